@@ -1,0 +1,191 @@
+/**
+ * Constructors that fold as they build. A fold may give a value where the original had none
+ * (x/x is 1), but never changes one: sqrt(x^2) stays as it is, and no constant is too small.
+ */
+import { partition } from '../collections.js';
+import {
+  compare,
+  constant,
+  HALF,
+  integerValue,
+  isComparison,
+  MINUS_ONE,
+  node,
+  ONE,
+  ZERO,
+  type Comparison,
+  type Expr,
+} from './expr.js';
+import type { FunctionName } from './functions.js';
+import { Rational } from './rational.js';
+
+export type Operand = Expr | number;
+
+export const lift = (operand: Operand): Expr =>
+  typeof operand === 'number' ? constant(operand) : operand;
+
+export const termsOf = (expr: Expr): readonly Expr[] => (expr.op === 'add' ? expr.args : [expr]);
+export const factorsOf = (expr: Expr): readonly Expr[] => (expr.op === 'mul' ? expr.args : [expr]);
+export const asPower = (expr: Expr): readonly Expr[] =>
+  expr.op === 'pow' ? expr.args : [expr, ONE];
+
+const product = (factors: readonly Expr[]): Expr =>
+  factors.length > 1 ? node('mul', factors) : (factors[0] ?? ONE);
+
+/** A term as its rational coefficient and the rest. */
+export function splitCoefficient(term: Expr): [Rational, Expr] {
+  const [first, ...rest] = factorsOf(term);
+  return first.op === 'constant' ? [first.value, product(rest)] : [Rational.ONE, term];
+}
+
+export const add = (...terms: Operand[]): Expr => addAll(terms.map(lift));
+
+export function addAll(terms: readonly Expr[]): Expr {
+  const coefficients = new Map<Expr, Rational>();
+  const collect = (term: Expr, scale: Rational): void => {
+    const [own, rest] = splitCoefficient(term);
+    const coefficient = own.times(scale);
+    if (rest.op === 'add' && coefficient.abs().equals(Rational.ONE)) {
+      for (const inner of rest.args) collect(inner, coefficient);
+    } else {
+      coefficients.set(rest, coefficient.plus(coefficients.get(rest) ?? Rational.ZERO));
+    }
+  };
+  for (const term of terms) collect(term, Rational.ONE);
+  const kept = [...coefficients]
+    .filter(([, coefficient]) => coefficient.sign !== 0)
+    .sort(([a], [b]) => compare(a, b))
+    .map(([rest, c]) => (c.equals(Rational.ONE) ? rest : mul(constant(c), rest)));
+  return kept.length > 1 ? node('add', kept) : (kept[0] ?? ZERO);
+}
+
+export const mul = (...factors: Operand[]): Expr => mulAll(factors.map(lift));
+
+/**
+ * A factor `c ? a : 0` gates the whole product. So the slope of sqrt(max(x, 0)) below zero is 0
+ * rather than 0 times infinity, and factors cancel through the gate.
+ */
+export function mulAll(factors: readonly Expr[]): Expr {
+  let coefficient = Rational.ONE;
+  const exponents = new Map<Expr, Expr>();
+  const gates = new Set<Expr>();
+  const collect = (factor: Expr): void => {
+    if (factor.op === 'constant') coefficient = coefficient.times(factor.value);
+    else if (factor.op === 'mul') factor.args.forEach(collect);
+    else if (factor.op === 'select' && factor.args[2] === ZERO) {
+      gates.add(factor.args[0]);
+      collect(factor.args[1]);
+    } else {
+      const [base, exponent] = asPower(factor);
+      const earlier = exponents.get(base);
+      exponents.set(base, earlier ? add(earlier, exponent) : exponent);
+    }
+  };
+  factors.forEach(collect);
+  if (coefficient.sign === 0) return ZERO;
+
+  const bases = [...exponents.keys()].sort(compare);
+  const powers = bases.map((base) => pow(base, exponents.get(base)!));
+  const unsettled = powers.some((power, i) => power !== ONE && asPower(power)[0] !== bases[i]);
+  const all = [constant(coefficient), ...powers].filter((factor) => factor !== ONE);
+  const foldsAgain =
+    unsettled || powers.some((p) => p !== ONE && ['mul', 'constant'].includes(p.op));
+  return [...gates]
+    .sort(compare)
+    .reduce((value, gate) => select(gate, value, ZERO), foldsAgain ? mulAll(all) : product(all));
+}
+
+/** (x/K)^100 must not become x^100/K^100, which overflows where the original does not. */
+const LARGEST_DISTRIBUTED_POWER = 4;
+const LARGEST_EXACT_BITS = 8192;
+
+export function pow(baseOperand: Operand, exponentOperand: Operand): Expr {
+  const [base, exponent] = [lift(baseOperand), lift(exponentOperand)];
+  if (exponent === ZERO || base === ONE) return ONE;
+  if (exponent === ONE) return base;
+  if (exponent.op !== 'constant') return node('pow', [base, exponent]);
+  const whole = integerValue(exponent);
+  if (base === ZERO) return exponent.value.sign > 0 ? ZERO : node('pow', [base, exponent]);
+  if (base.op === 'constant') {
+    if (whole !== undefined && base.value.bits * Math.abs(whole) <= LARGEST_EXACT_BITS) {
+      return constant(base.value.pow(whole));
+    }
+    const root = exponent.value.denominator === 2n ? base.value.sqrt() : undefined;
+    if (root) return pow(constant(root), mul(2, exponent));
+  }
+  if (whole !== undefined) {
+    if (base.op === 'pow') return pow(base.args[0], mul(base.args[1], exponent));
+    if (base.op === 'mul' && Math.abs(whole) <= LARGEST_DISTRIBUTED_POWER) {
+      return mulAll(base.args.map((factor) => pow(factor, exponent)));
+    }
+  }
+  return node('pow', [base, exponent]);
+}
+
+export const neg = (a: Operand): Expr => mul(MINUS_ONE, a);
+export const sub = (a: Operand, b: Operand): Expr => add(a, neg(b));
+export const div = (a: Operand, b: Operand): Expr => mul(a, pow(b, MINUS_ONE));
+export const sqrt = (a: Operand): Expr => pow(a, HALF);
+
+export function select(condition: Expr, then: Operand, otherwise: Operand): Expr {
+  const [a, b] = [lift(then), lift(otherwise)];
+  const test = isComparison(condition) ? condition : ne(condition, ZERO);
+  if (test.op === 'constant') return test === ZERO ? b : a;
+  if (a === b) return a;
+  return node('select', [test, a.op === 'select' && a.args[0] === test ? a.args[1] : a, b]);
+}
+
+/** 1 where the comparison holds and 0 elsewhere. */
+export function comparison(op: Comparison, left: Operand, right: Operand): Expr {
+  const [a, b] = [lift(left), lift(right)];
+  const gap =
+    a.op === 'constant' && b.op === 'constant' ? a.value.minus(b.value).sign : indexGap(a, b, op);
+  if (gap !== undefined) {
+    return { lt: gap < 0, le: gap <= 0, eq: gap === 0, ne: gap !== 0 }[op] ? ONE : ZERO;
+  }
+  if (op === 'ne' && b === ZERO && a.op === 'max' && a.args[0] === ZERO) return lt(b, a.args[1]);
+  const symmetric = op === 'eq' || op === 'ne';
+  return node(op, symmetric && compare(a, b) < 0 ? [b, a] : [a, b]);
+}
+
+/** Two different shifts of one index never meet. */
+function indexGap(a: Expr, b: Expr, op: Comparison): number | undefined {
+  if (a === b) return 0;
+  const origin = (expr: Expr): Expr => (expr.op === 'shift' ? expr.args[0] : expr);
+  return (op === 'eq' || op === 'ne') && origin(a) === origin(b) ? 1 : undefined;
+}
+
+export const lt = (a: Operand, b: Operand): Expr => comparison('lt', a, b);
+export const le = (a: Operand, b: Operand): Expr => comparison('le', a, b);
+export const eq = (a: Operand, b: Operand): Expr => comparison('eq', a, b);
+export const ne = (a: Operand, b: Operand): Expr => comparison('ne', a, b);
+
+const ONE_AT_ZERO: readonly FunctionName[] = ['exp', 'cos', 'cosh'];
+const ZERO_AT_ONE: readonly FunctionName[] = ['log', 'acos', 'acosh'];
+
+export function call(name: FunctionName, ...operands: Operand[]): Expr {
+  const args = operands.map(lift);
+  const [a, b] = args;
+  if (name === 'min' || name === 'max') {
+    const ordered = le(a, b);
+    if (ordered.op === 'constant') return (ordered === ONE) === (name === 'min') ? a : b;
+    return node(name, args.sort(compare));
+  }
+  if (a.op === 'constant' && args.length === 1) {
+    if (name === 'abs') return constant(a.value.abs());
+    if (name === 'sign') return constant(a.value.sign);
+    if (ZERO_AT_ONE.includes(name)) return a === ONE ? ZERO : node(name, args);
+    if (a === ZERO) return ONE_AT_ZERO.includes(name) ? ONE : ZERO;
+  }
+  return node(name, args);
+}
+
+export const min = (a: Operand, b: Operand): Expr => call('min', a, b);
+export const max = (a: Operand, b: Operand): Expr => call('max', a, b);
+
+/** A sum or product, as the operands that pass `test` and the others. */
+export function separate(expr: Expr, test: (operand: Expr) => boolean): Expr[] {
+  return expr.op === 'add'
+    ? partition(expr.args, test).map(addAll)
+    : partition(factorsOf(expr), test).map(mulAll);
+}

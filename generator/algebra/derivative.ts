@@ -1,0 +1,144 @@
+import { memoize } from '../collections.js';
+import {
+  add,
+  addAll,
+  call,
+  div,
+  lt,
+  mul,
+  mulAll,
+  ne,
+  neg,
+  pow,
+  select,
+  sqrt,
+  sub,
+} from './arithmetic.js';
+import {
+  fraction,
+  integerValue,
+  ONE,
+  PI,
+  traversal,
+  ZERO,
+  type Expr,
+  type Variable,
+} from './expr.js';
+import type { FunctionName } from './functions.js';
+import { mapSum } from './indexing.js';
+
+const square = (x: Expr): Expr => pow(x, 2);
+
+const SLOPES: Record<Exclude<FunctionName, 'min' | 'max' | 'atan2'>, (x: Expr) => Expr> = {
+  exp: (x) => call('exp', x),
+  log: (x) => div(1, x),
+  cbrt: (x) => offKink(x, mul(fraction(1, 3), pow(call('cbrt', x), -2))),
+  sin: (x) => call('cos', x),
+  cos: (x) => neg(call('sin', x)),
+  tan: (x) => add(1, square(call('tan', x))),
+  asin: (x) => div(1, sqrt(sub(1, square(x)))),
+  acos: (x) => div(-1, sqrt(sub(1, square(x)))),
+  atan: (x) => div(1, add(1, square(x))),
+  sinh: (x) => call('cosh', x),
+  cosh: (x) => call('sinh', x),
+  tanh: (x) => sub(1, square(call('tanh', x))),
+  asinh: (x) => div(1, sqrt(add(square(x), 1))),
+  acosh: (x) => div(1, sqrt(sub(square(x), 1))),
+  atanh: (x) => div(1, sub(1, square(x))),
+  erf: (x) => div(mul(2, call('exp', neg(square(x)))), sqrt(PI)),
+  abs: (x) => call('sign', x),
+  sign: () => ZERO,
+  floor: () => ZERO,
+};
+
+const hasKink = traversal<boolean>(
+  (expr, recur) => ['abs', 'min', 'max', 'select'].includes(expr.op) || expr.args.some(recur),
+);
+
+/** A root of a clipped or folded value sits at zero for whole stretches; its slope there is 0. */
+const offKink = (radicand: Expr, slope: Expr): Expr =>
+  hasKink(radicand) ? select(ne(radicand, 0), slope, 0) : slope;
+
+const isLeaf = ({ op }: Expr): boolean => op === 'variable' || op === 'element' || op === 'sum';
+
+/** The variables, array elements and sums of which `expr` is an elementary function. */
+export const leavesOf = traversal<ReadonlySet<Expr>>((expr, recur) =>
+  isLeaf(expr) ? new Set([expr]) : new Set(expr.args.flatMap((arg) => [...recur(arg)])),
+);
+
+const partialWithRespectTo = memoize((leaf: Expr) =>
+  traversal<Expr>((expr, d) => {
+    if (expr === leaf) return ONE;
+    const varies = (part: Expr): boolean => leavesOf(part).has(leaf);
+    if (!varies(expr)) return ZERO;
+    const [a, b, c] = expr.args;
+    switch (expr.op) {
+      case 'add':
+        return addAll(expr.args.filter(varies).map(d));
+      case 'mul':
+        return addAll(
+          expr.args.map((x, i) => (varies(x) ? mulAll(expr.args.with(i, d(x))) : ZERO)),
+        );
+      case 'pow': {
+        const slope = mul(b, pow(a, sub(b, 1)), d(a));
+        const inBase = integerValue(b) === undefined ? offKink(a, slope) : slope;
+        return add(inBase, mul(expr, call('log', a), d(b)));
+      }
+      case 'select':
+        return select(a, d(b), d(c));
+      case 'min':
+      case 'max': {
+        // At a tie the flat operand wins, so a value held at its bound has no slope.
+        const [moving, other] = varies(b) ? [b, a] : [a, b];
+        const taken = expr.op === 'max' ? lt(other, moving) : lt(moving, other);
+        return select(taken, d(moving), d(other));
+      }
+      case 'atan2':
+        return div(sub(mul(b, d(a)), mul(a, d(b))), add(square(a), square(b)));
+      default:
+        return expr.op in SLOPES ? mul(SLOPES[expr.op as keyof typeof SLOPES](a), d(a)) : ZERO;
+    }
+  }),
+);
+
+/** The derivative with respect to one leaf, the others held fixed. */
+export const partial = (expr: Expr, leaf: Expr): Expr => partialWithRespectTo(leaf)(expr);
+
+/** How fast each variable moves; `position` is given for an element of an array. */
+export type Direction = (variable: Variable, position?: Expr) => Expr;
+
+function velocity(leaf: Expr, direction: Direction): Expr {
+  if (leaf.op === 'variable') return direction(leaf);
+  if (leaf.op === 'element') return direction(leaf.args[0] as Variable, leaf.args[1]);
+  return mapSum(leaf, (term) => along(term, direction));
+}
+
+function overMovingLeaves(
+  expr: Expr,
+  direction: Direction,
+  f: (leaf: Expr, v: Expr) => Expr,
+): Expr {
+  const terms: Expr[] = [];
+  for (const leaf of leavesOf(expr)) {
+    const v = velocity(leaf, direction);
+    if (v !== ZERO || leaf.op === 'sum') terms.push(f(leaf, v));
+  }
+  return addAll(terms);
+}
+
+/** The directional derivative f'(v). */
+export const along = (expr: Expr, direction: Direction): Expr =>
+  overMovingLeaves(expr, direction, (leaf, v) => mul(partial(expr, leaf), v));
+
+/** The second derivative f''(v, v), the direction itself not being differentiated. */
+export function alongTwice(expr: Expr, direction: Direction): Expr {
+  return overMovingLeaves(expr, direction, (leaf, v) => {
+    const slope = partial(expr, leaf);
+    const curvature =
+      leaf.op === 'sum' ? mapSum(leaf, (term) => alongTwice(term, direction)) : ZERO;
+    const mixed = overMovingLeaves(slope, direction, (other, w) =>
+      mul(partial(slope, other), v, w),
+    );
+    return add(mixed, mul(slope, curvature));
+  });
+}

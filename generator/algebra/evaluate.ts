@@ -1,0 +1,60 @@
+import { ERF_ARGUMENT, erfFormula } from './erf.js';
+import { freeVariables, traversal, type Expr, type Index, type Variable } from './expr.js';
+
+/** The value of a variable, or of an array's entry at `position`. */
+export type Valuation = (variable: Variable, position?: number) => number;
+
+/** Evaluates in doubles. `round` sees the result of every operation, and may disturb it. */
+export function evaluator(
+  valueOf: Valuation,
+  round: (value: number, expr: Expr) => number = (value) => value,
+): (expr: Expr) => number {
+  const lookUp: Valuation = (variable, position) =>
+    variable.data ? variable.data[position ?? 0] : valueOf(variable, position);
+
+  const within = (outer?: (expr: Expr) => number, k?: Index, at = 0): ((expr: Expr) => number) =>
+    traversal<number>((expr, value) => {
+      if (expr === k) return at;
+      if (outer && !freeVariables(expr).has(k!)) return outer(expr);
+      if (expr.op === 'variable') return lookUp(expr);
+      const [a, b, c] = expr.args;
+      if (expr.op === 'element') return lookUp(a as Variable, value(b));
+      if (expr.op === 'select') return value(a) ? value(b) : value(c);
+      if (expr.op !== 'sum') return round(apply(expr, expr.args.map(value)), expr);
+      let total = 0;
+      for (let i = 0; i < (a as Index).length; i++) total += within(value, a as Index, i)(b);
+      return round(total, expr);
+    });
+  return within();
+}
+
+function apply(expr: Expr, args: number[]): number {
+  const [a, b] = args;
+  switch (expr.op) {
+    case 'constant':
+      return expr.value.toNumber();
+    case 'add':
+      return args.reduce((total, term) => total + term);
+    case 'mul':
+      return args.reduce((total, factor) => total * factor);
+    case 'shift':
+      return (a + b + (expr.args[0] as Index).length) % (expr.args[0] as Index).length;
+    case 'lt':
+      return Number(a < b);
+    case 'le':
+      return Number(a <= b);
+    case 'eq':
+      return Number(a === b);
+    case 'ne':
+      return Number(a !== b);
+    case 'erf':
+      return evaluator((variable) => (variable === ERF_ARGUMENT ? a : NaN))(erfFormula());
+    case 'variable':
+    case 'element':
+    case 'select':
+    case 'sum':
+      throw new Error(`${expr.op} is not a function of its operands' values`);
+    default:
+      return Math[expr.op](...args);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Expr } from './expr.js';
+import { Level, Printer, signedOffset, type Notation } from './print.js';
+
+/** The language of model files. */
+export const TEXT: Notation = {
+  variable: ({ name }) => name,
+  number: String,
+  bracket: (text) => `(${text})`,
+  times: '*',
+  power: (base, [text, level]) => [
+    `${base}^${level < Level.atom ? `(${text})` : text}`,
+    Level.power,
+  ],
+  call: (name, args) => `${name}(${args.join(', ')})`,
+  relation: (symbol) => symbol,
+  indicator: (condition) => [condition, Level.comparison],
+  choice: (condition, then, otherwise) => [`${condition} ? ${then} : ${otherwise}`, Level.choice],
+  element: (array, subscript) => `${array}[${subscript}]`,
+  shift: (index, offset) => [`${index} ${signedOffset(offset)}`, Level.sum],
+  sum: (index, [term]) => [`sum(${index}, ${term})`, Level.atom],
+};
+
+const GREEK_LETTERS = [...'αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ'];
+const GREEK_NAMES = `alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+  sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega`.split(
+  /\s+/,
+);
+const LATEX_RELATIONS: Record<string, string> = {
+  '<=': '\\le',
+  '>=': '\\ge',
+  '==': '=',
+  '!=': '\\ne',
+};
+
+export function latexName(name: string): string {
+  const word = (text: string): string => {
+    const spelt = GREEK_NAMES[GREEK_LETTERS.indexOf(text)] ?? text;
+    if (GREEK_NAMES.includes(spelt)) return `\\${spelt}`;
+    return /^(.|\d+)$/u.test(text) && text !== '_'
+      ? text
+      : `\\mathit{${text.replaceAll('_', '\\_')}}`;
+  };
+  const parts = /^([^_\d]+)(?:_(.+)|(\d+))$/u.exec(name);
+  return parts ? `${word(parts[1])}_{${word(parts[2] ?? parts[3])}}` : word(name);
+}
+
+const LATEX: Notation = {
+  ...TEXT,
+  variable: ({ name }) => latexName(name),
+  number: (value) => String(value).replace(/e\+?(.+)/, ' \\cdot 10^{$1}'),
+  bracket: (text) => `\\left(${text}\\right)`,
+  times: '\\,',
+  fraction: (numerator, denominator) => `\\frac{${numerator}}{${denominator}}`,
+  power: (base, [exponent]) => [`{${base}}^{${exponent}}`, Level.power],
+  call(name, args) {
+    if (name === 'sqrt') return `\\sqrt{${args[0]}}`;
+    if (name === 'cbrt') return `\\sqrt[3]{${args[0]}}`;
+    if (name === 'abs') return `\\left|${args[0]}\\right|`;
+    return `\\operatorname{${name}}\\left(${args.join(', ')}\\right)`;
+  },
+  relation: (symbol) => LATEX_RELATIONS[symbol] ?? symbol,
+  indicator: (condition) => [`\\left[${condition}\\right]`, Level.atom],
+  choice: (condition, then, otherwise) => [
+    `\\begin{cases} ${then} & ${condition} \\\\ ${otherwise} & \\text{otherwise} \\end{cases}`,
+    Level.comparison,
+  ],
+  element: (array, subscript) => `{${array}}_{${subscript}}`,
+  sum: (index, [term, level]) => [
+    `\\sum_{${index}} ${level < Level.product ? LATEX.bracket(term) : term}`,
+    Level.sum,
+  ],
+};
+
+export const toText = (expr: Expr, level?: number): string => new Printer(TEXT).print(expr, level);
+export const toLatex = (expr: Expr): string => new Printer(LATEX).print(expr);

@@ -1,0 +1,259 @@
+/** Text to expression, by recursive descent. What reads two ways is refused, not guessed. */
+import { suggest } from '../errors.js';
+import { addAll, call, comparison, mulAll, neg, pow, select, sqrt } from './arithmetic.js';
+import { constant, ZERO, type Comparison, type Expr } from './expr.js';
+import { ARITY, isFunctionName } from './functions.js';
+import { Rational } from './rational.js';
+import { ExpressionError, tokenize, type Token } from './tokens.js';
+
+/** What names mean. Each method throws an `ExpressionError` for a name that it cannot serve. */
+export interface Scope {
+  declares(name: string): boolean;
+  isDifferential(name: string): boolean;
+  value(name: string, subscript?: Expr): Expr;
+  sum(indexName: string, term: (inner: Scope) => Expr): Expr;
+  /** Whether `∘`, the mark of a Stratonovich integral, may stand for a product. */
+  readonly stratonovich?: boolean;
+}
+
+const ALIASES: ReadonlyMap<string, string> = new Map([
+  ['ln', 'log'],
+  ...['sin', 'cos', 'tan'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
+  ...['sinh', 'cosh', 'tanh'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
+]);
+
+const FUNCTION_NAMES = ['sqrt', 'sum', ...Object.keys(ARITY), ...ALIASES.keys()];
+
+const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
+  '<': ['lt', false],
+  '<=': ['le', false],
+  '>': ['lt', true],
+  '>=': ['le', true],
+  '==': ['eq', false],
+  '!=': ['ne', false],
+};
+
+const DEEPEST_NESTING = 200;
+
+export const parse = (text: string, scope: Scope): Expr => new Parser(text, scope).whole();
+
+class Parser {
+  private readonly tokens: Token[];
+  private position = 0;
+  private nesting = 0;
+
+  constructor(
+    text: string,
+    private scope: Scope,
+  ) {
+    this.tokens = tokenize(text);
+  }
+
+  whole(): Expr {
+    const expr = this.conditional();
+    if (this.next.kind === 'end') return expr;
+    const hints: Record<string, string> = {
+      ',': 'Write decimals with a point, as in 0.5.',
+      ')': 'It closes nothing: remove it, or add the "(".',
+    };
+    return this.fail(`unexpected "${this.next.text}"`, hints[this.next.text] ?? 'Add an operator.');
+  }
+
+  private conditional(): Expr {
+    const condition = this.comparisons();
+    if (!this.accept('?')) return condition;
+    const then = this.nested(() => this.conditional());
+    this.expect(':');
+    return select(
+      condition,
+      then,
+      this.nested(() => this.conditional()),
+    );
+  }
+
+  /** `a < b < c` holds where both comparisons do. */
+  private comparisons(): Expr {
+    let left = this.terms();
+    const tests: Expr[] = [];
+    while (this.next.kind === 'symbol' && this.next.text in COMPARISONS) {
+      const [op, flipped] = COMPARISONS[this.take().text];
+      const right = this.terms();
+      tests.push(flipped ? comparison(op, right, left) : comparison(op, left, right));
+      left = right;
+    }
+    return tests.length > 0 ? mulAll(tests) : left;
+  }
+
+  private terms(): Expr {
+    const terms = [this.factors()];
+    for (;;) {
+      if (this.accept('+')) terms.push(this.factors());
+      else if (this.accept('-')) terms.push(neg(this.factors()));
+      else return terms.length > 1 ? addAll(terms) : terms[0];
+    }
+  }
+
+  private factors(): Expr {
+    const factors = [this.signed()];
+    for (let divided = false; ;) {
+      const token = this.next;
+      if (token.text === '∘' && !this.scope.stratonovich) {
+        this.fail(
+          '"∘" marks a Stratonovich integral',
+          'Add "calculus: stratonovich" to the model.',
+        );
+      }
+      if (this.accept('*') || this.accept('∘')) factors.push(this.signed());
+      else if (this.accept('/')) factors.push(this.power(this.signed(), constant(-1), token));
+      else if (!this.startsFactor()) return factors.length > 1 ? mulAll(factors) : factors[0];
+      else if (divided && !this.scope.isDifferential(token.text)) {
+        this.fail('a product after "/" reads two ways', 'Write (a/b)*c or a/(b*c).');
+      } else factors.push(this.raised());
+      divided = token.text === '/';
+    }
+  }
+
+  private signed(): Expr {
+    if (this.accept('-')) return neg(this.nested(() => this.signed()));
+    return this.accept('+') ? this.nested(() => this.signed()) : this.raised();
+  }
+
+  private raised(): Expr {
+    let base = this.atom();
+    const token = this.next;
+    if (token.kind === 'superscript') base = this.power(base, this.number(this.take()), token);
+    if (!this.accept('^')) return base;
+    const exponent = this.nested(() => this.signed());
+    if (this.startsFactor() && !this.next.spaced) {
+      this.fail('a product after "^" reads two ways', 'Write (a^b)*c or a^(b*c).');
+    }
+    return this.power(base, exponent, token);
+  }
+
+  private power(base: Expr, exponent: Expr, token: Token): Expr {
+    if (base === ZERO && exponent.op === 'constant' && exponent.value.sign < 0) {
+      this.fail('division by zero', 'The divisor is 0 whatever the variables are.', token);
+    }
+    return pow(base, exponent);
+  }
+
+  private atom(): Expr {
+    const token = this.next;
+    if (token.kind === 'number') return this.number(this.take());
+    if (token.kind === 'name') return this.named(this.take());
+    if (this.accept('(')) return this.enclosed(')');
+    return this.fail(
+      token.kind === 'end' ? 'the expression ends too soon' : `unexpected "${token.text}"`,
+      'A number, a name or "(" belongs here.',
+    );
+  }
+
+  private number(token: Token): Expr {
+    const value = Number(token.text);
+    if (!Number.isFinite(value) || (value === 0 && /^[^eE]*[1-9]/.test(token.text))) {
+      this.fail(`${token.text} is beyond double precision`, 'Rescale the model.', token);
+    }
+    return constant(Rational.decimal(token.text));
+  }
+
+  private named(token: Token): Expr {
+    const name = token.text;
+    if (!this.scope.declares(name)) {
+      if (this.accept('(')) return this.nested(() => this.application(token));
+      if (FUNCTION_NAMES.includes(name)) {
+        this.fail(`"${name}" is a function`, `Write ${name}(...).`, token);
+      }
+    }
+    const subscript = this.accept('[') ? this.enclosed(']') : undefined;
+    return this.at(token, () => this.scope.value(name, subscript));
+  }
+
+  private application(token: Token): Expr {
+    const name = ALIASES.get(token.text) ?? token.text;
+    if (name === 'sum') return this.sum();
+    if (name !== 'sqrt' && !isFunctionName(name)) {
+      this.fail(`unknown function "${name}"`, suggest(name, FUNCTION_NAMES, 'Functions'), token);
+    }
+    const args = [this.conditional()];
+    while (this.accept(',')) args.push(this.conditional());
+    this.expect(')');
+    if ((name === 'min' || name === 'max') && args.length > 2) {
+      return args.reduce((a, b) => call(name, a, b));
+    }
+    const arity = name === 'sqrt' ? 1 : ARITY[name];
+    if (args.length !== arity) {
+      const form = `${token.text}(${arity === 1 ? 'x' : 'a, b'})`;
+      this.fail(`${token.text} was given ${args.length} argument(s)`, `Write ${form}.`, token);
+    }
+    return name === 'sqrt' ? sqrt(args[0]) : call(name, ...args);
+  }
+
+  private sum(): Expr {
+    const indexName = this.take();
+    if (indexName.kind !== 'name' || !this.accept(',')) {
+      this.fail('a sum starts with its index', 'Write sum(i, x[i]).', indexName);
+    }
+    const outer = this.scope;
+    const total = this.at(indexName, () =>
+      outer.sum(indexName.text, (inner) => {
+        this.scope = inner;
+        return this.enclosed(')');
+      }),
+    );
+    this.scope = outer;
+    return total;
+  }
+
+  private enclosed(closer: string): Expr {
+    const expr = this.nested(() => this.conditional());
+    this.expect(closer);
+    return expr;
+  }
+
+  private nested(read: () => Expr): Expr {
+    if (++this.nesting > DEEPEST_NESTING) {
+      this.fail(`nested more than ${DEEPEST_NESTING} deep`, 'Name a part under "definitions".');
+    }
+    const expr = read();
+    this.nesting--;
+    return expr;
+  }
+
+  /** Places the scope's complaints at `token`. */
+  private at(token: Token, resolve: () => Expr): Expr {
+    try {
+      return resolve();
+    } catch (error) {
+      if (error instanceof ExpressionError) error.offset ??= token.offset;
+      throw error;
+    }
+  }
+
+  private get next(): Token {
+    return this.tokens[this.position];
+  }
+
+  private startsFactor(): boolean {
+    return this.next.kind === 'name' || this.next.text === '(';
+  }
+
+  private take(): Token {
+    return this.next.kind === 'end' ? this.next : this.tokens[this.position++];
+  }
+
+  private accept(symbol: string): boolean {
+    const found = this.next.kind === 'symbol' && this.next.text === symbol;
+    if (found) this.position++;
+    return found;
+  }
+
+  private expect(symbol: string): void {
+    if (this.accept(symbol)) return;
+    const found = this.next.kind === 'end' ? 'the end' : `"${this.next.text}"`;
+    this.fail(`expected "${symbol}" but found ${found}`, `Add the "${symbol}".`);
+  }
+
+  private fail(message: string, hint: string, token = this.next): never {
+    throw new ExpressionError(message, hint, token.offset);
+  }
+}

@@ -1,0 +1,163 @@
+/** One printer for every infix notation: it decides signs, fractions and brackets. */
+import { asPower, factorsOf, neg, pow, splitCoefficient } from './arithmetic.js';
+import {
+  HALF,
+  isComparison,
+  ONE,
+  type Comparison,
+  type Expr,
+  type Index,
+  type Variable,
+} from './expr.js';
+import { splitPosition } from './indexing.js';
+import { Rational } from './rational.js';
+
+export const Level = { choice: 0, comparison: 1, sum: 2, product: 3, power: 4, atom: 5 } as const;
+
+/** Text, and how tightly it binds. */
+export type Printed = readonly [text: string, level: number];
+
+export interface Notation {
+  variable(variable: Variable): string;
+  number(value: number): string;
+  bracket(text: string): string;
+  readonly times: string;
+  /** A stacked fraction, where the notation has one. */
+  fraction?(numerator: string, denominator: string): string;
+  power(base: string, exponent: Printed): Printed;
+  call(name: string, args: string[]): string;
+  relation(symbol: string): string;
+  /** A comparison used as the number 0 or 1. */
+  indicator(condition: string): Printed;
+  choice(condition: string, then: string, otherwise: string): Printed;
+  element(array: string, subscript: string): string;
+  shift(index: string, offset: number, length: number): Printed;
+  sum(index: string, term: Printed): Printed;
+}
+
+const RELATIONS: Record<Comparison, [string, flipped: string]> = {
+  lt: ['<', '>'],
+  le: ['<=', '>='],
+  eq: ['==', '=='],
+  ne: ['!=', '!='],
+};
+
+export const signedOffset = (offset: number): string =>
+  offset < 0 ? `- ${-offset}` : `+ ${offset}`;
+
+const isNegative = (term: Expr): boolean => splitCoefficient(term)[0].sign < 0;
+
+/** A coefficient as numerator and denominator: 1/3 stays a fraction and 3/10 becomes 0.3. */
+function readable(value: Rational): [number, number] {
+  const nearest = value.toNumber();
+  const exact = Number.isFinite(nearest) && Rational.decimal(nearest).equals(value);
+  return exact || value.bits > 53
+    ? [nearest, 1]
+    : [Number(value.numerator), Number(value.denominator)];
+}
+
+export class Printer {
+  constructor(private readonly notation: Notation) {}
+
+  print(expr: Expr, level: number = Level.choice): string {
+    return this.atLeast(this.visit(expr), level);
+  }
+
+  condition(test: Expr): string {
+    if (!isComparison(test)) {
+      return `${this.print(test, Level.sum)} ${this.notation.relation('!=')} 0`;
+    }
+    const flipped = test.args[0].rank < test.args[1].rank;
+    const [a, b] = flipped ? test.args.toReversed() : test.args;
+    const relation = this.notation.relation(RELATIONS[test.op][Number(flipped)]);
+    return `${this.print(a, Level.sum)} ${relation} ${this.print(b, Level.sum)}`;
+  }
+
+  private visit(expr: Expr): Printed {
+    const { notation } = this;
+    const [a, b, c] = expr.args;
+    if (isComparison(expr)) return notation.indicator(this.condition(expr));
+    switch (expr.op) {
+      case 'variable':
+        return [notation.variable(expr), Level.atom];
+      case 'add':
+        return this.terms(expr.args);
+      case 'constant':
+      case 'mul':
+        return this.product(expr);
+      case 'pow':
+        if (isNegative(b)) return this.product(expr);
+        if (b === HALF) return [notation.call('sqrt', [this.print(a)]), Level.atom];
+        return notation.power(this.print(a, Level.atom), this.visit(b));
+      case 'select':
+        return notation.choice(
+          this.condition(a),
+          this.print(b, Level.comparison),
+          this.print(c, Level.choice),
+        );
+      case 'element':
+        return [notation.element(this.print(a), this.print(b)), Level.atom];
+      case 'shift':
+        return notation.shift(this.print(a), splitPosition(expr)[1], (a as Index).length);
+      case 'sum':
+        return notation.sum(this.print(a), this.visit(b));
+      default: {
+        const args = expr.op === 'min' || expr.op === 'max' ? [b, a] : expr.args;
+        const texts = args.map((arg) => this.print(arg));
+        return [notation.call(expr.op, texts), Level.atom];
+      }
+    }
+  }
+
+  private terms(terms: readonly Expr[]): Printed {
+    const lead = Math.max(
+      terms.findIndex((term) => !isNegative(term)),
+      0,
+    );
+    const rest = terms
+      .toSpliced(lead, 1)
+      .map((term) =>
+        isNegative(term)
+          ? ` - ${this.print(neg(term), Level.product)}`
+          : ` + ${this.print(term, Level.product)}`,
+      );
+    return [this.print(terms[lead], Level.sum) + rest.join(''), Level.sum];
+  }
+
+  private product(expr: Expr): Printed {
+    const { notation } = this;
+    const [coefficient, rest] = splitCoefficient(expr);
+    const [above, below] = readable(coefficient.abs()).map((number): Printed[] =>
+      number === 1 ? [] : [[notation.number(number), Level.atom]],
+    );
+    for (const factor of rest === ONE ? [] : factorsOf(rest)) {
+      const [base, exponent] = asPower(factor);
+      if (isNegative(exponent)) below.push(this.visit(pow(base, neg(exponent))));
+      else above.push(this.visit(factor));
+    }
+    if (above.length === 0) above.push([notation.number(1), Level.atom]);
+
+    const join = (parts: Printed[]): Printed =>
+      parts.length === 1
+        ? parts[0]
+        : [
+            parts.map((part) => this.atLeast(part, Level.power)).join(notation.times),
+            Level.product,
+          ];
+    const [top, bottom] = [join(above), join(below)];
+    const quotient: Printed =
+      below.length === 0
+        ? top
+        : [
+            notation.fraction?.(top[0], bottom[0]) ??
+              `${this.atLeast(top, Level.product)}/${this.atLeast(bottom, Level.power)}`,
+            Level.product,
+          ];
+    if (coefficient.sign >= 0) return quotient;
+    return [`-${this.atLeast(quotient, Level.product)}`, Level.sum];
+  }
+
+  private atLeast([text, own]: Printed, level: number): string {
+    return own < level ? this.notation.bracket(text) : text;
+  }
+}

@@ -1,0 +1,25 @@
+interface Table<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+/** The entry of `table` under `key`, made on first use. */
+export function cached<K, V>(table: Table<K, V>, key: K, make: () => V): V {
+  let value = table.get(key);
+  if (value === undefined) table.set(key, (value = make()));
+  return value;
+}
+
+/** Remembers `compute` for as long as its argument lives. */
+export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const table = new WeakMap<K, V>();
+  return (key) => cached(table, key, () => compute(key));
+}
+
+export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+
+export function partition<T>(items: readonly T[], test: (item: T) => boolean): [T[], T[]] {
+  const parts: [T[], T[]] = [[], []];
+  for (const item of items) parts[test(item) ? 0 : 1].push(item);
+  return parts;
+}

@@ -1,0 +1,155 @@
+/** Prints lowered routines as C, in the vector extensions that GCC and Clang share. */
+import {
+  instructionsOf,
+  isRegister,
+  isVector,
+  type Instruction,
+  type Op,
+  type Operand,
+  type Routine,
+} from '../lower/ir.js';
+import type { Lowered } from '../lower/lower.js';
+
+type Template = (args: string[], immediate: number) => string;
+
+const infix =
+  (symbol: string): Template =>
+  ([a, b]) =>
+    `${a} ${symbol} ${b}`;
+const compared =
+  (symbol: string): Template =>
+  ([a, b]) =>
+    `(V)(${a} ${symbol} ${b})`;
+const bitwise =
+  (symbol: string): Template =>
+  ([a, b]) =>
+    `(V)((U)${a} ${symbol} (U)${b})`;
+const called =
+  (name: string): Template =>
+  (args) =>
+    `${name}(${args.join(', ')})`;
+const at = (type: string, base: string, offset: number): string =>
+  `*(${type} *)(m + ${base} + ${offset})`;
+
+const TEMPLATES: Record<Op, Template> = {
+  move: ([x]) => x,
+  add: infix('+'),
+  sub: infix('-'),
+  mul: infix('*'),
+  div: infix('/'),
+  sqrt: called('v_sqrt'),
+  fma: called('v_fma'),
+  max: called('v_max'),
+  min: called('v_min'),
+  lt: compared('<'),
+  le: compared('<='),
+  eq: compared('=='),
+  ne: compared('!='),
+  select: called('SELECT'),
+  and: bitwise('&'),
+  or: bitwise('|'),
+  xor: bitwise('^'),
+  iadd: bitwise('+'),
+  isub: bitwise('-'),
+  imul: bitwise('*'),
+  shl: ([x], bits) => `(V)((U)${x} << ${bits})`,
+  shr: ([x], bits) => `(V)((U)${x} >> ${bits})`,
+  sin: called('v_sin'),
+  cos: called('v_cos'),
+  gather: ([x], offset) => `v_gather((const double *)(m + ${offset}), ${x})`,
+  fromInt: ([n]) => `SPLAT(V, (double)${n})`,
+  load: ([base], offset) => at('V', base, offset),
+  loadSplat: ([base], offset) => `(V)SPLAT(U, ${at('Bits', base, offset)})`,
+  store: ([base, value], offset) => `${at('V', base, offset)} = ${value}`,
+  'int.load': ([base], offset) => at('Int', base, offset),
+  'int.store': ([base, value], offset) => `${at('Int', base, offset)} = ${value}`,
+  'int.move': ([n]) => n,
+  'int.add': infix('+'),
+  'int.sub': infix('-'),
+  'int.mul': infix('*'),
+  'int.and': infix('&'),
+  'int.lt': infix('<'),
+  'int.select': ([test, a, b]) => `${test} ? ${a} : ${b}`,
+  'int.any': called('v_any'),
+  'int.fromLane': ([x]) => `(Int)(${x})[0]`,
+};
+
+/**
+ * Multiplications and additions fuse only where the lowering says `fma`, so the bits depend on
+ * neither the compiler nor the vector width. On x86 single instructions are named in assembly,
+ * because including immintrin.h takes longer than compiling a kernel.
+ */
+const prelude = (width: number): string => `
+typedef long long Int;
+typedef unsigned long long Bits;
+typedef double V __attribute__((vector_size(${8 * width})));
+typedef Bits U __attribute__((vector_size(${8 * width})));
+#define SPLAT(T, x) ((T){${new Array<string>(width).fill('x').join(', ')}})
+#define SELECT(mask, a, b) (V)(((U)mask & (U)a) | (~(U)mask & (U)b))
+#define LANES for (int i = 0; i < ${width}; i++)
+#define INLINE static inline __attribute__((always_inline))
+#define OUTLINE static __attribute__((noinline))
+
+#if defined(__AVX__)
+INLINE V v_sqrt(V a) { V r; __asm__("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
+INLINE V v_max(V a, V b) { V r; __asm__("vmaxpd %1, %2, %0" : "=v"(r) : "v"(a), "v"(b)); return r; }
+INLINE V v_min(V a, V b) { V r; __asm__("vminpd %1, %2, %0" : "=v"(r) : "v"(a), "v"(b)); return r; }
+#else
+INLINE V v_sqrt(V a) { LANES a[i] = __builtin_sqrt(a[i]); return a; }
+INLINE V v_max(V a, V b) { V less = (V)(a < b); return SELECT(less, b, a); }
+INLINE V v_min(V a, V b) { V less = (V)(b < a); return SELECT(less, b, a); }
+#endif
+
+#if defined(__FMA__)
+INLINE V v_fma(V a, V b, V c) { __asm__("vfmadd213pd %2, %1, %0" : "+v"(a) : "v"(b), "v"(c)); return a; }
+#elif defined(__ARM_FEATURE_FMA)
+INLINE V v_fma(V a, V b, V c) { LANES a[i] = __builtin_fma(a[i], b[i], c[i]); return a; }
+#else
+INLINE V v_fma(V a, V b, V c) { return a * b + c; }
+#endif
+
+${width === 8 ? `INLINE Int v_any(V a) { int r; __asm__("vptestmq %1, %1, %%k1; kmovw %%k1, %0" : "=r"(r) : "v"(a) : "k1"); return r != 0; }` : `INLINE Int v_any(V a) { Bits r = 0; LANES r |= ((U)a)[i]; return r != 0; }`}
+INLINE V v_gather(const double *table, V a) { V r = a; LANES r[i] = table[(unsigned)((U)a)[i]]; return r; }
+OUTLINE V v_sin(V a) { LANES a[i] = __builtin_sin(a[i]); return a; }
+OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
+`;
+
+/** Nothing that the user wrote appears in the text: variables are numbered and constants are bits. */
+export const printC = ({ routines, width }: Lowered): string =>
+  [prelude(width), ...routines.map(printRoutine)].join('\n');
+
+const typeOf = (operand: Operand): string => (isVector(operand) ? 'V' : 'Int');
+
+function operand(text: Operand): string {
+  if (isRegister(text)) return text;
+  return isVector(text) ? `(V)SPLAT(U, 0x${text.slice(1)}ULL)` : text.slice(1);
+}
+
+function printRoutine({ name, exported, parameters, body, result }: Routine): string {
+  const signature = [
+    'char *m',
+    ...parameters.map((register) => `${typeOf(register)} ${register}`),
+  ].join(', ');
+  const registers = new Set(instructionsOf(body).flatMap(({ to }) => to ?? []));
+  return [
+    `${exported ? '' : 'OUTLINE '}${result ? 'V' : 'void'} itogen_${name}(${signature}) {`,
+    ...[...registers].map((register) => `${typeOf(register)} ${register};`),
+    ...body.map(printInstruction),
+    result ? `return ${operand(result)};\n}` : '}',
+  ].join('\n');
+}
+
+function printInstruction(instruction: Instruction): string {
+  const args = instruction.args.map(operand);
+  if (instruction.op === 'exitUnless') return `if (!${args[0]}) break;`;
+  if ('body' in instruction) {
+    const test =
+      instruction.op === 'if' && instruction.rare ? `__builtin_expect(${args[0]}, 0)` : args[0];
+    return `${test ? `if (${test})` : 'for (;;)'} {\n${instruction.body.map(printInstruction).join('\n')}\n}`;
+  }
+  const value =
+    instruction.op === 'call'
+      ? `itogen_${instruction.routine}(${['m', ...args].join(', ')})`
+      : TEMPLATES[instruction.op](args, instruction.immediate!);
+  return instruction.to ? `${instruction.to} = ${value};` : `${value};`;
+}

@@ -1,0 +1,22 @@
+/** The declarations of a solver, as data that can be printed with types or without. */
+export interface SolverParts {
+  readonly types: readonly {
+    name: string;
+    doc: string;
+    fields: { name: string; type: string }[];
+  }[];
+  readonly defaults: string;
+  readonly tables: readonly { name: string; initializer: string }[];
+  readonly functions: readonly FunctionParts[];
+  /** The members of the solver object, but for those that name its scheme and settings. */
+  readonly members: readonly string[];
+}
+
+export interface FunctionParts {
+  readonly name: string;
+  readonly doc: string;
+  readonly exported?: boolean;
+  readonly parameters: readonly { name: string; type: string; initializer?: string }[];
+  readonly returns: string;
+  readonly body: readonly string[];
+}

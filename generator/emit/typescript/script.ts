@@ -1,0 +1,20 @@
+import type { Kernel } from '../../kernel/kernel.js';
+import type { FunctionParts } from './parts.js';
+import { solverParts } from './solver.js';
+
+/** The solver as the body of a JavaScript function that returns it: no types, and no formatter to load. */
+export function printScript(kernel: Kernel): string {
+  const { tables, functions, members } = solverParts(kernel, new Map(), [], false);
+  const parameter = ({ name, initializer }: FunctionParts['parameters'][number]): string =>
+    initializer ? `${name} = ${initializer}` : name;
+  return [
+    "'use strict';",
+    'const defaults = {};',
+    ...tables.map(({ name, initializer }) => `const ${name} = ${initializer};`),
+    ...functions.map(
+      ({ name, parameters, body }) =>
+        `function ${name}(${parameters.map(parameter).join(', ')}) {\n${body.join('\n')}\n}`,
+    ),
+    `return { ${members.join(', ')} };`,
+  ].join('\n');
+}

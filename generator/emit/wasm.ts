@@ -1,0 +1,193 @@
+/** Prints lowered routines as a WebAssembly module, two doubles a vector. */
+import { cached } from '../collections.js';
+import {
+  instructionsOf,
+  isRegister,
+  isVector,
+  type Instruction,
+  type Op,
+  type Operand,
+  type Routine,
+} from '../lower/ir.js';
+import type { Lowered } from '../lower/lower.js';
+import {
+  encodeModule,
+  OPCODES,
+  PAGE_BYTES,
+  signed,
+  Type,
+  unsigned,
+  type Bytes,
+  type Mnemonic,
+  type WasmFunction,
+} from './wasm-binary.js';
+
+export const WASM_WIDTH = 2;
+
+const HOSTED = ['sin', 'cos'];
+
+type Template = Mnemonic | ((args: Bytes[], immediate: number) => Bytes);
+
+const op = (mnemonic: Mnemonic, operands: Bytes, ...immediates: Bytes[]): Bytes => [
+  operands,
+  OPCODES[mnemonic],
+  immediates,
+];
+const i32 = (n: number): Bytes => op('i32.const', [], signed(n));
+const memory =
+  (mnemonic: Mnemonic) =>
+  (operands: Bytes, offset: number): Bytes =>
+    op(mnemonic, operands, 0, unsigned(offset));
+const byLane = (lane: (n: number) => Bytes): Bytes =>
+  op('f64x2.replace_lane', [op('f64x2.splat', lane(0)), lane(1)], 1);
+const hosted =
+  (name: string): Template =>
+  ([x]) =>
+    byLane((n) => op('call', op('f64x2.extract_lane', x, n), HOSTED.indexOf(name)));
+
+const TEMPLATES: Record<Op, Template> = {
+  move: ([x]) => x,
+  add: 'f64x2.add',
+  sub: 'f64x2.sub',
+  mul: 'f64x2.mul',
+  div: 'f64x2.div',
+  sqrt: 'f64x2.sqrt',
+  fma: ([a, b, c]) => op('f64x2.add', [op('f64x2.mul', [a, b]), c]),
+  max: 'f64x2.pmax',
+  min: 'f64x2.pmin',
+  lt: 'f64x2.lt',
+  le: 'f64x2.le',
+  eq: 'f64x2.eq',
+  ne: 'f64x2.ne',
+  select: ([mask, a, b]) => op('v128.bitselect', [a, b, mask]),
+  and: 'v128.and',
+  or: 'v128.or',
+  xor: 'v128.xor',
+  iadd: 'i64x2.add',
+  isub: 'i64x2.sub',
+  imul: 'i64x2.mul',
+  shl: ([x], bits) => op('i64x2.shl', [x, i32(bits)]),
+  shr: ([x], bits) => op('i64x2.shr_u', [x, i32(bits)]),
+  sin: hosted('sin'),
+  cos: hosted('cos'),
+  gather: ([x], offset) =>
+    byLane((n) =>
+      memory('f64.load')(op('i32.mul', [op('i32x4.extract_lane', x, 2 * n), i32(8)]), offset),
+    ),
+  fromInt: ([n]) => op('f64x2.splat', op('f64.convert_i32_s', n)),
+  load: memory('v128.load'),
+  loadSplat: memory('v128.load64_splat'),
+  store: memory('v128.store'),
+  'int.load': memory('i32.load'),
+  'int.store': memory('i32.store'),
+  'int.move': ([n]) => n,
+  'int.add': 'i32.add',
+  'int.sub': 'i32.sub',
+  'int.mul': 'i32.mul',
+  'int.and': 'i32.and',
+  'int.lt': 'i32.lt_s',
+  'int.select': ([test, a, b]) => op('select', [a, b, test]),
+  'int.any': 'v128.any_true',
+  'int.fromLane': ([x]) => op('i32.trunc_sat_f64_s', op('f64x2.extract_lane', x, 0)),
+};
+
+const typeOf = (operand: Operand): number => (isVector(operand) ? Type.v128 : Type.i32);
+
+export function printWasm({ routines, layout }: Lowered): {
+  binary: Uint8Array<ArrayBuffer>;
+  pages: number;
+} {
+  // V8 builds a vector constant from two integers at every use; loading one is a single operation.
+  const offset = Math.ceil(layout.bytes / 16) * 16;
+  const pool = new Map<Operand, number>();
+  const constant = (operand: Operand): Bytes =>
+    isVector(operand)
+      ? memory('v128.load')(
+          i32(0),
+          cached(pool, operand, () => offset + 16 * pool.size),
+        )
+      : i32(Number(operand.slice(1)));
+
+  const names = [...HOSTED, ...routines.map(({ name }) => name)];
+  const functions = routines.map((routine) => printRoutine(routine, constant, names));
+  const littleEndian = (bits: Operand): Bytes =>
+    bits
+      .match(/\w\w/g)!
+      .map((byte) => parseInt(byte, 16))
+      .reverse();
+  const bytes = [...pool.keys()].map(littleEndian).map((lane) => [lane, lane]);
+  const imports = HOSTED.map((name) => ({ name, parameters: [Type.f64], results: [Type.f64] }));
+  return {
+    binary: encodeModule(imports, functions, { offset, bytes }),
+    pages: Math.ceil((offset + 16 * pool.size) / PAGE_BYTES),
+  };
+}
+
+function printRoutine(
+  { name, exported, parameters, body, result }: Routine,
+  constant: (operand: Operand) => Bytes,
+  names: readonly string[],
+): WasmFunction {
+  const localOf = assignLocals(
+    parameters,
+    result ? [...body, { op: 'move', args: [result] }] : body,
+  );
+  const locals = [...new Set(localOf.values())];
+  const numbers = new Map(locals.map((local, i) => [local, unsigned(i)]));
+  const number = (register: Operand): Bytes => numbers.get(localOf.get(register)!)!;
+  const get = (operand: Operand): Bytes =>
+    isRegister(operand) ? op('local.get', [], number(operand)) : constant(operand);
+
+  const print = (instruction: Instruction): Bytes => {
+    const args = instruction.args.map(get);
+    const { block, loop, end } = OPCODES;
+    if (instruction.op === 'exitUnless') return op('br_if', op('i32.eqz', args), 1);
+    if (instruction.op === 'if') return [op('if', args), instruction.body.map(print), end];
+    if (instruction.op === 'loop')
+      return [block, loop, instruction.body.map(print), op('br', [], 0), end, end];
+    const value =
+      instruction.op === 'call'
+        ? op('call', args, unsigned(names.indexOf(instruction.routine)))
+        : expand(TEMPLATES[instruction.op], args, instruction.immediate);
+    return instruction.to ? op('local.set', value, number(instruction.to)) : value;
+  };
+  return {
+    name,
+    exported,
+    parameters: parameters.map(typeOf),
+    results: result ? [Type.v128] : [],
+    locals: locals.slice(parameters.length).map(typeOf),
+    body: [body.map(print), result ? get(result) : []],
+  };
+}
+
+const expand = (template: Template, args: Bytes[], immediate = 0): Bytes =>
+  typeof template === 'string' ? op(template, args) : template(args, immediate);
+
+/** Lets registers whose lives do not overlap share a local: a function may have only 50,000. */
+function assignLocals(
+  parameters: readonly Operand[],
+  body: readonly Instruction[],
+): Map<Operand, Operand> {
+  const locals = new Map(parameters.map((register) => [register, register]));
+  const free: Record<number, Operand[]> = { [Type.v128]: [], [Type.i32]: [] };
+  const visit = (block: readonly Instruction[]): void => {
+    const lastUse = new Map<Operand, number>();
+    block.forEach((outer, i) => {
+      for (const { args, to } of instructionsOf([outer]))
+        for (const operand of [...args, to ?? '']) lastUse.set(operand, i);
+    });
+    const ending = new Map<number, Operand[]>();
+    block.forEach((instruction, i) => {
+      const { to } = instruction;
+      if ('body' in instruction) visit(instruction.body);
+      if (to && !locals.has(to)) {
+        locals.set(to, free[typeOf(to)].pop() ?? to);
+        cached(ending, lastUse.get(to)!, () => []).push(locals.get(to)!);
+      }
+      for (const local of ending.get(i) ?? []) free[typeOf(local)].push(local);
+    });
+  };
+  visit(body);
+  return locals;
+}

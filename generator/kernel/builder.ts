@@ -1,0 +1,182 @@
+import { call, lift, mul, sqrt, type Operand } from '../algebra/arithmetic.js';
+import {
+  constant,
+  dependsOn,
+  index,
+  nodesOf,
+  ONE,
+  PI,
+  variable,
+  ZERO,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+import { entryOf, type Slot } from '../model/model.js';
+import type { Vector } from '../model/vector.js';
+import type { Block, Statement } from './kernel.js';
+
+/** Writes kernel statements, so that a scheme or routine reads as ordinary code. */
+export class Builder {
+  private statements: Statement[] = [];
+  private readonly counters = new Set<Variable>();
+  private divergent = false;
+  private ordinal = 0;
+
+  /** The statements that `write` makes, kept apart from the rest. */
+  block(write: () => void): Block {
+    const outer = this.statements;
+    const inner = (this.statements = []);
+    write();
+    this.statements = outer;
+    return inner;
+  }
+
+  include(block: Block): void {
+    for (const statement of block) this.statements.push(statement);
+  }
+
+  note(text: string): void {
+    this.statements.push({ kind: 'note', text });
+  }
+
+  /** A new scalar that `set` may change. */
+  variable(name: string, initial: Operand): Variable {
+    const target = this.local(name);
+    this.statements.push({ kind: 'let', target, value: lift(initial) });
+    return target;
+  }
+
+  /** Names a value. One that varies with a symbolic position has no single value, and stays a formula. */
+  let(name: string, value: Expr): Expr {
+    const symbolic = dependsOn(
+      value,
+      (found) => found.role === 'index' && !this.counters.has(found),
+    );
+    return symbolic || value.op === 'constant' ? value : this.variable(name, value);
+  }
+
+  /** Names the components of a vector `name_state`, under a comment. */
+  define(name: string, comment: string, vector: Vector): Vector {
+    let named = vector;
+    const block = this.block(() => {
+      named = vector.map((value, slot) => this.let(`${name}_${slot.variable.name}`, value));
+    });
+    if (block.length > 0) this.note(comment);
+    this.include(block);
+    return named;
+  }
+
+  /** Like `define`, but arrays are stored too: for a state at which coefficients will be evaluated. */
+  stage(name: string, comment: string, vector: Vector): Vector {
+    this.note(comment);
+    return vector.map((value, slot) =>
+      this.store(`${name}_${slot.variable.name}`, value, slot.index),
+    );
+  }
+
+  /** Computes a value, or all the entries of a formula in `over`, now. */
+  store(name: string, value: Expr, over?: Index): Expr {
+    if (!over) return this.let(name, value);
+    const slot = { variable: this.array(name, over.length), index: over };
+    this.assign(slot, value);
+    return entryOf(slot);
+  }
+
+  array(name: string, length: number): Variable {
+    return this.local(name, length);
+  }
+
+  set(target: Variable, value: Operand, subscript?: Operand): void {
+    const at = subscript === undefined ? undefined : lift(subscript);
+    this.statements.push({ kind: 'set', target, subscript: at, value: lift(value) });
+  }
+
+  /** Sets a scalar, or every entry of an array. */
+  assign({ variable: target, index: over }: Slot, value: Expr): void {
+    this.each(over, () => this.set(target, value, over));
+  }
+
+  /** Sets all the slots at once: each new value is computed from the old ones. */
+  update(changes: readonly (readonly [Slot, Expr])[]): void {
+    const pending = changes.filter(([slot, value]) => value !== entryOf(slot));
+    const changed = new Set<Variable>();
+    const values = pending.map(([slot, value]) => {
+      const stale = dependsOn(value, (found) => changed.has(found)) || readsNeighbours(slot, value);
+      changed.add(slot.variable);
+      return stale ? this.store(`next_${slot.variable.name}`, value, slot.index) : value;
+    });
+    pending.forEach(([slot], i) => this.assign(slot, values[i]));
+  }
+
+  /** Runs `body` for each whole number from `from` up to, not including, `to`. */
+  for(name: string, from: Operand, to: Operand, body: (counter: Index) => void): void {
+    const counter = index(name, 2 ** 31 - 1, this.counters.size);
+    this.loop(counter, lift(from), lift(to), () => body(counter));
+  }
+
+  /** Repeats `body` while it returns nonzero, at most `limit` times. Gives its last answer. */
+  repeat(limit: number, body: () => Expr, initially: Expr = ONE): Variable {
+    const flag = this.variable('again', initially);
+    this.diverge(flag, limit, () => this.set(flag, body()));
+    return flag;
+  }
+
+  when(condition: Expr, body: () => void): void {
+    if (condition !== ZERO) this.diverge(this.variable('taken', condition), 1, body);
+  }
+
+  /** Sets the slots to independent centred normals of standard deviation `scale`. */
+  drawNormals(targets: readonly Variable[], scale: Expr = ONE): void {
+    if (this.divergent) throw new Error('all paths draw normals in step; use normal() in a branch');
+    if (targets.length > 0) this.statements.push({ kind: 'normal', targets, scale });
+  }
+
+  /** A standard normal. Where paths may have parted it is made from uniforms, which costs more. */
+  normal(name: string, scale: Expr = ONE): Expr {
+    if (this.divergent) {
+      const radius = sqrt(mul(-2, call('log', this.uniform('u'))));
+      return this.variable(name, mul(scale, radius, call('cos', mul(2, PI, this.uniform('u')))));
+    }
+    const target = this.local(name);
+    this.drawNormals([target], scale);
+    return target;
+  }
+
+  uniform(name: string): Variable {
+    const target = this.local(name);
+    this.statements.push({ kind: 'uniform', target });
+    return target;
+  }
+
+  /** Runs `body` at each position of `over`, or once if there is none. */
+  each(over: Index | undefined, body: () => void): void {
+    if (over) this.loop(over, ZERO, constant(over.length), body);
+    else body();
+  }
+
+  private loop(counter: Index, from: Expr, to: Expr, write: () => void): void {
+    this.counters.add(counter);
+    const body = this.block(write);
+    this.counters.delete(counter);
+    this.statements.push({ kind: 'for', index: counter, from, to, body });
+  }
+
+  private diverge(flag: Variable, limit: number, write: () => void): void {
+    const outer = this.divergent;
+    this.divergent = true;
+    const body = this.block(write);
+    this.divergent = outer;
+    this.statements.push({ kind: 'while', flag, limit, body });
+  }
+
+  private local(name: string, length?: number): Variable {
+    return variable(name, 'local', { ordinal: this.ordinal++, length });
+  }
+}
+
+/** Whether an array's new entry needs any old entry but its own. */
+const readsNeighbours = (slot: Slot, value: Expr): boolean =>
+  nodesOf([value]).some(
+    (expr) => expr.args[0] === slot.variable && expr.op === 'element' && expr !== entryOf(slot),
+  );

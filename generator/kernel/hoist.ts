@@ -1,0 +1,99 @@
+/** Moves what depends only on the parameters and the step size into the kernel's prologue. */
+import { add, mul, separate } from '../algebra/arithmetic.js';
+import { dependsOn, traversal, variable, type Expr, type Variable } from '../algebra/expr.js';
+import { mapSum, rebuild } from '../algebra/indexing.js';
+import { cached } from '../collections.js';
+import {
+  isCounting,
+  mapBlock,
+  read,
+  statementsOf,
+  STEP,
+  written,
+  type Block,
+  type Kernel,
+  type Statement,
+} from './kernel.js';
+
+export function hoist(kernel: Kernel): Kernel {
+  const steady = new Set(
+    [STEP, ...kernel.parameters, ...written(kernel.prepare)].filter(({ role }) => role !== 'index'),
+  );
+  const prepare = [...kernel.prepare];
+  const [draw, step] = [kernel.draw, kernel.step].map((block) =>
+    moveStatements(block, steady, prepare),
+  );
+
+  const isSteady = (expr: Expr): boolean =>
+    !dependsOn(expr, (found) => !found.data && !steady.has(found));
+  const hoisted = new Map<Expr, Expr>();
+  const names = new Map(kernel.names);
+  const precompute = (value: Expr): Expr => {
+    if (value.args.length === 0 || isCounting(value)) return value;
+    return cached(hoisted, value, () => {
+      const target = variable(names.get(value) ?? 'c', 'parameter', {
+        ordinal: 2 ** 20 + hoisted.size,
+      });
+      prepare.push({ kind: 'let', target, value });
+      return target;
+    });
+  };
+  const rewrite = traversal<Expr>((expr, recur) => {
+    if (expr.op === 'constant' || expr.op === 'variable' || isCounting(expr)) return expr;
+    if (isSteady(expr)) return precompute(expr);
+    let result: Expr;
+    if (expr.op === 'sum') result = mapSum(expr, recur);
+    else if (expr.op === 'add' || expr.op === 'mul') {
+      const [fixed] = separate(expr, isSteady);
+      const moving = expr.args.filter((arg) => !isSteady(arg)).map(recur);
+      result = (expr.op === 'add' ? add : mul)(precompute(fixed), ...moving);
+    } else result = rebuild(expr, expr.args.map(recur));
+    if (names.has(expr)) names.set(result, names.get(expr)!);
+    return result;
+  });
+  return {
+    ...kernel,
+    draw: mapBlock(draw, rewrite),
+    step: mapBlock(step, rewrite),
+    prepare,
+    names,
+  };
+}
+
+/** Moves whole statements, loops included, such as the factoring of a constant matrix. */
+function moveStatements(block: Block, steady: Set<Variable>, prepare: Statement[]): Block {
+  const effects = block.map((statement) => {
+    const writes = [...written([statement])].filter(({ role }) => role !== 'index');
+    const reads = [...read([statement])].filter(({ role, data }) => role !== 'index' && !data);
+    const random = statementsOf([statement]).some(
+      ({ kind }) => kind === 'normal' || kind === 'uniform',
+    );
+    return {
+      writes,
+      reads,
+      stays: random || writes.length === 0 || writes.some(({ role }) => role !== 'local'),
+    };
+  });
+  // A statement stays if it reads what may change, or shares a target with one that stays. What
+  // stays may also read only the last value of a variable that moves.
+  const candidates = new Set(effects.flatMap(({ writes }) => writes));
+  const lastWrite = new Map(
+    effects.flatMap(({ writes }, i) => writes.map((target) => [target, i] as const)),
+  );
+  for (let settled = false; !settled;) {
+    settled = true;
+    effects.forEach((effect, i) => {
+      const { reads, writes } = effect;
+      effect.stays ||= [...reads, ...writes].some(
+        (found) => !steady.has(found) && !candidates.has(found),
+      );
+      if (!effect.stays) return;
+      for (const found of [...writes, ...reads.filter((other) => lastWrite.get(other)! > i)]) {
+        if (candidates.delete(found)) settled = false;
+      }
+    });
+  }
+  for (const target of candidates) steady.add(target);
+  block.forEach((statement, i) => effects[i].stays || prepare.push(statement));
+  return block.filter((_, i) => effects[i].stays);
+}

@@ -1,0 +1,184 @@
+/**
+ * The kernel language: what one path does, in statements over expressions. A scheme compiles to
+ * it, and every back end starts from it.
+ */
+import {
+  freeVariables,
+  nodesOf,
+  variable,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+
+export type Statement =
+  /** Declares a scalar, visible to the end of its block. */
+  | { readonly kind: 'let'; readonly target: Variable; readonly value: Expr }
+  /** Changes a scalar or, with `subscript`, an entry of an array. Arrays need no declaration. */
+  | {
+      readonly kind: 'set';
+      readonly target: Variable;
+      readonly subscript?: Expr;
+      readonly value: Expr;
+    }
+  /** Fills scalars and arrays with `scale` times the path's next normals. Declares the local ones. */
+  | { readonly kind: 'normal'; readonly targets: readonly Variable[]; readonly scale: Expr }
+  /** Declares a uniform variable on (0, 1). Unlike a normal, it may be drawn inside `while`. */
+  | { readonly kind: 'uniform'; readonly target: Variable }
+  /** Counts from `from` up to, not including, `to`. The bounds are the same on every path. */
+  | {
+      readonly kind: 'for';
+      readonly index: Index;
+      readonly from: Expr;
+      readonly to: Expr;
+      readonly body: Block;
+    }
+  /** Repeats while `flag` is not zero, at most `limit` times. With a limit of 1 it is an `if`. */
+  | {
+      readonly kind: 'while';
+      readonly flag: Variable;
+      readonly limit: number;
+      readonly body: Block;
+    }
+  | { readonly kind: 'note'; readonly text: string };
+
+export type Block = readonly Statement[];
+
+/** The step size. It and `TIME`, the start of the step, are the same on every path. */
+export const STEP = variable('h', 'step');
+
+export const SECTIONS = ['prepare', 'start', 'draw', 'step', 'check', 'observe'] as const;
+export type Section = (typeof SECTIONS)[number];
+
+export interface Kernel extends Readonly<Record<Section, Block>> {
+  readonly parameters: readonly Variable[];
+  /** What a path keeps between steps: the model's states, then whatever the scheme carries. */
+  readonly state: readonly Variable[];
+  /** The random variables of one step. */
+  readonly noise: readonly Variable[];
+  /** Runs when the parameters or the step size change. `draw` and `step` see what it declares. */
+  readonly prepare: Block;
+  /** Sets the state at the initial time. */
+  readonly start: Block;
+  /** Sets the noise. */
+  readonly draw: Block;
+  /** Advances the state: a pure function of it, the time, the step size and the noise. */
+  readonly step: Block;
+  /** Runs after each step, and declares `health` and `outside`. */
+  readonly check: Block;
+  /** The path has failed once this is not finite. A scheme gives up by making its state NaN. */
+  readonly health: Variable;
+  /** Not zero when the step left the domain. */
+  readonly outside?: Variable;
+  /** Declares or sets the outputs. */
+  readonly observe: Block;
+  /** Scalars first, then arrays. Their names are the ones that results use. */
+  readonly outputs: readonly Variable[];
+  /** What to call a subexpression, should it get a variable of its own. */
+  readonly names: ReadonlyMap<Expr, string>;
+}
+
+/** The statements of a block and of every block within it. */
+export const statementsOf = (block: Block): Statement[] =>
+  block.flatMap((statement) =>
+    'body' in statement ? [statement, ...statementsOf(statement.body)] : statement,
+  );
+
+/** The expressions that a statement itself evaluates. */
+export function expressionsOf(statement: Statement): Expr[] {
+  switch (statement.kind) {
+    case 'let':
+      return [statement.value];
+    case 'set':
+      return statement.subscript ? [statement.value, statement.subscript] : [statement.value];
+    case 'normal':
+      return [statement.scale];
+    case 'for':
+      return [statement.from, statement.to];
+    case 'while':
+      return [statement.flag];
+    default:
+      return [];
+  }
+}
+
+export function targetsOf(statement: Statement): readonly Variable[] {
+  if (statement.kind === 'for') return [statement.index];
+  if (statement.kind === 'normal') return statement.targets;
+  return 'target' in statement ? [statement.target] : [];
+}
+
+export const written = (block: Block): Set<Variable> =>
+  new Set(statementsOf(block).flatMap(targetsOf));
+
+export const read = (block: Block): Set<Variable> =>
+  new Set(
+    statementsOf(block)
+      .flatMap(expressionsOf)
+      .flatMap((expr) => [...freeVariables(expr)]),
+  );
+
+/** The variables that some statement changes after their declaration. */
+export const reassigned = (block: Block): Set<Variable> =>
+  new Set(
+    statementsOf(block).flatMap((statement) => (statement.kind === 'set' ? statement.target : [])),
+  );
+
+export const nodesIn = (block: Block): Expr[] =>
+  nodesOf(statementsOf(block).flatMap(expressionsOf));
+
+export const allBlocks = (kernel: Kernel): Block => SECTIONS.flatMap((section) => kernel[section]);
+
+/** The block with every expression, and with `rename` every variable that it writes, replaced. */
+export function mapBlock(
+  block: Block,
+  change: (expr: Expr) => Expr,
+  rename = (target: Variable): Variable => target,
+): Block {
+  return block.map((statement): Statement => {
+    switch (statement.kind) {
+      case 'let':
+        return { kind: 'let', target: rename(statement.target), value: change(statement.value) };
+      case 'set': {
+        const { target, subscript, value } = statement;
+        return {
+          kind: 'set',
+          target: rename(target),
+          subscript: subscript && change(subscript),
+          value: change(value),
+        };
+      }
+      case 'normal':
+        return {
+          kind: 'normal',
+          targets: statement.targets.map(rename),
+          scale: change(statement.scale),
+        };
+      case 'uniform':
+        return { kind: 'uniform', target: rename(statement.target) };
+      case 'for':
+        return {
+          ...statement,
+          from: change(statement.from),
+          to: change(statement.to),
+          body: mapBlock(statement.body, change, rename),
+        };
+      case 'while':
+        return {
+          ...statement,
+          flag: rename(statement.flag),
+          body: mapBlock(statement.body, change, rename),
+        };
+      case 'note':
+        return statement;
+    }
+  });
+}
+
+/** Whether a subscript or bound is whole-number arithmetic on loop counters. */
+export const isCounting = (expr: Expr): boolean =>
+  expr.op === 'constant'
+    ? expr.value.isInteger
+    : expr.op === 'variable'
+      ? expr.role === 'index'
+      : ['add', 'mul', 'shift'].includes(expr.op) && expr.args.every(isCounting);

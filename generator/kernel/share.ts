@@ -1,0 +1,163 @@
+/**
+ * Turns graphs into trees: every shared subexpression gets a variable, every sum becomes a loop,
+ * and what a loop does not change is computed before it. Back ends can then print as they read.
+ */
+import { add, splitCoefficient } from '../algebra/arithmetic.js';
+import {
+  constant,
+  dependsOn,
+  freeVariables,
+  HALF,
+  integerValue,
+  isComparison,
+  traversal,
+  variable,
+  ZERO,
+  type Compound,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+import { rebuild } from '../algebra/indexing.js';
+import {
+  expressionsOf,
+  isCounting,
+  mapBlock,
+  nodesIn,
+  reassigned,
+  statementsOf,
+  targetsOf,
+  written,
+  type Block,
+  type Statement,
+} from './kernel.js';
+
+type Available = Map<Expr, Expr>;
+
+export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
+  const uses = countUses(block);
+  const mutable = reassigned(block);
+  let temporaries = 0;
+
+  function rewrite(statements: Block, available: Available): Statement[] {
+    const out: Statement[] = [];
+
+    const name = (expr: Expr, value: Expr): Variable => {
+      const target = variable(names.get(expr) ?? describe(value), 'local', {
+        ordinal: 2 ** 20 + temporaries++,
+      });
+      out.push({ kind: 'let', target, value });
+      available.set(expr, target);
+      return target;
+    };
+
+    const reduce = (expr: Expr, force = false, root = false): Expr => {
+      if (expr.op === 'constant' || expr.op === 'variable' || isCounting(expr)) return expr;
+      const known = available.get(expr);
+      if (known) return known;
+      if (expr.op === 'sum') return accumulate(expr);
+      const value = rebuild(
+        expr,
+        expr.args.map((arg) => reduce(arg)),
+      );
+      const worthNaming =
+        force || (uses.get(expr)! > 1 && expr.op !== 'element') || names.has(expr);
+      return worthNaming && !root && !isComparison(expr) && value.args.length > 0
+        ? name(expr, value)
+        : value;
+    };
+
+    const accumulate = (expr: Compound): Variable => {
+      const [index, term] = expr.args as [Index, Expr];
+      hoist([term], new Set([index]));
+      const total = name(expr, ZERO);
+      mutable.add(total);
+      const inner = new Map(available);
+      const addend = variable('term', 'local');
+      const body = rewrite([{ kind: 'let', target: addend, value: term }], inner);
+      const { value } = body.pop() as Statement & { kind: 'let' };
+      body.push({ kind: 'set', target: total, value: add(total, value) });
+      out.push({ kind: 'for', index, from: ZERO, to: constant(index.length), body });
+      return total;
+    };
+
+    const hoist = (roots: readonly Expr[], changing: ReadonlySet<Variable>): void => {
+      const visit = (bound: ReadonlySet<Variable>): ((expr: Expr) => boolean) =>
+        traversal((expr, recur) => {
+          if (!dependsOn(expr, (found) => bound.has(found)) && expr.op !== 'element')
+            reduce(expr, true);
+          else if (expr.op === 'sum')
+            visit(new Set([...bound, expr.args[0] as Variable]))(expr.args[1]);
+          else expr.args.forEach((arg) => recur(arg));
+          return true;
+        });
+      roots.forEach(visit(changing));
+    };
+
+    const forget = (changed: Iterable<Variable>): void => {
+      const stale = [...changed].filter(
+        (target) => mutable.has(target) || target.role !== 'local' || target.length,
+      );
+      if (stale.length === 0) return;
+      for (const expr of available.keys()) {
+        if (stale.some((target) => freeVariables(expr).has(target))) available.delete(expr);
+      }
+    };
+
+    for (const statement of statements) {
+      if ('body' in statement) {
+        const changing = written([statement]);
+        const [head] = mapBlock([{ ...statement, body: [] }], (expr) => reduce(expr));
+        // The body of a branch is often skipped, so nothing is moved out of it.
+        if (statement.kind === 'for')
+          hoist(statementsOf(statement.body).flatMap(expressionsOf), changing);
+        forget(changing);
+        out.push({
+          ...(head as typeof statement),
+          body: rewrite(statement.body, new Map(available)),
+        });
+      } else if (statement.kind === 'let' && !mutable.has(statement.target)) {
+        out.push({ ...statement, value: reduce(statement.value, false, true) });
+        if (
+          !available.has(statement.value) &&
+          statement.value.args.length > 0 &&
+          !isComparison(statement.value)
+        ) {
+          available.set(statement.value, statement.target);
+        }
+      } else {
+        out.push(...mapBlock([statement], (expr) => reduce(expr)));
+        forget(targetsOf(statement));
+      }
+    }
+    return out;
+  }
+  return rewrite(block, new Map());
+}
+
+function countUses(block: Block): Map<Expr, number> {
+  const uses = new Map<Expr, number>();
+  const use = (expr: Expr): void => void uses.set(expr, (uses.get(expr) ?? 0) + 1);
+  statementsOf(block).flatMap(expressionsOf).forEach(use);
+  for (const expr of nodesIn(block)) {
+    expr.args.forEach(use);
+    // A cube is computed as x * x * x.
+    if (expr.op === 'pow' && repeatsBase(expr.args[1])) use(expr.args[0]);
+  }
+  return uses;
+}
+
+function repeatsBase(exponent: Expr): boolean {
+  const size = exponent.op === 'constant' ? Math.abs(exponent.value.toNumber()) : 0;
+  return size > 1 && size !== 2 && Number.isInteger(2 * size);
+}
+
+/** A name that says what a temporary holds, where a short one can: sqrt_v, x_squared. */
+function describe(value: Expr): string {
+  const [a, b] = splitCoefficient(value)[1] === value ? value.args : [];
+  if (value === ZERO) return 'total';
+  if (a?.op !== 'variable') return 'tmp';
+  if (value.op !== 'pow') return b ? 'tmp' : `${value.op}_${a.name}`;
+  if (b === HALF) return `sqrt_${a.name}`;
+  return { 2: `${a.name}_squared`, [-1]: `inverse_${a.name}` }[integerValue(b) ?? 0] ?? 'tmp';
+}

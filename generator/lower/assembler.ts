@@ -1,0 +1,244 @@
+import { range } from '../collections.js';
+import {
+  bitsOf,
+  type Instruction,
+  type IntegerOp,
+  type Op,
+  type Operand,
+  type Routine,
+  type VectorOp,
+} from './ir.js';
+
+/**
+ * A value for every path of a block. A block is several hardware vectors side by side, whose
+ * independent chains of arithmetic hide each other's latency. A value that all paths share has one.
+ */
+export type Vec = readonly Operand[];
+
+/** A number is a double; a bigint is a bit pattern. */
+export type Value = Vec | number | bigint;
+
+export type Int = Operand | number;
+
+export interface Address {
+  readonly base: Int;
+  readonly offset: number;
+}
+
+const int = (value: Int): Operand => (typeof value === 'number' ? `$${value}` : value);
+
+export function vec(value: Value): Vec {
+  if (typeof value === 'object') return value;
+  const bits = typeof value === 'bigint' ? BigInt.asUintN(64, value) : bitsOf(value);
+  return [`#${bits.toString(16).padStart(16, '0')}`];
+}
+
+const binary = (op: VectorOp) =>
+  function (this: Assembler, a: Value, b: Value): Vec {
+    return this.op(op, [a, b]);
+  };
+
+/** Writes one routine, and never computes the same thing twice within it. */
+export class Assembler {
+  private body: Instruction[] = [];
+  private registers = 0;
+  private known = new Map<string, Operand>();
+  /** For each register that changes, a stamp that changes with it. */
+  private readonly versions = new Map<Operand, number>();
+  private stamp = 0;
+  private memoryVersion = 0;
+
+  constructor(
+    /** The bytes in one hardware vector. */
+    readonly vectorBytes: number,
+  ) {}
+
+  readonly add = binary('add');
+  readonly sub = binary('sub');
+  readonly mul = binary('mul');
+  readonly div = binary('div');
+  readonly max = binary('max');
+  readonly min = binary('min');
+  readonly lt = binary('lt');
+  readonly le = binary('le');
+  readonly eq = binary('eq');
+  readonly ne = binary('ne');
+  readonly and = binary('and');
+  readonly or = binary('or');
+  readonly xor = binary('xor');
+  readonly iadd = binary('iadd');
+  readonly isub = binary('isub');
+  readonly imul = binary('imul');
+
+  sqrt = (a: Value): Vec => this.op('sqrt', [a]);
+  fma = (a: Value, b: Value, c: Value): Vec => this.op('fma', [a, b, c]);
+  select = (mask: Value, a: Value, b: Value): Vec => this.op('select', [mask, a, b]);
+  shl = (a: Value, bits: number): Vec => this.op('shl', [a], bits);
+  shr = (a: Value, bits: number): Vec => this.op('shr', [a], bits);
+  abs = (a: Value): Vec => this.and(a, ~(1n << 63n));
+  signBit = (a: Value): Vec => this.and(a, 1n << 63n);
+  neg = (a: Value): Vec => this.xor(a, 1n << 63n);
+
+  op(op: VectorOp, values: readonly Value[], immediate?: number): Vec {
+    return this.perCopy(values, (args) => this.pure(op, 'v', args, immediate));
+  }
+
+  int(op: IntegerOp, ...args: Int[]): Operand {
+    return this.pure(op, 'i', args.map(int));
+  }
+
+  fromInt = (value: Int): Vec => [this.pure('fromInt', 'v', [int(value)])];
+
+  any(mask: Vec): Operand {
+    return this.int(
+      'int.any',
+      mask.reduce((a, b) => this.or([a], [b])[0]),
+    );
+  }
+
+  load({ base, offset }: Address, copies: number): Vec {
+    return range(copies).map((i) =>
+      this.pure('load', 'v', [int(base)], offset + i * this.vectorBytes, this.memoryVersion),
+    );
+  }
+
+  /** Reads one double that no routine writes into every lane. */
+  loadSplat = ({ base, offset }: Address): Vec => [
+    this.pure('loadSplat', 'v', [int(base)], offset),
+  ];
+
+  loadInt = ({ base, offset }: Address): Operand =>
+    this.pure('int.load', 'i', [int(base)], offset, this.memoryVersion);
+
+  store({ base, offset }: Address, copies: number, value: Value): void {
+    for (const i of range(copies)) {
+      const args = [int(base), vec(value)[i] ?? vec(value)[0]];
+      this.body.push({ op: 'store', args, immediate: offset + i * this.vectorBytes });
+    }
+    this.memoryVersion = ++this.stamp;
+  }
+
+  storeInt({ base, offset }: Address, value: Int): void {
+    this.body.push({ op: 'int.store', args: [int(base), int(value)], immediate: offset });
+    this.memoryVersion = ++this.stamp;
+  }
+
+  /** Registers that `set` may change. */
+  variable(initial: Value, copies = vec(initial).length): Vec {
+    const registers = range(copies).map(() => this.register('v'));
+    this.set(registers, initial);
+    return registers;
+  }
+
+  intVariable(initial: Int): Operand {
+    const register = this.register('i');
+    this.setInt(register, initial);
+    return register;
+  }
+
+  set(target: Vec, value: Value): void {
+    target.forEach((to, i) => this.move('move', to, vec(value)[i] ?? vec(value)[0]));
+  }
+
+  setInt(target: Operand, value: Int): void {
+    this.move('int.move', target, int(value));
+  }
+
+  /** The value as it is now, safe from later `set`s. */
+  snapshot(value: Value): Vec {
+    return this.perCopy([value], ([arg]) =>
+      this.versions.has(arg) ? this.pure('move', 'v', [arg]) : arg,
+    );
+  }
+
+  if(test: Operand, write: () => void, { rare = false } = {}): void {
+    this.body.push({ op: 'if', args: [test], body: this.nested(write), rare });
+  }
+
+  /** Repeats `write` for as long as `test`, which is written at the top of the loop, holds. */
+  while(test: () => Operand, write: () => void): void {
+    this.forgetWhatMayChange();
+    const body = this.nested(() => {
+      const args = [test()] as const;
+      this.body.push({ op: 'exitUnless', args });
+      write();
+    });
+    this.body.push({ op: 'loop', args: [], body });
+  }
+
+  for(from: Int, to: Int, write: (counter: Operand) => void, stride = 1): void {
+    const counter = this.intVariable(from);
+    this.while(
+      () => this.int('int.lt', counter, to),
+      () => {
+        write(counter);
+        this.setInt(counter, this.int('int.add', counter, stride));
+      },
+    );
+  }
+
+  call(routine: string, args: readonly Int[]): void {
+    this.body.push({ op: 'call', routine, args: args.map(int) });
+    this.memoryVersion = ++this.stamp;
+  }
+
+  /** Calls a routine that maps vectors to a vector and touches no memory. */
+  apply(routine: string, values: readonly Value[]): Vec {
+    return this.perCopy(values, (args) => {
+      const to = this.register('v');
+      this.body.push({ op: 'call', routine, to, args });
+      return to;
+    });
+  }
+
+  register(type: 'v' | 'i'): Operand {
+    return `${type}${this.registers++}`;
+  }
+
+  finish(header: Omit<Routine, 'body'>): Routine {
+    return { ...header, body: this.body };
+  }
+
+  private perCopy(values: readonly Value[], write: (args: Operand[]) => Operand): Vec {
+    const vectors = values.map(vec);
+    const copies = Math.max(...vectors.map(({ length }) => length));
+    return range(copies).map((i) =>
+      write(vectors.map((registers) => registers[i] ?? registers[0])),
+    );
+  }
+
+  private pure(
+    op: Op,
+    type: 'v' | 'i',
+    args: Operand[],
+    immediate?: number,
+    version?: number,
+  ): Operand {
+    const key = `${op} ${immediate} ${version} ${args.map((arg) => `${arg}@${this.versions.get(arg)}`).join()}`;
+    let to = this.known.get(key);
+    if (!to) {
+      this.known.set(key, (to = this.register(type)));
+      this.body.push({ op, to, args, immediate });
+    }
+    return to;
+  }
+
+  private move(op: 'move' | 'int.move', to: Operand, from: Operand): void {
+    this.body.push({ op, to, args: [from] });
+    this.versions.set(to, ++this.stamp);
+  }
+
+  private nested(write: () => void): Instruction[] {
+    const [outer, before] = [this.body, this.known.size];
+    const inner = (this.body = []);
+    write();
+    this.body = outer;
+    for (const key of [...this.known.keys()].slice(before)) this.known.delete(key);
+    return inner;
+  }
+
+  private forgetWhatMayChange(): void {
+    this.memoryVersion = ++this.stamp;
+    for (const register of this.versions.keys()) this.versions.set(register, this.stamp);
+  }
+}

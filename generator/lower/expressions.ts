@@ -1,0 +1,178 @@
+/** Expressions as vector instructions. */
+import { asPower, factorsOf, neg, pow, splitCoefficient } from '../algebra/arithmetic.js';
+import { ERF_ARGUMENT, erfFormula } from '../algebra/erf.js';
+import {
+  integerValue,
+  isComparison,
+  ONE,
+  traversal,
+  ZERO,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+import { splitPosition } from '../algebra/indexing.js';
+import { partition } from '../collections.js';
+import { isTranscendental } from '../kernel/cost.js';
+import { isCounting } from '../kernel/kernel.js';
+import { vec, type Assembler, type Int, type Value, type Vec } from './assembler.js';
+import * as exponential from './exponential.js';
+import * as trigonometric from './trigonometric.js';
+
+const { exp, log, cbrt, sinh, cosh, tanh, asinh, acosh, atanh } = exponential;
+
+export const ELEMENTARY: Readonly<Record<string, (a: Assembler, ...args: Vec[]) => Vec>> = {
+  ...{ exp, log, cbrt, sinh, cosh, tanh, asinh, acosh, atanh, pow: exponential.pow },
+  ...trigonometric,
+  erf(a, x) {
+    const environment: Environment = {
+      read: (variable) => (variable === ERF_ARGUMENT ? x : vec(variable.data![0])),
+      counter: () => 0,
+      elementary: (name, args) => ELEMENTARY[name](a, ...args),
+    };
+    return new Translator(a, environment).value(erfFormula());
+  },
+};
+
+export interface Environment {
+  read(variable: Variable, subscript?: Expr): Vec;
+  counter(index: Variable): Int;
+  elementary(name: string, args: Vec[]): Vec;
+}
+
+const isSubtracted = (term: Expr): boolean => splitCoefficient(term)[0].sign < 0;
+
+/** Valid until the next assignment. */
+export class Translator {
+  constructor(
+    private readonly a: Assembler,
+    private readonly environment: Environment,
+  ) {}
+
+  readonly value = traversal<Vec>((expr) => vec(this.translate(expr)));
+
+  mask(test: Expr): Vec {
+    if (!isComparison(test)) return this.a.ne(this.value(test), 0);
+    return this.a.op(test.op, test.args.map(this.value));
+  }
+
+  /** A subscript or a loop's bound. */
+  integer(expr: Expr): Int {
+    const { a } = this;
+    if (!isCounting(expr)) return a.int('int.fromLane', this.value(expr)[0]);
+    if (expr.op === 'constant') return integerValue(expr)!;
+    if (expr.op === 'variable') return this.environment.counter(expr);
+    if (expr.op !== 'shift') {
+      return expr.args
+        .map((arg) => this.integer(arg))
+        .reduce((x, y) => a.int(expr.op === 'add' ? 'int.add' : 'int.mul', x, y));
+    }
+    const [{ length }, offset] = splitPosition(expr) as [Index, number];
+    const ahead = a.int('int.add', this.integer(expr.args[0]), (offset + length) % length);
+    return a.int(
+      'int.select',
+      a.int('int.lt', ahead, length),
+      ahead,
+      a.int('int.sub', ahead, length),
+    );
+  }
+
+  private translate(expr: Expr): Value {
+    const { a, value } = this;
+    const [x, y, z] = expr.args;
+    if (expr.op === 'constant') return expr.value.toNumber();
+    if (expr.op === 'shift' || (expr.op === 'variable' && expr.role === 'index'))
+      return a.fromInt(this.integer(expr));
+    if (isTranscendental(expr)) return this.environment.elementary(expr.op, expr.args.map(value));
+    if (isComparison(expr)) return a.and(this.mask(expr), 1);
+    switch (expr.op) {
+      case 'variable':
+        return this.environment.read(expr);
+      case 'element':
+        return this.environment.read(x as Variable, y);
+      case 'add':
+        return this.sum(expr.args);
+      case 'mul':
+        return this.product(expr);
+      case 'pow':
+        return isSubtracted(y)
+          ? this.product(expr)
+          : this.power(value(x), (y as Expr & { op: 'constant' }).value.toNumber());
+      case 'select':
+        return z === ZERO
+          ? a.and(this.mask(x), value(y))
+          : a.select(this.mask(x), value(y), value(z));
+      case 'min':
+      case 'max': {
+        const extreme = a.op(expr.op, [value(y), value(x)]);
+        return x.op === 'constant' ? extreme : a.or(extreme, a.ne(value(x), value(x)));
+      }
+      case 'abs':
+        return a.abs(value(x));
+      case 'sign':
+        return a.select(a.lt(0, a.abs(value(x))), a.or(a.signBit(value(x)), 1), value(x));
+      case 'floor':
+        return exponential.floor(a, value(x));
+      default:
+        throw new Error(`${expr.op} must be removed before lowering`);
+    }
+  }
+
+  /** Products join the running total by `fma`. */
+  private sum(terms: readonly Expr[]): Value {
+    const { a, value } = this;
+    const lead = Math.max(
+      terms.findIndex((term) => !isSubtracted(term) && term.op !== 'mul'),
+      0,
+    );
+    return terms.toSpliced(lead, 1).reduce((total: Value, term) => {
+      if (
+        factorsOf(term)[0].op === 'constant' &&
+        isSubtracted(term) &&
+        splitCoefficient(neg(term))[1] === neg(term)
+      ) {
+        return a.sub(total, value(neg(term)));
+      }
+      const { above, below } = this.fraction(term);
+      if (above.length < 2 || below.length > 0) return a.add(total, value(term));
+      return a.fma(this.multiply(above.slice(0, -1)), above.at(-1)!, total);
+    }, value(terms[lead]));
+  }
+
+  private product(expr: Expr): Value {
+    const { above, below } = this.fraction(expr);
+    return below.length > 0
+      ? this.a.div(this.multiply(above), this.multiply(below))
+      : this.multiply(above);
+  }
+
+  private fraction(expr: Expr): { above: Vec[]; below: Vec[] } {
+    const isDivisor = (factor: Expr): boolean =>
+      isSubtracted(asPower(factor)[1]) && !isTranscendental(factor);
+    const [below, above] = partition(
+      factorsOf(expr).filter((factor) => factor !== ONE),
+      isDivisor,
+    );
+    return {
+      above: above.map(this.value),
+      below: below.map((factor) => this.value(pow(factor, -1))),
+    };
+  }
+
+  private multiply(factors: readonly Vec[]): Value {
+    return factors.length === 0
+      ? 1
+      : factors.reduce((product, factor) => this.a.mul(product, factor));
+  }
+
+  /** A small positive whole or half power, by squaring. */
+  private power(x: Vec, exponent: number): Vec {
+    const { a } = this;
+    if (exponent === 0.5) return a.sqrt(x);
+    if (exponent === 1) return x;
+    if (!Number.isInteger(exponent)) return a.mul(this.power(x, exponent - 0.5), a.sqrt(x));
+    if (exponent % 2 === 1) return a.mul(this.power(x, exponent - 1), x);
+    const root = this.power(x, exponent / 2);
+    return a.mul(root, root);
+  }
+}

@@ -1,0 +1,103 @@
+/**
+ * The lowered form that WebAssembly and C both print. A vector holds one 64-bit value for each of
+ * several paths; doubles, bit patterns and masks are the same type. Integers address memory.
+ */
+
+/** `v7` is a vector register and `i7` an integer one; `#3ff0…` and `$16` are their constants. */
+export type Operand = string;
+
+export type VectorOp =
+  | 'move'
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'sqrt'
+  | 'fma' // a * b + c, fused where the hardware can
+  | 'max'
+  | 'min' // these pass on a NaN in the first operand only
+  | 'lt'
+  | 'le'
+  | 'eq'
+  | 'ne' // masks of all ones or all zeros
+  | 'select' // mask, then, otherwise
+  | 'and'
+  | 'or'
+  | 'xor'
+  | 'iadd'
+  | 'isub'
+  | 'imul'
+  | 'shl'
+  | 'shr' // by the immediate
+  | 'sin'
+  | 'cos' // lane by lane through the host's library
+  | 'gather' // each lane reads the table at the immediate; its subscript is in the low bits
+  | 'fromInt';
+
+export type IntegerOp =
+  | 'int.move'
+  | 'int.add'
+  | 'int.sub'
+  | 'int.mul'
+  | 'int.and'
+  | 'int.lt'
+  | 'int.select'
+  | 'int.any' // whether a mask has a lane set
+  | 'int.fromLane';
+
+/** The first operand is the address in bytes, and the immediate is added to it. */
+export type MemoryOp = 'load' | 'loadSplat' | 'store' | 'int.load' | 'int.store';
+
+export type Op = VectorOp | IntegerOp | MemoryOp;
+
+export type Instruction =
+  | {
+      readonly op: Op;
+      readonly to?: Operand;
+      readonly args: readonly Operand[];
+      readonly immediate?: number;
+    }
+  | {
+      readonly op: 'call';
+      readonly to?: Operand;
+      readonly args: readonly Operand[];
+      readonly routine: string;
+    }
+  | {
+      readonly op: 'if';
+      readonly to?: undefined;
+      readonly args: readonly [Operand];
+      readonly body: readonly Instruction[];
+      readonly rare?: boolean;
+    }
+  | {
+      readonly op: 'loop';
+      readonly to?: undefined;
+      readonly args: readonly [];
+      readonly body: readonly Instruction[];
+    }
+  /** Stands directly in the body of the loop that it leaves. */
+  | { readonly op: 'exitUnless'; readonly to?: undefined; readonly args: readonly [Operand] };
+
+export interface Routine {
+  readonly name: string;
+  readonly exported?: boolean;
+  readonly parameters: readonly Operand[];
+  readonly body: readonly Instruction[];
+  readonly result?: Operand;
+}
+
+export const isVector = (operand: Operand): boolean => operand[0] === 'v' || operand[0] === '#';
+export const isRegister = (operand: Operand): boolean => operand[0] === 'v' || operand[0] === 'i';
+
+export const instructionsOf = (body: readonly Instruction[]): Instruction[] =>
+  body.flatMap((instruction) =>
+    'body' in instruction ? [instruction, ...instructionsOf(instruction.body)] : instruction,
+  );
+
+const scratch = new DataView(new ArrayBuffer(8));
+
+export function bitsOf(value: number): bigint {
+  scratch.setFloat64(0, value);
+  return scratch.getBigUint64(0);
+}

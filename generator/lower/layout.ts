@@ -1,0 +1,180 @@
+/** Where everything lives in the one block of memory that compiled code and its host share. */
+import type { Variable } from '../algebra/expr.js';
+import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
+import { NORMALS_A_REFILL, type StreamLayout } from './stream.js';
+
+/** A block of paths is `copies` hardware vectors of `width` doubles. */
+export interface Shape {
+  readonly width: number;
+  readonly copies: number;
+}
+
+/** The doubles that the host sets before a call, at the start of memory. `key` holds raw bits. */
+export const INPUTS = ['key', 'firstPath', 'blocks', 'time', 'h', 'firstStep', 'steps'] as const;
+export type Input = (typeof INPUTS)[number];
+
+/** What the host needs to know. Offsets are in bytes; those of a frame count from its start. */
+export interface HostLayout {
+  readonly inputs: Readonly<Record<Input, number>>;
+  readonly lanes: number;
+  readonly blocks: number;
+  readonly bytes: number;
+  readonly parameters: readonly { readonly name: string; readonly offset: number }[];
+  readonly tables: readonly { readonly data: readonly number[]; readonly offset: number }[];
+  readonly frames: number;
+  readonly frameBytes: number;
+  /** 2^52 plus the number of steps that the path has survived. */
+  readonly survived: number;
+  /** Not zero if the path has been outside its domain. */
+  readonly strayed: number;
+  readonly outputs: number;
+}
+
+export type Home =
+  /** One double for all paths, written by the host. */
+  | { readonly kind: 'scalar'; readonly offset: number }
+  | { readonly kind: 'shared' | 'frame'; readonly offset: number; readonly copies: number };
+
+export interface Layout extends HostLayout {
+  readonly homes: ReadonlyMap<Variable, Home>;
+  readonly stream: StreamLayout;
+  /** The numbers 0 to `lanes - 1`. */
+  readonly laneNumbers: number;
+  readonly alive: number;
+}
+
+const MOST_PATHS_A_CALL = 512;
+const FRAME_BUDGET = 2 ** 20;
+
+export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
+  const lanes = width * copies;
+  const homes = new Map<Variable, Home>();
+  const size = (variable: Variable): number => variable.length ?? 1;
+
+  let frameBytes = 0;
+  const inFrame = (slots: number): number => (frameBytes += 8 * lanes * slots) - 8 * lanes * slots;
+  const [survived, alive, strayed, cursor] = [1, 1, 1, 1].map(inFrame);
+  for (const variable of kernel.state)
+    homes.set(variable, { kind: 'frame', offset: inFrame(size(variable)), copies });
+  const outputs = frameBytes;
+  for (const variable of kernel.outputs)
+    homes.set(variable, { kind: 'frame', offset: inFrame(size(variable)), copies });
+  const statements = statementsOf(allBlocks(kernel));
+  const mostNormals = statements.reduce(
+    (most, statement) =>
+      Math.max(
+        most,
+        statement.kind === 'normal'
+          ? statement.targets.reduce((n, target) => n + size(target), 0)
+          : 0,
+      ),
+    NORMALS_A_REFILL,
+  );
+  const stream: StreamLayout = {
+    copies,
+    cursor,
+    end: cursor + 8,
+    normalGenerator: inFrame(4),
+    uniformGenerator: statements.some(({ kind }) => kind === 'uniform') ? inFrame(4) : undefined,
+    buffer: inFrame(mostNormals + 1),
+  };
+
+  let bytes = 8 * INPUTS.length;
+  const reserve = (doubles: number, alignment = 8): number => {
+    const offset = Math.ceil(bytes / alignment) * alignment;
+    bytes = offset + 8 * doubles;
+    return offset;
+  };
+  const scalar = (variable: Variable): number => {
+    const offset = reserve(size(variable));
+    homes.set(variable, { kind: 'scalar', offset });
+    return offset;
+  };
+  const parameters = kernel.parameters.map((variable) => ({
+    name: variable.name,
+    offset: scalar(variable),
+  }));
+  const constants = [...read(allBlocks(kernel))].filter(({ data, length }) => data && length);
+  const laneNumbers = reserve(lanes, 64);
+  const tables = [
+    { data: Array.from({ length: lanes }, (_, lane) => lane), offset: laneNumbers },
+    ...constants.map((variable) => ({ data: variable.data!, offset: scalar(variable) })),
+  ];
+
+  const share = (variables: Iterable<Variable>, count: number): void => {
+    for (const variable of variables) {
+      if (homes.has(variable) || variable.role === 'index') continue;
+      homes.set(variable, {
+        kind: 'shared',
+        offset: reserve(size(variable) * width * count, 64),
+        copies: count,
+      });
+    }
+  };
+  const usedLater = read([...kernel.draw, ...kernel.step]);
+  share(
+    [...written(kernel.prepare)].filter((variable) => variable.length ?? usedLater.has(variable)),
+    1,
+  );
+  share(
+    [...kernel.noise, ...[...written(allBlocks(kernel))].filter(({ length }) => length)],
+    copies,
+  );
+
+  const blocks = Math.max(
+    1,
+    Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),
+  );
+  const frames = reserve((blocks * frameBytes) / 8, 64);
+  const inputs = Object.fromEntries(INPUTS.map((name, i) => [name, 8 * i])) as Record<
+    Input,
+    number
+  >;
+  return {
+    inputs,
+    lanes,
+    blocks,
+    bytes,
+    parameters,
+    tables,
+    frames,
+    frameBytes,
+    survived,
+    strayed,
+    outputs,
+    homes,
+    stream,
+    laneNumbers,
+    alive,
+  };
+}
+
+/** The part of a layout that is plain data. */
+export function hostLayout(layout: Layout): HostLayout {
+  const {
+    inputs,
+    lanes,
+    blocks,
+    bytes,
+    parameters,
+    tables,
+    frames,
+    frameBytes,
+    survived,
+    strayed,
+    outputs,
+  } = layout;
+  return {
+    inputs,
+    lanes,
+    blocks,
+    bytes,
+    parameters,
+    tables,
+    frames,
+    frameBytes,
+    survived,
+    strayed,
+    outputs,
+  };
+}

@@ -1,0 +1,127 @@
+/**
+ * A kernel becomes four routines over blocks of paths: `prepare`, `start`, `advance` and `observe`.
+ * They take no arguments; the host speaks to them through memory (see `layout.ts`).
+ */
+import { TIME } from '../algebra/expr.js';
+import { cached } from '../collections.js';
+import { isTranscendental } from '../kernel/cost.js';
+import { nodesIn, STEP, type Kernel } from '../kernel/kernel.js';
+import { Assembler, type Address, type Vec } from './assembler.js';
+import { ELEMENTARY } from './expressions.js';
+import type { Operand, Routine } from './ir.js';
+import { layOut, type Input, type Layout, type Shape } from './layout.js';
+import { Lowering } from './statements.js';
+import { Stream } from './stream.js';
+
+export interface Lowered {
+  readonly routines: readonly Routine[];
+  readonly layout: Layout;
+  readonly width: number;
+}
+
+/** Past these counts, inlining and holding the state in registers only slow the compiler down. */
+const MOST_INLINED_CALLS = 24;
+const MOST_SCALARS_HELD = 48;
+
+export function lower(kernel: Kernel, shape: Shape): Lowered {
+  const { width, copies } = shape;
+  const layout = layOut(kernel, shape);
+  const helpers = new Map<string, Routine>();
+  const inlining =
+    nodesIn([...kernel.draw, ...kernel.step]).filter(isTranscendental).length <= MOST_INLINED_CALLS;
+
+  function outlined(a: Assembler, name: string, args: Vec[]): Vec {
+    cached(helpers, name, () => {
+      const inner = new Assembler(8 * width);
+      const parameters = args.map(() => inner.register('v'));
+      const [result] = ELEMENTARY[name](inner, ...parameters.map((register) => [register]));
+      return inner.finish({ name: `vector_${name}`, parameters, result });
+    });
+    return a.apply(`vector_${name}`, args);
+  }
+
+  function routine(
+    name: string,
+    write: (a: Assembler, code: Lowering, frame: Operand, block: Operand) => void,
+  ): Routine {
+    const a = new Assembler(8 * width);
+    const inline = inlining && name === 'advance';
+    const enter = (frame: Operand, block: Operand, count: number): void => {
+      const code = new Lowering(a, layout, frame, count, (fn, args) =>
+        inline ? ELEMENTARY[fn](a, ...args) : outlined(a, fn, args),
+      );
+      code.registers.set(TIME, input(a, 'time')).set(STEP, input(a, 'h'));
+      write(a, code, frame, block);
+    };
+    if (name === 'prepare') enter('$0', '$0', 1);
+    else {
+      a.for(0, wholeInput(a, 'blocks'), (block) =>
+        enter(
+          a.int('int.add', a.int('int.mul', block, layout.frameBytes), layout.frames),
+          block,
+          copies,
+        ),
+      );
+    }
+    return a.finish({ name, exported: true, parameters: [] });
+  }
+
+  const input = (a: Assembler, name: Input): Vec =>
+    a.loadSplat({ base: 0, offset: layout.inputs[name] });
+  const wholeInput = (a: Assembler, name: Input): Operand =>
+    a.int('int.fromLane', input(a, name)[0]);
+  const fates = (frame: Operand): Address[] =>
+    [layout.survived, layout.alive, layout.strayed].map((offset) => ({ base: frame, offset }));
+
+  const start = routine('start', (a, code, frame, block) => {
+    const first = a.fma(a.fromInt(block), layout.lanes, input(a, 'firstPath'));
+    code.stream.seed(
+      input(a, 'key'),
+      a.add(first, a.load({ base: 0, offset: layout.laneNumbers }, copies)),
+    );
+    [2 ** 52, -1n, 0].forEach((value, i) => a.store(fates(frame)[i], copies, value));
+    code.section(kernel.start);
+  });
+
+  const advance = routine('advance', (a, code, frame) => {
+    const scalars = [...kernel.state, ...kernel.noise].filter(({ length }) => !length);
+    const held = scalars.length <= MOST_SCALARS_HELD ? scalars : [];
+    const kept = held.filter((variable) => kernel.state.includes(variable));
+    for (const variable of held)
+      code.registers.set(
+        variable,
+        a.variable(kept.includes(variable) ? code.read(variable) : 0, copies),
+      );
+    const [survived, alive, strayed] = fates(frame).map((address) =>
+      a.variable(a.load(address, copies)),
+    );
+
+    const n = a.variable(input(a, 'firstStep'));
+    a.for(0, wholeInput(a, 'steps'), () => {
+      code.registers.set(TIME, a.add(input(a, 'time'), a.mul(n, input(a, 'h'))));
+      for (const section of [kernel.draw, kernel.step, kernel.check]) code.section(section);
+      const health = code.read(kernel.health);
+      a.set(alive, a.and(alive, a.eq(a.sub(health, health), 0)));
+      a.set(survived, a.isub(survived, alive));
+      if (kernel.outside) a.set(strayed, a.or(strayed, code.read(kernel.outside)));
+      a.set(n, a.add(n, 1));
+    });
+
+    [survived, alive, strayed].forEach((value, i) => a.store(fates(frame)[i], copies, value));
+    for (const variable of kept) {
+      const value = code.read(variable);
+      code.registers.delete(variable);
+      code.write(variable, value);
+    }
+  });
+
+  const prepare = routine('prepare', (_, code) => code.section(kernel.prepare));
+  const observe = routine('observe', (_, code) => code.section(kernel.observe));
+  const a = new Assembler(8 * width);
+  const refill = new Stream(a, layout.stream, a.register('i')).refillRoutine();
+  return {
+    routines: [...helpers.values(), refill, prepare, start, advance, observe],
+    layout,
+    width,
+  };
+}

@@ -1,0 +1,163 @@
+/** Kernel statements as vector instructions. Where paths part, a mask says which take part. */
+import type { Expr, Variable } from '../algebra/expr.js';
+import { isCounting, reassigned, type Block, type Statement } from '../kernel/kernel.js';
+import { vec, type Address, type Assembler, type Int, type Value, type Vec } from './assembler.js';
+import { ROUNDER } from './exponential.js';
+import { Translator, type Environment } from './expressions.js';
+import type { Operand } from './ir.js';
+import type { Home, Layout } from './layout.js';
+import { Stream } from './stream.js';
+
+export class Lowering implements Environment {
+  /** Variables that are in registers for now, whether or not they also have a home in memory. */
+  readonly registers = new Map<Variable, Vec>();
+  readonly stream: Stream;
+  private readonly counters = new Map<Variable, Operand>();
+  private mutable = new Set<Variable>();
+  private mask?: Vec;
+
+  constructor(
+    private readonly a: Assembler,
+    private readonly layout: Layout,
+    private readonly frame: Operand,
+    private readonly copies: number,
+    readonly elementary: Environment['elementary'],
+  ) {
+    this.stream = new Stream(a, layout.stream, frame);
+  }
+
+  section(block: Block): void {
+    this.mutable = reassigned(block);
+    this.block(block);
+  }
+
+  counter(index: Variable): Int {
+    return this.counters.get(index)!;
+  }
+
+  read(variable: Variable, subscript?: Expr): Vec {
+    const { a } = this;
+    const held = this.registers.get(variable);
+    if (held) return held;
+    if (variable.data && !subscript) return vec(variable.data[0]);
+    const home = this.layout.homes.get(variable);
+    if (!home) throw new Error(`the kernel reads ${variable.name} before setting it`);
+    if (home.kind !== 'scalar') return a.load(this.address(home, subscript), home.copies);
+    if (!subscript || isCounting(subscript)) return a.loadSplat(this.address(home, subscript));
+    // A path that has failed may hold any subscript, and must still read inside the table.
+    const inside = a.min(
+      a.and(a.le(0, this.value(subscript)), this.value(subscript)),
+      variable.length! - 1,
+    );
+    return a.op('gather', [a.add(inside, ROUNDER)], home.offset);
+  }
+
+  write(variable: Variable, value: Value, subscript?: Expr): void {
+    const { a } = this;
+    const kept = this.mask ? a.select(this.mask, value, this.read(variable, subscript)) : value;
+    const held = this.registers.get(variable);
+    if (held) return a.set(held, kept);
+    const home = this.layout.homes.get(variable) as Home & { copies: number };
+    a.store(this.address(home, subscript), home.copies, kept);
+  }
+
+  private block(block: Block): void {
+    for (const statement of block) this.statement(statement);
+  }
+
+  private statement(statement: Statement): void {
+    const { a } = this;
+    switch (statement.kind) {
+      case 'let':
+        return this.declare(statement.target, this.value(statement.value));
+      case 'set':
+        return this.write(statement.target, this.value(statement.value), statement.subscript);
+      case 'normal':
+        return this.normals(statement.targets, this.value(statement.scale));
+      case 'uniform':
+        return this.declare(statement.target, this.stream.uniform(this.mask));
+      case 'for': {
+        const [from, to] = [statement.from, statement.to].map((bound) =>
+          new Translator(a, this).integer(bound),
+        );
+        return a.for(from, to, (counter) => {
+          this.counters.set(statement.index, counter);
+          this.block(statement.body);
+        });
+      }
+      case 'while':
+        return this.diverge(statement);
+      case 'note':
+    }
+  }
+
+  private declare(target: Variable, value: Vec): void {
+    if (this.layout.homes.has(target)) this.write(target, value);
+    else if (this.mutable.has(target))
+      this.registers.set(target, this.a.variable(value, this.copies));
+    else this.registers.set(target, this.a.snapshot(value));
+  }
+
+  private normals(targets: readonly Variable[], scale: Vec): void {
+    const { a, copies } = this;
+    const slotBytes = copies * a.vectorBytes;
+    const first = this.stream.normals(
+      targets.reduce((count, { length }) => count + (length ?? 1), 0),
+    );
+    const scaled = (address: Address): Vec =>
+      scale[0] === vec(1)[0] ? a.load(address, copies) : a.mul(scale, a.load(address, copies));
+    let offset = 0;
+    for (const target of targets) {
+      const from = offset;
+      offset += (target.length ?? 1) * slotBytes;
+      if (target.length) {
+        const home = this.address(this.layout.homes.get(target)!);
+        const copy = (at: Operand): void => {
+          const value = scaled({ base: a.int('int.add', first, at), offset: from });
+          a.store({ base: a.int('int.add', home.base, at), offset: home.offset }, copies, value);
+        };
+        a.for(0, offset - from, copy, slotBytes);
+      } else if (target.role === 'local')
+        this.declare(target, scaled({ base: first, offset: from }));
+      else this.write(target, scaled({ base: first, offset: from }));
+    }
+  }
+
+  private diverge({ flag, limit, body }: Statement & { kind: 'while' }): void {
+    const { a } = this;
+    const outer = this.mask;
+    const wanted = (): Vec => a.ne(this.read(flag), 0);
+    const mask = (this.mask = a.variable(outer ? a.and(outer, wanted()) : wanted(), this.copies));
+    if (limit === 1) a.if(a.any(mask), () => this.block(body));
+    else {
+      const passes = a.intVariable(0);
+      a.while(
+        () => a.int('int.and', a.any(mask), a.int('int.lt', passes, limit)),
+        () => {
+          this.block(body);
+          a.set(mask, a.and(mask, wanted()));
+          a.setInt(passes, a.int('int.add', passes, 1));
+        },
+      );
+    }
+    this.mask = outer;
+  }
+
+  private value(expr: Expr): Vec {
+    return new Translator(this.a, this).value(expr);
+  }
+
+  private address(home: Home, subscript?: Expr): Address {
+    const { a } = this;
+    const origin = home.kind === 'frame' ? this.frame : 0;
+    const stride = home.kind === 'scalar' ? 8 : home.copies * a.vectorBytes;
+    const position = subscript ? new Translator(a, this).integer(subscript) : 0;
+    if (typeof position === 'number')
+      return { base: origin, offset: home.offset + position * stride };
+    const distance = a.int('int.mul', position, stride);
+    return {
+      base: origin === 0 ? distance : a.int('int.add', origin, distance),
+      offset: home.offset,
+    };
+  }
+}

@@ -1,0 +1,176 @@
+/** The random stream on vectors. `src/runtime/random.ts` defines it, one path at a time. */
+import { range } from '../collections.js';
+import type { Address, Assembler, Vec } from './assembler.js';
+import { LARGEST_S2, splitExponent } from './exponential.js';
+import type { Operand, Routine } from './ir.js';
+import { economize, factorial, polynomial } from './polynomials.js';
+
+const GOLDEN = 0x9e3779b97f4a7c15n;
+
+/** Normals are made this many at a time for each path, in a loop of their own. */
+export const NORMALS_A_REFILL = 16;
+
+/** −4 atanh(s)/s, and √2 sin(πx/2)/x, in powers of the square. Both are good to 1e-13. */
+const RADIUS = economize((n) => -4 / (2 * n + 1), 6, 0, LARGEST_S2);
+const SINE = economize(
+  (n) => (Math.SQRT2 * (-1) ** n * (Math.PI / 2) ** (2 * n + 1)) / factorial(2 * n + 1),
+  6,
+  0,
+  0.25,
+);
+
+/** Where a block of paths keeps its stream, as offsets into its frame. */
+export interface StreamLayout {
+  readonly copies: number;
+  readonly normalGenerator: number;
+  readonly uniformGenerator?: number;
+  /** The unused normals lie between these two addresses, both stored as integers. */
+  readonly cursor: number;
+  readonly end: number;
+  readonly buffer: number;
+}
+
+export class Stream {
+  private readonly slotBytes: number;
+
+  constructor(
+    private readonly a: Assembler,
+    private readonly layout: StreamLayout,
+    private readonly frame: Operand,
+  ) {
+    this.slotBytes = a.vectorBytes * layout.copies;
+  }
+
+  /** Path i starts from outputs 8i + 1 to 8i + 8 of SplitMix64. */
+  seed(key: Vec, path: Vec): void {
+    const { a, layout } = this;
+    const origin = a.iadd(key, a.imul(a.and(a.add(path, 2 ** 52), (1n << 52n) - 1n), 8n * GOLDEN));
+    const output = (n: number): Vec => {
+      const scramble = (z: Vec, bits: number): Vec => a.xor(z, a.shr(z, bits));
+      const first = a.imul(scramble(a.iadd(origin, BigInt(n) * GOLDEN), 30), 0xbf58476d1ce4e5b9n);
+      return scramble(a.imul(scramble(first, 27), 0x94d049bb133111ebn), 31);
+    };
+    this.save(layout.normalGenerator, [1, 2, 3, 4].map(output));
+    if (layout.uniformGenerator !== undefined)
+      this.save(layout.uniformGenerator, [5, 6, 7, 8].map(output));
+    a.storeInt(this.at(layout.cursor), 0);
+    a.storeInt(this.at(layout.end), 0);
+  }
+
+  /** The address of the next `count` normals, valid until the next call. */
+  normals(count: number): Operand {
+    const { a, layout } = this;
+    const bytes = count * this.slotBytes;
+    const past = (): Operand => a.int('int.add', a.loadInt(this.at(layout.cursor)), bytes);
+    const refill = (): void =>
+      a.call('refill', [this.frame, Math.max(count, NORMALS_A_REFILL) * this.slotBytes]);
+    a.if(a.int('int.lt', a.loadInt(this.at(layout.end)), past()), refill, { rare: true });
+    const first = a.loadInt(this.at(layout.cursor));
+    a.storeInt(this.at(layout.cursor), past());
+    return first;
+  }
+
+  /** Paths outside `mask` keep their place in the stream. */
+  uniform(mask?: Vec): Vec {
+    const before = this.restore(this.layout.uniformGenerator!);
+    const { word, state } = xoshiro(this.a, before);
+    this.save(
+      this.layout.uniformGenerator!,
+      mask ? state.map((s, i) => this.a.select(mask, s, before[i])) : state,
+    );
+    return unitInterval(this.a, this.a.shr(word, 12));
+  }
+
+  /** `refill(frame, bytes)` moves the unused normals to the front, and makes more until there are `bytes`. */
+  refillRoutine(): Routine {
+    const { a, layout, slotBytes } = this;
+    const bytes = a.register('i');
+    const buffer = a.int('int.add', this.frame, layout.buffer);
+    const end = a.intVariable(buffer);
+    const append = (value: Vec): void => {
+      a.store({ base: end, offset: 0 }, layout.copies, value);
+      a.setInt(end, a.int('int.add', end, slotBytes));
+    };
+    const [from, to] = [layout.cursor, layout.end].map((offset) => a.loadInt(this.at(offset)));
+    a.for(from, to, (base) => append(a.load({ base, offset: 0 }, layout.copies)), slotBytes);
+
+    // Three short loops overlap their iterations far better than one long one.
+    const fresh = a.intVariable(end);
+    const goal = a.int('int.add', buffer, bytes);
+    const generator = this.restore(layout.normalGenerator).map((s) => a.variable(s));
+    a.while(
+      () => a.int('int.lt', end, goal),
+      () => {
+        const { word, state } = xoshiro(a, generator);
+        state.forEach((s, i) => a.set(generator[i], s));
+        a.store({ base: end, offset: 0 }, layout.copies, word);
+        a.setInt(end, a.int('int.add', end, 2 * slotBytes));
+      },
+    );
+    const eachPair = (write: (first: Address, second: Address) => void): void =>
+      a.for(
+        fresh,
+        end,
+        (base) => write({ base, offset: 0 }, { base, offset: slotBytes }),
+        2 * slotBytes,
+      );
+    eachPair((first, second) =>
+      a.store(second, layout.copies, squaredRadius(a, a.load(first, layout.copies))),
+    );
+    eachPair((first, second) => {
+      const pair = rotate(a, a.load(first, layout.copies), a.sqrt(a.load(second, layout.copies)));
+      a.store(first, layout.copies, pair[0]);
+      a.store(second, layout.copies, pair[1]);
+    });
+
+    this.save(layout.normalGenerator, generator);
+    a.storeInt(this.at(layout.cursor), buffer);
+    a.storeInt(this.at(layout.end), end);
+    return a.finish({ name: 'refill', parameters: [this.frame, bytes] });
+  }
+
+  private at(offset: number): Address {
+    return { base: this.frame, offset };
+  }
+
+  private restore(offset: number): Vec[] {
+    return range(4).map((i) =>
+      this.a.load(this.at(offset + i * this.slotBytes), this.layout.copies),
+    );
+  }
+
+  private save(offset: number, state: readonly Vec[]): void {
+    state.forEach((s, i) =>
+      this.a.store(this.at(offset + i * this.slotBytes), this.layout.copies, s),
+    );
+  }
+}
+
+/** One step of Blackman and Vigna's xoshiro256++. */
+function xoshiro(a: Assembler, [s0, s1, s2, s3]: readonly Vec[]): { word: Vec; state: Vec[] } {
+  const rotl = (x: Vec, bits: number): Vec => a.or(a.shl(x, bits), a.shr(x, 64 - bits));
+  const [t2, t3] = [a.xor(s2, s0), a.xor(s3, s1)];
+  return {
+    word: a.iadd(rotl(a.iadd(s0, s3), 23), s0),
+    state: [a.xor(s0, t3), a.xor(s1, t2), a.xor(t2, a.shl(s1, 17)), rotl(t3, 45)],
+  };
+}
+
+/** (n + ½)/2^52 for 52 bits n. */
+const unitInterval = (a: Assembler, bits: Vec): Vec => a.sub(a.or(bits, 1), 1 - 2 ** -53);
+
+/** −2 log u, where u is the word's upper half followed by its lowest 20 bits. */
+function squaredRadius(a: Assembler, word: Vec): Vec {
+  const { m, e } = splitExponent(a, unitInterval(a, a.select(0xfffffn, word, a.shr(word, 12))));
+  const s = a.div(a.sub(m, 1), a.add(m, 1));
+  return a.fma(s, polynomial(a, a.mul(s, s), RADIUS), a.mul(e, -2 * Math.LN2));
+}
+
+/** ±r (cos πx, sin πx), by the half angle. Bit 31 is the sign, and the bits below it are x + ½. */
+function rotate(a: Assembler, word: Vec, r: Vec): [Vec, Vec] {
+  const x = a.sub(a.or(a.and(word, 0x7fffffffn), 2 ** 21), 2 ** 21 + 0.5);
+  const s = a.mul(x, polynomial(a, a.mul(x, x), SINE));
+  const cosine = a.sub(1, a.mul(s, s));
+  const signed = a.or(r, a.signBit(a.shl(word, 32)));
+  return [a.mul(signed, cosine), a.mul(a.mul(signed, s), a.sqrt(a.add(cosine, 1)))];
+}

@@ -1,0 +1,28 @@
+import { evaluator } from '../algebra/evaluate.js';
+import { PI } from '../algebra/expr.js';
+import { parse, type Scope } from '../algebra/parse.js';
+import { ExpressionError } from '../algebra/tokens.js';
+import type { Entry } from '../document.js';
+
+const NO_NAMES: Scope = {
+  declares: (name) => name === 'pi',
+  isDifferential: () => false,
+  value(name) {
+    if (name === 'pi') return PI;
+    throw new ExpressionError(
+      `"${name}" is not a number`,
+      'Write a number such as 0.01, 1e-3 or 1/250.',
+    );
+  },
+  sum() {
+    throw new ExpressionError('a sum cannot stand here', 'Write a number.');
+  },
+};
+
+/** A finite number, written as a literal or as arithmetic such as `1/252` or `2*pi`. */
+export function readNumber(entry: Entry): number {
+  const value = evaluator(() => NaN)(entry.read((text) => parse(text, NO_NAMES)));
+  return Number.isFinite(value)
+    ? value
+    : entry.fail(`${entry.text()} is not a finite number`, 'Write a real number.');
+}

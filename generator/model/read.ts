@@ -1,0 +1,317 @@
+/** A document becomes a model: names are declared first, so that sections may come in any order. */
+import { addAll, mul } from '../algebra/arithmetic.js';
+import {
+  freeVariables,
+  index,
+  ONE,
+  variable,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../algebra/expr.js';
+import { substitute, substitution, type Replacement } from '../algebra/indexing.js';
+import { toText } from '../algebra/notations.js';
+import { tokenize } from '../algebra/tokens.js';
+import type { Entry } from '../document.js';
+import { readCorrelation } from './correlation.js';
+import {
+  findSlot,
+  readCoefficients,
+  readEquations,
+  type Declarations,
+  type Differentials,
+} from './equations.js';
+import {
+  labelOf,
+  type Model,
+  type ParameterValue,
+  type Requirement,
+  type Slot,
+  type State,
+  type Wiener,
+} from './model.js';
+import { DT, Names } from './names.js';
+import { readNumber } from './numbers.js';
+import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
+import { Vector } from './vector.js';
+
+const SECTIONS = [
+  'name',
+  'description',
+  'calculus',
+  'indices',
+  'parameters',
+  'state',
+  'definitions',
+  'noise',
+  'correlation',
+  'drift',
+  'diffusion',
+  'equations',
+  'domain',
+  'observables',
+  'simulate',
+] as const;
+
+type Sections = Partial<Record<(typeof SECTIONS)[number], Entry>>;
+
+const LARGEST_INDEX = 1_000_000;
+
+/** Whether the parameter values meet the model's requirements is for `bindParameters` to say. */
+export function readModel(document: Entry): Model {
+  const sections = document.fields(SECTIONS);
+  if (!sections.state?.map().size) {
+    return (sections.state ?? document).fail(
+      'the model has no state',
+      'Give each its initial value: state: { X: 1 }.',
+    );
+  }
+  const calculus = sections.calculus?.choice(['ito', 'stratonovich']) ?? 'ito';
+  const names = new Names(calculus === 'stratonovich');
+  declareIndices(sections.indices, names);
+  const { parameters, derived } = declareParameters(sections.parameters, names);
+  const slots = declareStates(sections.state, names);
+  const wieners = declareNoises(sections.noise, names);
+  const defined = [...(sections.definitions?.map() ?? [])].map(([key, entry]) => {
+    const { name, axis } = names.key(key, entry);
+    names.declare(name, { kind: 'definition', axis, entry }, entry);
+    return name;
+  });
+  checkEnds(sections.indices, names);
+
+  const definitions = new Map([
+    ...derived.map((name) => [name, names.define(name, 'parameters')] as const),
+    ...defined.map((name) => [name, names.define(name, 'state')] as const),
+  ]);
+  const requirements: Requirement[] = [];
+  const warnings: string[] = [];
+  const states = readStates(sections, slots, names, requirements);
+  const differentials = readDynamics(sections, { names, states, wieners }, warnings);
+  const statement = [...differentials].map(
+    ([state, value]) => `d${labelOf(state)} = ${toText(value)}`,
+  );
+
+  const independent = new Map<Variable, Replacement>();
+  if (sections.correlation) {
+    const scalars = [...wieners.values()].filter((wiener) => !wiener.index);
+    const correlation = readCorrelation(sections.correlation, scalars, names);
+    requirements.push(...correlation.requirements);
+    statement.push(...correlation.statement);
+    correlation.factor.forEach((row, i) => {
+      independent.set(
+        scalars[i].variable,
+        addAll(row.map((entry, j) => mul(entry, scalars[j].variable))),
+      );
+    });
+  }
+  const decorrelate = substitution(independent);
+  const rightSides = new Vector(differentials);
+
+  return {
+    name: sections.name?.text() ?? 'model',
+    description: sections.description?.text(),
+    calculus,
+    parameters,
+    states: [...states.values()],
+    wieners: [...wieners.values()],
+    drift: rightSides.map(coefficientOfDt),
+    noiseTerm: rightSides.map((value) => decorrelate(substitute(value, DT, ZERO))),
+    definitions,
+    observables: readObservables(sections.observables, names, states),
+    requirements: requirements.filter(({ holds }) => holds !== ONE),
+    statement,
+    warnings,
+    document,
+  };
+}
+
+/** `dt` may stand inside a sum, where it is no leaf, so the increments are set to zero instead. */
+function coefficientOfDt(value: Expr): Expr {
+  const increments = [...freeVariables(value)].filter(({ role }) => role === 'noise');
+  const zeros = increments.map((dW): [Variable, Replacement] => [
+    dW,
+    dW.length ? () => ZERO : ZERO,
+  ]);
+  return substitution(new Map([...zeros, [DT, ONE]]))(value);
+}
+
+function declareIndices(section: Entry | undefined, names: Names): void {
+  [...(section?.map() ?? [])].forEach(([key, entry], ordinal) => {
+    const { size, boundary, ends } = entry.fields(['size', 'boundary', 'ends']);
+    const length = readNumber(size ?? entry.fail('the size is missing', 'Write { size: 100 }.'));
+    if (!Number.isInteger(length) || length < 1 || length > LARGEST_INDEX) {
+      size!.fail(`a size of ${length}`, `Give a whole number from 1 to ${LARGEST_INDEX}.`);
+    }
+    const { name } = names.key(key, entry);
+    const axis = {
+      index: index(name, length, ordinal),
+      boundary: boundary?.choice(['periodic', 'fixed']),
+      ends: ends?.map() ?? new Map<string, Entry>(),
+    };
+    if (ends && axis.boundary !== 'fixed')
+      ends.failAtKey('only a fixed boundary has ends', 'Add "boundary: fixed".');
+    names.declare(name, { kind: 'index', axis }, entry);
+  });
+}
+
+function checkEnds(section: Entry | undefined, names: Names): void {
+  for (const key of section?.map().keys() ?? []) {
+    const { axis } = names.meaning(key)!;
+    for (const [name, ends] of axis!.ends) {
+      const meaning = names.meaning(name);
+      if (meaning?.axis !== axis || (meaning?.kind !== 'state' && meaning?.kind !== 'parameter')) {
+        ends.failAtKey(
+          `"${name}" is not a state or a list over ${key}`,
+          `Name an array declared as ${name}[${key}].`,
+        );
+      }
+      if (ends.list().length !== 2) ends.fail('an array has two ends', 'Write [before, after].');
+    }
+  }
+}
+
+/** A parameter whose formula names others is derived from them, and follows when they are set. */
+function declareParameters(
+  section: Entry | undefined,
+  names: Names,
+): { parameters: Map<Variable, ParameterValue>; derived: string[] } {
+  const entries = [...(section?.map() ?? [])].map(([key, entry]) => ({
+    ...names.key(key, entry),
+    entry,
+  }));
+  const declared = new Set(entries.map(({ name }) => name));
+  const parameters = new Map<Variable, ParameterValue>();
+  const derived: string[] = [];
+  for (const { name, axis, entry } of entries) {
+    const isDerived =
+      !entry.isList &&
+      entry
+        .read(tokenize)
+        .some(({ kind, text }) => kind === 'name' && (declared.has(text) || names.meaning(text)));
+    if (isDerived) {
+      names.declare(name, { kind: 'definition', axis, entry }, entry);
+      derived.push(name);
+      continue;
+    }
+    const length = axis?.index.length;
+    const parameter = variable(name, 'parameter', { ordinal: parameters.size, length });
+    names.declare(name, { kind: 'parameter', axis, variable: parameter }, entry);
+    const value = entry.isList ? readArray(entry, axis) : readNumber(entry);
+    parameters.set(
+      parameter,
+      length && typeof value === 'number' ? new Array<number>(length).fill(value) : value,
+    );
+  }
+  return { parameters, derived };
+}
+
+function declareStates(section: Entry, names: Names): Map<string, Slot & { entry: Entry }> {
+  return new Map(
+    [...section.map()].map(([key, entry], ordinal) => {
+      const { name, axis } = names.key(key, entry);
+      const state = variable(name, 'state', { ordinal, length: axis?.index.length });
+      names.declare(name, { kind: 'state', axis, variable: state }, entry);
+      return [name, { variable: state, index: axis?.index, entry }];
+    }),
+  );
+}
+
+function declareNoises(section: Entry | undefined, names: Names): Map<string, Wiener> {
+  if (!section || section.isBlank) return new Map();
+  const keyed: [string, Entry][] = section.isMap
+    ? [...section.map()]
+    : (section.isList ? section.list() : [section]).map((entry) => [entry.text(), entry]);
+  return new Map(
+    keyed.map(([key, entry], ordinal) => {
+      if (section.isMap)
+        (entry.isMap ? (entry.fields(['type']).type ?? entry) : entry).choice(['wiener']);
+      const { name, axis } = names.key(key, entry);
+      const increment = variable(`d${name}`, 'noise', { ordinal, length: axis?.index.length });
+      names.declare(name, { kind: 'noise', axis, variable: increment }, entry);
+      return [name, { name, variable: increment, index: axis?.index }];
+    }),
+  );
+}
+
+function readStates(
+  sections: Sections,
+  slots: ReadonlyMap<string, Slot & { entry: Entry }>,
+  names: Names,
+  requirements: Requirement[],
+): Map<string, State> {
+  const domains = new Map<Slot, { entry: Entry; ends: (Expr | undefined)[] }>();
+  for (const [key, entry] of sections.domain?.map() ?? []) {
+    const { slot, axis, inOwnIndex } = findSlot(key, entry, names, slots, 'state');
+    domains.set(slot, {
+      entry,
+      ends: readDomain(entry, names, axis).map((end) => end && inOwnIndex(end)),
+    });
+  }
+  return new Map(
+    [...slots].map(([name, slot]) => {
+      const initial = readDistribution(slot.entry, names, names.meaning(name)!.axis);
+      const [lower, upper] = domains.get(slot)?.ends ?? [];
+      const state = { variable: slot.variable, index: slot.index, initial, lower, upper };
+      requirements.push(...stateRequirements(state, slot.entry, domains.get(slot)?.entry));
+      return [name, state];
+    }),
+  );
+}
+
+function readDynamics(
+  sections: Sections,
+  declared: Declarations,
+  warnings: string[],
+): Differentials {
+  const { equations, drift, diffusion } = sections;
+  if (equations) {
+    (drift ?? diffusion)?.failAtKey(
+      'the model also has "equations"',
+      'Give either equations, or drift and diffusion.',
+    );
+    for (const name of ['t', ...declared.wieners.keys()]) {
+      if (
+        declared.names.meaning(`d${name}`) &&
+        equations.list().some((entry) => entry.read(tokenizeRightSide).includes(`d${name}`))
+      ) {
+        equations.fail(
+          `"d${name}" is both a declared name and a differential`,
+          'Rename the declared one.',
+        );
+      }
+    }
+  }
+  const differentials = equations
+    ? readEquations(equations, declared)
+    : readCoefficients(drift, diffusion, declared, warnings);
+  for (const [key, entry] of sections.state!.map()) {
+    const state = declared.states.get(declared.names.key(key, entry).name)!;
+    if (differentials.has(state)) continue;
+    const fix = equations
+      ? `Add "d${key} = ..." under "equations"`
+      : `Add "${key}" under "drift" or "diffusion"`;
+    entry.failAtKey(`"${key}" has no equation`, `${fix}; write 0 if it is constant.`);
+  }
+  return differentials;
+}
+
+const tokenizeRightSide = (text: string): string[] =>
+  text.slice(text.indexOf('=') + 1).split(/[^\p{ID_Continue}]+/u);
+
+function readObservables(
+  section: Entry | undefined,
+  names: Names,
+  states: ReadonlyMap<string, State>,
+): Map<string, Expr> {
+  return new Map(
+    [...(section?.map() ?? [])].map(([name, entry]) => {
+      if (states.has(name) && !states.get(name)!.index) {
+        entry.failAtKey(
+          `"${name}" is a state, and is reported already`,
+          'Give the observable another name.',
+        );
+      }
+      return [name, names.read(entry, 'state')];
+    }),
+  );
+}

@@ -1,0 +1,61 @@
+import { addAll, mul, type Operand } from '../algebra/arithmetic.js';
+import { ZERO, type Expr } from '../algebra/expr.js';
+import { substitute } from '../algebra/indexing.js';
+import { cached } from '../collections.js';
+import type { Slot } from './model.js';
+
+/** An expression for each state, zeros left out. An array state has one formula in its index. */
+export class Vector {
+  static readonly ZERO = new Vector([]);
+  private readonly components: ReadonlyMap<Slot, Expr>;
+
+  constructor(entries: Iterable<readonly [Slot, Expr]>) {
+    const nonzero = [...entries].filter(([, value]) => value !== ZERO);
+    this.components = new Map(nonzero.sort(([a], [b]) => a.variable.rank - b.variable.rank));
+  }
+
+  static over<S extends Slot>(slots: readonly S[], component: (slot: S) => Expr): Vector {
+    return new Vector(slots.map((slot) => [slot, component(slot)]));
+  }
+
+  static sum(vectors: readonly Vector[]): Vector {
+    const terms = new Map<Slot, Expr[]>();
+    for (const vector of vectors) {
+      for (const [slot, value] of vector.components) cached(terms, slot, () => []).push(value);
+    }
+    return new Vector([...terms].map(([slot, parts]) => [slot, addAll(parts)]));
+  }
+
+  get entries(): [Slot, Expr][] {
+    return [...this.components];
+  }
+
+  get values(): Expr[] {
+    return [...this.components.values()];
+  }
+
+  get isZero(): boolean {
+    return this.components.size === 0;
+  }
+
+  get(slot: Slot, position?: Expr): Expr {
+    const value = this.components.get(slot) ?? ZERO;
+    return position && slot.index ? substitute(value, slot.index, position) : value;
+  }
+
+  map(change: (value: Expr, slot: Slot) => Expr): Vector {
+    return new Vector(this.entries.map(([slot, value]) => [slot, change(value, slot)]));
+  }
+
+  plus(...others: Vector[]): Vector {
+    return Vector.sum([this, ...others]);
+  }
+
+  minus(other: Vector): Vector {
+    return this.plus(other.times(-1));
+  }
+
+  times(...factors: Operand[]): Vector {
+    return this.map((value) => mul(value, ...factors));
+  }
+}

@@ -1,0 +1,31 @@
+import { addAll, lt, max, min, mul, select, sub } from '../algebra/arithmetic.js';
+import { NAN, ZERO, type Expr } from '../algebra/expr.js';
+import { sumOver } from '../algebra/indexing.js';
+import { entryOf, type Model, type State } from '../model/model.js';
+import { clipped } from '../model/sde.js';
+
+const isOutside = (state: State, x: Expr): Expr =>
+  addAll([state.lower ? lt(x, state.lower) : ZERO, state.upper ? lt(state.upper, x) : ZERO]);
+
+/** What becomes of a state that a step has carried out of its domain. */
+export const BOUNDARY_RULES = {
+  /** Full truncation: it stays there, and only what looks at it sees it clipped. */
+  truncate: (_: State, x: Expr): Expr => x,
+  project: clipped,
+  reflect({ lower, upper, ...state }: State, x: Expr): Expr {
+    const above = lower ? max(x, sub(mul(2, lower), x)) : x;
+    return clipped({ ...state, lower }, upper ? min(above, sub(mul(2, upper), above)) : above);
+  },
+  fail: (state: State, x: Expr): Expr => select(isOutside(state, x), NAN, x),
+} as const;
+
+export type BoundaryRule = keyof typeof BOUNDARY_RULES;
+
+/** How many bounds the state is beyond. */
+export const countOutside = ({ states }: Model): Expr =>
+  addAll(
+    states.map((state) => {
+      const count = isOutside(state, entryOf(state));
+      return state.index ? sumOver(state.index, count) : count;
+    }),
+  );

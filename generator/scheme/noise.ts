@@ -1,0 +1,62 @@
+/** The random variables of a step. A scheme asks for what it needs; the draws follow from that. */
+import { add, sqrt } from '../algebra/arithmetic.js';
+import { variable, type Expr, type Index } from '../algebra/expr.js';
+import { cached } from '../collections.js';
+import type { Builder } from '../kernel/builder.js';
+import { STEP } from '../kernel/kernel.js';
+import { entryOf, type Model, type Slot } from '../model/model.js';
+
+/** One of two adjacent steps: its size, and the value that an expression in the noise has on it. */
+export interface Interval {
+  readonly h: Expr;
+  of(expr: Expr): Expr;
+}
+
+/** A group of random variables that are drawn together. */
+export interface Source {
+  readonly slots: readonly Slot[];
+  /** Sets the slots. The increments, and any source asked for earlier, are drawn already. */
+  draw(k: Builder): void;
+  /** The slots' values over two adjacent steps. Absent for variables tied to no Brownian path. */
+  merge?(first: Interval, second: Interval): Expr[];
+}
+
+export class Noise {
+  private readonly groups = new Map<string, Source>();
+  private ordinal: number;
+
+  constructor(private readonly model: Model) {
+    this.ordinal = model.wieners.length;
+  }
+
+  /** Ensures that the Wiener increments are drawn. */
+  increments(): void {
+    const slots = this.model.wieners;
+    this.source('increments', () => ({
+      slots,
+      draw: (k) =>
+        k.drawNormals(
+          slots.map((slot) => slot.variable),
+          sqrt(STEP),
+        ),
+      merge: (first, second) =>
+        slots.map((slot) => add(first.of(entryOf(slot)), second.of(entryOf(slot)))),
+    }));
+  }
+
+  /** The source called `key`, made when first asked for. */
+  source<S extends Source>(key: string, make: () => S): S {
+    return cached(this.groups, key, make) as S;
+  }
+
+  slot(name: string, index?: Index): Slot {
+    return {
+      variable: variable(name, 'noise', { ordinal: this.ordinal++, length: index?.length }),
+      index,
+    };
+  }
+
+  get sources(): Source[] {
+    return [...this.groups.values()];
+  }
+}

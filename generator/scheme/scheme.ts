@@ -1,0 +1,59 @@
+/** What a scheme is. The schemes themselves are in `schemes/`. */
+import type { Expr } from '../algebra/expr.js';
+import type { Builder } from '../kernel/builder.js';
+import type { Calculus } from '../model/model.js';
+import type { Sde } from '../model/sde.js';
+import type { Structure } from '../model/structure.js';
+import type { Vector } from '../model/vector.js';
+import type { Noise } from './noise.js';
+import type { OptionSpecs, OptionValues } from './options.js';
+
+/** `null` where a scheme has no order of that kind. */
+export interface Orders {
+  readonly strong: number | null;
+  readonly weak: number | null;
+}
+
+/** From the widest to the narrowest. */
+export const NOISE_CLASSES = [
+  'general',
+  'commutative',
+  'diagonal',
+  'scalar',
+  'additive',
+  'none',
+] as const;
+export type NoiseClass = (typeof NOISE_CLASSES)[number];
+
+/** The orders in each class that a scheme accepts. A model gets the best of the classes it is in. */
+export type OrderTable = Partial<Record<NoiseClass, Orders>>;
+
+export interface StepContext<Options> {
+  /** The model in the scheme's calculus. */
+  readonly sde: Sde;
+  readonly structure: Structure;
+  readonly x: Vector;
+  readonly t: Expr;
+  readonly h: Expr;
+  readonly noise: Noise;
+  readonly k: Builder;
+  readonly options: Options;
+}
+
+export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
+  readonly id: string;
+  readonly title: string;
+  /** Where the method was published. */
+  readonly source: string;
+  readonly calculus: Calculus;
+  readonly options?: Specs;
+  orders(options: OptionValues<Specs>): OrderTable;
+  /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */
+  step(context: StepContext<OptionValues<Specs>>): Vector;
+}
+
+export const defineScheme = <const Specs extends OptionSpecs>(scheme: Scheme<Specs>): Scheme =>
+  scheme;
+
+/** Why a scheme does not fit a model. */
+export class Refusal extends Error {}

@@ -1,0 +1,135 @@
+import { range } from '../../generator/collections.js';
+import { InputError } from '../../generator/errors.js';
+import { integratePart, shardRange } from '../engine/checkpoint.js';
+import { JOB_OPTIONS, resolveJob, type JobOptions } from '../engine/job.js';
+import { difference, readPart, writePart, type Part, type ShardNumber } from '../engine/parts.js';
+import { report, type RunResult } from '../engine/report.js';
+import { missing } from '../engine/schedule.js';
+import { modelSettings, rejectUnknown } from '../engine/settings.js';
+import { openVenue, VENUE_OPTIONS, type VenueOptions } from '../engine/venue.js';
+import { AtomicFile, protectInput } from '../files.js';
+import { Tally } from '../runtime/tally.js';
+import type { ModelSource } from '../source.js';
+
+export interface ShardOptions extends JobOptions, VenueOptions {
+  readonly shard: ShardNumber;
+  /** The shard file to write. */
+  readonly out: string;
+  readonly checkpoint?: string;
+}
+
+/** A shard has no means of its own: they come from `merge`. */
+export interface ShardResult {
+  readonly shard: ShardNumber;
+  readonly out: string;
+  readonly scheme: string;
+  readonly backend: string;
+  readonly seed: number;
+  /** The paths of this shard. */
+  readonly paths: number;
+  readonly failedPaths: number;
+  readonly seconds: number;
+}
+
+const MOST_SHARDS = 1_000_000;
+
+/** Integrates one part of a run, and writes its statistics to a file for `merge`. */
+export async function runShard(source: ModelSource, options: ShardOptions): Promise<ShardResult> {
+  rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS, 'shard', 'out', 'checkpoint']);
+  const { out } = options;
+  const { index, count } = options.shard;
+  if (
+    !Number.isInteger(index) ||
+    !Number.isInteger(count) ||
+    index < 0 ||
+    index >= count ||
+    count > MOST_SHARDS
+  ) {
+    throw new InputError(
+      `there is no shard ${index}/${count}`,
+      `Write I/N, with I from 0 to N - 1 and N at most ${MOST_SHARDS}.`,
+      { path: 'shard' },
+    );
+  }
+  if (!out)
+    throw new InputError('a shard needs a file to go to', 'Add --out FILE.', { path: 'shard' });
+  const job = resolveJob(source, options);
+  if ((options.seed ?? modelSettings(job.model).seed) === undefined) {
+    throw new InputError('the shards of a run must share a seed', 'Give each the same --seed.', {
+      path: 'shard',
+    });
+  }
+  protectInput(job.model.document.place.file, out);
+  new AtomicFile(out).discard();
+
+  const session = await openVenue(job, options);
+  const part = await session.during(() => integratePart(session, job, { index, count }, options));
+  writePart(out, part);
+  const total = (key: 'count' | 'failed'): number =>
+    part.nodes.reduce((sum, node) => sum + node[key], 0);
+  const { scheme, backend } = part.caption;
+  return {
+    shard: part.shard,
+    out,
+    scheme,
+    backend,
+    seed: job.plan.seed,
+    paths: total('count') + total('failed'),
+    failedPaths: total('failed'),
+    seconds: part.seconds,
+  };
+}
+
+/** The result of the whole run, to the bit, from all its shard files. `seconds` is their sum. */
+export function merge(files: readonly string[]): RunResult {
+  if (files.length === 0)
+    throw new InputError('there is nothing to merge', 'Name the shard files.');
+  const first = readPart(files[0]);
+  const { plan } = first.identity;
+  const fileOf = new Map<number, string>();
+  const tally = new Tally();
+  let seconds = 0;
+  for (const file of files) {
+    const part = readPart(file);
+    const { index, count } = part.shard;
+    checkBelongs(part, file, first, files[0]);
+    if (fileOf.has(index))
+      throw new InputError(
+        `shard ${index}/${count} is repeated: ${fileOf.get(index)} holds it too`,
+        'Name each shard once.',
+        { file },
+      );
+    fileOf.set(index, file);
+    part.nodes.forEach((node) => tally.add(node));
+    seconds += part.seconds;
+  }
+  const absent = range(first.shard.count).filter((index) => !fileOf.has(index));
+  if (absent.length > 0) {
+    const list = absent.slice(0, 20).join(', ') + (absent.length > 20 ? ', ...' : '');
+    throw new InputError(
+      `${absent.length} of ${first.shard.count} shards missing: ${list}`,
+      'Run them, and name their files too.',
+    );
+  }
+  return report(first.caption, plan, tally.total, seconds);
+}
+
+function checkBelongs(part: Part, file: string, first: Part, firstFile: string): void {
+  const differing =
+    difference(part.identity, first.identity) ??
+    (part.shard.count === first.shard.count ? undefined : 'number of shards');
+  if (differing) {
+    throw new InputError(
+      `this shard is from another run than ${firstFile}: they differ in the ${differing}`,
+      'Give all shards the same model and flags.',
+      { file },
+    );
+  }
+  if (missing(shardRange(part.identity.plan, part.shard), new Tally(part.nodes)).length > 0) {
+    throw new InputError(
+      'this is the checkpoint of an unfinished run',
+      'Repeat its command to finish it.',
+      { file },
+    );
+  }
+}

@@ -1,0 +1,74 @@
+import { InputError } from '../../generator/errors.js';
+import { parametersOf } from '../engine/inputs.js';
+import { JOB_OPTIONS, resolveJob, type JobOptions } from '../engine/job.js';
+import { captionFor, report, type RunResult } from '../engine/report.js';
+import { rejectUnknown } from '../engine/settings.js';
+import { openVenue, VENUE_OPTIONS, type VenueOptions } from '../engine/venue.js';
+import type { ModelSource } from '../source.js';
+
+export interface SweepOptions extends JobOptions, VenueOptions {}
+
+export interface SweepResult {
+  /** One run for each combination of values. The last parameter varies fastest. */
+  readonly sweep: readonly (RunResult & {
+    readonly parameters: Readonly<Record<string, number>>;
+  })[];
+}
+
+const MOST_POINTS = 100_000;
+
+/** Runs every combination of parameter values. The model compiles once, and all runs share their random numbers. */
+export async function sweep(
+  source: ModelSource,
+  values: Readonly<Record<string, readonly number[]>>,
+  options: SweepOptions = {},
+): Promise<SweepResult> {
+  rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS]);
+  const points = grid(values);
+  const job = resolveJob(source, { ...options, set: { ...options.set, ...points[0] } });
+  const state = job.model.states.find(({ variable }) => Object.hasOwn(values, variable.name))
+    ?.variable.name;
+  if (state)
+    throw new InputError(
+      `"${state}" is a state`,
+      `To sweep its initial value, start it from a parameter: state: { ${state}: ${state}0 }.`,
+      { path: 'sweep' },
+    );
+  const works = points.map((point) => ({
+    ...job,
+    parameters: parametersOf(job.model, { ...job.parameters, ...point }),
+  }));
+
+  const session = await openVenue(job, options, { repeats: points.length });
+  const caption = captionFor(job, session.backend, session.warnings);
+  return session.during(async () => {
+    const results = [];
+    for (const [i, work] of works.entries()) {
+      const onProgress = (fraction: number): void =>
+        options.onProgress?.((i + fraction) / works.length);
+      const { tally, seconds } = await session.integrate(work, {
+        onProgress,
+        signal: options.signal,
+      });
+      results.push({ parameters: points[i], ...report(caption, job.plan, tally.total, seconds) });
+    }
+    return { sweep: results };
+  });
+}
+
+function grid(values: Readonly<Record<string, readonly number[]>>): Record<string, number>[] {
+  const axes = Object.entries(values);
+  const size = axes.reduce((count, [, list]) => count * (Array.isArray(list) ? list.length : 0), 1);
+  if (axes.length === 0 || size === 0 || size > MOST_POINTS) {
+    throw new InputError(
+      `this asks for ${axes.length && size} runs`,
+      `Give each parameter a list of values, for at most ${MOST_POINTS} combinations.`,
+      { path: 'sweep' },
+    );
+  }
+  return axes.reduce<Record<string, number>[]>(
+    (points, [name, list]) =>
+      points.flatMap((point) => list.map((value) => ({ ...point, [name]: value }))),
+    [{}],
+  );
+}

@@ -1,0 +1,95 @@
+import type { Command } from 'commander';
+import { latexName } from '../../../generator/algebra/notations.js';
+import type { Derivation, DeriveOptions, Formula } from '../../api/derive.js';
+import { assignmentList, jsonFlag, modelArgument, number } from '../flags.js';
+import { significant, table } from '../tables.js';
+import { answer } from '../terminal.js';
+
+export function addDerive(program: Command): void {
+  program
+    .command('derive')
+    .description("show a model's structure, Itô operators and Jacobians")
+    .argument(...modelArgument)
+    .option('--at <x=1,t=0>', 'evaluate at this point', assignmentList('--at', number('--at')))
+    .option(
+      '--operator <name>',
+      'one more, such as "L0 L1 b2"; may be repeated',
+      (name, earlier: string[] = []) => [...earlier, name],
+    )
+    .option('--latex', 'print LaTeX')
+    .option(...jsonFlag)
+    .action(
+      async (
+        model: string,
+        { json, operator, ...options }: DeriveOptions & { json?: boolean; operator?: string[] },
+      ) => {
+        const { derive } = await import('../../api/derive.js');
+        answer(
+          derive(model, { ...options, operators: operator }),
+          json,
+          options.latex ? latex : text,
+        );
+      },
+    );
+}
+
+function text({ states, structure, evidence, operators, jacobians }: Derivation): string {
+  const findings = Object.entries(evidence).map(([name, { by, reason }]) => [
+    name,
+    structure[name as keyof typeof structure] ? 'yes' : 'no',
+    reason ?? (by === 'sampled' ? 'supported by sampling, not proved' : by),
+  ]);
+  const shown = ({ expression, value }: Formula): string =>
+    value === undefined
+      ? expression
+      : `${expression}  =  ${value === null ? 'undefined' : significant(value, 10)}`;
+  const rows = (name: string, entries: [string, Formula][]): string[][] => {
+    const nonzero = entries.filter(([, { expression }]) => expression !== '0');
+    return nonzero.length === 0
+      ? [[name, '', '0']]
+      : nonzero.map(([label, formula], i) => [i === 0 ? name : '', label, shown(formula)]);
+  };
+  const vectors = Object.entries(operators).flatMap(([name, vector]) =>
+    rows(
+      name,
+      vector.map((formula, i) => [states[i], formula]),
+    ),
+  );
+  const matrices = Object.entries(jacobians).flatMap(([name, matrix]) =>
+    rows(
+      name,
+      matrix.flatMap((row, i) =>
+        row.map((formula, j): [string, Formula] => [
+          `${states[i]}, ${states[j].replace(']', '_]')}`,
+          formula,
+        ]),
+      ),
+    ),
+  );
+  const sections = {
+    Structure: findings,
+    'Operators of the Itô form (zero entries left out)': vectors,
+    'Jacobians (row, column)': matrices,
+  };
+  return Object.entries(sections)
+    .map(([title, body]) => `${title}\n${table(body, Infinity).replace(/^/gm, '  ')}`)
+    .join('\n\n');
+}
+
+function latex({ states, operators, jacobians }: Derivation): string {
+  const matrix = (rows: readonly (readonly Formula[])[]): string =>
+    `\\begin{pmatrix} ${rows.map((row) => row.map((formula) => formula.latex).join(' & ')).join(' \\\\ ')} \\end{pmatrix}`;
+  const symbol = (name: string): string =>
+    name.replace(/L(\d+(?:\[\w+\])?)/g, 'L^{$1}').replace(/b(\d+(?:\[\w+\])?)/g, 'b_{$1}');
+  const names = states.map((label) => label.replace(/^[^[]+/, latexName));
+  const lines = [
+    `x &= \\begin{pmatrix} ${names.join(' \\\\ ')} \\end{pmatrix}`,
+    ...Object.entries(operators).map(
+      ([name, vector]) => `{${symbol(name)}} &= ${matrix(vector.map((formula) => [formula]))}`,
+    ),
+    ...Object.entries(jacobians).map(
+      ([name, rows]) => `\\partial_x ${symbol(name)} &= ${matrix(rows)}`,
+    ),
+  ];
+  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}`;
+}

@@ -1,0 +1,140 @@
+import type { Command } from 'commander';
+import { InputError } from '../../../generator/errors.js';
+import type { RunOptions } from '../../api/run.js';
+import type { SweepResult } from '../../api/sweep.js';
+import type { ShardNumber } from '../../engine/parts.js';
+import type { RunResult } from '../../engine/report.js';
+import {
+  addEnsembleFlags,
+  addMethodFlags,
+  assignments,
+  jsonFlag,
+  libraryOptions,
+  modelArgument,
+  number,
+  numbers,
+  numeric,
+} from '../flags.js';
+import { count, estimatesTable, heading, runText, significant } from '../tables.js';
+import { answer, Status, supervised, warn } from '../terminal.js';
+
+type Flags = RunOptions & { shard?: ShardNumber; sweep?: Record<string, number[]> };
+
+export function addRun(program: Command): void {
+  const command = program
+    .command('run')
+    .description('integrate an ensemble of paths')
+    .argument(...modelArgument);
+  addEnsembleFlags(addMethodFlags(command))
+    .option('--save-at <t1,t2>', 'also report at these times', numbers('--save-at'))
+    .addOption(numeric('--save-every <time>', 'also report at this interval'))
+    .option(
+      '--on-failure <rule>',
+      'report (the default) gives no mean when a path fails; drop leaves the path out',
+    )
+    .option('--out <file>', 'stream the paths to a CSV file; with --shard, the shard file')
+    .option(
+      '--sweep <name=values>',
+      'run for each of a,b,c or from:to:count; may be repeated',
+      assignments('--sweep', sweepValues),
+    )
+    .option('--shard <I/N>', 'run part I of N, from 0, for "itogen merge"', shardNumber)
+    .option('--checkpoint <file>', 'keep progress in this file, and resume from it')
+    .option('--redis <url>', 'run on the workers of this Redis server')
+    .addOption(numeric('--wait <seconds>', 'how long to wait for a worker (default 10)'))
+    .option(...jsonFlag)
+    .action(execute);
+}
+
+async function execute(
+  model: string,
+  flags: Record<string, unknown> & { json?: boolean },
+): Promise<void> {
+  const { shard, sweep: values, ...options } = libraryOptions<Flags>(flags);
+  const farewell =
+    options.checkpoint && 'Interrupted. The same command resumes from the checkpoint.';
+  if (values) {
+    const conflict = ['shard', 'out', 'checkpoint'].find((name) => flags[name] !== undefined);
+    if (conflict)
+      throw new InputError(
+        `a sweep cannot take --${conflict}`,
+        'Run each value by itself, with --set.',
+        { path: 'sweep' },
+      );
+    const { sweep } = await import('../../api/sweep.js');
+    const result = await supervised((supervision) =>
+      sweep(model, values, { ...options, ...supervision }),
+    );
+    answer(result, flags.json, sweepText);
+    conclude(result.sweep);
+  } else if (shard) {
+    const { runShard } = await import('../../api/shards.js');
+    const result = await supervised(
+      (supervision) => runShard(model, { ...options, ...supervision, shard, out: options.out! }),
+      farewell,
+    );
+    answer(
+      result,
+      flags.json,
+      ({ paths, failedPaths, out }) =>
+        `shard ${shard.index}/${shard.count}: ${count(paths)} paths, ${count(failedPaths)} failed, written to ${out}`,
+    );
+    if (result.failedPaths > 0 && options.onFailure !== 'drop')
+      process.exitCode = Status.doesNotHold;
+  } else {
+    const { run } = await import('../../api/run.js');
+    const result = await supervised(
+      (supervision) => run(model, { ...options, ...supervision }),
+      farewell,
+    );
+    answer(result, flags.json, runText);
+    conclude([result]);
+  }
+}
+
+/** Prints the warnings, and sets the status if failed paths left a result without its means. */
+export function conclude(results: readonly RunResult[]): void {
+  warn(results.flatMap(({ warnings }) => warnings));
+  if (
+    results.some(
+      ({ failedPaths, paths, onFailure }) => failedPaths > (onFailure === 'drop' ? paths - 1 : 0),
+    )
+  )
+    process.exitCode = Status.doesNotHold;
+}
+
+function sweepText({ sweep }: SweepResult): string {
+  const total = (key: 'seconds' | 'failedPaths' | 'boundaryPaths'): number =>
+    sweep.reduce((sum, result) => sum + result[key], 0);
+  const all = {
+    ...sweep[0],
+    seconds: total('seconds'),
+    failedPaths: total('failedPaths'),
+    boundaryPaths: total('boundaryPaths'),
+  };
+  const groups = sweep.map(
+    ({ parameters, observables }) =>
+      [Object.values(parameters).map((value) => significant(value, 10)), observables] as const,
+  );
+  return `${heading(all)}\n\n${estimatesTable(Object.keys(sweep[0].parameters), groups)}`;
+}
+
+function sweepValues(text: string): number[] {
+  if (!text.includes(':')) return numbers('--sweep')(text);
+  const [from, to, points, ...extra] = text.split(':').map(number('--sweep'));
+  if (extra.length > 0 || !Number.isInteger(points) || points < 2 || points > 1e6) {
+    throw new InputError(`"${text}" is not a range`, 'Write from:to:count, such as 0:1:11.', {
+      path: 'sweep',
+    });
+  }
+  return Array.from({ length: points }, (_, i) =>
+    Number(((from * (points - 1 - i) + to * i) / (points - 1)).toPrecision(15)),
+  );
+}
+
+function shardNumber(text: string): ShardNumber {
+  const [, index, total] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!total)
+    throw new InputError(`"${text}" is not a shard`, 'Write I/N, such as 0/4.', { path: 'shard' });
+  return { index: Number(index), count: Number(total) };
+}

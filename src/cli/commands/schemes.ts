@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import type { SchemeInfo } from '../../api/schemes.js';
+import { jsonFlag } from '../flags.js';
+import { table } from '../tables.js';
+import { answer } from '../terminal.js';
+
+export function addSchemes(program: Command): void {
+  program
+    .command('schemes')
+    .description('list the schemes and, for a model, which fit it and at what order')
+    .argument('[model]', 'a model file, or the name of an example')
+    .option(...jsonFlag)
+    .action(async (model: string | undefined, { json }: { json?: boolean }) => {
+      const { schemes } = await import('../../api/schemes.js');
+      const row = ({
+        id,
+        strongOrder,
+        weakOrder,
+        reason,
+        noise,
+        options,
+      }: SchemeInfo): string[] => [
+        id,
+        `${strongOrder ?? '-'}`,
+        `${weakOrder ?? '-'}`,
+        Object.keys(options).join(', '),
+        model === undefined ? noise[0] : (reason ?? 'yes').replace(/^(?!yes$)/, 'no: '),
+      ];
+      const header = [
+        'scheme',
+        'strong',
+        'weak',
+        'options',
+        model === undefined ? 'for noise that is' : 'fits',
+      ];
+      answer(schemes(model), json, (list) => table([header, ...list.map(row)], Infinity));
+    });
+}

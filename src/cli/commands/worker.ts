@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import type { WorkerOptions } from '../../engine/cluster/worker.js';
+import { numeric } from '../flags.js';
+import { printable } from '../terminal.js';
+
+export function addWorker(program: Command): void {
+  program
+    .command('worker')
+    .description('serve "run --redis" until stopped')
+    .requiredOption('--redis <url>', 'the Redis server')
+    .addOption(numeric('--threads <count>', 'default: all cores'))
+    .addOption(
+      numeric(
+        '--lease <seconds>',
+        'how soon after this worker dies its job goes to another (default 10)',
+      ),
+    )
+    .action(async (options: WorkerOptions) => {
+      const { startWorker } = await import('../../engine/cluster/worker.js');
+      const say = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
+      const worker = await startWorker({ ...options, onMessage: say });
+      say('waiting for jobs');
+      await new Promise((resolve) =>
+        ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, resolve)),
+      );
+      await worker.close();
+    });
+}

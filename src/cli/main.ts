@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../../generator/errors.js';
+import { VERSION } from '../package.js';
+import { addDerive } from './commands/derive.js';
+import { addGenerate } from './commands/generate.js';
+import { addMerge } from './commands/merge.js';
+import { addRun } from './commands/run.js';
+import { addSchemes } from './commands/schemes.js';
+import { addWorker } from './commands/worker.js';
+import { describeError, Interrupted, Status } from './terminal.js';
+
+const program = new Command('itogen')
+  .description('A compiler for stochastic differential equations.')
+  .version(VERSION)
+  .exitOverride();
+for (const add of [addRun, addGenerate, addDerive, addSchemes, addMerge, addWorker]) add(program);
+
+// A reader that stops early, as `head` does, is no error.
+const isClosedPipe = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EPIPE';
+process.stdout.on('error', (error: Error) => {
+  if (!isClosedPipe(error))
+    process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+  process.exit(isClosedPipe(error) ? process.exitCode : Status.badInput);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = statusOf(error);
+}
+
+function statusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? Status.done : Status.badInput;
+  if (isClosedPipe(error)) return Status.done;
+  if (error instanceof Interrupted) {
+    process.stderr.write(`${error.message}\n`);
+    return error.status;
+  }
+  if (error instanceof InputError) {
+    process.stderr.write(describeError(error, program));
+    return Status.badInput;
+  }
+  const detail = process.env.ITOGEN_DEBUG
+    ? (error as Error).stack
+    : `${String(error)}\nSet ITOGEN_DEBUG=1 to see where.`;
+  process.stderr.write(`internal error: ${detail}\n`);
+  return Status.internal;
+}

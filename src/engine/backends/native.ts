@@ -1,0 +1,114 @@
+/** Builds C into a shared library, through a cache that is safe to share and to damage. */
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import {
+  accessSync,
+  constants,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { InputError } from '../../../generator/errors.js';
+import type { Toolchain } from './toolchain.js';
+
+const FLAGS = [
+  '-shared',
+  '-fPIC',
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  '-fno-strict-aliasing',
+  '-w',
+];
+const MOST_ENTRIES = 500;
+/** Past this many characters of C, -O2 takes much longer than -O1 and gains little. */
+const LONG_SOURCE = 300_000;
+
+const digest = (content: string | Buffer): string =>
+  createHash('sha256').update(content).digest('hex').slice(0, 32);
+
+/**
+ * An entry is named `key.checksum.so`. The key covers the source, the flags, the compiler and the
+ * processor's instruction sets; the checksum catches damage; a rename makes it appear whole.
+ */
+export async function buildLibrary(source: string, toolchain: Toolchain): Promise<string> {
+  const flags = [...toolchain.flags, source.length > LONG_SOURCE ? '-O1' : '-O2', ...FLAGS];
+  const key = digest(
+    JSON.stringify([source, flags, toolchain.identity, process.platform, process.arch]),
+  );
+  const directory = cacheDirectory();
+  const entries = readdirSync(directory).filter((name) => /^\w{32}\.\w{32}\.so$/.test(name));
+  const hit = entries.find((name) => name.startsWith(key) && isIntact(directory, name));
+  if (hit) return join(directory, hit);
+
+  const workshop = mkdtempSync(join(directory, 'build-'));
+  try {
+    writeFileSync(join(workshop, 'kernel.c'), source);
+    const [input, output] = [join(workshop, 'kernel.c'), join(workshop, 'kernel.so')];
+    await promisify(execFile)(toolchain.command, [...flags, '-o', output, input, '-lm']).catch(
+      (error: Error & { stderr?: string }) => {
+        const complaint = (error.stderr || error.message).trim().split('\n').slice(0, 4).join('\n');
+        throw new InputError(
+          `${toolchain.command} could not build the kernel:\n${complaint}`,
+          'Set CC to a working gcc or clang, or use the wasm back end.',
+          { path: 'backend' },
+        );
+      },
+    );
+    const library = join(directory, `${key}.${digest(readFileSync(output))}.so`);
+    renameSync(output, library);
+    if (entries.length > MOST_ENTRIES) evictOldest(entries.map((name) => join(directory, name)));
+    return library;
+  } finally {
+    rmSync(workshop, { recursive: true, force: true });
+  }
+}
+
+function isIntact(directory: string, name: string): boolean {
+  const path = join(directory, name);
+  try {
+    utimesSync(path, new Date(), new Date());
+    return name.split('.')[1] === digest(readFileSync(path));
+  } catch {
+    return false;
+  }
+}
+
+function evictOldest(paths: string[]): void {
+  const used = new Map(
+    paths.map((path) => [path, statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0]),
+  );
+  paths.sort((a, b) => used.get(a)! - used.get(b)!);
+  for (const path of paths.slice(0, MOST_ENTRIES / 5)) rmSync(path, { force: true });
+}
+
+let privateCache: string | undefined;
+
+/** Code is loaded from here, so a folder that others can write to is as unfit as one that we cannot. */
+function cacheDirectory(): string {
+  const { ITOGEN_CACHE, XDG_CACHE_HOME } = process.env;
+  try {
+    const directory = resolve(
+      ITOGEN_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'itogen'),
+    );
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    accessSync(directory, constants.W_OK);
+    const { uid, mode } = statSync(directory);
+    if (uid === process.getuid?.() && (mode & 0o002) === 0) return directory;
+  } catch {
+    // A read-only home is common on clusters.
+  }
+  if (!privateCache) {
+    const directory = (privateCache = mkdtempSync(join(tmpdir(), 'itogen-')));
+    process.on('exit', () => rmSync(directory, { recursive: true, force: true }));
+  }
+  return privateCache;
+}

@@ -1,0 +1,86 @@
+/** A run, resolved from the caller's options into a kernel and into data that names it exactly. */
+import { createHash } from 'node:crypto';
+import { documentFromObject, type Data } from '../../generator/document.js';
+import { printScript } from '../../generator/emit/typescript/script.js';
+import type { Kernel } from '../../generator/kernel/kernel.js';
+import type { Model } from '../../generator/model/model.js';
+import { readModel } from '../../generator/model/read.js';
+import { assemble } from '../../generator/scheme/assemble.js';
+import type { Orders } from '../../generator/scheme/scheme.js';
+import { VERSION } from '../package.js';
+import { SETTINGS, type Settings } from '../runtime/plan.js';
+import type { ModelSource } from '../source.js';
+import type { Backend } from './backends/artifact.js';
+import { requireToolchain } from './backends/toolchain.js';
+import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
+import {
+  explained,
+  METHOD_OPTIONS,
+  methodWarnings,
+  resolveMethod,
+  type ChosenMethod,
+  type MethodOptions,
+} from './method.js';
+import { resolvePlan } from './settings.js';
+import type { Work } from './work.js';
+
+export interface JobOptions extends Settings, MethodOptions, InputOptions {}
+
+export const JOB_OPTIONS = [...SETTINGS, ...METHOD_OPTIONS, ...INPUT_OPTIONS] as const;
+
+/** All that a kernel is made from. It is data, never code, so it may be stored and sent. */
+export interface Recipe {
+  readonly model: Data;
+  readonly method: MethodOptions;
+}
+
+export interface Job extends Work {
+  readonly model: Model;
+  readonly method: ChosenMethod;
+  readonly orders: Orders;
+  readonly recipe: Recipe;
+  readonly warnings: readonly string[];
+}
+
+export function resolveJob(source: ModelSource, options: JobOptions): Job {
+  const { model, parameters } = resolveInputs(source, options);
+  const plan = resolvePlan(model, options);
+  const method = resolveMethod(model, options);
+  const recipe = {
+    model: model.document.toData(),
+    method: { scheme: method.scheme.id, options: method.options ?? {}, boundary: method.boundary },
+  };
+  const program = explained(model, method, () => assemble(model, method));
+  return {
+    ...program,
+    model,
+    method,
+    recipe,
+    plan,
+    parameters,
+    warnings: methodWarnings(model, method),
+  };
+}
+
+export function cook(recipe: Recipe): { model: Model; kernel: Kernel } {
+  const model = readModel(documentFromObject(recipe.model));
+  return { model, kernel: assemble(model, resolveMethod(model, recipe.method)).kernel };
+}
+
+export const digest = (data: unknown): string =>
+  createHash('sha256').update(JSON.stringify(data)).digest('hex');
+
+/** What else decides the bits of a result. Parts of one run must agree on all of it. */
+export interface Build {
+  readonly version: string;
+  readonly backend: Backend;
+  readonly fused: boolean;
+  readonly kernel: string;
+}
+
+export const describeBuild = (kernel: Kernel, backend: Backend): Build => ({
+  version: VERSION,
+  backend,
+  fused: backend === 'native' && requireToolchain().fused,
+  kernel: digest(printScript(kernel)),
+});

@@ -1,0 +1,87 @@
+import { freeVariables, integerValue, nodesOf, type Expr } from '../../generator/algebra/expr.js';
+import type { Model } from '../../generator/model/model.js';
+import { makeResult, type Result } from '../runtime/result.js';
+import type { Plan } from '../runtime/plan.js';
+import type { Summary } from '../runtime/tally.js';
+import type { Job } from './job.js';
+import { scalarOutputs } from './work.js';
+
+export interface RunResult extends Result {
+  /** The orders that the scheme has on this model, where its coefficients are smooth. */
+  readonly strongOrder: number | null;
+  readonly weakOrder: number | null;
+  /** Why `auto` took the scheme. */
+  readonly schemeReason?: string;
+  readonly warnings: readonly string[];
+}
+
+/** What it takes to turn statistics into a result. Shard files hold it, so `merge` needs no model. */
+export interface Caption {
+  readonly scheme: string;
+  readonly backend: string;
+  readonly strongOrder: number | null;
+  readonly weakOrder: number | null;
+  readonly schemeReason?: string;
+  readonly outputs: readonly string[];
+  readonly warnings: readonly string[];
+  /** What to try, should the state turn non-finite. */
+  readonly advice: string;
+}
+
+export function captionFor(job: Job, backend: string, warnings: readonly string[]): Caption {
+  return {
+    scheme: job.method.scheme.id,
+    backend,
+    strongOrder: job.orders.strong,
+    weakOrder: job.orders.weak,
+    schemeReason: job.method.reason,
+    outputs: scalarOutputs(job.kernel),
+    warnings: [...job.warnings, ...warnings],
+    advice:
+      job.method.boundary === 'fail'
+        ? 'The boundary rule "fail" fails every path that leaves the domain.'
+        : adviceFor(job.model),
+  };
+}
+
+export function report(caption: Caption, plan: Plan, summary: Summary, seconds: number): RunResult {
+  const { strongOrder, weakOrder, schemeReason, outputs } = caption;
+  const result = makeResult({ ...caption, seconds }, plan, outputs, summary);
+  const warnings = [...caption.warnings];
+  if (summary.firstFailure) {
+    const { path, t, output } = summary.firstFailure;
+    const what = output === undefined ? 'its state' : output;
+    warnings.push(
+      [
+        `${summary.failed} of ${plan.paths} paths failed. The first was path ${path}: ${what} was not finite at t = ${Number(t.toPrecision(12))}.`,
+        output === undefined
+          ? caption.advice
+          : `Check that ${output} is defined wherever the state can be, or give the state a domain.`,
+        plan.dropFailures
+          ? 'The means leave these paths out, and are biased by that.'
+          : 'No mean is given.',
+      ].join(' '),
+    );
+  } else if (!summary.squares.every(Number.isFinite)) {
+    warnings.push(
+      'some values are too large for their variance to be computed; the step may be unstable',
+    );
+  }
+  return { ...result, strongOrder, weakOrder, ...(schemeReason && { schemeReason }), warnings };
+}
+
+function adviceFor(model: Model): string {
+  const isPartial = ({ op, args }: Expr): boolean =>
+    ['log', 'asin', 'acos', 'acosh', 'atanh'].includes(op) ||
+    (op === 'pow' && integerValue(args[1]) === undefined);
+  const sensitive = nodesOf([...model.drift.values, ...model.noiseTerm.values]).filter(isPartial);
+  const suspects = model.states
+    .filter(
+      ({ variable, lower, upper }) =>
+        !lower && !upper && sensitive.some(({ args }) => freeVariables(args[0]).has(variable)),
+    )
+    .map(({ variable }) => variable.name);
+  if (suspects.length === 0) return 'The solution or the scheme blew up: try a smaller dt.';
+  const example = `domain: { ${suspects[0]}: [0, .inf] }`;
+  return `A root or a logarithm of ${suspects.slice(0, 5).join(', ')} may have been taken outside its range: give the model a domain, such as "${example}", or try a smaller dt.`;
+}

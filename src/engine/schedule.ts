@@ -1,0 +1,93 @@
+/** Hands ranges of chunks to a pool, and gathers what comes back. */
+import type { Batch } from '../runtime/ensemble.js';
+import { countChunks, totalSteps, type Plan } from '../runtime/plan.js';
+import { Tally } from '../runtime/tally.js';
+import type { Assignment, Pool, Range } from './pools/pool.js';
+
+export interface Schedule {
+  /** Default: all chunks. */
+  readonly range?: Range;
+  /** Holds what is done already, and receives the rest. */
+  readonly tally?: Tally;
+  /** Receives every path's values, in the order of the paths. */
+  readonly sink?: (batch: Batch) => void;
+  readonly onRange?: () => void;
+  readonly onProgress?: (fraction: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+/** A stint is sized to take about this long. */
+export const STINT_SECONDS = 0.02;
+
+export async function schedule(
+  pool: Pool,
+  assignment: Assignment,
+  options: Schedule,
+): Promise<Tally> {
+  const { plan, stint, columns } = assignment;
+  const { range = [0, countChunks(plan)], tally = new Tally(), sink, signal } = options;
+  signal?.throwIfAborted();
+  const gaps = missing(range, tally);
+  const size = (ranges: readonly Range[]): number =>
+    ranges.reduce((total, part) => total + pathSteps(plan, part), 0);
+  const whole = size([range]);
+  let done = whole - size(gaps);
+  const progress = (count: number): void => options.onProgress?.((done += count) / whole);
+
+  const byTime = (stint * pool.rangeSeconds) / STINT_SECONDS / (plan.chunkSize * totalSteps(plan));
+  const byBalance = (range[1] - range[0]) / (4 * pool.slots);
+  const ranges = cut(
+    gaps,
+    columns === undefined ? Math.max(1, Math.floor(Math.min(byTime, byBalance))) : 1,
+  );
+
+  // Values must reach the sink in order, so a slot that has some waits for its turn. That also
+  // bounds the memory that they take.
+  let turn = Promise.resolve();
+  const slot = async (): Promise<void> => {
+    for (const next of ranges) {
+      const batches: Batch[] = [];
+      const batch = sink && (pool.slots === 1 ? sink : (held: Batch): number => batches.push(held));
+      const finished = pool.integrate(assignment, next, { progress, batch });
+      const delivered = Promise.all([finished, sink && turn]).then(([nodes]) => {
+        if (signal?.aborted) return;
+        batches.forEach((held) => sink!(held));
+        nodes.forEach((node) => tally.add(node));
+        options.onRange?.();
+      });
+      await (turn = delivered);
+      signal?.throwIfAborted();
+    }
+  };
+  await abortable(Promise.all(Array.from({ length: pool.slots }, slot)), signal);
+  return tally;
+}
+
+const pathSteps = (plan: Plan, [first, last]: Range): number =>
+  (Math.min(last * plan.chunkSize, plan.paths) - Math.min(first * plan.chunkSize, plan.paths)) *
+  totalSteps(plan);
+
+/** The parts of `range` that the tally lacks. */
+export function missing([first, last]: Range, tally: Tally): Range[] {
+  const gaps: Range[] = [];
+  for (const node of [...tally.nodes, { first: last, chunks: 0 }]) {
+    if (node.first > first) gaps.push([first, node.first]);
+    first = node.first + node.chunks;
+  }
+  return gaps;
+}
+
+function* cut(ranges: readonly Range[], length: number): Generator<Range> {
+  for (const [first, last] of ranges) {
+    for (let start = first; start < last; start += length)
+      yield [start, Math.min(start + length, last)];
+  }
+}
+
+function abortable<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal!.reason as Error);
+    signal?.addEventListener('abort', abort);
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
+}

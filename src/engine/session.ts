@@ -1,0 +1,74 @@
+import type { Tally } from '../runtime/tally.js';
+import type { Backend } from './backends/artifact.js';
+import { localPool } from './pools/local.js';
+import type { Pool } from './pools/pool.js';
+import { threadPool } from './pools/threads.js';
+import { schedule, STINT_SECONDS, type Schedule } from './schedule.js';
+import {
+  chooseThreads,
+  compileFor,
+  scalarOutputs,
+  secondsAPathStep,
+  type ExecutionOptions,
+  type Work,
+} from './work.js';
+
+/** A thread holds a whole chunk's values until they are delivered. */
+const MOST_VALUES_A_CHUNK = 2 ** 22;
+
+export interface Needs {
+  /** How many ensembles like this one will be integrated. */
+  readonly repeats?: number;
+  /** How many columns of every path's values will be wanted. */
+  readonly columns?: number;
+}
+
+/** One kernel, compiled once and ready on its threads for any number of ensembles. */
+export class Session {
+  constructor(
+    private readonly pool: Pool,
+    readonly backend: Backend,
+    readonly threads: number,
+    readonly warnings: readonly string[] = [],
+  ) {}
+
+  static async open(
+    work: Work,
+    options: ExecutionOptions,
+    { repeats, columns = 0 }: Needs = {},
+  ): Promise<Session> {
+    const warnings: string[] = [];
+    const artifact = await compileFor(work, options.backend, warnings, repeats);
+    const wanted = chooseThreads(work, artifact.backend, options.threads, repeats);
+    const threads =
+      columns * work.plan.spans.length * work.plan.chunkSize > MOST_VALUES_A_CHUNK ? 1 : wanted;
+    const pool = await (threads > 1 ? threadPool(artifact, threads) : localPool(artifact));
+    return new Session(pool, artifact.backend, threads, warnings);
+  }
+
+  /** Closes the session once `use` has ended, however it ends. */
+  async during<T>(use: (session: Session) => Promise<T>): Promise<T> {
+    try {
+      return await use(this);
+    } finally {
+      await this.close();
+    }
+  }
+
+  async integrate(
+    work: Work,
+    options: Schedule & Pick<Needs, 'columns'> = {},
+  ): Promise<{ tally: Tally; seconds: number }> {
+    const { plan, parameters, kernel } = work;
+    const stint = Math.ceil(STINT_SECONDS / secondsAPathStep(work, this.backend));
+    const outputs = scalarOutputs(kernel);
+    const columns = options.sink && (options.columns ?? outputs.length);
+    const began = performance.now();
+    const tally = await schedule(this.pool, { plan, parameters, outputs, columns, stint }, options);
+    return { tally, seconds: (performance.now() - began) / 1000 };
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+}

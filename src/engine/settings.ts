@@ -1,0 +1,50 @@
+/** Run settings: the caller's over the model's own, with faults placed where they were written. */
+import type { Entry } from '../../generator/document.js';
+import { InputError, suggest } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { readNumber } from '../../generator/model/numbers.js';
+import { makePlan, SettingError, SETTINGS, type Plan, type Settings } from '../runtime/plan.js';
+
+export function modelDefaults(model: Model): Partial<Record<string, Entry>> {
+  return (
+    model.document
+      .map()
+      .get('simulate')
+      ?.fields([...SETTINGS, 'scheme', 'boundary']) ?? {}
+  );
+}
+
+export function modelSettings(model: Model): Settings {
+  const entries = modelDefaults(model);
+  const read = (name: string, entry: Entry): unknown => {
+    if (name === 'onFailure') return entry.choice(['report', 'drop']);
+    return name === 'saveAt'
+      ? (entry.isList ? entry.list() : [entry]).map(readNumber)
+      : readNumber(entry);
+  };
+  return Object.fromEntries(
+    SETTINGS.flatMap((name) => (entries[name] ? [[name, read(name, entries[name])]] : [])),
+  );
+}
+
+export function resolvePlan(model: Model, given: Settings): Plan {
+  const overrides = SETTINGS.flatMap((name) =>
+    given[name] === undefined ? [] : [[name, given[name]]],
+  );
+  const settings = Object.fromEntries(overrides) as Settings;
+  try {
+    return makePlan({ ...modelSettings(model), ...settings });
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw error;
+    const inFile = error.setting in settings ? undefined : modelDefaults(model)[error.setting];
+    throw new InputError(error.reason, error.hint, inFile?.place ?? { path: error.setting });
+  }
+}
+
+/** A misspelt option would otherwise be ignored, and the default used in silence. */
+export function rejectUnknown(options: object, known: readonly string[]): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !known.includes(name))
+      throw new InputError(`unknown option "${name}"`, suggest(name, known, 'The options are'));
+  }
+}

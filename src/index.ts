@@ -1,0 +1,12 @@
+/** The library. Everything that a command does is a function here. */
+export { InputError } from '../generator/errors.js';
+export type { ModelSpec } from '../generator/model/spec.js';
+export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
+export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
+export { run, type Path, type RunOptions } from './api/run.js';
+export { schemes, type SchemeInfo } from './api/schemes.js';
+export { merge, runShard, type ShardOptions, type ShardResult } from './api/shards.js';
+export { sweep, type SweepOptions, type SweepResult } from './api/sweep.js';
+export { startWorker, type RunningWorker, type WorkerOptions } from './engine/cluster/worker.js';
+export type { RunResult } from './engine/report.js';
+export type { ModelSource } from './source.js';

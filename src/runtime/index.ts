@@ -1,0 +1,7 @@
+/** `itogen/runtime`: all that a generated solver needs. It imports nothing, and runs in a browser. */
+export type { Fate, Leg } from './ensemble.js';
+export type { Settings } from './plan.js';
+export { Random } from './random.js';
+export type { Estimate, Result } from './result.js';
+export { simulate, type SimulateOptions } from './simulate.js';
+export type { Solver } from './solver.js';

@@ -1,0 +1,166 @@
+/** From what the user asked to exactly what will be computed. */
+
+export interface Settings {
+  /** Default 0. */
+  readonly tStart?: number;
+  /** Default one unit after the start. */
+  readonly tEnd?: number;
+  /** An upper bound on the step. Default a 200th of the run. */
+  readonly dt?: number;
+  /** Default 10,000. */
+  readonly paths?: number;
+  /** A whole number below 2^53. Drawn and reported when absent. */
+  readonly seed?: number;
+  /** Times at which to report, besides the end. */
+  readonly saveAt?: readonly number[];
+  /** Reports at the start and at every multiple of this after it. */
+  readonly saveEvery?: number;
+  /** Whether failed paths void the means (the default) or are left out of them. */
+  readonly onFailure?: 'report' | 'drop';
+}
+
+export const SETTINGS = [
+  'tStart',
+  'tEnd',
+  'dt',
+  'paths',
+  'seed',
+  'saveAt',
+  'saveEvery',
+  'onFailure',
+] as const;
+
+export class SettingError extends RangeError {
+  constructor(
+    readonly setting: string,
+    readonly reason: string,
+    readonly hint: string,
+  ) {
+    super(`${setting}: ${reason}. ${hint}`);
+  }
+}
+
+/** Equal steps up to an output time. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly h: number;
+  readonly steps: number;
+  /** Whether `end` belongs in the series. */
+  readonly saved: boolean;
+}
+
+export interface Plan {
+  readonly spans: readonly Span[];
+  readonly paths: number;
+  readonly seed: number;
+  readonly dropFailures: boolean;
+  /** Statistics are summed within chunks of this many paths, and then over a fixed tree. */
+  readonly chunkSize: number;
+}
+
+const MOST_OUTPUT_TIMES = 1e6;
+const MOST_STEPS = 2 ** 50;
+const MOST_PATHS = 2 ** 50;
+
+function demand(holds: boolean, setting: string, reason: string, hint: string): void {
+  if (!holds) throw new SettingError(setting, reason, hint);
+}
+
+export function makePlan(settings: Settings): Plan {
+  const { tStart = 0, tEnd = tStart + 1, paths = 10_000, onFailure = 'report' } = settings;
+  const { dt = (tEnd - tStart) / 200, seed = Math.floor(Math.random() * 2 ** 32) } = settings;
+  demand(Number.isFinite(tStart), 'tStart', `${tStart} is not a finite number`, 'Give a time.');
+  demand(
+    Number.isFinite(tEnd) && tEnd > tStart,
+    'tEnd',
+    `the end, ${tEnd}, is not a time after the start, ${tStart}`,
+    'Give a later one.',
+  );
+  demand(
+    Number.isFinite(dt) && dt > 0,
+    'dt',
+    `the step must be positive, but is ${dt}`,
+    `Try ${(tEnd - tStart) / 100}.`,
+  );
+  demand(
+    (tEnd - tStart) / dt <= MOST_STEPS,
+    'dt',
+    `this asks for ${(tEnd - tStart) / dt} steps`,
+    'Take a larger step.',
+  );
+  demand(
+    Number.isInteger(paths) && paths >= 1 && paths <= MOST_PATHS,
+    'paths',
+    `${paths} is not a number of paths`,
+    'Give a whole number from 1 to 2^50.',
+  );
+  demand(
+    Number.isSafeInteger(seed) && seed >= 0,
+    'seed',
+    `${seed} is not a seed`,
+    'Give a whole number from 0 to 2^53 - 1.',
+  );
+  demand(
+    onFailure === 'report' || onFailure === 'drop',
+    'onFailure',
+    `unknown value "${onFailure}"`,
+    'Choose report or drop.',
+  );
+
+  const saved = new Set(outputTimes(settings, tStart, tEnd));
+  const ends = [...new Set([...saved, tEnd])].sort((a, b) => a - b);
+  const spans = ends.map((end, i) => {
+    const start = ends[i - 1] ?? tStart;
+    const steps = countSteps(start, end, dt);
+    return { start, end, steps, h: steps && (end - start) / steps, saved: saved.has(end) };
+  });
+  // Small runs get small chunks so that they can still be shared out; 32 fills the widest block.
+  const chunkSize = Math.min(
+    Math.max(2 ** (31 - Math.clz32(Math.min(paths / 64, 2 ** 30))), 32),
+    4096,
+  );
+  return { spans, paths, seed, dropFailures: onFailure === 'drop', chunkSize };
+}
+
+/** The fewest equal steps no longer than `dt`, forgiving the rounding in all three numbers. */
+export function countSteps(start: number, end: number, dt: number): number {
+  if (end === start) return 0;
+  const slack = (8 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end))) / dt;
+  return Math.max(1, Math.ceil((end - start) / dt - Math.min(slack, 0.5)));
+}
+
+function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd: number): number[] {
+  demand(Array.isArray(saveAt), 'saveAt', 'expected a list of times', 'Write [0.5, 1].');
+  for (const t of saveAt) {
+    demand(
+      typeof t === 'number' && t >= tStart && t <= tEnd,
+      'saveAt',
+      `${t} is outside the run`,
+      `Give times from ${tStart} to ${tEnd}.`,
+    );
+  }
+  if (saveEvery === undefined) return [...saveAt];
+  demand(
+    saveEvery > 0,
+    'saveEvery',
+    `the interval must be positive, but is ${saveEvery}`,
+    'Give a length of time.',
+  );
+  const count = Math.floor(((tEnd - tStart) / saveEvery) * (1 + 1e-12));
+  demand(
+    count <= MOST_OUTPUT_TIMES,
+    'saveEvery',
+    `this asks for ${count} output times`,
+    `The limit is ${MOST_OUTPUT_TIMES}.`,
+  );
+  // Fifteen digits turn 0.30000000000000004 back into the 0.3 that was meant.
+  const regular = Array.from({ length: count + 1 }, (_, i) =>
+    i === 0 ? tStart : Number((tStart + i * saveEvery).toPrecision(15)),
+  );
+  return [...saveAt, ...regular.map((t) => (tEnd - t < 1e-9 * saveEvery ? tEnd : t))];
+}
+
+export const countChunks = ({ paths, chunkSize }: Plan): number => Math.ceil(paths / chunkSize);
+export const totalSteps = ({ spans }: Plan): number =>
+  spans.reduce((total, { steps }) => total + steps, 0);

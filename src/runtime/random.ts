@@ -1,0 +1,143 @@
+/**
+ * The random stream, which every back end reproduces. Path i has two xoshiro256++ generators,
+ * seeded by outputs 8i + 1 to 8i + 8 of a SplitMix64 sequence that starts at the scrambled seed.
+ * One gives normals, a Box–Muller pair from each 64-bit word; the other gives uniforms.
+ */
+
+const GOLDEN = 0x9e3779b97f4a7c15n;
+const BUFFERED = 32;
+
+function scramble(input: bigint): bigint {
+  let z = BigInt.asUintN(64, input);
+  z = BigInt.asUintN(64, (z ^ (z >> 30n)) * 0xbf58476d1ce4e5b9n);
+  z = BigInt.asUintN(64, (z ^ (z >> 27n)) * 0x94d049bb133111ebn);
+  return z ^ (z >> 31n);
+}
+
+export const streamKey = (seed: number): bigint => scramble(BigInt(seed) + GOLDEN);
+
+/** Blackman and Vigna's xoshiro256++, each 64-bit word held as a high and a low half. */
+class Xoshiro {
+  private readonly state = new Int32Array(8);
+
+  seed(origin: bigint): void {
+    for (let i = 0; i < 4; i++) {
+      const word = scramble((origin += GOLDEN));
+      this.state[2 * i] = Number(word >> 32n);
+      this.state[2 * i + 1] = Number(word & 0xffffffffn);
+    }
+  }
+
+  fill(halves: Int32Array): void {
+    const s = this.state;
+    let ah = s[0],
+      al = s[1],
+      bh = s[2],
+      bl = s[3],
+      ch = s[4],
+      cl = s[5],
+      dh = s[6],
+      dl = s[7];
+    for (let i = 0; i < halves.length; i += 2) {
+      const sumL = (al + dl) | 0;
+      const sumH = (ah + dh + carry(al, dl, sumL)) | 0;
+      const turnedL = (sumL << 23) | (sumH >>> 9);
+      const low = (turnedL + al) | 0;
+      halves[i] = ((sumH << 23) | (sumL >>> 9)) + ah + carry(turnedL, al, low);
+      halves[i + 1] = low;
+
+      const shiftedH = (bh << 17) | (bl >>> 15);
+      const shiftedL = bl << 17;
+      const eh = dh ^ bh;
+      const el = dl ^ bl;
+      ch ^= ah;
+      cl ^= al;
+      bh ^= ch;
+      bl ^= cl;
+      ah ^= eh;
+      al ^= el;
+      ch ^= shiftedH;
+      cl ^= shiftedL;
+      dh = (el << 13) | (eh >>> 19);
+      dl = (eh << 13) | (el >>> 19);
+    }
+    s[0] = ah;
+    s[1] = al;
+    s[2] = bh;
+    s[3] = bl;
+    s[4] = ch;
+    s[5] = cl;
+    s[6] = dh;
+    s[7] = dl;
+  }
+}
+
+const carry = (a: number, b: number, sum: number): number => ((a & b) | ((a | b) & ~sum)) >>> 31;
+
+/** (n + ½)/2^52, for the 52 bits n that are `high` followed by the 20 bits `low`. */
+const unitInterval = (high: number, low: number): number =>
+  ((high >>> 0) * 2 ** 20 + low + 0.5) * 2 ** -52;
+
+/** The random numbers of one path. They depend on the seed and the path's number alone. */
+export class Random {
+  private readonly forNormals = new Xoshiro();
+  private readonly forUniforms = new Xoshiro();
+  private readonly halves = new Int32Array(BUFFERED);
+  private readonly word = new Int32Array(2);
+  private readonly normals = new Float64Array(BUFFERED);
+  private readonly key: bigint;
+  private next = BUFFERED;
+  /** Most schemes draw no uniforms, so their generator is seeded on first use. */
+  private unseeded?: bigint;
+
+  constructor(seed: number, path = 0) {
+    this.key = streamKey(seed);
+    this.restart(path);
+  }
+
+  /** Goes to the start of another path. */
+  restart(path: number): void {
+    const origin = this.key + 8n * GOLDEN * BigInt(path);
+    this.forNormals.seed(origin);
+    this.unseeded = origin + 4n * GOLDEN;
+    this.next = BUFFERED;
+  }
+
+  normal(): number {
+    if (this.next === BUFFERED) this.refill();
+    return this.normals[this.next++];
+  }
+
+  /** Fills an array with normals of standard deviation `scale`. */
+  fill(array: Float64Array, scale: number): void {
+    for (let i = 0; i < array.length; i++) array[i] = scale * this.normal();
+  }
+
+  /** Uniform on (0, 1), both ends excluded. */
+  uniform(): number {
+    if (this.unseeded !== undefined) this.forUniforms.seed(this.unseeded);
+    this.unseeded = undefined;
+    this.forUniforms.fill(this.word);
+    return unitInterval(this.word[0], this.word[1] >>> 12);
+  }
+
+  /**
+   * The high half of a word gives the radius and the low half the angle. The angle's 20 lowest
+   * bits also refine the radius, which carries the tails from 6.7 to 8.6 standard deviations.
+   */
+  private refill(): void {
+    const { halves, normals } = this;
+    this.forNormals.fill(halves);
+    for (let i = 0; i < BUFFERED; i += 2) {
+      const low = halves[i + 1];
+      const radius =
+        Math.sqrt(-2 * Math.log(unitInterval(halves[i], low & 0xfffff))) * ((low >> 31) | 1);
+      // The angle is within ±π/2, and the radius's sign completes the circle. s = √2 sin(angle/2).
+      const s = Math.SQRT2 * Math.sin(((low & 0x7fffffff) * 2 ** -31 - 0.5) * (Math.PI / 2));
+      const cosine = 1 - s * s;
+      normals[i] = radius * cosine;
+      normals[i + 1] = radius * s * Math.sqrt(1 + cosine);
+    }
+    this.next = 0;
+  }
+}

@@ -1,0 +1,69 @@
+import { totalSteps, type Plan } from './plan.js';
+import type { Failure, Summary } from './tally.js';
+
+/** `null` stands for what is not known: all three if paths failed, the last two for a single path. */
+export interface Estimate {
+  readonly mean: number | null;
+  readonly variance: number | null;
+  readonly stderr: number | null;
+}
+
+export type Estimates = Readonly<Record<string, Estimate>>;
+
+export interface Result {
+  readonly scheme: string;
+  readonly backend: string;
+  readonly seed: number;
+  /** The longest step taken. */
+  readonly dt: number;
+  readonly steps: number;
+  readonly paths: number;
+  readonly failedPaths: number;
+  /** Whether failed paths void the means or are left out of them. */
+  readonly onFailure: 'report' | 'drop';
+  /** Paths that a step carried outside the domain. */
+  readonly boundaryPaths: number;
+  /** The failed path with the lowest number. */
+  readonly firstFailure?: Failure;
+  /** Wall time of the integration alone. */
+  readonly seconds: number;
+  readonly observables: Estimates;
+  readonly series: readonly { readonly t: number; readonly observables: Estimates }[];
+}
+
+export function makeResult(
+  about: { scheme: string; backend: string; seconds: number },
+  plan: Plan,
+  outputs: readonly string[],
+  { count, failed, strayed, firstFailure, mean, squares }: Summary,
+): Result {
+  const valid = count > 0 && (failed === 0 || plan.dropFailures);
+  const known = (value: number): number | null => (valid && Number.isFinite(value) ? value : null);
+  const estimate = (i: number): Estimate => {
+    const variance = squares[i] / (count - 1);
+    return {
+      mean: known(mean[i]),
+      variance: known(variance),
+      stderr: known(Math.sqrt(variance / count)),
+    };
+  };
+  const at = (row: number): Estimates =>
+    Object.fromEntries(outputs.map((name, i) => [name, estimate(row * outputs.length + i)]));
+  return {
+    scheme: about.scheme,
+    backend: about.backend,
+    seed: plan.seed,
+    dt: plan.spans.reduce((longest, { h }) => Math.max(longest, h), 0),
+    steps: totalSteps(plan),
+    paths: plan.paths,
+    failedPaths: failed,
+    onFailure: plan.dropFailures ? 'drop' : 'report',
+    boundaryPaths: strayed,
+    ...(firstFailure && { firstFailure }),
+    seconds: about.seconds,
+    observables: at(plan.spans.length - 1),
+    series: plan.spans.flatMap(({ end, saved }, row) =>
+      saved ? [{ t: end, observables: at(row) }] : [],
+    ),
+  };
+}

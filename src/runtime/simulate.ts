@@ -1,0 +1,68 @@
+import { integrateChunk } from './ensemble.js';
+import { countChunks, makePlan, SettingError, SETTINGS, type Settings } from './plan.js';
+import { makeResult, type Result } from './result.js';
+import { solverMachine, type Solver } from './solver.js';
+import { Tally } from './tally.js';
+
+export interface SimulateOptions<Parameters> extends Settings {
+  /** Parameter values in place of the model's. */
+  readonly set?: Partial<Parameters>;
+}
+
+/** Integrates an ensemble with a generated solver, on this thread. */
+export function simulate<P extends object, S, C>(
+  solver: Solver<P, S, C>,
+  options: SimulateOptions<P> = {},
+): Result {
+  if (solver?.format !== 1)
+    throw new TypeError('This is not a solver that this version of itogen can run.');
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const known: string[] = [...SETTINGS, 'set'];
+  for (const [name] of given) {
+    if (!known.includes(name))
+      throw new SettingError(name, 'unknown option', `The options are ${known.join(', ')}.`);
+  }
+  const plan = makePlan({ ...solver.settings, ...Object.fromEntries(given) });
+  const machine = solverMachine(solver, withChanges(solver, options.set ?? {}), plan.seed);
+
+  const began = performance.now();
+  const tally = new Tally();
+  for (let chunk = 0; chunk < countChunks(plan); chunk++) {
+    const work = integrateChunk(machine, plan, chunk, { outputs: solver.outputs });
+    let state = work.next();
+    while (!state.done) state = work.next();
+    tally.add(state.value);
+  }
+  const seconds = (performance.now() - began) / 1000;
+  return makeResult(
+    { scheme: solver.scheme, backend: 'ts', seconds },
+    plan,
+    solver.outputs,
+    tally.total,
+  );
+}
+
+function withChanges<P extends object, S, C>(solver: Solver<P, S, C>, changes: Partial<P>): P {
+  const defaults = new Map<string, unknown>(Object.entries(solver.defaults));
+  const shape = (value: unknown): number => (Array.isArray(value) ? value.length : -1);
+  for (const [name, value] of Object.entries(changes)) {
+    if (!defaults.has(name))
+      throw new SettingError(
+        'set',
+        `"${name}" is not a parameter`,
+        `The parameters are ${[...defaults.keys()].join(', ')}.`,
+      );
+    const length = shape(defaults.get(name));
+    if (shape(value) !== length || ![value].flat().every(Number.isFinite)) {
+      throw new SettingError(
+        'set',
+        `bad value for "${name}"`,
+        length < 0 ? 'Give a finite number.' : `Give a list of ${length} finite numbers.`,
+      );
+    }
+  }
+  const parameters = { ...solver.defaults, ...changes };
+  const objection = solver.objection?.(parameters);
+  if (objection) throw new SettingError('set', objection, 'Change the parameters.');
+  return parameters;
+}
