@@ -54,7 +54,9 @@ function apply(expr: Expr, args: number[]): number {
     case 'select':
     case 'sum':
       throw new Error(`${expr.op} is not a function of its operands' values`);
-    default:
-      return Math[expr.op](...args);
+    default: {
+      const builtIn: (x: number, y: number) => number = Math[expr.op];
+      return builtIn(a, b);
+    }
   }
 }

@@ -1,0 +1,15 @@
+// npm run bench [-- SECTION...]
+import { cpus } from 'node:os';
+import peers from './peers.js';
+import { growth, memory, startUp, threads } from './scaling.js';
+
+const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) {
+  console.error(`No section "${unknown}". The sections are ${Object.keys(SECTIONS).join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`);
+for (const name of wanted) await SECTIONS[name]();

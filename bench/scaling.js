@@ -1,0 +1,120 @@
+// Threads, start-up, growth with the size of the problem, and memory.
+import { join } from 'node:path';
+import {
+  COMPILED,
+  fastest,
+  itogen,
+  measure,
+  modelFile,
+  runArguments,
+  scratch,
+  showTargets,
+  target,
+} from './harness.js';
+
+const EULER = { scheme: 'euler-maruyama' };
+
+const ring = (size) =>
+  modelFile(`ring${size}`, {
+    indices: { i: { size, boundary: 'periodic' } },
+    state: { 'x[i]': '8 + sin(i)' },
+    noise: ['W[i]'],
+    equations: ['dx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8)*dt + 0.1*x[i]*dW[i]'],
+    observables: { first: 'x[0]' },
+  });
+
+function writtenOut(size) {
+  const all = Array.from({ length: size }, (_, i) => i);
+  const x = (i) => `x${(i + size) % size}`;
+  return modelFile(`written${size}`, {
+    state: Object.fromEntries(all.map((i) => [x(i), `8 + sin(${i})`])),
+    noise: all.map((i) => `W${i}`),
+    equations: all.map(
+      (i) =>
+        `d${x(i)} = ((${x(i + 1)} - ${x(i - 2)})*${x(i - 1)} - ${x(i)} + 8)*dt + 0.1*${x(i)}*dW${i}`,
+    ),
+  });
+}
+
+function ratio(first, second) {
+  const [a, b] = fastest([first, second].map((args) => () => itogen(...args)));
+  return a.seconds / b.seconds;
+}
+
+export function threads() {
+  const rows = COMPILED.map((backend) => {
+    const on = (count) => [
+      'heston',
+      { ...EULER, backend, paths: backend === 'wasm' ? 1e6 : 5e6, threads: count },
+    ];
+    return target(`${backend}, heston`, ratio(on(1), on(2)), '>=', 1.8);
+  });
+  showTargets('Two threads over one', rows);
+}
+
+export function startUp() {
+  let caches = 0;
+  const cold = (model, flags) => () =>
+    itogen(model, flags, { ...process.env, ITOGEN_CACHE: join(scratch, `cache${caches++}`) });
+  const wall = (model, flags) => fastest([cold(model, flags)], 'wall')[0].wall;
+  const oneStep = { 't-end': 0.001, dt: 0.001, paths: 64 };
+  showTargets('Seconds from the shell, with nothing cached', [
+    target('heston, 1000 paths', wall('heston', { paths: 1000 }), '<=', 0.5),
+    ...COMPILED.flatMap((backend) => [
+      target(
+        `${backend}, first step of a ring of 10,000`,
+        wall(ring(10000), { ...oneStep, backend }),
+        '<=',
+        2,
+      ),
+      target(
+        `${backend}, first step of 500 equations`,
+        wall(writtenOut(500), { ...oneStep, backend }),
+        '<=',
+        5,
+      ),
+    ]),
+  ]);
+}
+
+export function growth() {
+  const rows = COMPILED.flatMap((backend) => {
+    const base = { ...EULER, backend, threads: 1, paths: 65536, dt: 1 / 256 };
+    const lattice = (size) => [ring(size), { ...base, paths: 64, dt: 1 / 1024 }];
+    return [
+      target(
+        `${backend}, paths`,
+        ratio(['heston', { ...base, paths: 655360 }], ['heston', base]),
+        '<=',
+        12,
+      ),
+      target(
+        `${backend}, steps`,
+        ratio(['heston', { ...base, dt: 1 / 2560 }], ['heston', base]),
+        '<=',
+        12,
+      ),
+      target(`${backend}, states from 100`, ratio(lattice(1000), lattice(100)), '<=', 12),
+      target(`${backend}, states from 1000`, ratio(lattice(10000), lattice(1000)), '<=', 12),
+    ];
+  });
+  showTargets('Time for ten times the size', rows);
+}
+
+export function memory() {
+  const reporter =
+    'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+  const peak = (flags) =>
+    Number(
+      measure(process.execPath, [
+        '--import',
+        reporter,
+        ...runArguments('heston', { backend: 'wasm', threads: 1, ...flags }),
+      ]).log,
+    );
+  const small = peak({ paths: 1e5, dt: 0.04 });
+  showTargets(`Peak memory over the ${Math.round(small / 1024)} MB of 10^5 paths`, [
+    target('10^7 paths', peak({ paths: 1e7, dt: 0.04 }) / small, '<=', 1.25),
+    target('one path of 10^8 steps', peak({ paths: 1, dt: 1e-8 }) / small, '<=', 1.25),
+  ]);
+}
