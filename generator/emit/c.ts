@@ -1,6 +1,5 @@
 /** Prints lowered routines as C, in the vector extensions that GCC and Clang share. */
 import {
-  instructionsOf,
   isRegister,
   isVector,
   type Instruction,
@@ -57,9 +56,9 @@ const TEMPLATES: Record<Op, Template> = {
   sin: called('v_sin'),
   cos: called('v_cos'),
   gather: ([x], offset) => `v_gather((const double *)(m + ${offset}), ${x})`,
-  fromInt: ([n]) => `SPLAT(V, (double)${n})`,
+  fromInt: ([n]) => `(V){0} + (double)${n}`,
   load: ([base], offset) => at('V', base, offset),
-  loadSplat: ([base], offset) => `(V)SPLAT(U, ${at('Bits', base, offset)})`,
+  loadSplat: ([base], offset) => `BITS(${at('Bits', base, offset)})`,
   store: ([base, value], offset) => `${at('V', base, offset)} = ${value}`,
   'int.load': ([base], offset) => at('Int', base, offset),
   'int.store': ([base, value], offset) => `${at('Int', base, offset)} = ${value}`,
@@ -84,7 +83,7 @@ typedef long long Int;
 typedef unsigned long long Bits;
 typedef double V __attribute__((vector_size(${8 * width})));
 typedef Bits U __attribute__((vector_size(${8 * width})));
-#define SPLAT(T, x) ((T){${new Array<string>(width).fill('x').join(', ')}})
+#define BITS(x) ((V)((U){0} + (Bits)(x)))
 #define SELECT(mask, a, b) (V)(((U)mask & (U)a) | (~(U)mask & (U)b))
 #define LANES for (int i = 0; i < ${width}; i++)
 #define INLINE static inline __attribute__((always_inline))
@@ -122,7 +121,7 @@ const typeOf = (operand: Operand): string => (isVector(operand) ? 'V' : 'Int');
 
 function operand(text: Operand): string {
   if (isRegister(text)) return text;
-  return isVector(text) ? `(V)SPLAT(U, 0x${text.slice(1)}ULL)` : text.slice(1);
+  return isVector(text) ? `BITS(0x${text.slice(1)})` : text.slice(1);
 }
 
 function printRoutine({ name, exported, parameters, body, result }: Routine): string {
@@ -130,26 +129,29 @@ function printRoutine({ name, exported, parameters, body, result }: Routine): st
     'char *m',
     ...parameters.map((register) => `${typeOf(register)} ${register}`),
   ].join(', ');
-  const registers = new Set(instructionsOf(body).flatMap(({ to }) => to ?? []));
+  const declared = new Set<Operand>();
   return [
     `${exported ? '' : 'OUTLINE '}${result ? 'V' : 'void'} itogen_${name}(${signature}) {`,
-    ...[...registers].map((register) => `${typeOf(register)} ${register};`),
-    ...body.map(printInstruction),
+    ...body.map((instruction) => printInstruction(instruction, declared)),
     result ? `return ${operand(result)};\n}` : '}',
   ].join('\n');
 }
 
-function printInstruction(instruction: Instruction): string {
+function printInstruction(instruction: Instruction, declared: Set<Operand>): string {
   const args = instruction.args.map(operand);
   if (instruction.op === 'exitUnless') return `if (!${args[0]}) break;`;
   if ('body' in instruction) {
     const test =
       instruction.op === 'if' && instruction.rare ? `__builtin_expect(${args[0]}, 0)` : args[0];
-    return `${test ? `if (${test})` : 'for (;;)'} {\n${instruction.body.map(printInstruction).join('\n')}\n}`;
+    return `${test ? `if (${test})` : 'for (;;)'} {\n${instruction.body.map((inner) => printInstruction(inner, declared)).join('\n')}\n}`;
   }
   const value =
     instruction.op === 'call'
       ? `itogen_${instruction.routine}(${['m', ...args].join(', ')})`
       : TEMPLATES[instruction.op](args, instruction.immediate!);
-  return instruction.to ? `${instruction.to} = ${value};` : `${value};`;
+  const { to } = instruction;
+  if (!to) return `${value};`;
+  const type = declared.has(to) ? '' : `${typeOf(to)} `;
+  declared.add(to);
+  return `${type}${to} = ${value};`;
 }

@@ -25,6 +25,7 @@ import {
 export const WASM_WIDTH = 2;
 
 const HOSTED = ['sin', 'cos'];
+const MOST_CONSTANTS_HELD = 64;
 
 type Template = Mnemonic | ((args: Bytes[], immediate: number) => Bytes);
 
@@ -128,15 +129,20 @@ function printRoutine(
   constant: (operand: Operand) => Bytes,
   names: readonly string[],
 ): WasmFunction {
+  // A few constants are best loaded once, before the loops. A routine with a result has none.
+  const constants = [...new Set(instructionsOf(body).flatMap(({ args }) => args))].filter(
+    (operand) => isVector(operand) && !isRegister(operand),
+  );
+  const held = result ? [] : constants.slice(0, MOST_CONSTANTS_HELD);
   const localOf = assignLocals(
-    parameters,
+    [...parameters, ...held],
     result ? [...body, { op: 'move', args: [result] }] : body,
   );
   const locals = [...new Set(localOf.values())];
   const numbers = new Map(locals.map((local, i) => [local, unsigned(i)]));
   const number = (register: Operand): Bytes => numbers.get(localOf.get(register)!)!;
   const get = (operand: Operand): Bytes =>
-    isRegister(operand) ? op('local.get', [], number(operand)) : constant(operand);
+    localOf.has(operand) ? op('local.get', [], number(operand)) : constant(operand);
 
   const print = (instruction: Instruction): Bytes => {
     const args = instruction.args.map(get);
@@ -157,7 +163,11 @@ function printRoutine(
     parameters: parameters.map(typeOf),
     results: result ? [Type.v128] : [],
     locals: locals.slice(parameters.length).map(typeOf),
-    body: [body.map(print), result ? get(result) : []],
+    body: [
+      held.map((operand) => op('local.set', constant(operand), number(operand))),
+      body.map(print),
+      result ? get(result) : [],
+    ],
   };
 }
 

@@ -1,6 +1,7 @@
 /** Kernel statements as vector instructions. Where paths part, a mask says which take part. */
 import type { Expr, Variable } from '../algebra/expr.js';
 import { isCounting, reassigned, type Block, type Statement } from '../kernel/kernel.js';
+import { sink } from '../kernel/sink.js';
 import { vec, type Address, type Assembler, type Int, type Value, type Vec } from './assembler.js';
 import { ROUNDER } from './exponential.js';
 import { Translator, type Environment } from './expressions.js';
@@ -28,7 +29,7 @@ export class Lowering implements Environment {
 
   section(block: Block): void {
     this.mutable = reassigned(block);
-    this.block(block);
+    this.block(sink(block));
   }
 
   counter(index: Variable): Int {

@@ -8,16 +8,21 @@ import { economize, factorial, polynomial } from './polynomials.js';
 const GOLDEN = 0x9e3779b97f4a7c15n;
 
 /** Normals are made this many at a time for each path, in a loop of their own. */
-export const NORMALS_A_REFILL = 16;
+export const NORMALS_A_REFILL = 32;
 
-/** −4 atanh(s)/s, and √2 sin(πx/2)/x, in powers of the square. Both are good to 1e-13. */
-const RADIUS = economize((n) => -4 / (2 * n + 1), 6, 0, LARGEST_S2);
-const SINE = economize(
-  (n) => (Math.SQRT2 * (-1) ** n * (Math.PI / 2) ** (2 * n + 1)) / factorial(2 * n + 1),
-  6,
-  0,
-  0.25,
+/** In powers of the square: −4 atanh(s)/s, √2 sin(πx/2)/x and √2 cos(πx/2). Each is good to 1e-10. */
+const RADIUS = economize((n) => -4 / (2 * n + 1), 5, 0, LARGEST_S2);
+const [COSINE, SINE] = [0, 1].map((odd) =>
+  economize(
+    (n) => (Math.SQRT2 * (-1) ** n * (Math.PI / 2) ** (2 * n + odd)) / factorial(2 * n + odd),
+    5,
+    0,
+    0.25,
+  ),
 );
+
+/** A generator takes four registers, and the narrowest machine has sixteen. */
+const GENERATORS_AT_ONCE = 2;
 
 /** Where a block of paths keeps its stream, as offsets into its frame. */
 export interface StreamLayout {
@@ -86,47 +91,65 @@ export class Stream {
     const { a, layout, slotBytes } = this;
     const bytes = a.register('i');
     const buffer = a.int('int.add', this.frame, layout.buffer);
-    const end = a.intVariable(buffer);
-    const append = (value: Vec): void => {
-      a.store({ base: end, offset: 0 }, layout.copies, value);
-      a.setInt(end, a.int('int.add', end, slotBytes));
-    };
+    const fresh = a.intVariable(buffer);
     const [from, to] = [layout.cursor, layout.end].map((offset) => a.loadInt(this.at(offset)));
-    a.for(from, to, (base) => append(a.load({ base, offset: 0 }, layout.copies)), slotBytes);
-
-    // Three short loops overlap their iterations far better than one long one.
-    const fresh = a.intVariable(end);
-    const goal = a.int('int.add', buffer, bytes);
-    const generator = this.restore(layout.normalGenerator).map((s) => a.variable(s));
-    a.while(
-      () => a.int('int.lt', end, goal),
-      () => {
-        const { word, state } = xoshiro(a, generator);
-        state.forEach((s, i) => a.set(generator[i], s));
-        a.store({ base: end, offset: 0 }, layout.copies, word);
-        a.setInt(end, a.int('int.add', end, 2 * slotBytes));
-      },
-    );
-    const eachPair = (write: (first: Address, second: Address) => void): void =>
-      a.for(
-        fresh,
-        end,
-        (base) => write({ base, offset: 0 }, { base, offset: slotBytes }),
-        2 * slotBytes,
+    const keep = (base: Operand): void => {
+      a.store(
+        { base: fresh, offset: 0 },
+        layout.copies,
+        a.load({ base, offset: 0 }, layout.copies),
       );
-    eachPair((first, second) =>
-      a.store(second, layout.copies, squaredRadius(a, a.load(first, layout.copies))),
-    );
-    eachPair((first, second) => {
-      const pair = rotate(a, a.load(first, layout.copies), a.sqrt(a.load(second, layout.copies)));
-      a.store(first, layout.copies, pair[0]);
-      a.store(second, layout.copies, pair[1]);
-    });
+      a.setInt(fresh, a.int('int.add', fresh, slotBytes));
+    };
+    a.for(from, to, keep, slotBytes);
 
-    this.save(layout.normalGenerator, generator);
+    // Whole pairs only. `slotBytes` is a power of two.
+    const wanted = a.int('int.sub', a.int('int.add', buffer, bytes), fresh);
+    const end = a.int(
+      'int.add',
+      fresh,
+      a.int('int.add', wanted, a.int('int.and', wanted, slotBytes)),
+    );
+    const copies = Math.min(layout.copies, GENERATORS_AT_ONCE);
+    a.for(
+      0,
+      slotBytes,
+      (column) => this.makePairs(column, copies, fresh, end),
+      copies * a.vectorBytes,
+    );
     a.storeInt(this.at(layout.cursor), buffer);
     a.storeInt(this.at(layout.end), end);
     return a.finish({ name: 'refill', parameters: [this.frame, bytes] });
+  }
+
+  /** Three short loops overlap their iterations better than one long one. */
+  private makePairs(column: Operand, copies: number, from: Operand, to: Operand): void {
+    const { a, slotBytes } = this;
+    const eachPair = (write: (first: Address, second: Address) => void): void =>
+      a.for(
+        a.int('int.add', from, column),
+        to,
+        (base) => write({ base, offset: 0 }, { base, offset: slotBytes }),
+        2 * slotBytes,
+      );
+    const base = a.int('int.add', this.frame, column);
+    const homes = range(4).map((i) => ({
+      base,
+      offset: this.layout.normalGenerator + i * slotBytes,
+    }));
+    const generator = homes.map((home) => a.variable(a.load(home, copies)));
+    eachPair((first) => {
+      const { word, state } = xoshiro(a, generator);
+      state.forEach((s, i) => a.set(generator[i], s));
+      a.store(first, copies, word);
+    });
+    homes.forEach((home, i) => a.store(home, copies, generator[i]));
+    eachPair((first, second) => a.store(second, copies, squaredRadius(a, a.load(first, copies))));
+    eachPair((first, second) => {
+      const [x, y] = rotate(a, a.load(first, copies), a.sqrt(a.load(second, copies)));
+      a.store(first, copies, x);
+      a.store(second, copies, y);
+    });
   }
 
   private at(offset: number): Address {
@@ -170,7 +193,7 @@ function squaredRadius(a: Assembler, word: Vec): Vec {
 function rotate(a: Assembler, word: Vec, r: Vec): [Vec, Vec] {
   const x = a.sub(a.or(a.and(word, 0x7fffffffn), 2 ** 21), 2 ** 21 + 0.5);
   const s = a.mul(x, polynomial(a, a.mul(x, x), SINE));
-  const cosine = a.sub(1, a.mul(s, s));
+  const c = polynomial(a, a.mul(x, x), COSINE);
   const signed = a.or(r, a.signBit(a.shl(word, 32)));
-  return [a.mul(signed, cosine), a.mul(a.mul(signed, s), a.sqrt(a.add(cosine, 1)))];
+  return [a.mul(signed, a.sub(1, a.mul(s, s))), a.mul(signed, a.mul(s, c))];
 }

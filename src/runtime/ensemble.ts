@@ -24,7 +24,8 @@ export interface Machine {
   advance(leg: Leg): void;
   /** Writes the first `columns` outputs of path i to `values`, from `offset + i * stride` on. */
   observe(t: number, values: Float64Array, offset: number, stride: number, columns: number): void;
-  fate(i: number): Fate;
+  /** Writes each path's `Fate`, one field an array. */
+  fates(survived: Float64Array, strayed: Uint8Array): void;
 }
 
 /** The outputs of consecutive paths: by path, then by time, then by column. NaN once a path has failed. */
@@ -65,6 +66,7 @@ export function* integrateChunk(
     Math.ceil(MOST_VALUES_A_BATCH / stride),
   );
   const values = new Float64Array(batchSize * stride);
+  const [survived, strayed] = [new Float64Array(batchSize), new Uint8Array(batchSize)];
   const sums = new ChunkSums(plan, outputs, columns);
 
   for (let firstPath = begin; firstPath < end; firstPath += batchSize) {
@@ -79,7 +81,9 @@ export function* integrateChunk(
       }
       machine.observe(time, values, row * columns, stride, columns);
     }
-    for (let i = 0; i < count; i++) sums.add(firstPath + i, machine.fate(i), values, i * stride);
+    machine.fates(survived, strayed);
+    for (let i = 0; i < count; i++)
+      sums.add(firstPath + i, survived[i], strayed[i], values, i * stride);
     sink?.({ firstPath, count, values: values.subarray(0, count * stride) });
   }
   return sums.summary(chunk);
@@ -114,9 +118,9 @@ class ChunkSums {
     );
   }
 
-  add(path: number, { survived, strayed }: Fate, values: Float64Array, offset: number): void {
+  add(path: number, survived: number, strayed: number, values: Float64Array, offset: number): void {
     const { sources, origin, linear, quadratic } = this;
-    if (strayed) this.strayed++;
+    this.strayed += strayed;
     if (survived < this.steps)
       return this.fail({ path, t: this.blankFrom(survived, values, offset) });
     for (let i = 0; i < sources.length; i++) {
@@ -128,7 +132,8 @@ class ChunkSums {
         output: this.outputs[i % length],
       });
     }
-    if (this.count++ === 0) sources.forEach((source, i) => (origin[i] = values[offset + source]));
+    if (this.count++ === 0)
+      for (let i = 0; i < sources.length; i++) origin[i] = values[offset + sources[i]];
     for (let i = 0; i < sources.length; i++) {
       const deviation = values[offset + sources[i]] - origin[i];
       linear[i] += deviation;

@@ -5,11 +5,12 @@
  */
 
 const GOLDEN = 0x9e3779b97f4a7c15n;
+const OFFSETS = [1n, 2n, 3n, 4n].map((n) => BigInt.asUintN(64, n * GOLDEN));
+const WORD = new DataView(new ArrayBuffer(8));
 const BUFFERED = 32;
 
 function scramble(input: bigint): bigint {
-  let z = BigInt.asUintN(64, input);
-  z = BigInt.asUintN(64, (z ^ (z >> 30n)) * 0xbf58476d1ce4e5b9n);
+  let z = BigInt.asUintN(64, (input ^ (input >> 30n)) * 0xbf58476d1ce4e5b9n);
   z = BigInt.asUintN(64, (z ^ (z >> 27n)) * 0x94d049bb133111ebn);
   return z ^ (z >> 31n);
 }
@@ -22,9 +23,9 @@ class Xoshiro {
 
   seed(origin: bigint): void {
     for (let i = 0; i < 4; i++) {
-      const word = scramble((origin += GOLDEN));
-      this.state[2 * i] = Number(word >> 32n);
-      this.state[2 * i + 1] = Number(word & 0xffffffffn);
+      WORD.setBigUint64(0, scramble(BigInt.asUintN(64, origin + OFFSETS[i])));
+      this.state[2 * i] = WORD.getInt32(0);
+      this.state[2 * i + 1] = WORD.getInt32(4);
     }
   }
 
@@ -78,6 +79,32 @@ const carry = (a: number, b: number, sum: number): number => ((a & b) | ((a | b)
 const unitInterval = (high: number, low: number): number =>
   ((high >>> 0) * 2 ** 20 + low + 0.5) * 2 ** -52;
 
+// The polynomials of the compiled back ends (generator/lower/stream.ts), which are several times
+// faster than Math's functions. With z = x², they are √2 sin(πx/2)/x, √2 cos(πx/2), −4 atanh(x)/x.
+const halfSine = (z: number): number =>
+  2.2214414690695805 +
+  z *
+    (-0.913531185578092 +
+      z * (0.11270233133544717 + z * (-0.0066203103849730585 + z * 0.0002237378113764259)));
+const halfCosine = (z: number): number =>
+  1.4142135623059837 +
+  z *
+    (-1.744716036480488 +
+      z * (0.3587424283664104 + z * (-0.029500594485311973 + z * 0.0012779256385294405)));
+const logSeries = (z: number): number =>
+  -4.000000000016834 +
+  z *
+    (-1.3333333048230331 +
+      z * (-0.8000077153717704 + z * (-0.5706998079164316 + z * -0.4723481364730113)));
+
+function minusTwoLog(u: number): number {
+  const doublings = Math.clz32(u * (2 ** 31 * Math.SQRT2));
+  if (doublings > 30) return -2 * Math.log(u);
+  const m = u * (1 << doublings);
+  const s = (m - 1) / (m + 1);
+  return s * logSeries(s * s) + 2 * Math.LN2 * doublings;
+}
+
 /** The random numbers of one path. They depend on the seed and the path's number alone. */
 export class Random {
   private readonly forNormals = new Xoshiro();
@@ -97,7 +124,7 @@ export class Random {
 
   /** Goes to the start of another path. */
   restart(path: number): void {
-    const origin = this.key + 8n * GOLDEN * BigInt(path);
+    const origin = BigInt.asUintN(64, this.key + BigInt.asUintN(64, 8n * GOLDEN) * BigInt(path));
     this.forNormals.seed(origin);
     this.unseeded = origin + 4n * GOLDEN;
     this.next = BUFFERED;
@@ -128,15 +155,16 @@ export class Random {
   private refill(): void {
     const { halves, normals } = this;
     this.forNormals.fill(halves);
+    for (let i = 0; i < BUFFERED; i += 2)
+      normals[i] = minusTwoLog(unitInterval(halves[i], halves[i + 1] & 0xfffff));
     for (let i = 0; i < BUFFERED; i += 2) {
       const low = halves[i + 1];
-      const radius =
-        Math.sqrt(-2 * Math.log(unitInterval(halves[i], low & 0xfffff))) * ((low >> 31) | 1);
-      // The angle is within ±π/2, and the radius's sign completes the circle. s = √2 sin(angle/2).
-      const s = Math.SQRT2 * Math.sin(((low & 0x7fffffff) * 2 ** -31 - 0.5) * (Math.PI / 2));
-      const cosine = 1 - s * s;
-      normals[i] = radius * cosine;
-      normals[i + 1] = radius * s * Math.sqrt(1 + cosine);
+      const radius = Math.sqrt(normals[i]) * ((low >> 31) | 1);
+      // The angle πx is within ±π/2, and the radius's sign completes the circle.
+      const x = (low & 0x7fffffff) * 2 ** -31 - 0.5;
+      const s = x * halfSine(x * x);
+      normals[i] = radius * (1 - s * s);
+      normals[i + 1] = radius * s * halfCosine(x * x);
     }
     this.next = 0;
   }

@@ -53,6 +53,8 @@ export function solverMachine<P, S, C>(
       const outputs = solver.observe(state, t, parameters);
       for (let i = 0; i < columns; i++) values[offset + i] = outputs[i];
     },
-    fate: () => fate,
+    fates(survived, strayed) {
+      [survived[0], strayed[0]] = [fate.survived, Number(fate.strayed)];
+    },
   };
 }

@@ -44,5 +44,5 @@ function shapeFor(kernel: Kernel, width: number, paths: number): Shape {
   let copies = size < 150 ? 4 : size < 600 ? 2 : 1;
   while (copies > 1 && (width * copies >= 2 * paths || width * copies * doubles > 2048))
     copies /= 2;
-  return { width, copies: Number(process.env.COPIES ?? copies) };
+  return { width, copies };
 }

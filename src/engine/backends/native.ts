@@ -30,7 +30,7 @@ const FLAGS = [
 ];
 const MOST_ENTRIES = 500;
 /** Past this many characters of C, -O2 takes much longer than -O1 and gains little. */
-const LONG_SOURCE = 300_000;
+const LONG_SOURCE = 200_000;
 
 const digest = (content: string | Buffer): string =>
   createHash('sha256').update(content).digest('hex').slice(0, 32);

@@ -28,11 +28,7 @@ export function vectorMachine(
     { length: capacity },
     (_, i) => (layout.frames + Math.floor(i / lanes) * layout.frameBytes) / 8 + (i % lanes),
   );
-  const [outputs, survived, strayed] = [
-    layout.outputs / 8,
-    layout.survived / 8,
-    layout.strayed / 8,
-  ];
+  const outputs = layout.outputs / 8;
   let active = 0;
   let preparedFor: number | undefined;
   return {
@@ -62,9 +58,11 @@ export function vectorMachine(
         }
       }
     },
-    fate: (i) => ({
-      survived: memory[homes[i] + survived] - 2 ** 52,
-      strayed: memory[homes[i] + strayed] !== 0,
-    }),
+    fates(survived, strayed) {
+      for (let i = 0; i < active; i++) {
+        survived[i] = memory[homes[i] + layout.survived / 8] - 2 ** 52;
+        strayed[i] = memory[homes[i] + layout.strayed / 8] === 0 ? 0 : 1;
+      }
+    },
   };
 }
