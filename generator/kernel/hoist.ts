@@ -7,7 +7,7 @@ import {
   isCounting,
   mapBlock,
   read,
-  statementsOf,
+  draws,
   STEP,
   written,
   type Block,
@@ -65,13 +65,12 @@ function moveStatements(block: Block, steady: Set<Variable>, prepare: Statement[
   const effects = block.map((statement) => {
     const writes = [...written([statement])].filter(({ role }) => role !== 'index');
     const reads = [...read([statement])].filter(({ role, data }) => role !== 'index' && !data);
-    const random = statementsOf([statement]).some(
-      ({ kind }) => kind === 'normal' || kind === 'uniform',
-    );
+
     return {
       writes,
       reads,
-      stays: random || writes.length === 0 || writes.some(({ role }) => role !== 'local'),
+      stays:
+        draws([statement]) || writes.length === 0 || writes.some(({ role }) => role !== 'local'),
     };
   });
   // A statement stays if it reads what may change, or shares a target with one that stays. What

@@ -62,7 +62,7 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly start: Block;
   /** Sets the noise. */
   readonly draw: Block;
-  /** Advances the state: a pure function of it, the time, the step size and the noise. */
+  /** Advances the state. Only a scheme whose draws depend on the path draws here. */
   readonly step: Block;
   /** Runs after each step, and declares `health` and `outside`. */
   readonly check: Block;
@@ -123,6 +123,9 @@ export const reassigned = (block: Block): Set<Variable> =>
   new Set(
     statementsOf(block).flatMap((statement) => (statement.kind === 'set' ? statement.target : [])),
   );
+
+export const draws = (block: Block): boolean =>
+  statementsOf(block).some(({ kind }) => kind === 'normal' || kind === 'uniform');
 
 export const nodesIn = (block: Block): Expr[] =>
   nodesOf(statementsOf(block).flatMap(expressionsOf));

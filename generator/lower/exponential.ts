@@ -142,7 +142,7 @@ export function pow(a: Assembler, x: Vec, y: Vec): Vec {
 
   const fractional = a.ne(floor(a, y), y);
   const half = a.mul(y, 0.5);
-  const odd = a.xor(a.ne(floor(a, half), half), fractional);
+  const odd = a.and(a.eq(floor(a, y), y), a.ne(floor(a, half), half));
   const undefinedHere = a.and(fractional, a.and(a.lt(x, 0), a.lt(-Infinity, x)));
   return a.select(a.eq(y, 0), 1, a.or(a.xor(size, a.and(odd, a.signBit(x))), undefinedHere));
 }

@@ -87,6 +87,7 @@ function* cut(ranges: readonly Range[], length: number): Generator<Range> {
 function abortable<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal!.reason as Error);
+    if (signal?.aborted) abort();
     signal?.addEventListener('abort', abort);
     void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
   });

@@ -2,7 +2,15 @@
 import { ERF_ARGUMENT, erfFormula } from '../../algebra/erf.js';
 import { TIME, variable, type Expr, type Variable } from '../../algebra/expr.js';
 import { cost } from '../../kernel/cost.js';
-import { allBlocks, read, STEP, written, type Block, type Kernel } from '../../kernel/kernel.js';
+import {
+  allBlocks,
+  draws,
+  read,
+  STEP,
+  written,
+  type Block,
+  type Kernel,
+} from '../../kernel/kernel.js';
 import { optimize } from '../../kernel/optimize.js';
 import { share } from '../../kernel/share.js';
 import type { ParameterValues, Requirement } from '../../model/model.js';
@@ -178,11 +186,14 @@ class SolverWriter {
     const parts = this.declare(
       'step',
       doc,
-      ['state', 't', 'h', 'noise', ...this.inputs],
+      ['state', 't', 'h', ...this.stepInputs],
       'void',
       this.printer().body(this.kernel.step, this.all),
     );
-    const [, , h, , parameters] = parts.parameters.map(({ name }) => name);
+    const [h, parameters] = [
+      parts.parameters[2],
+      parts.parameters.find(({ type }) => type === 'Parameters')!,
+    ].map(({ name }) => name);
     const initializers: Record<string, string> = {
       Parameters: 'defaults',
       Constants: `prepare(${h}, ${parameters})`,
@@ -257,7 +268,7 @@ class SolverWriter {
       `for (let ${n} = leg.from; ${n} < leg.to; ${n}++) {`,
       `const ${t} = leg.start + ${n} * ${h};`,
       `draw(noise, ${h}, random, ${this.inputs.join(', ')});`,
-      `step(state, ${t}, ${h}, noise, ${this.inputs.join(', ')});`,
+      `step(state, ${t}, ${h}, ${this.stepInputs.join(', ')});`,
       ...printer.body(kernel.check, this.all, flags),
       ...(kernel.outside ? [`if (${printer.condition(kernel.outside)}) fate.strayed = true;`] : []),
       `if (!Number.isFinite(${printer.expression(kernel.health)})) return false;`,
@@ -315,6 +326,10 @@ class SolverWriter {
       'string | undefined',
       body,
     );
+  }
+
+  private get stepInputs(): Argument[] {
+    return ['noise', ...(draws(this.kernel.step) ? ['random' as const] : []), ...this.inputs];
   }
 
   private get all(): Holder[] {

@@ -1,0 +1,129 @@
+import { describe, expect, test } from 'vitest';
+import { derive, schemes } from '../../src/index.ts';
+import { expectClose } from '../support/index.js';
+
+const model = (equations, rest = {}) => ({
+  state: Object.fromEntries(equations.map((text) => [text[1], 0.5])),
+  noise: [...new Set(equations.join().match(/W\d?/g))].sort(),
+  equations,
+  ...rest,
+});
+const values = (formulas) =>
+  formulas.map((entry) => (Array.isArray(entry) ? values(entry) : entry.value));
+
+describe('structure', () => {
+  test.each([
+    [['dX = t dW'], 'additive scalar diagonal commutative linear'],
+    [['dX = -X dt'], 'additive diagonal commutative autonomous linear'],
+    [['dX = cos(Y) dW1', 'dY = sin(X) dW2'], 'autonomous'],
+    [['dX = X dW1', 'dY = X Y dt + sin(Y) dW2'], 'diagonal commutative autonomous'],
+    [['dX = 0.3 X dW1 + 0.4 X dW2'], 'commutative autonomous linear'],
+    [['dX = X dW1 + dW2'], 'autonomous linear'],
+    [['dX = dW', 'dY = 2 dW'], 'additive scalar commutative autonomous linear'],
+    [['dX = (sin(X)^2 + cos(X)^2) dW'], 'additive scalar diagonal commutative autonomous linear'],
+    [['dX = sign(X) dW'], 'scalar diagonal commutative autonomous'],
+    [['dX = dW1', 'dY = max(X - 100, 0) dW2'], 'autonomous'],
+    [['dX = dW1', 'dY = 1e-30 X dW2'], 'autonomous linear'],
+  ])('%j is %s', (equations, expected) => {
+    const { structure } = derive(model(equations));
+    expect(
+      Object.keys(structure)
+        .filter((name) => structure[name])
+        .join(' '),
+    ).toBe(expected);
+  });
+
+  test('says how it knows, pair by pair', () => {
+    const { evidence, nonCommuting } = derive(
+      model(['dX = X dW1 + 2 X dW2', 'dY = X dW3 + sin(t)^2 dt + cos(t)^2 dt']),
+    );
+    expect(nonCommuting).toEqual([
+      ['W1', 'W3'],
+      ['W2', 'W3'],
+    ]);
+    expect([evidence.commutative.by, evidence.autonomous.by, evidence.linear.by]).toEqual([
+      'refuted',
+      'sampled',
+      'proved',
+    ]);
+  });
+
+  test('correlation takes diagonality away and leaves linear noise commuting', () => {
+    const { structure } = derive(
+      model(['dX = X dW1', 'dY = Y dW2'], {
+        correlation: [
+          [1, 0.5],
+          [0.5, 1],
+        ],
+      }),
+    );
+    expect(structure).toMatchObject({ diagonal: false, commutative: true });
+  });
+
+  test('decides the orders that a model gets', () => {
+    const orders = (equations) =>
+      Object.fromEntries(
+        schemes(model(equations)).map((s) => [s.id, [s.strongOrder, s.weakOrder]]),
+      );
+    expect(orders(['dX = -X^3 dt + dW'])).toMatchObject({
+      'euler-maruyama': [1, 1],
+      heun: [1, 2],
+      milstein: [1, 1],
+    });
+    expect(orders(['dX = cos(Y) dW1', 'dY = sin(X) dW2'])).toMatchObject({
+      'euler-maruyama': [0.5, 1],
+      heun: [0.5, 1],
+    });
+  });
+});
+
+describe('operators', () => {
+  test("are Heston's, worked by hand", () => {
+    const [S, v, mu, kappa, theta, xi, rho] = [90, 0.09, -0.01, 4, 0.25, 0.7, -0.5];
+    const [root, c] = [Math.sqrt(v), Math.sqrt(1 - rho * rho)];
+    const { operators, jacobians } = derive('heston', { at: { S, v, xi } });
+    const L0Root = (kappa * (theta - v)) / (2 * root) - (xi * xi) / (8 * root);
+    const expected = {
+      b1: [S * root, rho * xi * root],
+      b2: [0, c * xi * root],
+      'L0 a': [mu * mu * S, -kappa * kappa * (theta - v)],
+      'L2 a': [0, -kappa * c * xi * root],
+      'L0 b1': [mu * S * root + S * L0Root + (rho * xi * S * root) / 2, rho * xi * L0Root],
+      'L1 b1': [S * v + (rho * xi * S) / 2, (rho * xi) ** 2 / 2],
+      'L2 b1': [(c * xi * S) / 2, (rho * c * xi * xi) / 2],
+      '[b1,b2]': [(-c * xi * S) / 2, 0],
+    };
+    for (const [name, vector] of Object.entries(expected))
+      expectClose(values(operators[name]), vector, 1e-12);
+    expectClose(
+      values(jacobians.b1),
+      [
+        [root, S / (2 * root)],
+        [0, (rho * xi) / (2 * root)],
+      ],
+      1e-12,
+    );
+  });
+
+  test('nest to any depth, through definitions and time', () => {
+    // With f = exp(t) x, dX = f dt + x dW: L1 leaves f alone, and L0 f = f + exp(t) f.
+    const { operators } = derive(model(['dX = f dt + X dW'], { definitions: { f: 'exp(t)*X' } }), {
+      at: { X: 2, t: 1 },
+      operators: ['L1 L1 L1 L1 b1', 'L1 L0 L0 a'],
+    });
+    const e = Math.E;
+    expectClose(
+      [operators['L1 L1 L1 L1 b1'][0].value, operators['L1 L0 L0 a'][0].value],
+      [2, 2 * (e + 3 * e * e + e ** 3)],
+      1e-13,
+    );
+  });
+
+  test('of a Stratonovich model are those of its Itô form', () => {
+    const { operators } = derive(
+      model(['dX = -Y ∘ dW', 'dY = X ∘ dW'], { calculus: 'stratonovich' }),
+      { at: { X: 2, Y: 3 } },
+    );
+    expect(values(operators.a)).toEqual([-1, -1.5]);
+  });
+});

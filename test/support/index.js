@@ -1,0 +1,100 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { findToolchain } from '../../src/engine/backends/toolchain.ts';
+import { run } from '../../src/index.ts';
+
+/** CI must test everything; elsewhere a test may be skipped for want of a system package. */
+export const available = (present) => Boolean(present || process.env.CI);
+
+export const hasCompiler = available(findToolchain());
+export const COMPILED = hasCompiler ? ['wasm', 'native'] : ['wasm'];
+export const BACKENDS = ['ts', ...COMPILED];
+
+export const scratch = () => mkdtempSync(join(process.env.ITOGEN_TEST_ROOT, 'case-'));
+
+export function file(name, content, folder = scratch()) {
+  writeFileSync(join(folder, name), content);
+  return join(folder, name);
+}
+
+const CLI = resolve('dist/src/cli/main.js');
+
+export function cli(args, env = {}) {
+  const options = { encoding: 'utf8', env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [CLI, ...args.map(String)],
+    options,
+  );
+  return { status, stdout, stderr, json: () => JSON.parse(stdout) };
+}
+
+/** A command in the background. `ended` gives its status and output. */
+export function launch(args, env = {}) {
+  const child = spawn(process.execPath, [CLI, ...args.map(String)], {
+    env: { ...process.env, ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
+  return { child, output, ended: once(child, 'close').then(([status]) => ({ status, ...output })) };
+}
+
+export async function until(condition) {
+  for (let waited = 0; !condition(); waited += 10) {
+    if (waited > 60_000) throw new Error(`gave up waiting for ${condition}`);
+    await sleep(10);
+  }
+}
+
+/** Four standard errors: a right answer fails once in 16,000 seeds. */
+export function expectMean({ mean, stderr }, exact, bias = 0) {
+  expect(stderr).toBeGreaterThan(0);
+  expect(Math.abs(mean - exact), `${mean} ± ${stderr} against ${exact}`).toBeLessThan(
+    4 * stderr + bias,
+  );
+}
+
+export function expectClose(actual, expected, relative = 1e-9) {
+  const [got, wanted] = [actual, expected].map((values) => [values].flat(Infinity));
+  expect(got.length).toBe(wanted.length);
+  expect(got.length).toBeGreaterThan(0);
+  const worst = got.findIndex(
+    (x, i) => !(Math.abs(x - wanted[i]) <= relative * Math.max(Math.abs(wanted[i]), 1e-3)),
+  );
+  expect(worst, `${got[worst]} against ${wanted[worst]}`).toBe(-1);
+}
+
+/** Every path's values, by path, output and time. */
+export async function pathsOf(model, options) {
+  const paths = [];
+  await run(model, {
+    seed: 1,
+    ...options,
+    onPath: ({ values }) => paths.push(Object.values(values)),
+  });
+  return paths;
+}
+
+export async function expectBackendsAgree(model, options) {
+  const settings = { paths: 37, tEnd: 0.25, dt: 1 / 64, saveAt: [0.1], ...options };
+  const reference = await pathsOf(model, { ...settings, backend: 'ts' });
+  for (const backend of COMPILED)
+    expectClose(await pathsOf(model, { ...settings, backend }), reference);
+}
+
+/** Of Euler at the model's step of 0.004; docs/performance.md has the measurement. */
+export const HESTON_BIAS = 0.004;
+
+export const withoutTime = (result) => ({ ...result, seconds: 0 });
+
+/** The least-squares slope of log y against log x. */
+export function logSlope(points) {
+  const logs = points.map((point) => point.map(Math.log));
+  const [x0, y0] = [0, 1].map((k) => logs.reduce((sum, point) => sum + point[k], 0) / logs.length);
+  const moment = (f) => logs.reduce((sum, [x, y]) => sum + (x - x0) * f(x - x0, y - y0), 0);
+  return moment((_, y) => y) / moment((x) => x);
+}
