@@ -7,4 +7,6 @@ equations:
   - dS = r*S*dt + sigma*S*dW
 observables:
   call: exp(-r*t)*max(S - K, 0)
+exact:
+  S: S*exp((r - sigma^2/2)*t + sigma*W)
 simulate: { tEnd: 1, dt: 0.004, paths: 100000 }

@@ -1,6 +1,14 @@
 import type { Scheme } from '../generator/scheme/scheme.js';
 import { eulerMaruyama } from './classic/euler-maruyama.js';
 import { heun } from './classic/heun.js';
-import { milstein } from './classic/milstein.js';
+import { STRONG_TAYLOR } from './taylor/strong.js';
+import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
 
-export const CATALOGUE: readonly Scheme[] = [eulerMaruyama, heun, milstein];
+export const CATALOGUE: readonly Scheme[] = [
+  eulerMaruyama,
+  heun,
+  ...STRONG_TAYLOR,
+  milsteinTalayWeak,
+  weakTaylor2,
+  weakTaylor3,
+];

@@ -21,5 +21,8 @@ export function chooseScheme(model: Model): { id: string; reason: string } {
   const { holds, reason } = structure.is('commutative');
   return holds
     ? { id: 'milstein', reason: 'the noise commutes, so the increments suffice for strong order 1' }
-    : { id: direct, reason: `${reason}, so strong order 1 would need Lévy areas` };
+    : {
+        id: direct,
+        reason: `${reason}, and the Lévy areas that strong order 1 needs would not improve a mean`,
+      };
 }

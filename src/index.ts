@@ -1,12 +1,16 @@
 /** The library. Everything that a command does is a function here. */
 export { InputError } from '../generator/errors.js';
 export type { ModelSpec } from '../generator/model/spec.js';
+export { converge, type ConvergeOptions, type Convergence } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
 export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
-export { run, type Path, type RunOptions } from './api/run.js';
+export { exportNoise, type NoiseExport, type NoiseOptions } from './api/noise.js';
+export { replay, type ReplayOptions } from './api/replay.js';
+export { run, type RunOptions } from './api/run.js';
 export { schemes, type SchemeInfo } from './api/schemes.js';
 export { merge, runShard, type ShardOptions, type ShardResult } from './api/shards.js';
 export { sweep, type SweepOptions, type SweepResult } from './api/sweep.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './engine/cluster/worker.js';
+export type { Path } from './engine/paths.js';
 export type { RunResult } from './engine/report.js';
 export type { ModelSource } from './source.js';

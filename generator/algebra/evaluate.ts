@@ -55,8 +55,7 @@ function apply(expr: Expr, args: number[]): number {
     case 'sum':
       throw new Error(`${expr.op} is not a function of its operands' values`);
     default: {
-      const builtIn: (x: number, y: number) => number = Math[expr.op];
-      return builtIn(a, b);
+      return (Math as Record<typeof expr.op, (x: number, y: number) => number>)[expr.op](a, b);
     }
   }
 }

@@ -143,6 +143,13 @@ export class Builder {
     return target;
   }
 
+  /** Several standard normals, in one draw. */
+  normals(name: string, count: number): Variable[] {
+    const targets = Array.from({ length: count }, () => this.local(name));
+    this.drawNormals(targets);
+    return targets;
+  }
+
   uniform(name: string): Variable {
     const target = this.local(name);
     this.statements.push({ kind: 'uniform', target });

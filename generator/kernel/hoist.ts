@@ -60,6 +60,15 @@ export function hoist(kernel: Kernel): Kernel {
   };
 }
 
+/** The statements of a block that need to run only when the parameters or the step size change, and the rest. */
+export function splitPrologue(
+  block: Block,
+  parameters: readonly Variable[],
+): { prologue: Block; rest: Block } {
+  const prologue: Statement[] = [];
+  return { rest: moveStatements(block, new Set([STEP, ...parameters]), prologue), prologue };
+}
+
 /** Moves whole statements, loops included, such as the factoring of a constant matrix. */
 function moveStatements(block: Block, steady: Set<Variable>, prepare: Statement[]): Block {
   const effects = block.map((statement) => {

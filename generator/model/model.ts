@@ -45,6 +45,13 @@ export interface Requirement {
   readonly place: Place;
 }
 
+export interface Exact {
+  /** The state at time t. In it a state stands for its initial value, and dW for all the change in W. */
+  readonly solution?: Vector;
+  /** The means of observables at time t. */
+  readonly means: ReadonlyMap<string, Expr>;
+}
+
 export interface Model {
   readonly name: string;
   readonly description?: string;
@@ -57,6 +64,7 @@ export interface Model {
   readonly noiseTerm: Vector;
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
+  readonly exact: Exact;
   readonly requirements: readonly Requirement[];
   /** The equations and correlations as the user gave them, for reports and headers. */
   readonly statement: readonly string[];

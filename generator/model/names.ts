@@ -33,8 +33,8 @@ type Meaning =
       readonly variable: Variable;
     };
 
-/** What an expression may use: parameters alone; the state and time too; or differentials too. */
-export type Context = 'parameters' | 'state' | 'equation';
+/** What an expression may use: parameters alone; the state and time too; and differentials, or the noises' values. */
+export type Context = 'parameters' | 'state' | 'equation' | 'solution';
 
 export const DT = variable('dt', 'step');
 
@@ -125,13 +125,14 @@ export class Names {
   ): Expr {
     const meaning = this.meanings.get(name) ?? this.builtIn(name);
     if (!meaning) throw new ExpressionError(`unknown name "${name}"`, this.hintFor(name));
-    if (meaning.kind === 'noise' && this.meanings.has(name)) {
+    const byValue = this.meanings.has(name);
+    if (meaning.kind === 'noise' && byValue && context !== 'solution') {
       throw new ExpressionError(
         `the noise "${name}" has no value here`,
         `It enters an equation as d${name}.`,
       );
     }
-    if (meaning.kind === 'noise' && context !== 'equation') {
+    if (meaning.kind === 'noise' && !byValue && context !== 'equation') {
       throw new ExpressionError(
         `"${name}" belongs in an equation`,
         'Leave it out here, or use "equations".',

@@ -30,6 +30,7 @@ import {
   type State,
   type Wiener,
 } from './model.js';
+import { readExact } from './exact.js';
 import { DT, Names } from './names.js';
 import { readNumber } from './numbers.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
@@ -50,6 +51,7 @@ const SECTIONS = [
   'equations',
   'domain',
   'observables',
+  'exact',
   'simulate',
 ] as const;
 
@@ -105,6 +107,7 @@ export function readModel(document: Entry): Model {
     });
   }
   const decorrelate = substitution(independent);
+  const observables = readObservables(sections.observables, names, states);
   const rightSides = new Vector(differentials);
 
   return {
@@ -117,7 +120,8 @@ export function readModel(document: Entry): Model {
     drift: rightSides.map(coefficientOfDt),
     noiseTerm: rightSides.map((value) => decorrelate(substitute(value, DT, ZERO))),
     definitions,
-    observables: readObservables(sections.observables, names, states),
+    observables,
+    exact: readExact(sections.exact, { names, states, wieners }, observables, decorrelate),
     requirements: requirements.filter(({ holds }) => holds !== ONE),
     statement,
     warnings,

@@ -27,6 +27,8 @@ export interface ModelSpec {
   equations?: string[];
   domain?: Record<string, [lower: Formula | null, upper: Formula | null]>;
   observables?: Record<string, Formula>;
+  /** Each state's solution in t, the noises and the initial values; or an observable's mean. */
+  exact?: Record<string, Formula>;
   /** Defaults for the run options of the same names. */
   simulate?: {
     scheme?: string;

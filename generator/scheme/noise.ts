@@ -9,7 +9,7 @@ import { entryOf, type Model, type Slot } from '../model/model.js';
 /** One of two adjacent steps: its size, and the value that an expression in the noise has on it. */
 export interface Interval {
   readonly h: Expr;
-  of(expr: Expr): Expr;
+  readonly of: (expr: Expr) => Expr;
 }
 
 /** A group of random variables that are drawn together. */
@@ -17,7 +17,7 @@ export interface Source {
   readonly slots: readonly Slot[];
   /** Sets the slots. The increments, and any source asked for earlier, are drawn already. */
   draw(k: Builder): void;
-  /** The slots' values over two adjacent steps. Absent for variables tied to no Brownian path. */
+  /** The slots' values over two adjacent steps. Absent for variables that have no unit and belong to no path: any one of the steps serves. */
   merge?(first: Interval, second: Interval): Expr[];
 }
 
@@ -54,6 +54,14 @@ export class Noise {
       variable: variable(name, 'noise', { ordinal: this.ordinal++, length: index?.length }),
       index,
     };
+  }
+
+  draw(k: Builder): void {
+    for (const source of this.sources) source.draw(k);
+  }
+
+  get slots(): Slot[] {
+    return this.sources.flatMap(({ slots }) => slots);
   }
 
   get sources(): Source[] {

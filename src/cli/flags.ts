@@ -57,6 +57,19 @@ export const modelArgument = [
 ] as const;
 export const jsonFlag = ['--json', 'print one JSON document'] as const;
 
+export const onFailureFlag = [
+  '--on-failure <rule>',
+  'report (the default) gives no mean when a path fails; drop leaves the path out',
+] as const;
+
+export const names = (text: string): string[] => text.split(',').map((name) => name.trim());
+
+export function addOutputTimeFlags(command: Command): Command {
+  return command
+    .option('--save-at <t1,t2>', 'also report at these times', numbers('--save-at'))
+    .addOption(numeric('--save-every <time>', 'also report at this interval'));
+}
+
 export function addMethodFlags(command: Command): Command {
   return command
     .option('--scheme <id>', 'a scheme from "itogen schemes", or auto (the default)')

@@ -2,9 +2,12 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../../generator/errors.js';
 import { VERSION } from '../package.js';
+import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
 import { addGenerate } from './commands/generate.js';
 import { addMerge } from './commands/merge.js';
+import { addNoise } from './commands/noise.js';
+import { addReplay } from './commands/replay.js';
 import { addRun } from './commands/run.js';
 import { addSchemes } from './commands/schemes.js';
 import { addWorker } from './commands/worker.js';
@@ -14,7 +17,18 @@ const program = new Command('itogen')
   .description('A compiler for stochastic differential equations.')
   .version(VERSION)
   .exitOverride();
-for (const add of [addRun, addGenerate, addDerive, addSchemes, addMerge, addWorker]) add(program);
+for (const add of [
+  addRun,
+  addGenerate,
+  addDerive,
+  addSchemes,
+  addConverge,
+  addNoise,
+  addReplay,
+  addMerge,
+  addWorker,
+])
+  add(program);
 
 // A reader that stops early, as `head` does, is no error.
 const isClosedPipe = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EPIPE';

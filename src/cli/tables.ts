@@ -1,6 +1,7 @@
 /** Results as text for people. */
 import type { RunResult } from '../engine/report.js';
 import type { Estimate, Estimates } from '../runtime/result.js';
+import type { Extrapolation } from '../studies/romberg.js';
 
 /** Columns from `numeric` on are set flush right. */
 export function table(rows: readonly (readonly string[])[], numeric = 1): string {
@@ -53,6 +54,8 @@ export function heading(result: RunResult): string {
     `${scheme}: strong order ${strongOrder ?? 'none'}, weak order ${weakOrder ?? 'none'}`,
     schemeReason && `chosen because ${schemeReason}`,
     `${count(paths)} paths, ${count(steps)} steps of ${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
+    result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,
+    result.extrapolation && 'extrapolated to a step of 0',
     boundaryPaths > 0 && `${count(boundaryPaths)} paths left the domain`,
     failedPaths > 0 && `${count(failedPaths)} paths failed`,
   ]
@@ -92,5 +95,26 @@ export function runText(result: RunResult): string {
       ? estimatesTable([], [[[], observables]])
       : 'The model has no scalar state and no observable. Add one with --observe, or write the paths with --out.',
   ];
-  return [heading(result), ...tables].join('\n\n');
+  const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
+    rombergText(name, account, result.weakOrder!),
+  );
+  return [heading(result), ...tables, ...accounts].join('\n\n');
+}
+
+function rombergText(
+  name: string,
+  { levels, table: rows, coefficient, dtForTarget }: Extrapolation,
+  order: number,
+): string {
+  const header = ['dt', ...levels.map((_, column) => `order ${order + column}`)];
+  const body = rows.map((row, i) => [
+    significant(levels[i].dt),
+    ...levels.map((_, column) => (column < row.length ? significant(row[column], 7) : '')),
+  ]);
+  return [
+    `Romberg table of ${name}`,
+    table([header, ...body]),
+    `exact - scheme is about (${meanAndError(coefficient).join(' ± ')}) dt^${order}`,
+    ...(dtForTarget ? [`the target is met at dt = ${significant(dtForTarget)}`] : []),
+  ].join('\n');
 }

@@ -1,17 +1,11 @@
-import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { AtomicFile } from '../files.js';
 import type { Batch } from '../runtime/ensemble.js';
 import type { Plan } from '../runtime/plan.js';
 
 const FLUSH_AT = 2 ** 18;
 
-export const columnNames = ({ outputs }: Kernel): string[] =>
-  outputs.flatMap(({ name, length }) =>
-    length ? Array.from({ length }, (_, i) => `${name}[${i}]`) : name,
-  );
-
 /** A spreadsheet would run a cell that starts like a formula, so such a name gets an apostrophe. */
-export function csvCell(text: string): string {
+function csvCell(text: string): string {
   const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -5,13 +5,19 @@ import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
 import { readModel } from '../../generator/model/read.js';
-import { assemble } from '../../generator/scheme/assemble.js';
-import type { Orders } from '../../generator/scheme/scheme.js';
 import { VERSION } from '../package.js';
 import { SETTINGS, type Settings } from '../runtime/plan.js';
 import type { ModelSource } from '../source.js';
 import type { Backend } from './backends/artifact.js';
 import { requireToolchain } from './backends/toolchain.js';
+import {
+  buildEstimator,
+  ESTIMATOR_OPTIONS,
+  resolveEstimator,
+  type Estimator,
+  type EstimatorOptions,
+  type Program,
+} from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
 import {
   explained,
@@ -24,33 +30,44 @@ import {
 import { resolvePlan } from './settings.js';
 import type { Work } from './work.js';
 
-export interface JobOptions extends Settings, MethodOptions, InputOptions {}
+export interface JobOptions extends Settings, MethodOptions, InputOptions, EstimatorOptions {}
 
-export const JOB_OPTIONS = [...SETTINGS, ...METHOD_OPTIONS, ...INPUT_OPTIONS] as const;
+export const JOB_OPTIONS = [
+  ...SETTINGS,
+  ...METHOD_OPTIONS,
+  ...INPUT_OPTIONS,
+  ...ESTIMATOR_OPTIONS,
+] as const;
 
 /** All that a kernel is made from. It is data, never code, so it may be stored and sent. */
 export interface Recipe {
   readonly model: Data;
   readonly method: MethodOptions;
+  readonly estimator: Estimator;
 }
 
-export interface Job extends Work {
+export interface Job extends Work, Program {
   readonly model: Model;
   readonly method: ChosenMethod;
-  readonly orders: Orders;
   readonly recipe: Recipe;
   readonly warnings: readonly string[];
 }
 
 export function resolveJob(source: ModelSource, options: JobOptions): Job {
   const { model, parameters } = resolveInputs(source, options);
-  const plan = resolvePlan(model, options);
+  const estimator = resolveEstimator(options, resolvePlan(model, options));
+  const plan = resolvePlan(
+    model,
+    options,
+    estimator.averageFrom === undefined ? [] : [estimator.averageFrom],
+  );
   const method = resolveMethod(model, options);
   const recipe = {
     model: model.document.toData(),
     method: { scheme: method.scheme.id, options: method.options ?? {}, boundary: method.boundary },
+    estimator,
   };
-  const program = explained(model, method, () => assemble(model, method));
+  const program = explained(model, method, () => buildEstimator(model, method, estimator));
   return {
     ...program,
     model,
@@ -64,7 +81,10 @@ export function resolveJob(source: ModelSource, options: JobOptions): Job {
 
 export function cook(recipe: Recipe): { model: Model; kernel: Kernel } {
   const model = readModel(documentFromObject(recipe.model));
-  return { model, kernel: assemble(model, resolveMethod(model, recipe.method)).kernel };
+  return {
+    model,
+    kernel: buildEstimator(model, resolveMethod(model, recipe.method), recipe.estimator).kernel,
+  };
 }
 
 export const digest = (data: unknown): string =>

@@ -4,7 +4,7 @@ import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
-import { buildStepper, type Method } from '../../generator/scheme/assemble.js';
+import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';

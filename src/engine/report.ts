@@ -3,6 +3,8 @@ import type { Model } from '../../generator/model/model.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
+import { readExtrapolation, type Extrapolations } from '../studies/romberg.js';
+import type { Estimator } from './estimator.js';
 import type { Job } from './job.js';
 import { scalarOutputs } from './work.js';
 
@@ -12,6 +14,12 @@ export interface RunResult extends Result {
   readonly weakOrder: number | null;
   /** Why `auto` took the scheme. */
   readonly schemeReason?: string;
+  /** With `extrapolate`: for each observable, how its mean was reached. Entries of `series` have it too. */
+  readonly extrapolation?: Extrapolations;
+  readonly series: readonly (Result['series'][number] & {
+    readonly extrapolation?: Extrapolations;
+  })[];
+  readonly averageFrom?: number;
   readonly warnings: readonly string[];
 }
 
@@ -24,6 +32,7 @@ export interface Caption {
   readonly schemeReason?: string;
   readonly outputs: readonly string[];
   readonly warnings: readonly string[];
+  readonly estimator?: Estimator;
   /** What to try, should the state turn non-finite. */
   readonly advice: string;
 }
@@ -36,6 +45,7 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
     weakOrder: job.orders.weak,
     schemeReason: job.method.reason,
     outputs: scalarOutputs(job.kernel),
+    estimator: job.recipe.estimator,
     warnings: [...job.warnings, ...warnings],
     advice:
       job.method.boundary === 'fail'
@@ -45,7 +55,7 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
 }
 
 export function report(caption: Caption, plan: Plan, summary: Summary, seconds: number): RunResult {
-  const { strongOrder, weakOrder, schemeReason, outputs } = caption;
+  const { strongOrder, weakOrder, schemeReason, outputs, estimator = {} } = caption;
   const result = makeResult({ ...caption, seconds }, plan, outputs, summary);
   const warnings = [...caption.warnings];
   if (summary.firstFailure) {
@@ -67,10 +77,18 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
       'some values are too large for their variance to be computed; the step may be unstable',
     );
   }
-  return { ...result, strongOrder, weakOrder, ...(schemeReason && { schemeReason }), warnings };
+  const { averageFrom } = estimator;
+  return {
+    ...(estimator.extrapolate ? readExtrapolation(result, plan, weakOrder!, estimator) : result),
+    strongOrder,
+    weakOrder,
+    ...(schemeReason && { schemeReason }),
+    ...(averageFrom !== undefined && { averageFrom }),
+    warnings,
+  };
 }
 
-function adviceFor(model: Model): string {
+export function adviceFor(model: Model): string {
   const isPartial = ({ op, args }: Expr): boolean =>
     ['log', 'asin', 'acos', 'acosh', 'atanh'].includes(op) ||
     (op === 'pow' && integerValue(args[1]) === undefined);

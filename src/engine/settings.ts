@@ -27,16 +27,21 @@ export function modelSettings(model: Model): Settings {
   );
 }
 
-export function resolvePlan(model: Model, given: Settings): Plan {
+export function resolvePlan(
+  model: Model | undefined,
+  given: Settings,
+  breaks?: readonly number[],
+): Plan {
   const overrides = SETTINGS.flatMap((name) =>
     given[name] === undefined ? [] : [[name, given[name]]],
   );
   const settings = Object.fromEntries(overrides) as Settings;
   try {
-    return makePlan({ ...modelSettings(model), ...settings });
+    return makePlan({ ...(model && modelSettings(model)), ...settings }, breaks);
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    const inFile = error.setting in settings ? undefined : modelDefaults(model)[error.setting];
+    const inFile =
+      !model || error.setting in settings ? undefined : modelDefaults(model)[error.setting];
     throw new InputError(error.reason, error.hint, inFile?.place ?? { path: error.setting });
   }
 }

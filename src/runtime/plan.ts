@@ -67,7 +67,8 @@ function demand(holds: boolean, setting: string, reason: string, hint: string): 
   if (!holds) throw new SettingError(setting, reason, hint);
 }
 
-export function makePlan(settings: Settings): Plan {
+/** `breaks` are further times that the grid must meet. */
+export function makePlan(settings: Settings, breaks: readonly number[] = []): Plan {
   const { tStart = 0, tEnd = tStart + 1, paths = 10_000, onFailure = 'report' } = settings;
   const { dt = (tEnd - tStart) / 200, seed = Math.floor(Math.random() * 2 ** 32) } = settings;
   demand(Number.isFinite(tStart), 'tStart', `${tStart} is not a finite number`, 'Give a time.');
@@ -109,7 +110,7 @@ export function makePlan(settings: Settings): Plan {
   );
 
   const saved = new Set(outputTimes(settings, tStart, tEnd));
-  const ends = [...new Set([...saved, tEnd])].sort((a, b) => a - b);
+  const ends = [...new Set([...saved, ...breaks, tEnd])].sort((a, b) => a - b);
   const spans = ends.map((end, i) => {
     const start = ends[i - 1] ?? tStart;
     const steps = countSteps(start, end, dt);

@@ -1,5 +1,6 @@
 import { integrateChunk } from './ensemble.js';
 import { countChunks, makePlan, SettingError, SETTINGS, type Settings } from './plan.js';
+import { Random } from './random.js';
 import { makeResult, type Result } from './result.js';
 import { solverMachine, type Solver } from './solver.js';
 import { Tally } from './tally.js';
@@ -23,7 +24,11 @@ export function simulate<P extends object, S, C>(
       throw new SettingError(name, 'unknown option', `The options are ${known.join(', ')}.`);
   }
   const plan = makePlan({ ...solver.settings, ...Object.fromEntries(given) });
-  const machine = solverMachine(solver, withChanges(solver, options.set ?? {}), plan.seed);
+  const machine = solverMachine(
+    solver,
+    withChanges(solver, options.set ?? {}),
+    new Random(plan.seed),
+  );
 
   const began = performance.now();
   const tally = new Tally();

@@ -1,6 +1,6 @@
 import type { Fate, Leg, Machine } from './ensemble.js';
 import type { Settings } from './plan.js';
-import { Random } from './random.js';
+import type { Random } from './random.js';
 
 /** The default export of a generated module. */
 export interface Solver<Parameters = object, State = unknown, Constants = unknown> {
@@ -28,9 +28,8 @@ export interface Solver<Parameters = object, State = unknown, Constants = unknow
 export function solverMachine<P, S, C>(
   solver: Solver<P, S, C>,
   parameters: P,
-  seed: number,
+  random: Random,
 ): Machine {
-  const random = new Random(seed);
   const prepared = new Map<number, C | undefined>();
   const fate = { survived: 0, strayed: false };
   let state: S;

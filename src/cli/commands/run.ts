@@ -7,6 +7,9 @@ import type { RunResult } from '../../engine/report.js';
 import {
   addEnsembleFlags,
   addMethodFlags,
+  addOutputTimeFlags,
+  names,
+  onFailureFlag,
   assignments,
   jsonFlag,
   libraryOptions,
@@ -25,14 +28,26 @@ export function addRun(program: Command): void {
     .command('run')
     .description('integrate an ensemble of paths')
     .argument(...modelArgument);
-  addEnsembleFlags(addMethodFlags(command))
-    .option('--save-at <t1,t2>', 'also report at these times', numbers('--save-at'))
-    .addOption(numeric('--save-every <time>', 'also report at this interval'))
-    .option(
-      '--on-failure <rule>',
-      'report (the default) gives no mean when a path fails; drop leaves the path out',
+  addOutputTimeFlags(addEnsembleFlags(addMethodFlags(command)))
+    .addOption(
+      numeric('--average-from <time>', "report each observable's time average from then on"),
     )
+    .addOption(
+      numeric(
+        '--extrapolate [halvings]',
+        'Romberg extrapolation from dt and dt/2, or from more halvings',
+      ),
+    )
+    .addOption(
+      numeric(
+        '--target-bias <size>',
+        'with --extrapolate: report the step that has this bias without it',
+      ),
+    )
+    .option(...onFailureFlag)
     .option('--out <file>', 'stream the paths to a CSV file; with --shard, the shard file')
+    .option('--plot <file>', 'sample paths, histograms and a phase portrait, as .svg or .html')
+    .option('--plot-of <names>', 'the states and observables to plot', names)
     .option(
       '--sweep <name=values>',
       'run for each of a,b,c or from:to:count; may be repeated',
@@ -54,7 +69,9 @@ async function execute(
   const farewell =
     options.checkpoint && 'Interrupted. The same command resumes from the checkpoint.';
   if (values) {
-    const conflict = ['shard', 'out', 'checkpoint'].find((name) => flags[name] !== undefined);
+    const conflict = ['shard', 'out', 'checkpoint', 'plot'].find(
+      (name) => flags[name] !== undefined,
+    );
     if (conflict)
       throw new InputError(
         `a sweep cannot take --${conflict}`,

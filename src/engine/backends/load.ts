@@ -1,5 +1,6 @@
 /** Artifacts become machines. Threads load this file, so it must not import the generator. */
 import type { Machine } from '../../runtime/ensemble.js';
+import { Random } from '../../runtime/random.js';
 import { solverMachine, type Solver } from '../../runtime/solver.js';
 import type { Artifact, Parameters } from './artifact.js';
 import { ROUTINES, vectorMachine, type Routines } from './vector-machine.js';
@@ -7,11 +8,13 @@ import { ROUTINES, vectorMachine, type Routines } from './vector-machine.js';
 /** Binds loaded code to the values of one run. Only the newest machine may be used. */
 export type Binder = (parameters: Parameters, seed: number) => Machine;
 
+// eslint-disable-next-line @typescript-eslint/no-implied-eval -- the script is our own output
+export const evaluateScript = (script: string): Solver => (new Function(script) as () => Solver)();
+
 export async function load(artifact: Artifact): Promise<Binder> {
   if (artifact.backend === 'ts') {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the script is our own output
-    const solver = (new Function(artifact.script) as () => Solver)();
-    return (parameters, seed) => solverMachine(solver, parameters, seed);
+    const solver = evaluateScript(artifact.script);
+    return (parameters, seed) => solverMachine(solver, parameters, new Random(seed));
   }
   const { layout } = artifact;
   // Native code uses this memory too, because it is aligned to a page and never moves.

@@ -1,0 +1,70 @@
+/** One scheme applied to one model: all that a path does, but for drawing the noise, which several may share. */
+import { add, addAll } from '../algebra/arithmetic.js';
+import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { sumOver } from '../algebra/indexing.js';
+import type { Builder } from '../kernel/builder.js';
+import { STEP, type Block } from '../kernel/kernel.js';
+import { entryOf, type Model, type Slot } from '../model/model.js';
+import { clipper, Sde } from '../model/sde.js';
+import { Structure } from '../model/structure.js';
+import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
+import { ordersFor } from './fit.js';
+import type { Noise } from './noise.js';
+import { readOptions, type GivenOptions } from './options.js';
+import type { Orders, Scheme } from './scheme.js';
+
+export interface Method {
+  readonly scheme: Scheme;
+  readonly options?: GivenOptions;
+  readonly boundary?: BoundaryRule;
+}
+
+export interface Stepper {
+  readonly orders: Orders;
+  /** What it keeps between steps besides the model's states. */
+  readonly carried: readonly Slot[];
+  /** Sets `carried`, once the states have their initial values. */
+  readonly begin: Block;
+  readonly step: Block;
+  /** Applies the boundary rule, and declares `health` and `outside`. */
+  readonly check: Block;
+  readonly health: Variable;
+  readonly outside?: Variable;
+  /** What a run reports: every scalar state and every observable. */
+  readonly observables: ReadonlyMap<string, Expr>;
+}
+
+export function buildStepper(model: Model, method: Method, noise: Noise, k: Builder): Stepper {
+  const { scheme, boundary = 'truncate' } = method;
+  const options = readOptions(scheme.options, method.options);
+  const structure = Structure.of(model);
+  const orders = ordersFor(scheme.orders(options), structure);
+  const sde = Sde.of(model, scheme.calculus, { clip: true });
+  const step = k.block(() => {
+    const next = scheme.step({ sde, structure, x: sde.x, t: TIME, h: STEP, noise, k, options });
+    k.note('The step');
+    k.update(model.states.map((state) => [state, next.get(state)]));
+  });
+
+  let health!: Variable;
+  let outside: Variable | undefined;
+  const check = k.block(() => {
+    const count = countOutside(model);
+    if (count !== ZERO) outside = k.variable('outside', count);
+    // Health is read on both sides of the rule, which may hide an infinity or make a NaN.
+    const before = boundary === 'truncate' ? ZERO : k.let('unruled', total(model.states));
+    k.update(model.states.map((state) => [state, BOUNDARY_RULES[boundary](state, entryOf(state))]));
+    health = k.variable('health', add(before, total(model.states)));
+  });
+
+  const scalars = model.states
+    .filter((state) => !state.index)
+    .map(({ variable }) => [variable.name, variable] as const);
+  const observables = new Map(
+    [...scalars, ...model.observables].map(([name, value]) => [name, clipper(model)(value)]),
+  );
+  return { orders, carried: [], begin: [], step, check, health, outside, observables };
+}
+
+const total = (slots: readonly Slot[]): Expr =>
+  addAll(slots.map((slot) => (slot.index ? sumOver(slot.index, entryOf(slot)) : slot.variable)));

@@ -1,0 +1,60 @@
+/** Lévy areas from the Fourier series of the Brownian bridge. */
+import { add, addAll, div, mul, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import { PI, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { range } from '../../generator/collections.js';
+import type { Builder } from '../../generator/kernel/builder.js';
+import { STEP } from '../../generator/kernel/kernel.js';
+import type { AreaRequest, AreaSampler } from './sampler.js';
+import { roundUp } from './truncation.js';
+
+/** Σ 1/r² over r > p: a few terms, then Euler–Maclaurin. Subtracting from π²/6 would cancel. */
+function tailOfSquares(p: Expr): Expr {
+  const x = add(p, 9);
+  const rest = [
+    [1, 1],
+    [2, 1 / 2],
+    [3, 1 / 6],
+    [5, -1 / 30],
+    [7, 1 / 42],
+  ].map(([n, c]) => mul(c, pow(x, -n)));
+  return addAll([...range(8).map((r) => pow(add(p, r + 1), -2)), ...rest]);
+}
+
+/** The first p terms, and the part of the rest that is linear in the increments, which is Gaussian. */
+function series(
+  k: Builder,
+  { dW, pairs }: AreaRequest,
+  terms: Expr,
+  bilinearTail: () => Expr,
+): Expr[] {
+  const p = k.let('terms', terms);
+  const tail = k.let('tail', sqrt(mul(2, tailOfSquares(p))));
+  const xi = dW.map((increment) => k.let('xi', div(increment, sqrt(STEP))));
+  const wedge = (u: readonly Expr[], v: readonly Expr[], [i, j]: readonly number[]): Expr =>
+    sub(mul(u[i], v[j]), mul(u[j], v[i]));
+  const mu = k.normals('mu', dW.length);
+  const sums = pairs.map((pair) =>
+    k.variable('series', mul(tail, add(wedge(mu, xi, pair), bilinearTail()))),
+  );
+  k.for('r', 1, add(p, 1), (r) => {
+    const normals = k.normals('z', 2 * dW.length);
+    const zeta = normals.slice(0, dW.length);
+    const eta = xi.map((x, j) => k.let('eta', add(mul(sqrt(2), x), normals[dW.length + j])));
+    const weight = k.let('weight', div(1, r));
+    pairs.forEach((pair, n) => k.set(sums[n], add(sums[n], mul(weight, wedge(zeta, eta, pair)))));
+  });
+  return sums.map((sum) => div(mul(STEP, sum), PI));
+}
+
+/** Milstein's, and Kloeden, Platen and Wright's. The mean-square error of I_jk is h²/(2π²p). */
+export const levyFourier: AreaSampler = (k, request) =>
+  series(k, request, request.terms ?? roundUp(div(2, mul(pow(PI, 2), STEP))), () => ZERO);
+
+/**
+ * Mrongowius and Rößler (2022) give the rest of the tail a Gaussian of its own variance too, which
+ * leaves a mean-square error of m h²/(12π²p²).
+ */
+export const mrongowiusRoessler: AreaSampler = (k, request) => {
+  const terms = request.terms ?? roundUp(sqrt(div(request.dW.length, mul(3, pow(PI, 2), STEP))));
+  return series(k, request, terms, () => k.normal('gamma'));
+};

@@ -1,0 +1,88 @@
+/** The strong Taylor schemes of Wagner and Platen, in both calculi. */
+import { add, div, mul, pow, sub } from '../../generator/algebra/arithmetic.js';
+import { ZERO, type Expr } from '../../generator/algebra/expr.js';
+import type { Calculus } from '../../generator/model/model.js';
+import { defineScheme, type Scheme, type StepContext } from '../../generator/scheme/scheme.js';
+import { AREA_OPTIONS, keepsOrderOne, levyArea } from '../noise/areas.js';
+import { timeIntegral } from '../noise/space-time.js';
+import { squareIntegral } from '../noise/square-integral.js';
+import type { Alphabet } from './alphabet.js';
+import { taylorStep, type Truncation } from './expansion.js';
+import { mean, orderOf, type Word } from './words.js';
+
+/** Strong order γ takes every term of order γ or less, and the means of those of order γ + ½. */
+function ofOrder(order: number, { sde, h }: StepContext<unknown>): Omit<Truncation, 'sample'> {
+  return {
+    keeps: (word) => orderOf(word) <= order,
+    averages: (word) => orderOf(word) === order + 0.5 && mean(sde.calculus, word, h) !== ZERO,
+  };
+}
+
+/** J_0j and J_0jj, which need only the path of W_j. */
+export function timeAndOneNoise(
+  { sde, h, noise }: StepContext<unknown>,
+  [first, ...rest]: Word,
+  alphabet: Alphabet,
+): Expr | undefined {
+  if (first !== 0 || rest.length > 2 || rest.some((letter) => letter === 0 || letter !== rest[0]))
+    return undefined;
+  const j = alphabet.channel(rest[0]);
+  const [dW, dZ] = [sde.dW(j), timeIntegral(noise, j)];
+  if (rest.length === 1) return sub(mul(h, dW), dZ);
+  // ½ ∫ (W(t + h) − W(s))² ds
+  return sub(div(add(mul(h, pow(dW, 2)), squareIntegral(noise, j)), 2), mul(dW, dZ));
+}
+
+const orderOne = (id: string, title: string, calculus: Calculus, source: string): Scheme =>
+  defineScheme({
+    id,
+    title,
+    source,
+    calculus,
+    options: AREA_OPTIONS,
+    orders: (options) => ({
+      general: { strong: keepsOrderOne(options) ? 1 : 0.5, weak: 1 },
+      commutative: { strong: 1, weak: 1 },
+    }),
+    step: (context) =>
+      taylorStep(context, {
+        ...ofOrder(1, context),
+        sample(lyndon, alphabet) {
+          const [j, k] = lyndon.map((letter) => alphabet.channel(letter));
+          return div(add(mul(context.sde.dW(j), context.sde.dW(k)), levyArea(context, j, k)), 2);
+        },
+      }),
+  });
+
+const higher = (calculus: Calculus, order: number, section: string): Scheme =>
+  defineScheme({
+    id: `${calculus}-taylor-${order}`,
+    title: `${calculus === 'ito' ? 'Itô' : 'Stratonovich'}–Taylor, strong order ${order}`,
+    source: `Kloeden and Platen (1992), section ${section}`,
+    calculus,
+    orders: () => ({ commutative: { strong: order, weak: 2 }, none: { strong: 2, weak: 2 } }),
+    step: (context) =>
+      taylorStep(context, {
+        ...ofOrder(order, context),
+        sample: (...word) => timeAndOneNoise(context, ...word),
+      }),
+  });
+
+export const STRONG_TAYLOR = [
+  orderOne(
+    'milstein',
+    'Milstein',
+    'ito',
+    'Milstein (1974); Kloeden and Platen (1992), section 10.3',
+  ),
+  higher('ito', 1.5, '10.4'),
+  higher('ito', 2, '10.6'),
+  orderOne(
+    'stratonovich-taylor-1',
+    'Milstein in Stratonovich form',
+    'stratonovich',
+    'Kloeden and Platen (1992), section 10.3',
+  ),
+  higher('stratonovich', 1.5, '10.7, with the means of the terms of order 2'),
+  higher('stratonovich', 2, '10.5'),
+];

@@ -1,0 +1,241 @@
+import { range } from '../../generator/collections.js';
+import { documentFromObject } from '../../generator/document.js';
+import { InputError } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import type { Method } from '../../generator/scheme/stepper.js';
+import { INPUT_OPTIONS, resolveInputs, type InputOptions } from '../engine/inputs.js';
+import {
+  METHOD_OPTIONS,
+  methodWarnings,
+  resolveMethod,
+  type MethodOptions,
+} from '../engine/method.js';
+import { adviceFor } from '../engine/report.js';
+import { Session } from '../engine/session.js';
+import { modelSettings, rejectUnknown, resolvePlan } from '../engine/settings.js';
+import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
+import { withPlot } from '../plots/file.js';
+import type { Plan, Settings } from '../runtime/plan.js';
+import type { ModelSource } from '../source.js';
+import { errorKernel, type Design } from '../studies/errors.js';
+import { Groups, STATISTICS, type Statistic } from '../studies/groups.js';
+import { judge, type Measurement } from '../studies/order.js';
+
+export interface ConvergeOptions
+  extends
+    Pick<Settings, 'tStart' | 'tEnd' | 'seed' | 'onFailure'>,
+    MethodOptions,
+    InputOptions,
+    ExecutionOptions {
+  /** Default `strong`. */
+  readonly kind?: 'strong' | 'weak';
+  /** The coarsest step; each level halves it. Default a 16th of the run, or a quarter for a weak study. */
+  readonly dt?: number;
+  /** Default 5, or 4 for a weak study. */
+  readonly levels?: number;
+  /** Default 2,000, or 200,000 for a weak study. */
+  readonly paths?: number;
+  /**
+   * `exact` (the default where the model declares it), `self` for the next finer level, or the id of
+   * a scheme to run on a much finer step.
+   */
+  readonly reference?: string;
+  /** How many times finer than the finest level a reference scheme steps. Default 32. */
+  readonly refine?: number;
+  /** What to measure. Default: all states, or for a weak study the last observable. */
+  readonly of?: readonly string[];
+  /** Of a strong error over the paths. Default `mean`. */
+  readonly statistic?: Statistic;
+  /** Divides each path's strong error by the size of its reference. */
+  readonly relative?: boolean;
+  /** An SVG or HTML file. */
+  readonly plot?: string;
+}
+
+export interface Convergence extends Measurement {
+  readonly scheme: string;
+  readonly kind: 'strong' | 'weak';
+  /** What the scheme declares for this model. */
+  readonly expectedOrder: number | null;
+  readonly reference: string;
+  readonly of: readonly string[];
+  readonly backend: string;
+  readonly seed: number;
+  readonly paths: number;
+  readonly failedPaths: number;
+  readonly seconds: number;
+}
+
+const OWN_OPTIONS = [
+  'kind',
+  'dt',
+  'levels',
+  'paths',
+  'reference',
+  'refine',
+  'of',
+  'statistic',
+  'relative',
+  'plot',
+];
+const GROUPS = 20;
+const MOST_PATHS_FOR_A_MEDIAN = 1e6;
+
+/** Measures a scheme's order of convergence on a model, with all step sizes on the same Brownian paths. */
+export async function converge(
+  source: ModelSource,
+  options: ConvergeOptions = {},
+): Promise<Convergence> {
+  rejectUnknown(options, [
+    ...OWN_OPTIONS,
+    'tStart',
+    'tEnd',
+    'seed',
+    'onFailure',
+    ...METHOD_OPTIONS,
+    ...INPUT_OPTIONS,
+    ...EXECUTION_OPTIONS,
+  ]);
+  const { model, parameters } = resolveInputs(source, options);
+  const method = resolveMethod(model, options);
+  const design = resolveDesign(model, method, options);
+  const statistic = documentFromObject(options.statistic ?? 'mean', 'statistic').choice(STATISTICS);
+  const plan = studyPlan(model, design, options);
+  demand(
+    design.kind === 'strong' || (statistic === 'mean' && !design.relative),
+    'kind',
+    'a weak error is a difference of means',
+    'Leave out --statistic and --relative.',
+  );
+  demand(
+    statistic !== 'median' || plan.paths <= MOST_PATHS_FOR_A_MEDIAN,
+    'paths',
+    'a median keeps every path in memory',
+    `Take at most ${MOST_PATHS_FOR_A_MEDIAN}.`,
+  );
+  const { kernel, orders } = errorKernel(model, method, design);
+
+  const study = async (): Promise<Convergence> => {
+    const work = { kernel, plan, parameters };
+    const groups = new Groups(GROUPS, design.levels + 1, statistic);
+    const session = await Session.open(work, options, { columns: design.levels + 1 });
+    const { onProgress, signal } = options;
+    const { tally, seconds } = await session.during(() =>
+      session.integrate(work, { sink: (batch) => groups.add(batch), onProgress, signal }),
+    );
+    const { failed, count, firstFailure } = tally.total;
+    const [{ h, steps }] = plan.spans;
+    const grids = range(design.levels).map((level) => ({
+      dt: h / 2 ** level,
+      steps: steps * 2 ** level,
+    }));
+    const expectedOrder = orders[design.kind];
+    const measurement = judge(
+      grids,
+      count > 0 && (failed === 0 || plan.dropFailures) ? groups : undefined,
+      expectedOrder,
+      design.relative,
+    );
+    const failure =
+      firstFailure &&
+      `${failed} of ${plan.paths} paths failed on some level${firstFailure.output ? `: ${firstFailure.output} was not finite.` : `. ${adviceFor(model)}`}`;
+    return {
+      ...measurement,
+      scheme: method.scheme.id,
+      kind: design.kind,
+      expectedOrder,
+      reference:
+        typeof design.reference === 'object' ? design.reference.method.scheme.id : design.reference,
+      of: design.of,
+      backend: session.backend,
+      seed: plan.seed,
+      paths: plan.paths,
+      failedPaths: failed,
+      seconds,
+      warnings: [
+        ...methodWarnings(model, method),
+        ...session.warnings,
+        ...(failure ? [failure] : []),
+        ...measurement.warnings,
+      ],
+    };
+  };
+  return withPlot(options.plot, model, study, async (result) =>
+    (await import('../plots/convergence.js')).convergenceFigures(result),
+  );
+}
+
+function demand(holds: boolean, path: string, reason: string, hint: string): void {
+  if (!holds) throw new InputError(reason, hint, { path });
+}
+
+function resolveDesign(model: Model, method: Method, options: ConvergeOptions): Design {
+  const kind = documentFromObject(options.kind ?? 'strong', 'kind').choice(['strong', 'weak']);
+  const { levels = kind === 'strong' ? 5 : 4, refine = 32, relative = false } = options;
+  demand(
+    Number.isInteger(levels) && levels >= 2 && levels <= 20,
+    'levels',
+    `${levels} is not a number of levels`,
+    'Give a whole number from 2 to 20.',
+  );
+  demand(
+    Number.isInteger(refine) && refine >= 2 && refine <= 2 ** 20,
+    'refine',
+    `${refine} is not a refinement`,
+    'Give a whole number from 2 to 2^20.',
+  );
+  const states = model.states.map(({ variable }) => variable.name);
+  const of =
+    options.of ??
+    (kind === 'strong' ? states : [[...model.observables.keys()].at(-1) ?? states[0]]);
+  demand(
+    kind === 'strong' ? of.length > 0 : of.length === 1,
+    'of',
+    `a ${kind} study cannot measure ${of.length} quantities`,
+    'Name one state or observable.',
+  );
+
+  const declared = !!model.exact.solution || (kind === 'weak' && model.exact.means.has(of[0]));
+  const { reference = declared ? 'exact' : 'self' } = options;
+  demand(
+    declared || reference !== 'exact',
+    'reference',
+    'the model declares no exact solution for this',
+    'Add an "exact" section, or use --reference self.',
+  );
+  if (reference === 'exact' || reference === 'self')
+    return { kind, levels, reference, of, relative };
+  return {
+    kind,
+    levels,
+    reference: {
+      method: resolveMethod(model, { scheme: reference, boundary: method.boundary }),
+      refine,
+    },
+    of,
+    relative,
+  };
+}
+
+/** The model's own step, paths and output times are for runs, and do not suit a study. */
+function studyPlan(model: Model, { kind }: Design, options: ConvergeOptions): Plan {
+  const own = modelSettings(model);
+  const {
+    tStart = own.tStart ?? 0,
+    tEnd = own.tEnd ?? tStart + 1,
+    seed = own.seed,
+    onFailure,
+  } = options;
+  const {
+    dt = (tEnd - tStart) / (kind === 'strong' ? 16 : 4),
+    paths = kind === 'strong' ? 2000 : 200_000,
+  } = options;
+  const plan = resolvePlan(undefined, { tStart, tEnd, dt, paths, seed, onFailure });
+  demand(
+    paths >= GROUPS,
+    'paths',
+    `${paths} paths are too few for an interval`,
+    `Take at least ${GROUPS}.`,
+  );
+  return plan;
+}

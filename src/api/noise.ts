@@ -1,0 +1,134 @@
+import { index, variable, ZERO, type Variable } from '../../generator/algebra/expr.js';
+import { InputError } from '../../generator/errors.js';
+import { Builder } from '../../generator/kernel/builder.js';
+import { draws, STEP, type Kernel } from '../../generator/kernel/kernel.js';
+import { entryOf, type Model, type Slot, type State } from '../../generator/model/model.js';
+import { reportingOften } from '../engine/grids.js';
+import { INPUT_OPTIONS, type InputOptions } from '../engine/inputs.js';
+import { resolveJob, type Job } from '../engine/job.js';
+import { METHOD_OPTIONS, type MethodOptions } from '../engine/method.js';
+import { columnNames, delivering, type PathOptions } from '../engine/paths.js';
+import { Session } from '../engine/session.js';
+import { rejectUnknown } from '../engine/settings.js';
+import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
+import { totalSteps, type Settings } from '../runtime/plan.js';
+import type { ModelSource } from '../source.js';
+
+export interface NoiseOptions
+  extends Omit<Settings, 'onFailure'>, MethodOptions, InputOptions, ExecutionOptions, PathOptions {}
+
+export interface NoiseExport {
+  readonly scheme: string;
+  readonly seed: number;
+  readonly paths: number;
+  readonly steps: number;
+  /** After `path` and `t`. */
+  readonly columns: readonly string[];
+}
+
+const MOST_STEPS = 1e6;
+
+/** The random variables that `run` would draw with the same options, one row a step. Default one path. */
+export async function exportNoise(
+  source: ModelSource,
+  options: NoiseOptions,
+): Promise<NoiseExport> {
+  rejectUnknown(options, [
+    'tStart',
+    'tEnd',
+    'dt',
+    'paths',
+    'seed',
+    'saveAt',
+    'saveEvery',
+    'out',
+    'onPath',
+    ...METHOD_OPTIONS,
+    ...INPUT_OPTIONS,
+    ...EXECUTION_OPTIONS,
+  ]);
+  const job = resolveJob(source, { ...options, paths: options.paths ?? 1 });
+  const steps = totalSteps(job.plan);
+  if (steps > MOST_STEPS)
+    throw new InputError(
+      `${steps} steps a path are more than a table holds`,
+      `The limit is ${MOST_STEPS}.`,
+      { path: 'dt' },
+    );
+  const work = { ...job, kernel: recorder(job), plan: reportingOften(job.plan, steps) };
+  await delivering(work, options, async (delivery) => {
+    const session = await Session.open(work, options, delivery);
+    await session.during(() =>
+      session.integrate(work, {
+        ...delivery,
+        onProgress: options.onProgress,
+        signal: options.signal,
+      }),
+    );
+  });
+  return {
+    scheme: job.method.scheme.id,
+    seed: job.plan.seed,
+    paths: job.plan.paths,
+    steps,
+    columns: columnNames(work.kernel.outputs),
+  };
+}
+
+export const randomStates = ({ states }: Model): State[] =>
+  states.filter(({ initial }) => initial.law !== 'fixed');
+
+export const stepColumn = ({ model }: Job): string =>
+  randomStates(model).some(({ variable: { name } }) => name === 'h') ? 'h_' : 'h';
+
+export function requireSeparateNoise({ kernel, method }: Job): void {
+  if (!draws(kernel.step)) return;
+  throw new InputError(
+    `what ${method.scheme.id} draws depends on the path, so its noise is no table`,
+    'Use a seed to repeat such a run.',
+    { path: 'scheme' },
+  );
+}
+
+/** A kernel that draws as the job's does, and reports what it drew: the step, the noise, and any random initial values. */
+function recorder(job: Job): Kernel {
+  requireSeparateNoise(job);
+  const { kernel, model } = job;
+  const k = new Builder();
+  const slotOf = (found: Variable): Slot => ({
+    variable: found,
+    index: found.length ? index('i', found.length) : undefined,
+  });
+  const drawn = [STEP, ...kernel.noise].map((source) => {
+    const name = source === STEP ? stepColumn(job) : source.name;
+    const from = slotOf(source);
+    return {
+      from,
+      to: { variable: variable(name, 'state', { length: source.length }), index: from.index },
+    };
+  });
+  const reported = [...drawn.map(({ to }) => to), ...randomStates(model)].sort(
+    (a, b) => Number(!!a.index) - Number(!!b.index),
+  );
+
+  const outputs: Variable[] = [];
+  const observe = k.block(() => {
+    for (const slot of reported) {
+      const { name, length } = slot.variable;
+      outputs.push(length ? k.array(name, length) : k.variable(name, slot.variable));
+      if (length) k.assign({ variable: outputs.at(-1)!, index: slot.index }, entryOf(slot));
+    }
+  });
+  let health!: Variable;
+  return {
+    ...kernel,
+    state: [...kernel.state, ...drawn.map(({ to }) => to.variable)],
+    start: [...kernel.start, ...k.block(() => drawn.forEach(({ to }) => k.assign(to, ZERO)))],
+    step: k.block(() => drawn.forEach(({ from, to }) => k.assign(to, entryOf(from)))),
+    check: k.block(() => (health = k.variable('health', 0))),
+    health,
+    outside: undefined,
+    observe,
+    outputs,
+  };
+}

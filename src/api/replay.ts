@@ -1,0 +1,152 @@
+import { printScript } from '../../generator/emit/typescript/script.js';
+import { InputError } from '../../generator/errors.js';
+import { Builder } from '../../generator/kernel/builder.js';
+import { draws, written, type Kernel } from '../../generator/kernel/kernel.js';
+import { evaluateScript } from '../engine/backends/load.js';
+import { INPUT_OPTIONS, type InputOptions } from '../engine/inputs.js';
+import { resolveJob, type Job } from '../engine/job.js';
+import { METHOD_OPTIONS, type MethodOptions } from '../engine/method.js';
+import { readNoiseTable, type NoisePath } from '../engine/noise-table.js';
+import { columnNames, delivering, type PathOptions } from '../engine/paths.js';
+import { integrateRange } from '../engine/pools/pool.js';
+import { captionFor, report, type RunResult } from '../engine/report.js';
+import { rejectUnknown } from '../engine/settings.js';
+import { scalarOutputs } from '../engine/work.js';
+import { protectInput } from '../files.js';
+import { countChunks, makePlan, type Plan, type Settings } from '../runtime/plan.js';
+import { Random } from '../runtime/random.js';
+import { solverMachine } from '../runtime/solver.js';
+import { Tally } from '../runtime/tally.js';
+import type { ModelSource } from '../source.js';
+import { randomStates, requireSeparateNoise, stepColumn } from './noise.js';
+
+export interface ReplayOptions
+  extends MethodOptions, InputOptions, PathOptions, Pick<Settings, 'onFailure'> {}
+
+/** Stands in for the random stream, and hands out given numbers as its normals. */
+class Playback extends Random {
+  private numbers: ArrayLike<number> = [];
+  private position = 0;
+
+  /** `numbersOf` is not yet set when the base class first calls `restart`. */
+  constructor(private readonly numbersOf?: (path: number) => ArrayLike<number>) {
+    super(0);
+  }
+
+  override restart(path: number): void {
+    [this.numbers, this.position] = [this.numbersOf?.(path) ?? [], 0];
+  }
+
+  override normal(): number {
+    return this.numbers[this.position++];
+  }
+}
+
+/** Integrates on given noise: a table from `exportNoise`, as a file or as its paths. The table sets the times. */
+export async function replay(
+  source: ModelSource,
+  noise: string | readonly NoisePath[],
+  options: ReplayOptions = {},
+): Promise<RunResult> {
+  rejectUnknown(options, ['out', 'onPath', 'onFailure', ...METHOD_OPTIONS, ...INPUT_OPTIONS]);
+  const place = typeof noise === 'string' ? { file: noise } : { path: 'noise' };
+  const fail = (reason: string, hint: string): never => {
+    throw new InputError(reason, hint, place);
+  };
+  if (options.out !== undefined) protectInput(place.file, options.out);
+  const table = typeof noise === 'string' ? readNoiseTable(noise) : noise;
+  const seeded = resolveJob(source, options);
+  requireSeparateNoise(seeded);
+  const job = {
+    ...seeded,
+    kernel: player(seeded),
+    plan: planOf(table, stepColumn(seeded), options, fail),
+  };
+
+  const { length } = table[0].t;
+  const [initial, drawn] = [
+    columnNames(randomStates(job.model).map(({ variable }) => variable)),
+    columnNames(job.kernel.noise),
+  ];
+  const playback = new Playback((path) => {
+    const column = (name: string): number[] => {
+      const values = Object.hasOwn(table[path].values, name) ? table[path].values[name] : undefined;
+      if (values?.length === length && values.every(Number.isFinite)) return values;
+      return fail(
+        values
+          ? `the column "${name}" needs ${length} finite numbers in each path`
+          : `there is no column "${name}", which ${job.method.scheme.id} needs`,
+        'Export the noise with this scheme and model.',
+      );
+    };
+    const columns = drawn.map(column);
+    const numbers = initial.map((name) => column(name)[0]);
+    for (let row = 1; row < length; row++) for (const values of columns) numbers.push(values[row]);
+    return numbers;
+  });
+
+  const machine = solverMachine(evaluateScript(printScript(job.kernel)), job.parameters, playback);
+  return delivering(job, options, ({ sink, columns }) => {
+    const began = performance.now();
+    const work = integrateRange(
+      machine,
+      { ...job, outputs: scalarOutputs(job.kernel), columns, stint: Infinity },
+      [0, countChunks(job.plan)],
+      sink,
+    );
+    let state = work.next();
+    while (!state.done) state = work.next();
+    return Promise.resolve(
+      report(
+        captionFor(job, 'ts', []),
+        job.plan,
+        new Tally(state.value).total,
+        (performance.now() - began) / 1000,
+      ),
+    );
+  });
+}
+
+/** The job's kernel, but reading each random initial value and each variable of the noise as one "normal". */
+function player({ model, kernel }: Job): Kernel {
+  const k = new Builder();
+  const random = randomStates(model).map(({ variable }) => variable);
+  const fixed = kernel.start.filter(
+    (statement) => !draws([statement]) && !random.some((state) => written([statement]).has(state)),
+  );
+  return {
+    ...kernel,
+    start: [...k.block(() => k.drawNormals(random)), ...fixed],
+    draw: k.block(() => k.drawNormals(kernel.noise)),
+  };
+}
+
+function planOf(
+  table: readonly NoisePath[],
+  stepName: string,
+  { onFailure }: ReplayOptions,
+  fail: (reason: string, hint: string) => never,
+): Plan {
+  const { t, values } = table[0] ?? { t: [] };
+  if (t.length < 2)
+    fail('the table has no step', 'Give each path a row for its start, and one for each step.');
+  const odd = table.findIndex(
+    (path) => path.t.length !== t.length || path.t.some((time, i) => time !== t[i]),
+  );
+  if (odd >= 0) fail(`path ${odd} has other times than path 0`, 'Give all paths the same times.');
+  const spans = t.map((end, i) => {
+    if (i === 0) return { start: end, end, h: 0, steps: 0, saved: false };
+    const gap = end - t[i - 1];
+    // The step as it was, where the table has it: a difference of times is a rounding error off.
+    const h = values[stepName]?.[i] ?? gap;
+    if (!(gap > 0))
+      fail(`the time ${end} does not come after ${t[i - 1]}`, "Put each path's rows in order.");
+    if (!(Math.abs(h - gap) <= 1e-6 * gap))
+      fail(
+        `the step to ${end} is given as ${h}, but the times differ by ${gap}`,
+        'No row may be left out.',
+      );
+    return { start: t[i - 1], end, h, steps: 1, saved: false };
+  });
+  return { ...makePlan({ paths: table.length, seed: 0, onFailure }), spans };
+}

@@ -1,0 +1,23 @@
+import { range } from '../../generator/collections.js';
+import { totalSteps, type Plan, type Span } from '../runtime/plan.js';
+
+/** The same steps, reported at the start and about `count` times on the way. */
+export function reportingOften(plan: Plan, count: number): Plan {
+  const stride = Math.ceil(totalSteps(plan) / count);
+  const pieces = ({ start, end, h, steps }: Span): Span[] =>
+    range(Math.ceil(steps / stride)).map((piece) => {
+      const [from, to] = [piece * stride, Math.min((piece + 1) * stride, steps)];
+      return {
+        start: start + from * h,
+        end: to === steps ? end : start + to * h,
+        h,
+        steps: to - from,
+        saved: false,
+      };
+    });
+  const { start } = plan.spans[0];
+  return {
+    ...plan,
+    spans: [{ start, end: start, h: 0, steps: 0, saved: false }, ...plan.spans.flatMap(pieces)],
+  };
+}

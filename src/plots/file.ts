@@ -1,0 +1,25 @@
+import { extname } from 'node:path';
+import { InputError } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { protectInput, writing } from '../files.js';
+import type { Figure } from './page.js';
+
+/** Computes a result and, if there is a file, plots it. A bad file is found before the work. */
+export async function withPlot<T>(
+  file: string | undefined,
+  model: Model,
+  compute: () => Promise<T>,
+  figuresOf: (result: T) => Promise<Figure[]>,
+): Promise<T> {
+  if (file === undefined) return compute();
+  const format = extname(file).toLowerCase();
+  if (format !== '.svg' && format !== '.html')
+    throw new InputError('a plot is an .svg or an .html file', 'Change the ending.', { file });
+  protectInput(model.document.place.file, file);
+  return writing(file, async (output) => {
+    const result = await compute();
+    const { toHtml, toSvg } = await import('./page.js');
+    output.write((format === '.svg' ? toSvg : toHtml)(model.name, await figuresOf(result)));
+    return result;
+  });
+}

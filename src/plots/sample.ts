@@ -1,0 +1,68 @@
+/** The paths behind a run's plots: the first of its own, on its own steps. */
+import { InputError, suggest } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { buildEstimator } from '../engine/estimator.js';
+import { reportingOften } from '../engine/grids.js';
+import type { Job } from '../engine/job.js';
+import { columnNames } from '../engine/paths.js';
+import { Session } from '../engine/session.js';
+import type { ExecutionOptions } from '../engine/work.js';
+import type { Batch } from '../runtime/ensemble.js';
+
+const MOST_PATHS = 2000;
+const TIMES = 250;
+/** With few paths there is room for finer detail. */
+const TIMES_FOR_FEW_PATHS = 4000;
+const MOST_VALUES = 2e8;
+
+export interface Sample {
+  readonly t: readonly number[];
+  /** For each name, the paths that stayed finite. */
+  readonly paths: ReadonlyMap<string, readonly Float64Array[]>;
+}
+
+export function plottedNames(model: Model, wanted?: readonly string[]): readonly string[] {
+  const states = columnNames(model.states.map(({ variable }) => variable));
+  const known = [...states, ...model.observables.keys()];
+  const unknown = wanted?.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new InputError(`"${unknown}" is not a state or an observable`, suggest(unknown, known), {
+      path: 'plotOf',
+    });
+  return wanted?.length
+    ? wanted
+    : [...states.slice(0, 3), ...[...model.observables.keys()].slice(0, 3)];
+}
+
+export async function sample(
+  job: Job,
+  names: readonly string[],
+  { signal, threads, backend }: ExecutionOptions,
+): Promise<Sample> {
+  const { kernel } = buildEstimator(job.model, job.method);
+  const columns = columnNames(kernel.outputs);
+  const width = 1 + Math.max(...names.map((name) => columns.indexOf(name)));
+  const count = Math.min(job.plan.paths, MOST_PATHS, Math.ceil(MOST_VALUES / TIMES / width));
+  const plan = {
+    ...reportingOften(job.plan, count < 20 ? TIMES_FOR_FEW_PATHS : TIMES),
+    paths: count,
+    chunkSize: 32,
+  };
+  const t = plan.spans.map(({ end }) => end);
+  const paths = new Map(names.map((name) => [name, [] as Float64Array[]]));
+  const sink = ({ count: size, values }: Batch): void => {
+    for (let i = 0; i < size; i++) {
+      const series = [...paths.keys()]
+        .map((name) => columns.indexOf(name))
+        .map((column) =>
+          Float64Array.from(t, (_, row) => values[(i * t.length + row) * width + column]),
+        );
+      if (series.every((one) => one.every(Number.isFinite)))
+        [...paths.values()].forEach((list, n) => list.push(series[n]));
+    }
+  };
+  const work = { kernel, plan, parameters: job.parameters };
+  const session = await Session.open(work, { threads, backend }, { columns: width });
+  await session.during(() => session.integrate(work, { sink, columns: width, signal }));
+  return { t, paths };
+}

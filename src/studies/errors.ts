@@ -1,0 +1,102 @@
+/** The kernel of a convergence study: every level on one Brownian path, and each level's error on it. */
+import { addAll, div, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import type { Expr } from '../../generator/algebra/expr.js';
+import { sumOver } from '../../generator/algebra/indexing.js';
+import { range } from '../../generator/collections.js';
+import { InputError, suggest } from '../../generator/errors.js';
+import { Builder } from '../../generator/kernel/builder.js';
+import { entryOf, type Model, type Slot } from '../../generator/model/model.js';
+import { clipped, replacing } from '../../generator/model/sde.js';
+import { couple, type Level, type Views } from '../../generator/scheme/couple.js';
+import { Noise } from '../../generator/scheme/noise.js';
+import { buildStepper, type Method, type Stepper } from '../../generator/scheme/stepper.js';
+import type { Program } from '../engine/estimator.js';
+import { explained } from '../engine/method.js';
+
+export interface Design {
+  readonly kind: 'strong' | 'weak';
+  readonly levels: number;
+  /** The declared solution, the next finer level, or another method on a step `refine` times finer than the finest. */
+  readonly reference: 'exact' | 'self' | { readonly method: Method; readonly refine: number };
+  /** States and observables. A strong error over several is Euclidean. */
+  readonly of: readonly string[];
+  readonly relative: boolean;
+}
+
+interface Quantity {
+  readonly value: Expr;
+  readonly index?: Slot['index'];
+}
+
+/** The outputs are the error of each level, and then the size of the reference. */
+export function errorKernel(model: Model, method: Method, design: Design): Program {
+  const { kind, reference, relative } = design;
+  const [k, noise] = [new Builder(), new Noise(model)];
+  const build = (chosen: Method): Stepper =>
+    explained(model, chosen, () => buildStepper(model, chosen, noise, k));
+  // The method under test goes first, so that its options decide how any shared noise is drawn.
+  const stepper = build(method);
+  const levels: Level[] = range(design.levels + Number(reference === 'self')).map((i) => ({
+    stepper,
+    steps: 2 ** i,
+  }));
+  if (typeof reference === 'object')
+    levels.push({
+      stepper: build(reference.method),
+      steps: levels.at(-1)!.steps * reference.refine,
+    });
+  const quantities = design.of.map((name) => quantity(model, stepper, name, kind));
+
+  const truth = (views: Views, level: number): ((expr: Expr) => Expr) => {
+    if (reference !== 'exact')
+      return views.levels[reference === 'self' ? level + 1 : levels.length - 1];
+    const declaredMean = kind === 'weak' && model.exact.means.get(design.of[0]);
+    return (expr) =>
+      declaredMean || views.overall(replacing(model.states, model.exact.solution!)(expr));
+  };
+  const norm = (part: (value: Expr) => Expr): Expr =>
+    sqrt(
+      addAll(
+        quantities.map(({ value, index }) =>
+          index ? sumOver(index, pow(part(value), 2)) : pow(part(value), 2),
+        ),
+      ),
+    );
+
+  const observe = (views: Views): Map<string, Expr> => {
+    const errors = range(design.levels).map((level): [string, Expr] => {
+      const gap = (value: Expr): Expr =>
+        sub(views.levels[level](value), truth(views, level)(value));
+      const error = kind === 'weak' ? gap(quantities[0].value) : norm(gap);
+      return [
+        `the error at level ${level}`,
+        relative ? div(error, norm(truth(views, level))) : error,
+      ];
+    });
+    return new Map([...errors, ['the reference', norm(truth(views, design.levels - 1))]]);
+  };
+  return {
+    kernel: explained(model, method, () => couple(model, levels, noise, k, observe)),
+    orders: stepper.orders,
+  };
+}
+
+function quantity(
+  model: Model,
+  { observables }: Stepper,
+  name: string,
+  kind: Design['kind'],
+): Quantity {
+  const array =
+    kind === 'strong'
+      ? model.states.find(({ variable, index }) => index && variable.name === name)
+      : undefined;
+  if (array) return { value: clipped(array, entryOf(array)), index: array.index };
+  const value = observables.get(name);
+  if (value) return { value };
+  throw new InputError(
+    `"${name}" is not a scalar state or an observable`,
+    suggest(name, observables.keys()),
+    { path: 'of' },
+  );
+}
