@@ -55,9 +55,10 @@ export function step(
 
   // L1 b1
   const L1b1_S = sigma ** 2 * S;
+  const I_11 = 0.5 * dW ** 2 - 0.5 * h;
 
   // The step
-  state.S = S + a_S * h + b1_S * dW + 0.5 * L1b1_S * (dW ** 2 - h);
+  state.S = S + L1b1_S * I_11 + a_S * h + b1_S * dW;
 }
 
 /** Draws the random variables of one step. */

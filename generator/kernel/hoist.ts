@@ -3,6 +3,7 @@ import { add, mul, separate } from '../algebra/arithmetic.js';
 import { dependsOn, traversal, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { mapSum, rebuild } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
+import { describe } from './share.js';
 import {
   isCounting,
   mapBlock,
@@ -31,7 +32,7 @@ export function hoist(kernel: Kernel): Kernel {
   const precompute = (value: Expr): Expr => {
     if (value.args.length === 0 || isCounting(value)) return value;
     return cached(hoisted, value, () => {
-      const target = variable(names.get(value) ?? 'c', 'parameter', {
+      const target = variable(names.get(value) ?? describe(value, 'c'), 'parameter', {
         ordinal: 2 ** 20 + hoisted.size,
       });
       prepare.push({ kind: 'let', target, value });

@@ -43,7 +43,7 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
     const out: Statement[] = [];
 
     const name = (expr: Expr, value: Expr): Variable => {
-      const target = variable(names.get(expr) ?? describe(value), 'local', {
+      const target = variable(names.get(expr) ?? describe(value, 'tmp'), 'local', {
         ordinal: 2 ** 20 + temporaries++,
       });
       out.push({ kind: 'let', target, value });
@@ -153,11 +153,11 @@ function repeatsBase(exponent: Expr): boolean {
 }
 
 /** A name that says what a temporary holds, where a short one can: sqrt_v, x_squared. */
-function describe(value: Expr): string {
+export function describe(value: Expr, fallback: string): string {
   const [a, b] = splitCoefficient(value)[1] === value ? value.args : [];
   if (value === ZERO) return 'total';
-  if (a?.op !== 'variable') return 'tmp';
-  if (value.op !== 'pow') return b ? 'tmp' : `${value.op}_${a.name}`;
+  if (a?.op !== 'variable') return fallback;
+  if (value.op !== 'pow') return b ? fallback : `${value.op}_${a.name}`;
   if (b === HALF) return `sqrt_${a.name}`;
-  return { 2: `${a.name}_squared`, [-1]: `inverse_${a.name}` }[integerValue(b) ?? 0] ?? 'tmp';
+  return { 2: `${a.name}_squared`, [-1]: `inverse_${a.name}` }[integerValue(b) ?? 0] ?? fallback;
 }

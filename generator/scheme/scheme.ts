@@ -5,6 +5,7 @@ import type { Calculus } from '../model/model.js';
 import type { Sde } from '../model/sde.js';
 import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';
+import type { Memory } from './memory.js';
 import type { Noise } from './noise.js';
 import type { OptionSpecs, OptionValues } from './options.js';
 
@@ -36,6 +37,7 @@ export interface StepContext<Options> {
   readonly t: Expr;
   readonly h: Expr;
   readonly noise: Noise;
+  readonly memory: Memory;
   readonly k: Builder;
   readonly options: Options;
 }

@@ -9,6 +9,7 @@ import { clipper, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
 import { ordersFor } from './fit.js';
+import { Memory } from './memory.js';
 import type { Noise } from './noise.js';
 import { readOptions, type GivenOptions } from './options.js';
 import type { Orders, Scheme } from './scheme.js';
@@ -40,10 +41,24 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const structure = Structure.of(model);
   const orders = ordersFor(scheme.orders(options), structure);
   const sde = Sde.of(model, scheme.calculus, { clip: true });
+  const memory = new Memory(model, k);
   const step = k.block(() => {
-    const next = scheme.step({ sde, structure, x: sde.x, t: TIME, h: STEP, noise, k, options });
+    const next = scheme.step({
+      sde,
+      structure,
+      x: sde.x,
+      t: TIME,
+      h: STEP,
+      noise,
+      memory,
+      k,
+      options,
+    });
     k.note('The step');
-    k.update(model.states.map((state) => [state, next.get(state)]));
+    k.update([
+      ...model.states.map((state) => [state, next.get(state)] as const),
+      ...memory.changes,
+    ]);
   });
 
   let health!: Variable;
@@ -63,7 +78,16 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const observables = new Map(
     [...scalars, ...model.observables].map(([name, value]) => [name, clipper(model)(value)]),
   );
-  return { orders, carried: [], begin: [], step, check, health, outside, observables };
+  return {
+    orders,
+    carried: memory.slots,
+    begin: memory.begin,
+    step,
+    check,
+    health,
+    outside,
+    observables,
+  };
 }
 
 const total = (slots: readonly Slot[]): Expr =>

@@ -20,7 +20,7 @@ import { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
 import { Alphabet } from './alphabet.js';
-import { inLyndonBasis, mean, orderOf, type Word } from './words.js';
+import { inLyndonBasis, mean, type Word } from './words.js';
 
 export interface Truncation {
   /** Whether a word is in the set. If it is, so is the word without its first letter. */
@@ -98,7 +98,9 @@ function coefficients(sde: Sde, truncation: Truncation): Term[] {
   }
   return terms
     .filter(([word]) => word.length > 0 && alphabet.isCanonical(word))
-    .sort(([a], [b]) => a.length - b.length || orderOf(a) - orderOf(b));
+    .sort(
+      ([a], [b]) => a.length - b.length || a.reduce((gap, letter, i) => gap || letter - b[i], 0),
+    );
 }
 
 /** An arbitrary function of the positions in a word, in variables that nothing else uses. */

@@ -1,0 +1,65 @@
+// npm run reproduce [-- NN...]: runs the papers' experiments, and rewrites their sections of docs/papers.md.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { format } from 'prettier';
+import { table } from '../../dist/src/cli/tables.js';
+import { papers } from './catalogue.js';
+
+const PAGE = new URL('../../docs/papers.md', import.meta.url);
+const INTRODUCTION = `# The papers
+
+\`npm run reproduce\` runs each paper's experiments through the library and writes this page;
+\`npm run reproduce -- 13\` does one paper, and prints every check. The tables here hold each paper's
+headline experiment. A reference value is the paper's own unless the text says otherwise.
+
+`;
+
+const all = await papers();
+const wanted = process.argv.slice(2).map((number) => number.padStart(2, '0'));
+const unknown = wanted.find((number) => !all.some((paper) => paper.number === number));
+if (unknown) {
+  console.error(
+    `No paper ${unknown}. The papers are ${all.map(({ number }) => number).join(', ')}.`,
+  );
+  process.exit(2);
+}
+
+const HEADER = ['', 'reference', 'ours', 'criterion', ''];
+const cells = ({ what, reference, ours, criterion, passes }) => [
+  what,
+  reference,
+  ours,
+  criterion,
+  passes ? 'pass' : 'FAIL',
+];
+const markdownRow = (row) => `| ${row.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+
+async function reproduce({ number, title, source, notes, experiments }) {
+  console.log(`\n${number} ${title}`);
+  const [headlines, others] = [[], []];
+  for (const { name, headline, run } of experiments) {
+    const checks = await run({ quick: false });
+    const passed = checks.filter(({ passes }) => passes).length;
+    if (passed < checks.length) process.exitCode = 1;
+    console.log(`\n${name}\n${table([HEADER, ...checks.map(cells)])}`);
+    if (headline)
+      headlines.push(
+        `**${name}**`,
+        [HEADER, HEADER.map(() => '---'), ...checks.map(cells)].map(markdownRow).join('\n'),
+      );
+    else others.push(`- ${name}: ${passed} of ${checks.length} checks pass.`);
+  }
+  return `${[`## ${number} ${title}`, source, ...headlines, others.join('\n'), notes.trim()].join('\n\n')}\n\n`;
+}
+
+const old = existsSync(PAGE) ? readFileSync(PAGE, 'utf8').split(/^(?=## )/m) : [];
+const sections = [];
+for (const paper of all) {
+  const due = wanted.length === 0 || wanted.includes(paper.number);
+  sections.push(
+    due
+      ? await reproduce(paper)
+      : (old.find((section) => section.startsWith(`## ${paper.number} `)) ?? ''),
+  );
+}
+writeFileSync(PAGE, await format(INTRODUCTION + sections.join('\n'), { parser: 'markdown' }));
+console.log(process.exitCode ? '\nSome criteria were not met.' : '\nAll criteria were met.');
