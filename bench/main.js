@@ -1,9 +1,10 @@
 // npm run bench [-- SECTION...]
 import { cpus } from 'node:os';
+import { accuracy, areas } from './accuracy.js';
 import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 
-const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory };
+const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory, accuracy, areas };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown) {

@@ -15,18 +15,17 @@ const classesOf = (table: OrderTable): NoiseClass[] => NOISE_CLASSES.filter((nam
 export const widestOrders = (table: OrderTable): Orders => table[classesOf(table)[0]]!;
 
 /** The orders that this model gets. */
-export function ordersFor(table: OrderTable, structure: Structure): Orders {
+export function ordersFor(table: OrderTable, structure: Structure, obstacle?: string): Orders {
   const classes = classesOf(table);
   const matching = classes
     .filter((name) => membership(structure, name).holds)
     .map((name) => table[name]!);
   if (matching.length === 0) {
-    const wanted = classes.filter((name) => name !== 'none');
-    const reasons = wanted.map((name) => membership(structure, name).reason);
-    const needed = wanted.includes('commutative') ? ['commutative'] : wanted;
-    throw new Refusal(
-      `it needs ${needed.join(' or ') || 'no'} noise, but ${reasons.slice(0, needed.length).join(', and ') || 'the model has some'}`,
-    );
+    const noisy = classes.filter((name) => name !== 'none');
+    const needed = noisy.includes('commutative') ? noisy.slice(0, 1) : noisy;
+    const reasons = needed.map((name) => membership(structure, name).reason).join(', and ');
+    const complaint = `it needs ${needed.join(' or ') || 'no'} noise, but ${reasons || 'the model has some'}`;
+    throw new Refusal(obstacle ? `${complaint}; ${obstacle}` : complaint);
   }
   const best = (kind: keyof Orders): number | null =>
     Math.max(...matching.map((orders) => orders[kind] ?? 0)) || null;

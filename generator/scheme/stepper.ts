@@ -39,7 +39,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const { scheme, boundary = 'truncate' } = method;
   const options = readOptions(scheme.options, method.options);
   const structure = Structure.of(model);
-  const orders = ordersFor(scheme.orders(options), structure);
+  const orders = ordersFor(scheme.orders(options), structure, scheme.obstacle);
   const sde = Sde.of(model, scheme.calculus, { clip: true });
   const memory = new Memory(model, k);
   const step = k.block(() => {

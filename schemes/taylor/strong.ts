@@ -18,6 +18,8 @@ function ofOrder(order: number, { sde, h }: StepContext<unknown>): Omit<Truncati
   };
 }
 
+export const UNDRAWN = 'the triple integrals I_jkl of such noises cannot be drawn';
+
 /** J_0j and J_0jj, which need only the path of W_j. */
 export function timeAndOneNoise(
   { sde, h, noise }: StepContext<unknown>,
@@ -61,6 +63,7 @@ const higher = (calculus: Calculus, order: number, section: string): Scheme =>
     source: `Kloeden and Platen (1992), section ${section}`,
     calculus,
     orders: () => ({ commutative: { strong: order, weak: 2 }, none: { strong: 2, weak: 2 } }),
+    obstacle: UNDRAWN,
     step: (context) =>
       taylorStep(context, {
         ...ofOrder(order, context),

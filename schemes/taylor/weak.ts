@@ -8,7 +8,7 @@ import { defineScheme, type StepContext } from '../../generator/scheme/scheme.js
 import { randomSign } from '../noise/signs.js';
 import type { Alphabet } from './alphabet.js';
 import { taylorStep } from './expansion.js';
-import { timeAndOneNoise } from './strong.js';
+import { timeAndOneNoise, UNDRAWN } from './strong.js';
 import { meanGivenIncrements, orderOf, type Word } from './words.js';
 
 const conditionalMean = ({ sde, h }: StepContext<unknown>, word: Word, alphabet: Alphabet): Expr =>
@@ -63,6 +63,7 @@ export const weakTaylor3 = defineScheme({
   source: 'Kloeden and Platen (1992), section 14.3',
   calculus: 'ito',
   orders: () => ({ commutative: { strong: 1.5, weak: 3 }, none: { strong: 3, weak: 3 } }),
+  obstacle: UNDRAWN,
   step: (context) =>
     taylorStep(context, {
       keeps: (word) => word.length <= 3,

@@ -9,11 +9,9 @@ export async function papers() {
     /^\d\d-.*\.js$/.test(name),
   );
   return Promise.all(
-    files
-      .sort()
-      .map(async (file) => ({
-        number: file.slice(0, 2),
-        ...(await import(new URL(file, import.meta.url))).default,
-      })),
+    files.sort().map(async (file) => ({
+      number: file.slice(0, 2),
+      ...(await import(new URL(file, import.meta.url))).default,
+    })),
   );
 }

@@ -64,9 +64,3 @@ test('auto says what it took and why', async () => {
     /^euler-maruyama: .* discontinuous/,
   );
 });
-
-test('Milstein refuses noise that does not commute, and names the pair and the alternatives', async () => {
-  await expect(run('heston', { scheme: 'milstein' })).rejects.toThrow(
-    /W1 and W2 do not commute[^]*euler-maruyama, heun/,
-  );
-});

@@ -91,10 +91,4 @@ export const HESTON_BIAS = 0.004;
 
 export const withoutTime = (result) => ({ ...result, seconds: 0 });
 
-/** The least-squares slope of log y against log x. */
-export function logSlope(points) {
-  const logs = points.map((point) => point.map(Math.log));
-  const [x0, y0] = [0, 1].map((k) => logs.reduce((sum, point) => sum + point[k], 0) / logs.length);
-  const moment = (f) => logs.reduce((sum, [x, y]) => sum + (x - x0) * f(x - x0, y - y0), 0);
-  return moment((_, y) => y) / moment((x) => x);
-}
+export { logSlope } from '../papers/checks.js';
