@@ -1,6 +1,7 @@
 import type { Scheme } from '../generator/scheme/scheme.js';
 import { eulerMaruyama } from './classic/euler-maruyama.js';
 import { heun } from './classic/heun.js';
+import { RUNGE_KUTTA } from './runge-kutta/index.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
 
@@ -11,4 +12,5 @@ export const CATALOGUE: readonly Scheme[] = [
   milsteinTalayWeak,
   weakTaylor2,
   weakTaylor3,
+  ...RUNGE_KUTTA,
 ];

@@ -22,6 +22,8 @@ export interface Notation {
   number(value: number): string;
   bracket(text: string): string;
   readonly times: string;
+  /** Whether to write every rational as a fraction in full. */
+  readonly exact?: boolean;
   /** A stacked fraction, where the notation has one. */
   fraction?(numerator: string, denominator: string): string;
   power(base: string, exponent: Printed): Printed;
@@ -127,8 +129,12 @@ export class Printer {
   private product(expr: Expr): Printed {
     const { notation } = this;
     const [coefficient, rest] = splitCoefficient(expr);
-    const [above, below] = readable(coefficient.abs()).map((number): Printed[] =>
-      number === 1 ? [] : [[notation.number(number), Level.atom]],
+    const size = coefficient.abs();
+    const digits = notation.exact
+      ? [`${size.numerator}`, `${size.denominator}`]
+      : readable(size).map((number) => notation.number(number));
+    const [above, below] = digits.map((text): Printed[] =>
+      text === '1' ? [] : [[text, Level.atom]],
     );
     for (const factor of rest === ONE ? [] : factorsOf(rest)) {
       const [base, exponent] = asPower(factor);

@@ -4,7 +4,7 @@ import { variable, type Expr, type Index } from '../algebra/expr.js';
 import { cached } from '../collections.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
-import { entryOf, type Model, type Slot } from '../model/model.js';
+import { entryOf, type Model, type Slot, type Wiener } from '../model/model.js';
 
 /** One of two adjacent steps: its size, and the value that an expression in the noise has on it. */
 export interface Interval {
@@ -12,9 +12,17 @@ export interface Interval {
   readonly of: (expr: Expr) => Expr;
 }
 
+/** The functional of the Brownian path that a variable stands for. */
+export interface Meaning {
+  readonly is: 'increment' | 'space-time area' | 'Lévy area' | 'square integral';
+  readonly of: readonly Wiener[];
+}
+
 /** A group of random variables that are drawn together. */
 export interface Source {
   readonly slots: readonly Slot[];
+  /** One for each slot. Absent for variables that belong to no path. */
+  readonly meanings?: readonly Meaning[];
   /** Sets the slots. The increments, and any source asked for earlier, are drawn already. */
   draw(k: Builder): void;
   /** The slots' values over two adjacent steps. Absent for variables that have no unit and belong to no path: any one of the steps serves. */
@@ -34,6 +42,7 @@ export class Noise {
     const slots = this.model.wieners;
     this.source('increments', () => ({
       slots,
+      meanings: slots.map((wiener) => ({ is: 'increment' as const, of: [wiener] })),
       draw: (k) =>
         k.drawNormals(
           slots.map((slot) => slot.variable),

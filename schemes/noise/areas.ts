@@ -65,6 +65,7 @@ export function levyArea(
     };
     return {
       slots,
+      meanings: couples.map((of) => ({ is: 'Lévy area' as const, of })),
       slotOf: (a: Wiener, b: Wiener) =>
         slots[couples.findIndex((couple) => couple[0] === a && couple[1] === b)],
       draw(builder) {

@@ -14,6 +14,7 @@ export function spaceTimeArea(noise: Noise, { wiener, position }: Channel): Expr
     const integral = ({ h, of }: Interval): Expr => mul(h, of(add(div(dW, 2), H)));
     return {
       slots: [slot],
+      meanings: [{ is: 'space-time area' as const, of: [wiener] }],
       draw: (k) => k.drawNormals([slot.variable], sqrt(div(STEP, 12))),
       merge(first, second) {
         const whole = add(integral(first), integral(second), mul(second.h, first.of(dW)));

@@ -27,6 +27,7 @@ export function squareIntegral(noise: Noise, { wiener, position }: Channel): Exp
     const Q = entryOf(slot);
     return {
       slots: [slot],
+      meanings: [{ is: 'square integral' as const, of: [wiener] }],
       draw(k) {
         const p = k.let('terms', roundUp(pow(STEP, fraction(-1, 3))));
         const tail = add(div(1, add(mul(16, p), 8)), div(1, add(mul(16, p), 24)));

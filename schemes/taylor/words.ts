@@ -28,7 +28,7 @@ function lyndonFactors(word: Word): Word[] {
 }
 
 /** All interleavings of two words, with repeats. J_a J_b is the sum of their integrals. */
-function shuffle(a: Word, b: Word): Word[] {
+export function shuffle(a: Word, b: Word): Word[] {
   if (a.length === 0 || b.length === 0) return [[...a, ...b]];
   return [
     ...shuffle(a.slice(1), b).map((rest) => [a[0], ...rest]),

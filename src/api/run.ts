@@ -1,5 +1,6 @@
 import { InputError } from '../../generator/errors.js';
 import { integratePart, readCheckpoint } from '../engine/checkpoint.js';
+import { runWithHermite } from '../engine/hermite.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
 import { delivering, type PathOptions } from '../engine/paths.js';
 import { captionFor, report, type RunResult } from '../engine/report.js';
@@ -13,6 +14,8 @@ import type { ModelSource } from '../source.js';
 export interface RunOptions extends JobOptions, VenueOptions, PathOptions {
   /** A file in which progress is kept, and from which the same run resumes. */
   readonly checkpoint?: string;
+  /** Reduces the variance with Hermite polynomials of this degree, or of degree 2. It takes two ensembles. */
+  readonly hermite?: boolean | number;
   /** An SVG or HTML file for sample paths, histograms and a phase portrait. */
   readonly plot?: string;
   /** The states and observables to plot. The first two make the phase portrait. */
@@ -29,8 +32,9 @@ export async function run(source: ModelSource, options: RunOptions = {}): Promis
     'checkpoint',
     'plot',
     'plotOf',
+    'hermite',
   ]);
-  const onlyStatistics = (['checkpoint', 'redis', 'extrapolate'] as const).find(
+  const onlyStatistics = (['checkpoint', 'redis', 'extrapolate', 'hermite'] as const).find(
     (name) => options[name],
   );
   if ((options.out ?? options.onPath) && onlyStatistics) {
@@ -40,6 +44,13 @@ export async function run(source: ModelSource, options: RunOptions = {}): Promis
       { path: 'out' },
     );
   }
+  const rival = (['checkpoint', 'redis', 'extrapolate', 'averageFrom'] as const).find(
+    (name) => options[name] !== undefined && options[name] !== false,
+  );
+  if (options.hermite && rival)
+    throw new InputError(`this cannot be combined with ${rival}`, 'Leave out one of the two.', {
+      path: 'hermite',
+    });
   const job = resolveJob(source, {
     ...options,
     seed: options.seed ?? readCheckpoint(options.checkpoint)?.identity.plan.seed,
@@ -48,7 +59,11 @@ export async function run(source: ModelSource, options: RunOptions = {}): Promis
   return withPlot(
     options.plot,
     job.model,
-    () => (options.checkpoint === undefined ? integrate(job, options) : resume(job, options)),
+    () => {
+      if (options.hermite)
+        return runWithHermite(job, options.hermite === true ? 2 : options.hermite, options);
+      return options.checkpoint === undefined ? integrate(job, options) : resume(job, options);
+    },
     async () => (await import('../plots/ensemble.js')).ensembleFigures(job, names, options),
   );
 }

@@ -28,7 +28,7 @@ export function schemes(source?: ModelSource): SchemeInfo[] {
   return CATALOGUE.map((scheme) => {
     const { id, title, calculus, options = {} } = scheme;
     const table = scheme.orders(readOptions(options));
-    const fit = model ? tryScheme(model, scheme) : widestOrders(table);
+    const fit = model ? tryScheme(model, { scheme }) : widestOrders(table);
     const verdict =
       fit instanceof Refusal
         ? { strongOrder: null, weakOrder: null, applicable: false, reason: fit.message }

@@ -72,7 +72,10 @@ export function addOutputTimeFlags(command: Command): Command {
 
 export function addMethodFlags(command: Command): Command {
   return command
-    .option('--scheme <id>', 'a scheme from "itogen schemes", or auto (the default)')
+    .option(
+      '--scheme <id|file>',
+      'a scheme from "itogen schemes", a tableau file, or auto (the default)',
+    )
     .option(
       '--option <name=value>',
       'an option of the scheme; may be repeated',

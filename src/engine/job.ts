@@ -21,6 +21,7 @@ import {
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
 import {
   explained,
+  findScheme,
   METHOD_OPTIONS,
   methodWarnings,
   resolveMethod,
@@ -28,6 +29,7 @@ import {
   type MethodOptions,
 } from './method.js';
 import { resolvePlan } from './settings.js';
+import type { TableauSpec } from '../verify/tableau-file.js';
 import type { Work } from './work.js';
 
 export interface JobOptions extends Settings, MethodOptions, InputOptions, EstimatorOptions {}
@@ -64,7 +66,11 @@ export function resolveJob(source: ModelSource, options: JobOptions): Job {
   const method = resolveMethod(model, options);
   const recipe = {
     model: model.document.toData(),
-    method: { scheme: method.scheme.id, options: method.options ?? {}, boundary: method.boundary },
+    method: {
+      scheme: (method.document?.toData() as TableauSpec | undefined) ?? method.scheme.id,
+      options: method.options ?? {},
+      boundary: method.boundary,
+    },
     estimator,
   };
   const program = explained(model, method, () => buildEstimator(model, method, estimator));
@@ -81,6 +87,9 @@ export function resolveJob(source: ModelSource, options: JobOptions): Job {
 
 export function cook(recipe: Recipe): { model: Model; kernel: Kernel } {
   const model = readModel(documentFromObject(recipe.model));
+  // A recipe comes from elsewhere, so a name in it must be an id and never a path on this machine.
+  if (typeof recipe.method.scheme === 'string')
+    findScheme(documentFromObject(recipe.method.scheme));
   return {
     model,
     kernel: buildEstimator(model, resolveMethod(model, recipe.method), recipe.estimator).kernel,

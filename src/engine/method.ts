@@ -1,4 +1,5 @@
 /** Finds the scheme that the user means, and explains a refusal. */
+import { existsSync } from 'node:fs';
 import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
@@ -8,14 +9,15 @@ import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
-import { Refusal, type Orders, type Scheme } from '../../generator/scheme/scheme.js';
+import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
+import { openTableau, schemeOfTableau, type TableauSpec } from '../verify/tableau-file.js';
 import { modelDefaults } from './settings.js';
 
 export interface MethodOptions {
-  /** An id from `schemes()`, or `auto` (the default). */
-  readonly scheme?: string;
+  /** An id from `schemes()`, a tableau or its file, or `auto` (the default). */
+  readonly scheme?: string | TableauSpec;
   /** The scheme's own options. */
   readonly options?: GivenOptions;
   /** What becomes of a state that leaves its domain. Default `truncate`. */
@@ -27,6 +29,8 @@ export const METHOD_OPTIONS = ['scheme', 'options', 'boundary'] as const;
 export interface ChosenMethod extends Method {
   /** Why `auto` took this scheme. */
   readonly reason?: string;
+  /** A user's tableau. */
+  readonly document?: Entry;
 }
 
 export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod {
@@ -37,23 +41,35 @@ export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod 
     Object.keys(BOUNDARY_RULES) as BoundaryRule[],
   );
   const wanted = entry('scheme', 'auto');
-  const { id, reason } =
-    wanted.text() === 'auto' ? chooseScheme(model) : { id: wanted.text(), reason: undefined };
+  if (wanted.isMap || wanted.text() !== 'auto')
+    return { ...findScheme(wanted, given.scheme), options: given.options, boundary };
+  const { id, reason } = chooseScheme(model);
+  return { ...findScheme(documentFromObject(id)), options: given.options, boundary, reason };
+}
+
+/** An id of the catalogue or, if the caller gave it, a tableau or its file. A model may name only an id. */
+export function findScheme(
+  wanted: Entry,
+  given?: string | TableauSpec,
+): Pick<ChosenMethod, 'scheme' | 'document'> {
   const ids = CATALOGUE.map((scheme) => scheme.id);
-  const scheme =
-    CATALOGUE[ids.indexOf(id)] ?? wanted.fail(`unknown scheme "${id}"`, hintFor(id, ids));
-  return { scheme, options: given.options, boundary, reason };
+  const id = typeof given === 'object' ? undefined : wanted.text();
+  if (id !== undefined && ids.includes(id)) return { scheme: CATALOGUE[ids.indexOf(id)] };
+  if (id !== undefined && !(given && (/[./\\]/.test(id.replace(/\d\.\d/, '')) || existsSync(id))))
+    return wanted.fail(`unknown scheme "${id}"`, hintFor(id, ids));
+  const document = openTableau(given!);
+  return { scheme: schemeOfTableau(document), document };
 }
 
 function hintFor(id: string, ids: string[]): string {
-  const longer = ids.find((other) => other.startsWith(id));
+  const longer = ids.find((other) => other.startsWith(id.toLowerCase()));
   return longer ? `Did you mean "${longer}"?` : suggest(id, ids, 'The schemes are');
 }
 
 /** The orders that the scheme has on the model, or why it does not fit. */
-export function tryScheme(model: Model, scheme: Scheme): Orders | Refusal {
+export function tryScheme(model: Model, method: Method): Orders | Refusal {
   try {
-    return buildStepper(model, { scheme }, new Noise(model), new Builder()).orders;
+    return buildStepper(model, method, new Noise(model), new Builder()).orders;
   } catch (error) {
     if (error instanceof Refusal) return error;
     throw error;
@@ -67,7 +83,7 @@ export function explained<T>(model: Model, { scheme }: Method, build: () => T): 
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const fitting = CATALOGUE.filter(
-      (other) => other !== scheme && !(tryScheme(model, other) instanceof Refusal),
+      (other) => other !== scheme && !(tryScheme(model, { scheme: other }) instanceof Refusal),
     );
     const hint = `These do: ${fitting.map(({ id }) => id).join(', ')}.`;
     throw new InputError(`${scheme.id} does not fit this model: ${error.message}`, hint, {

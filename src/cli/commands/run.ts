@@ -44,6 +44,12 @@ export function addRun(program: Command): void {
         'with --extrapolate: report the step that has this bias without it',
       ),
     )
+    .addOption(
+      numeric(
+        '--hermite [degree]',
+        'reduce the variance with Hermite polynomials (default degree 2)',
+      ),
+    )
     .option(...onFailureFlag)
     .option('--out <file>', 'stream the paths to a CSV file; with --shard, the shard file')
     .option('--plot <file>', 'sample paths, histograms and a phase portrait, as .svg or .html')

@@ -1,0 +1,96 @@
+import type { Command } from 'commander';
+import type { VerifyOptions } from '../../api/verify.js';
+import type { Verification } from '../../verify/report.js';
+import { assignmentList, jsonFlag, libraryOptions } from '../flags.js';
+import { table } from '../tables.js';
+import { answer, Status, warn } from '../terminal.js';
+
+const MOST_SHOWN = 40;
+
+export function addVerify(program: Command): void {
+  program
+    .command('verify')
+    .description("derive a scheme's orders, and hold them against its claims")
+    .argument('<scheme>', 'an id from "itogen schemes", or a tableau file')
+    .option('--model <model>', 'check the step that is generated for this model')
+    .option('--noise <class>', 'general, commutative, diagonal, scalar or additive')
+    .option(
+      '--claim <name=value>',
+      'strongOrder, weakOrder, deterministicOrder or symplectic; may be repeated',
+      assignmentList('--claim', String),
+    )
+    .option(
+      '--option <name=value>',
+      'an option of the scheme, or a value for a free symbol',
+      assignmentList('--option', String),
+    )
+    .option(...jsonFlag)
+    .action(
+      async (scheme: string, { claim, ...flags }: Record<string, unknown> & { json?: boolean }) => {
+        const { verify } = await import('../../api/verify.js');
+        const result = verify(scheme, libraryOptions<VerifyOptions>({ ...flags, claims: claim }));
+        answer(result, flags.json, text);
+        warn(result.warnings);
+        if (!result.holds) process.exitCode = Status.doesNotHold;
+      },
+    );
+}
+
+function text(result: Verification): string {
+  const { scheme, by, noise, reach, classes, failed, symplectic, tolerance, equations, solutions } =
+    result;
+  const order = (value: number | null, goal: keyof typeof reach): string =>
+    value === null ? 'none' : value === reach[goal] ? `${value} or more` : `${value}`;
+  const rows = Object.entries(classes ?? { [noise ?? 'this model']: result }).map(
+    ([name, orders]) => [
+      name,
+      order(orders.strongOrder, 'strong'),
+      order(orders.weakOrder, 'weak'),
+    ],
+  );
+  const method = {
+    trees: tolerance
+      ? `from trees, to a tolerance of ${tolerance}`
+      : 'from trees, in exact arithmetic',
+    series: 'from the series of its generated step',
+    coefficients: 'from its coefficients',
+  }[by];
+  const summary = [
+    `${scheme}, ${method}${equations ? ', for all values of its symbols' : ''}`,
+    table([['noise', 'strong order', 'weak order'], ...rows], Infinity),
+    `deterministic order ${order(result.deterministicOrder, 'deterministic')}${symplectic === undefined ? '' : symplectic ? '; symplectic' : '; not symplectic'}`,
+  ];
+  if (equations) {
+    const values = solutions!.map(
+      (solution) =>
+        Object.entries(solution)
+          .map(([name, value]) => `${name} = ${value}`)
+          .join(', ') || 'any values',
+    );
+    return [
+      ...summary,
+      ['The claims need:', ...equations.map((equation) => `  ${equation} = 0`)].join('\n'),
+      values.length > 0
+        ? ['Solved, and checked by substitution:', ...values].join('\n  ')
+        : 'No solution was found.',
+    ].join('\n\n');
+  }
+  if (failed.length === 0) return summary.join('\n\n');
+  const lines = failed
+    .slice(0, MOST_SHOWN)
+    .map((failure) => [
+      failure.kind,
+      failure.noise ?? '',
+      failure.tree,
+      failure.differential ?? '',
+      failure.residual,
+    ]);
+  const more =
+    failed.length > MOST_SHOWN
+      ? `\nand ${failed.length - MOST_SHOWN} more; --json has them all`
+      : '';
+  return [
+    ...summary,
+    `The claims fail at:\n${table([['condition', 'noise', 'tree', 'differential', 'residual'], ...lines], Infinity)}${more}`,
+  ].join('\n\n');
+}

@@ -1,0 +1,80 @@
+import { InputError } from '../../generator/errors.js';
+import { totalSteps } from '../runtime/plan.js';
+import type { Estimates } from '../runtime/result.js';
+import { COEFFICIENTS, hermiteKernel, plainOf } from '../studies/hermite.js';
+import { reportingOften } from './grids.js';
+import type { Job } from './job.js';
+import { captionFor, report, type RunResult } from './report.js';
+import { Session } from './session.js';
+import { scalarOutputs, type ExecutionOptions } from './work.js';
+
+const HIGHEST_DEGREE = 6;
+const MOST_COEFFICIENTS = 1e6;
+
+/** Fits the coefficients on one ensemble, and estimates on an independent one of the same size. */
+export async function runWithHermite(
+  job: Job,
+  degree: number,
+  options: ExecutionOptions,
+): Promise<RunResult> {
+  if (!Number.isInteger(degree) || degree < 1 || degree > HIGHEST_DEGREE) {
+    throw new InputError(
+      `${degree} is not a degree`,
+      `Give a whole number from 1 to ${HIGHEST_DEGREE}.`,
+      { path: 'hermite' },
+    );
+  }
+  const steps = totalSteps(job.plan);
+  const fitting = hermiteKernel(job.model, job.method, degree);
+  const width = scalarOutputs(fitting).length;
+  if (steps * width > MOST_COEFFICIENTS) {
+    throw new InputError(
+      `this takes ${steps * width} coefficients, and the limit is ${MOST_COEFFICIENTS}`,
+      'Take fewer steps, or lower the degree.',
+      { path: 'hermite' },
+    );
+  }
+  const integrate = async (
+    work: Job,
+    half: number,
+  ): Promise<[Session, Awaited<ReturnType<Session['integrate']>>]> => {
+    const session = await Session.open(work, options);
+    const onProgress = (fraction: number): void => options.onProgress?.((half + fraction) / 2);
+    return [
+      session,
+      await session.during(() => session.integrate(work, { onProgress, signal: options.signal })),
+    ];
+  };
+
+  const seed = (job.plan.seed + 2 ** 52) % 2 ** 53;
+  const [, fit] = await integrate(
+    { ...job, kernel: fitting, plan: { ...reportingOften(job.plan, steps), seed } },
+    0,
+  );
+  const parameters = {
+    ...job.parameters,
+    [COEFFICIENTS]: [...fit.tally.total.mean.subarray(width)],
+  };
+  const work = { ...job, kernel: hermiteKernel(job.model, job.method, degree, steps), parameters };
+  const [session, { tally, seconds }] = await integrate(work, 1);
+  const result = report(
+    captionFor(work, session.backend, session.warnings),
+    job.plan,
+    tally.total,
+    fit.seconds + seconds,
+  );
+
+  // The variance that is reported is still that of the observable.
+  const read = (raw: Estimates): Estimates =>
+    Object.fromEntries(
+      scalarOutputs(job.kernel).map((name) => [
+        name,
+        { ...raw[name], variance: raw[plainOf(name)].variance },
+      ]),
+    );
+  return {
+    ...result,
+    observables: read(result.observables),
+    series: result.series.map(({ t, observables }) => ({ t, observables: read(observables) })),
+  };
+}

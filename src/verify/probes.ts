@@ -1,0 +1,39 @@
+import type { ModelSpec } from '../../generator/model/spec.js';
+import type { NoiseClass } from '../../generator/scheme/scheme.js';
+
+const probe = (noise: string[], ...equations: string[]): ModelSpec => ({
+  state: Object.fromEntries(equations.map((equation, i) => [equation[1], [0.5, -0.3][i]])),
+  noise,
+  equations,
+});
+
+const [F, G] = ['(sin(Y + t) - X^2)', '(exp(X/2) Y + t)'];
+
+/**
+ * For each class, nonlinear and time-dependent models with no special structure beyond it. A scheme
+ * that needs more than its class takes the first that it fits.
+ */
+export const PROBES: Record<NoiseClass, ModelSpec[]> = {
+  general: [
+    probe(
+      ['A', 'B', 'C'],
+      `dX = ${F} dt + cos(Y + t) dA + X Y dC`,
+      `dY = ${G} dt + sin(X - t) dB + exp(X) dC`,
+    ),
+    probe(['A', 'B'], 'dX = Y dt', 'dY = sin(X + t) dt + cos(X - t) dA + X^2 dB'),
+  ],
+  commutative: [
+    probe(
+      ['A', 'B'],
+      `dX = ${F} dt + cos(X + Y) (dA + t dB)`,
+      `dY = ${G} dt + sin(X + t) (dA + t dB)`,
+    ),
+  ],
+  diagonal: [probe(['A', 'B'], `dX = ${F} dt + cos(X + t) dA`, `dY = ${G} dt + exp(Y - t) dB`)],
+  scalar: [probe(['A'], `dX = ${F} dt + cos(X + Y + t) dA`, `dY = ${G} dt + exp(X - t) Y dA`)],
+  additive: [
+    probe(['A', 'B'], `dX = ${F} dt + cos(t) dA + t dB`, `dY = ${G} dt + exp(t) dB`),
+    probe(['A'], 'dX = sin(2 X + t) dt + 0.7 dA'),
+  ],
+  none: [probe([], `dX = ${F} dt`, `dY = ${G} dt`)],
+};

@@ -1,0 +1,110 @@
+import type { Entry } from '../../generator/document.js';
+import { readNumber } from '../../generator/model/numbers.js';
+import { NOISE_CLASSES, type NoiseClass, type Orders } from '../../generator/scheme/scheme.js';
+import type { Goal } from './conditions.js';
+
+export interface Failure {
+  readonly kind: 'pathwise' | 'mean' | 'weak' | 'deterministic' | 'symplectic' | 'root';
+  /** The class of noise in which it fails. */
+  readonly noise?: NoiseClass;
+  /** Such as `[1,[1]1]f`. For a generated step, the state and the power of h. */
+  readonly tree: string;
+  /** The elementary differential that the tree stands for. */
+  readonly differential?: string;
+  /** The scheme's weight less the exact one, on a unit step. Exact for an exact tableau. */
+  readonly residual: string;
+  /** The largest coefficient of the residual. */
+  readonly size: number;
+}
+
+export interface Claims {
+  readonly strongOrder?: number;
+  readonly weakOrder?: number;
+  readonly deterministicOrder?: number;
+  readonly symplectic?: boolean;
+}
+
+export interface Verification {
+  readonly scheme: string;
+  /** How the orders were found: from trees, from the generated step, or from a multistep formula. */
+  readonly by: 'trees' | 'series' | 'coefficients';
+  /** The class of noise that the three orders are for. Absent with a model. */
+  readonly noise?: NoiseClass;
+  /** `null` where there is none. The search stops at the orders in `reach`. */
+  readonly strongOrder: number | null;
+  readonly weakOrder: number | null;
+  readonly deterministicOrder: number | null;
+  readonly reach: Readonly<Record<Goal, number>>;
+  /** The conditions that stand between the orders found and those claimed. */
+  readonly failed: readonly Failure[];
+  /** Whether the claims hold or, with free symbols, can be made to. */
+  readonly holds: boolean;
+  readonly classes?: Readonly<
+    Partial<Record<NoiseClass, { strongOrder: number | null; weakOrder: number | null }>>
+  >;
+  readonly symplectic?: boolean;
+  readonly tolerance?: number;
+  /** With free symbols: the expressions that must vanish, and values that make them. */
+  readonly equations?: readonly string[];
+  readonly solutions?: readonly Readonly<Record<string, string>>[];
+  readonly warnings: readonly string[];
+}
+
+/** One order that should hold. */
+export interface Demand {
+  readonly goal: Goal;
+  readonly noise: NoiseClass;
+  readonly order: number;
+}
+
+export const GOALS = ['strong', 'weak', 'deterministic'] as const;
+
+export function readClaims(
+  entry: Entry | undefined,
+  reach: Record<Goal, number>,
+): Claims & { noise?: NoiseClass } {
+  const fields =
+    entry?.fields(['strongOrder', 'weakOrder', 'deterministicOrder', 'symplectic', 'noise']) ?? {};
+  const orders = GOALS.flatMap((goal) => {
+    const claim = fields[`${goal}Order`];
+    if (!claim) return [];
+    const [order, step] = [readNumber(claim), goal === 'deterministic' ? 1 : 0.5];
+    if (!(order > 0 && order <= reach[goal] && Number.isInteger(order / step)))
+      claim.fail(
+        `an order of ${order} cannot be checked`,
+        `Claim a multiple of ${step} up to ${reach[goal]}.`,
+      );
+    return [[`${goal}Order`, order]];
+  });
+  return {
+    ...(Object.fromEntries(orders) as Claims),
+    ...(fields.symplectic && {
+      symplectic: fields.symplectic.choice(['true', 'false']) === 'true',
+    }),
+    ...(fields.noise && { noise: fields.noise.choice(NOISE_CLASSES) }),
+  };
+}
+
+export const demandsOf = (claims: Claims, noise: NoiseClass): Demand[] =>
+  GOALS.flatMap((goal) => {
+    const order = claims[`${goal}Order`];
+    return order
+      ? { goal, order, noise: goal === 'deterministic' ? ('none' as const) : noise }
+      : [];
+  });
+
+/** What a scheme declares for one class, as far as it can be checked. */
+export function declared(
+  { strong, weak }: Orders,
+  noise: NoiseClass,
+  reach: Record<Goal, number>,
+): Demand[] {
+  const claims =
+    noise === 'none'
+      ? { deterministicOrder: Math.floor(strong ?? weak ?? 0) }
+      : { strongOrder: strong ?? 0, weakOrder: weak ?? 0 };
+  return demandsOf(claims, noise).map((demand) => ({
+    ...demand,
+    order: Math.min(demand.order, reach[demand.goal]),
+  }));
+}
