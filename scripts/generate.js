@@ -1,12 +1,62 @@
-// Writes the solvers in generated/. With --check it only reports those that are stale.
-import { generate } from 'itogen';
+// Writes the solvers in generated/, and docs/catalogue.md. With --check it only reports what is stale.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { generate, schemes } from 'itogen';
+import { format } from 'prettier';
 
 const SOLVERS = { heston: 'euler-maruyama', gbm: 'milstein', lorenz96: 'heun' };
 const check = process.argv.includes('--check');
 
-for (const [model, scheme] of Object.entries(SOLVERS)) {
-  const out = `generated/${model}.ts`;
-  const { status } = await generate(`models/${model}.yaml`, { scheme, out, check });
-  console.log(`${out}: ${status}`);
+function report(file, status) {
+  console.log(`${file}: ${status}`);
   if (status === 'stale') process.exitCode = 1;
 }
+
+for (const [model, scheme] of Object.entries(SOLVERS)) {
+  const out = `generated/${model}.ts`;
+  report(out, (await generate(`models/${model}.yaml`, { scheme, out, check })).status);
+}
+
+const row = (cells) =>
+  `| ${cells.map((cell) => String(cell ?? '–').replaceAll('|', '\\|')).join(' | ')} |`;
+const table = (header, rows) => [header, header.map(() => '---'), ...rows].map(row).join('\n');
+const code = (text) => `\`${text}\``;
+
+const takers = new Map();
+for (const { id, options } of schemes()) {
+  for (const option of Object.entries(options))
+    takers.set(option.join('\n'), [...(takers.get(option.join('\n')) ?? []), code(id)]);
+}
+const page = await format(
+  `# The catalogue
+
+\`npm run generate\` writes this page from the code. Orders are for the widest class of noise that a scheme
+accepts, and some schemes need more of a model than that: \`itogen schemes MODEL\` gives the verdict for one.
+
+${table(
+  ['Scheme', 'Noise', 'Strong', 'Weak', 'Source'],
+  schemes().map(({ id, noise, strongOrder, weakOrder, source }) => [
+    code(id),
+    noise[0],
+    strongOrder,
+    weakOrder,
+    source,
+  ]),
+)}
+
+## Options
+
+${table(
+  ['Option', 'Of', 'Means'],
+  [...takers].map(([option, ids]) => [
+    code(option.split('\n')[0]),
+    ids.join(', '),
+    option.split('\n')[1],
+  ]),
+)}
+`,
+  { parser: 'markdown' },
+);
+const CATALOGUE = 'docs/catalogue.md';
+const current = existsSync(CATALOGUE) && readFileSync(CATALOGUE, 'utf8') === page;
+if (!current && !check) writeFileSync(CATALOGUE, page);
+report(CATALOGUE, current ? 'current' : check ? 'stale' : 'written');

@@ -22,7 +22,7 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ...['sinh', 'cosh', 'tanh'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
 ]);
 
-const FUNCTION_NAMES = ['sqrt', 'sum', ...Object.keys(ARITY), ...ALIASES.keys()];
+export const FUNCTION_NAMES = ['sqrt', 'sum', ...Object.keys(ARITY), ...ALIASES.keys()];
 
 const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
   '<': ['lt', false],

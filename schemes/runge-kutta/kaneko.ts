@@ -26,7 +26,7 @@ export const kanekoRk4 = published(
   },
 );
 
-/** Subtracts that mean. `itogen verify kaneko-rk4 --claim strongOrder=1.5` lists its nine terms. */
+/** Subtracts that mean. `itogen verify kaneko-rk4 --claim strongOrder=1.5` lists its terms. */
 export const kanekoRk4Corrected = defineScheme({
   id: 'kaneko-rk4-corrected',
   title: "Kaneko's scheme, less its mean error",

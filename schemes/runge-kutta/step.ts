@@ -11,7 +11,7 @@ import { levyArea, type AreaOptions } from '../noise/areas.js';
 import { randomSign } from '../noise/signs.js';
 import { spaceTimeArea } from '../noise/space-time.js';
 import { threePoint } from '../noise/three-point.js';
-import { isNoise, type Draws, type Stage, type Term } from './form.js';
+import { isNoise, type Draws, type Factor, type Stage, type Term } from './form.js';
 import type { Tableau } from './tableau.js';
 
 type Context = StepContext<AreaOptions>;
@@ -46,7 +46,17 @@ export function rungeKuttaStep(context: Context, tableau: Tableau): Vector {
   const distinct = new Map<string, Evaluator>();
   const evaluations = new Map<Evaluator, Map<Vector, Vector>>();
   const slot = (stage: Stage): Map<Channel | undefined, Evaluator> =>
-    cached(copies, stage, () => new Map());
+    cached(copies, stage, () => new Map<Channel | undefined, Evaluator>());
+
+  const factors = new Map<Expr, Expr>();
+
+  /** A random factor is computed once, under the name of its function. */
+  function valueOf(factor: Factor, l: Channel, owner: Channel): Expr {
+    const value = factor(draws(context, tableau, l, owner));
+    return value.args.length === 0
+      ? value
+      : cached(factors, value, () => k.let(factor.name || 'weight', value));
+  }
 
   function increment(
     terms: readonly Term[],
@@ -58,10 +68,7 @@ export function rungeKuttaStep(context: Context, tableau: Tableau): Vector {
       const weight = (l?: Channel): Expr =>
         add(
           ...group.map(({ coefficient, factor }) =>
-            mul(
-              coefficient,
-              factor(draws(context, tableau, l!, typeof owner === 'object' ? owner : l!)),
-            ),
+            mul(coefficient, valueOf(factor, l!, typeof owner === 'object' ? owner : l!)),
           ),
         );
       if (!isNoise(field))
@@ -113,10 +120,10 @@ export function rungeKuttaStep(context: Context, tableau: Tableau): Vector {
       throw new Refusal('its diffusion stages are implicit, which this family does not allow');
     const unknowns = tableau.form.stages.filter((other) => cycle.includes(other));
     const rightSides = (Y: Vector[]): Vector[] => {
-      const valueOf = (other: Stage): Vector => Y[unknowns.indexOf(other)] ?? rightSide(other);
+      const stateAt = (other: Stage): Vector => Y[unknowns.indexOf(other)] ?? rightSide(other);
       const rightSide = (other: Stage): Vector =>
         increment(other.terms, undefined, (f, name, at, l) =>
-          cycle.includes(at) ? sde.at(valueOf(at), timeOf(at))(f) : named(f, name, at, l),
+          cycle.includes(at) ? sde.at(stateAt(at), timeOf(at))(f) : named(f, name, at, l),
         );
       return unknowns.map(rightSide);
     };

@@ -7,7 +7,7 @@ import {
   type Expr,
   type Variable,
 } from '../../generator/algebra/expr.js';
-import { parse, type Scope } from '../../generator/algebra/parse.js';
+import { FUNCTION_NAMES, parse, type Scope } from '../../generator/algebra/parse.js';
 import { ExpressionError } from '../../generator/algebra/tokens.js';
 import { cached, range } from '../../generator/collections.js';
 import { documentFromObject, type Entry } from '../../generator/document.js';
@@ -124,7 +124,7 @@ function entryReader(
   const open = new Set<string>();
   const known = new Map<string, Expr>();
   const scope: Scope = {
-    declares: (name) => definitions.has(name),
+    declares: (name) => definitions.has(name) || !FUNCTION_NAMES.includes(name),
     isDifferential: () => false,
     value(name, subscript) {
       if (subscript)

@@ -50,7 +50,10 @@ export function solve(equations: readonly Expr[], symbols: readonly Variable[]):
   let attempts = 0;
   function* eliminate(remaining: readonly Expr[]): Generator<Solution> {
     const open = remaining.filter((equation) => !testZero(equation).holds);
-    if (open.length === 0) return yield new Map();
+    if (open.length === 0) {
+      yield new Map();
+      return;
+    }
     const size = (equation: Expr): number =>
       1000 * freeVariables(equation).size + nodesOf([equation]).length;
     const [simplest] = open.toSorted((a, b) => size(a) - size(b));
@@ -89,7 +92,7 @@ interface Nerdamer {
 /** nerdamer sees generated text only: plain names, and no decimals, which it would round. */
 function rootsOf(equation: Expr, unknown: Variable, symbols: readonly Variable[]): Expr[] {
   if (nodesOf([equation]).length > LARGEST_EQUATION) return [];
-  const nerdamer = createRequire(import.meta.url)('nerdamer-prime/all.min.js') as Nerdamer;
+  const nerdamer = createRequire(import.meta.url)('nerdamer-prime/all') as Nerdamer;
   const plain = (symbol: Variable): string => `x${symbols.indexOf(symbol)}`;
   const byName = new Map(symbols.map((symbol) => [plain(symbol), symbol]));
   const scope: Scope = {

@@ -65,16 +65,14 @@ function nystrom({ tableau: { arrays }, weights }: Conditions): Condition[] {
     ['g', 'bt', 'beta', 'b'],
   ];
   const kicks = kinds.flatMap(([field, velocity, position, stages]) =>
-    arrays
-      .vector('gamma')
-      .map((gamma, i) => ({
-        name: `${field}(Y${i + 1})`,
-        i,
-        gamma,
-        w: arrays.vector(velocity)[i],
-        W: arrays.vector(position)[i],
-        a: arrays.matrix(stages).map((row) => row[i]),
-      })),
+    arrays.vector('gamma').map((gamma, i) => ({
+      name: `${field}(Y${i + 1})`,
+      i,
+      gamma,
+      w: arrays.vector(velocity)[i],
+      W: arrays.vector(position)[i],
+      a: arrays.matrix(stages).map((row) => row[i]),
+    })),
   );
   return kicks.flatMap((p, n) => [
     condition(

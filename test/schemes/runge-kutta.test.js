@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { converge, generate, merge, run, runShard, schemes } from '../../src/index.ts';
+import { converge, generate, merge, replay, run, runShard, schemes } from '../../src/index.ts';
 import {
   cli,
   expectBackendsAgree,
@@ -78,7 +78,7 @@ test.each(['ri1', 'ri6', 'dri1'])(
   async (scheme) => {
     // The noises do not commute, and m = E |X|² obeys m' = −2m + 1 + t.
     const model = {
-      state: { X: 3, Y: 3 },
+      state: { X: 1, Y: 0.5 },
       noise: ['W1', 'W2'],
       equations: [
         'dX = -(X + Y) dt + sqrt(1 + t) sin(X + Y) dW2',
@@ -86,14 +86,23 @@ test.each(['ri1', 'ri6', 'dri1'])(
       ],
       observables: { f: 'X^2 + Y^2' },
     };
+    // Every outcome of one step, as often as it is likely: the mean is exact, and its error is of order h³.
+    const die = [-Math.sqrt(3), 0, 0, 0, 0, Math.sqrt(3)];
+    const outcomes = die.flatMap((a) =>
+      die.flatMap((b) => [-1, 1].map((V) => ({ xi_W1: [0, a], xi_W2: [0, b], V_W1_W2: [0, V] }))),
+    );
     const errors = [];
-    for (const dt of [1 / 2, 1 / 4]) {
-      const { mean, stderr } = (await run(model, { scheme, dt, paths: 1e6, seed: 1 })).observables
-        .f;
-      errors.push([dt, Math.abs(mean - 0.75 - 17.75 * Math.exp(-2))]);
-      expect(errors.at(-1)[1] / stderr).toBeGreaterThan(10);
+    for (const h of [2 ** -9, 2 ** -10]) {
+      const { mean } = (
+        await replay(
+          model,
+          outcomes.map((values) => ({ t: [0, h], values })),
+          { scheme },
+        )
+      ).observables.f;
+      errors.push([h, Math.abs(mean - (0.25 + h / 2 + Math.exp(-2 * h)))]);
     }
-    expect(logSlope(errors)).toBeGreaterThan(1.75);
+    expect(Math.abs(logSlope(errors) - 3)).toBeLessThan(0.05);
   },
 );
 

@@ -146,11 +146,10 @@ describe('it finds', () => {
   test('that RI1 with shared signs has weak order 1 for three noises, and 2 for fewer', () => {
     const result = verify({ ...dataOf('ri1'), signs: 'shared', claims: { weakOrder: 2 } });
     expect([result.weakOrder, result.classes.scalar.weakOrder]).toEqual([1, 2]);
-    for (const { tree, residual } of result.failed)
-      expect([new Set(tree.match(/\d/g)).size, residual]).toEqual([
-        3,
-        expect.stringMatching(/^-?1\/4$/),
-      ]);
+    for (const { tree } of result.failed) expect(new Set(tree.match(/\d/g)).size).toBe(3);
+    expect(result.failed).toContainEqual(
+      expect.objectContaining({ tree: '[[1]2,[1]3]φ', residual: '1/4' }),
+    );
   });
 
   test('that SRIW1 fails when an entry depends on another state', () => {

@@ -1,0 +1,56 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { run, verify } from '../src/index.ts';
+import { file, scratch } from './support/index.js';
+
+const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+
+/** A folder in which `itogen` is installed. */
+function project() {
+  const folder = scratch();
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(resolve('.'), join(folder, 'node_modules/itogen'));
+  chmodSync(
+    file(
+      'itogen',
+      `#!/bin/sh\nexec "${process.execPath}" "${resolve('dist/src/cli/main.js')}" "$@"\n`,
+      folder,
+    ),
+    0o755,
+  );
+  return {
+    cwd: folder,
+    env: { ...process.env, PATH: `${folder}:${process.env.PATH}` },
+    encoding: 'utf8',
+  };
+}
+
+describe.each(pages)('%s', (page) => {
+  const text = readFileSync(page, 'utf8');
+  const blocks = [...text.matchAll(/^```(yaml|sh|js)\n(.*?)^```/gms)].map(([, language, code]) => [
+    language,
+    code,
+  ]);
+
+  test('links to files that exist', () => {
+    const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => target);
+    expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+  });
+
+  test.for(blocks)('example %#, in %s, works', async ([language, code]) => {
+    if (language === 'yaml' && code.startsWith('family:'))
+      expect(verify(file('tableau.yaml', code)).holds).toBe(true);
+    else if (language === 'yaml')
+      expect((await run(file('model.yaml', code), { paths: 10 })).failedPaths).toBe(0);
+    else {
+      const [command, ...args] =
+        language === 'sh'
+          ? ['sh', '-ec', code]
+          : [process.execPath, '--input-type=module', '-e', code];
+      const { status, stderr } = spawnSync(command, args, project());
+      expect(status, stderr).toBe(0);
+    }
+  });
+});
