@@ -51,7 +51,7 @@ const SLOPES: Record<Exclude<FunctionName, 'min' | 'max' | 'atan2'>, (x: Expr) =
   floor: () => ZERO,
 };
 
-const hasKink = traversal<boolean>(
+export const hasKink = traversal<boolean>(
   (expr, recur) => ['abs', 'min', 'max', 'select'].includes(expr.op) || expr.args.some(recur),
 );
 

@@ -1,5 +1,6 @@
 /** Where everything lives in the one block of memory that compiled code and its host share. */
 import type { Variable } from '../algebra/expr.js';
+import { InputError } from '../errors.js';
 import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
 import { NORMALS_A_REFILL, type StreamLayout } from './stream.js';
 
@@ -45,6 +46,8 @@ export interface Layout extends HostLayout {
 
 const MOST_PATHS_A_CALL = 512;
 const FRAME_BUDGET = 2 ** 20;
+/** Addresses are signed 32-bit integers. */
+const MOST_BYTES = 2000 * 2 ** 20;
 
 export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
   const lanes = width * copies;
@@ -126,6 +129,12 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),
   );
   const frames = reserve((blocks * frameBytes) / 8, 64);
+  if (bytes > MOST_BYTES) {
+    throw new InputError(
+      `this model and scheme need ${Math.round(bytes / 2 ** 20)} MB for one block of paths, and the limit is ${MOST_BYTES / 2 ** 20}`,
+      'Use smaller arrays, or the ts back end.',
+    );
+  }
   const inputs = Object.fromEntries(INPUTS.map((name, i) => [name, 8 * i])) as Record<
     Input,
     number

@@ -1,6 +1,6 @@
 /** What kind of model this is. Every answer is generic in the parameters, and says how it is known. */
 import { add, mul, sub } from '../algebra/arithmetic.js';
-import { leavesOf } from '../algebra/derivative.js';
+import { hasKink, leavesOf } from '../algebra/derivative.js';
 import { evaluator } from '../algebra/evaluate.js';
 import {
   constant,
@@ -18,7 +18,7 @@ import { all, PROVED, testZero, type Region, type Verdict } from '../algebra/zer
 import { cached, memoize } from '../collections.js';
 import { entryOf, labelOf, type Model, type Slot, type State } from './model.js';
 import { valuation } from './parameters.js';
-import { replacing, Sde, type Channel } from './sde.js';
+import { clipper, replacing, Sde, type Channel } from './sde.js';
 import { Vector } from './vector.js';
 
 /** A verdict, and where it does not hold, the entry at fault. */
@@ -102,6 +102,21 @@ export class Structure {
     return nodesOf(this.model.noiseTerm.values).some(
       (expr) =>
         (isComparison(expr) || expr.op === 'sign' || expr.op === 'floor') && hasRole(expr, 'state'),
+    );
+  }
+
+  /**
+   * Whether the diffusion has a root that the state may sit at, as a clipped sqrt(v) does. Its slope
+   * is unbounded there, and a Stratonovich scheme can then converge to something else: for the
+   * square-root process with 2κθ < ξ², Heun's mean is too low however short the step.
+   */
+  get diffusionHasCusp(): boolean {
+    const isRoot = ({ op, args }: Expr): boolean =>
+      op === 'cbrt' ||
+      (op === 'pow' &&
+        (args[1].op !== 'constant' || (args[1].value.sign > 0 && args[1].value.toNumber() < 1)));
+    return nodesOf(this.model.noiseTerm.map(clipper(this.model)).values).some(
+      (expr) => isRoot(expr) && hasKink(expr.args[0]) && hasRole(expr.args[0], 'state'),
     );
   }
 

@@ -76,16 +76,24 @@ export function tryScheme(model: Model, method: Method): Orders | Refusal {
   }
 }
 
+const ALTERNATIVES = 4;
+
 /** Runs `build`, and turns a refusal into an error that names the schemes that do fit. */
 export function explained<T>(model: Model, { scheme }: Method, build: () => T): T {
   try {
     return build();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    const fitting = CATALOGUE.filter(
-      (other) => other !== scheme && !(tryScheme(model, { scheme: other }) instanceof Refusal),
-    );
-    const hint = `These do: ${fitting.map(({ id }) => id).join(', ')}.`;
+    const fitting: string[] = [];
+    for (const other of CATALOGUE) {
+      if (
+        fitting.length < ALTERNATIVES &&
+        other !== scheme &&
+        !(tryScheme(model, { scheme: other }) instanceof Refusal)
+      )
+        fitting.push(other.id);
+    }
+    const hint = `These do: ${fitting.join(', ')}. "itogen schemes MODEL" lists them all.`;
     throw new InputError(`${scheme.id} does not fit this model: ${error.message}`, hint, {
       path: 'scheme',
     });
@@ -93,8 +101,17 @@ export function explained<T>(model: Model, { scheme }: Method, build: () => T): 
 }
 
 export function methodWarnings(model: Model, { scheme }: Method): string[] {
-  if (scheme.calculus === model.calculus || !Structure.of(model).diffusionJumps)
-    return [...model.warnings];
-  const caveat = `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`;
-  return [...model.warnings, caveat];
+  const structure = Structure.of(model);
+  const warnings = [...model.warnings];
+  if (scheme.calculus !== model.calculus && structure.diffusionJumps) {
+    warnings.push(
+      `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,
+    );
+  }
+  if (scheme.calculus === 'stratonovich' && structure.diffusionHasCusp) {
+    warnings.push(
+      `${scheme.id} is a Stratonovich scheme, and can converge to a wrong answer if paths reach a point where a root in the diffusion vanishes; euler-maruyama and milstein do not`,
+    );
+  }
+  return warnings;
 }

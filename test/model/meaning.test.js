@@ -230,6 +230,18 @@ describe('domains and failures', () => {
       );
   });
 
+  test('a Stratonovich scheme, which does not keep it, is warned against', async () => {
+    const { observables, warnings } = await run(bounded, {
+      scheme: 'heun',
+      paths: 2e4,
+      dt: 0.001,
+      seed: 1,
+    });
+    expect(observables.X.mean + 4 * observables.X.stderr).toBeLessThan(0.04);
+    expect(warnings.join()).toMatch(/can converge to a wrong answer/);
+    expect((await run(bounded, { scheme: 'milstein', paths: 1 })).warnings).toEqual([]);
+  });
+
   test('without the domain, the report suggests one', async () => {
     const result = await run(cir(), { scheme: 'milstein', paths: 1000, dt: 0.01, seed: 1 });
     expect(result.observables.X.mean).toBeNull();
