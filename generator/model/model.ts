@@ -52,6 +52,12 @@ export interface Exact {
   readonly means: ReadonlyMap<string, Expr>;
 }
 
+/** Linear parts that the user chose, in place of those that would be detected. */
+export interface Split {
+  readonly drift?: Vector;
+  readonly noiseTerm?: Vector;
+}
+
 export interface Model {
   readonly name: string;
   readonly description?: string;
@@ -65,6 +71,7 @@ export interface Model {
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
   readonly exact: Exact;
+  readonly split: Split;
   readonly requirements: readonly Requirement[];
   /** The equations and correlations as the user gave them, for reports and headers. */
   readonly statement: readonly string[];

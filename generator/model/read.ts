@@ -33,6 +33,7 @@ import {
 import { readExact } from './exact.js';
 import { DT, Names } from './names.js';
 import { readNumber } from './numbers.js';
+import { readSplit } from './split.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
 import { Vector } from './vector.js';
 
@@ -52,6 +53,7 @@ const SECTIONS = [
   'domain',
   'observables',
   'exact',
+  'structure',
   'simulate',
 ] as const;
 
@@ -122,6 +124,7 @@ export function readModel(document: Entry): Model {
     definitions,
     observables,
     exact: readExact(sections.exact, { names, states, wieners }, observables, decorrelate),
+    split: readSplit(sections.structure, { names, states, wieners }, decorrelate),
     requirements: requirements.filter(({ holds }) => holds !== ONE),
     statement,
     warnings,

@@ -29,6 +29,8 @@ export interface ModelSpec {
   observables?: Record<string, Formula>;
   /** Each state's solution in t, the noises and the initial values; or an observable's mean. */
   exact?: Record<string, Formula>;
+  /** The linear terms that exponential and Lawson schemes integrate exactly. See docs/exponential.md. */
+  structure?: { linear?: Pick<ModelSpec, 'drift' | 'diffusion'> };
   /** Defaults for the run options of the same names. */
   simulate?: {
     scheme?: string;
