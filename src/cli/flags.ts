@@ -57,6 +57,12 @@ export const modelArgument = [
 ] as const;
 export const jsonFlag = ['--json', 'print one JSON document'] as const;
 
+export const setFlag = [
+  '--set <name=value>',
+  'a parameter or an initial value; may be repeated',
+  assignmentList('--set', parameterValue),
+] as const;
+
 export const onFailureFlag = [
   '--on-failure <rule>',
   'report (the default) gives no mean when a path fails; drop leaves the path out',
@@ -82,11 +88,7 @@ export function addMethodFlags(command: Command): Command {
       '--boundary <rule>',
       'at the edge of a domain: truncate (the default), project, reflect or fail',
     )
-    .option(
-      '--set <name=value>',
-      'a parameter or an initial value; may be repeated',
-      assignmentList('--set', parameterValue),
-    )
+    .option(...setFlag)
     .option(
       '--observe <name=expr>',
       'one more observable; may be repeated',
