@@ -1,6 +1,17 @@
 import type { Scheme } from '../generator/scheme/scheme.js';
 import { eulerMaruyama } from './classic/euler-maruyama.js';
 import { heun } from './classic/heun.js';
+import { EXPONENTIAL_ODE } from './exponential/deterministic.js';
+import { EXPONENTIAL_EULER } from './exponential/euler.js';
+import { serkW1, serkW1D2 } from './exponential/weak-1.js';
+import { serkW2 } from './exponential/weak-2.js';
+import { LAWSON_MIDPOINT } from './lawson/midpoint.js';
+import { LAWSON_TRAPEZOIDAL } from './lawson/trapezoidal.js';
+import { CONJUGATED } from './linearized/conjugated.js';
+import { weakLocalLinearization } from './linearized/weak.js';
+import { BILINEAR } from './stable/bilinear.js';
+import { normDirection } from './stable/norm-direction.js';
+import { stableScalar, stableScalarAffine } from './stable/scalar.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
 
@@ -11,4 +22,17 @@ export const CATALOGUE: readonly Scheme[] = [
   milsteinTalayWeak,
   weakTaylor2,
   weakTaylor3,
+  ...EXPONENTIAL_EULER,
+  serkW1,
+  serkW1D2,
+  serkW2,
+  ...EXPONENTIAL_ODE,
+  ...LAWSON_MIDPOINT,
+  ...LAWSON_TRAPEZOIDAL,
+  weakLocalLinearization,
+  ...CONJUGATED,
+  stableScalar,
+  stableScalarAffine,
+  normDirection,
+  ...BILINEAR,
 ];

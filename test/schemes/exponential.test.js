@@ -1,0 +1,299 @@
+// The orders of the exponential, Lawson, linearised and stable schemes, and what they refuse.
+import { describe, expect, test } from 'vitest';
+import { evaluator } from '../../generator/algebra/evaluate.ts';
+import { statementsOf } from '../../generator/kernel/kernel.ts';
+import { optimize } from '../../generator/kernel/optimize.ts';
+import { Sde } from '../../generator/model/sde.ts';
+import { Vector } from '../../generator/model/vector.ts';
+import { resolveJob } from '../../src/engine/job.ts';
+import { converge, exportNoise, replay, run, schemes } from '../../src/index.ts';
+import { openModel } from '../../src/source.ts';
+import { expectBackendsAgree, expectClose, logSlope, pathsOf } from '../support/index.js';
+import { expectation, lawsOf, outcomes } from '../support/outcomes.js';
+
+const plane = (dx, dy, more) => ({
+  state: { x: 0.7, y: 0.4 },
+  noise: ['W1', 'W2'],
+  equations: [`dx = ${dx}`, `dy = ${dy}`],
+  observables: { f: 'exp(x/2) cos(y) + x^3 y' },
+  ...more,
+});
+const line = (dx, x = 0.7) => ({
+  state: { x },
+  noise: ['W1', 'W2'],
+  equations: [`dx = ${dx}`],
+  observables: { f: 'exp(x/2) + x^3' },
+});
+
+const [A, B] = ['(-x + y + sin(y + t))', '(x/2 - 2 y + cos(x y))'];
+const MODELS = {
+  general: plane(
+    `${A} dt + (x/2 + cos(y + t)) dW1 + sin(x y) dW2`,
+    `${B} dt + (y/2 + sin(x)) dW1 + (1 + t) cos(x) dW2`,
+  ),
+  commutative: plane(
+    '(-x + y + sin(y)) dt + (x/2 + cos(x)/2) dW1',
+    `${B} dt + (y/2 + sin(y)/3) dW2`,
+  ),
+  additive: plane(`${A} dt + (1 + t)/2 dW1`, `${B} dt + dW1/4 + dW2/2`),
+  none: plane(`${A} dt`, `${B} dt`, { noise: [] }),
+  autonomous: plane('(-x + y + sin(y)) dt', `${B} dt`, { noise: [] }),
+  resting: plane(
+    '(-x + sin(y)) dt + tanh(y) dW1 + x y dW2',
+    '(x - y^3) dt + x/2 dW1 + (exp(y) - 1) dW2',
+  ),
+  bilinear: plane('(-x + y) dt + (x/2 + y) dW1 - y dW2', '(x/2 - 2 y) dt + y/3 dW1 + x dW2'),
+  scalar: line('(x - x^3) dt + sin(x) dW1 + x^2/2 dW2'),
+  affine: line('(cos(x) - x^3 + t) dt + (1 + sin(x))/2 dW1 + exp(-x)/2 dW2'),
+};
+
+const EULERS = ['stochastic-lawson-euler', 'setd0', 'stochastic-exponential-euler'];
+const MIDPOINTS = ['lawson-midpoint-full', 'lawson-midpoint-drift', 'implicit-midpoint'];
+const TRAPEZOIDS = ['lawson-trapezoidal-full', 'lawson-trapezoidal-drift'];
+const LAWSON = [...MIDPOINTS, ...TRAPEZOIDS];
+const CONJUGATED = ['conjugated-ll', 'conjugated-ll-euler'];
+const SERK = ['serk-w1', 'serk-w1-d2', 'serk-w2'];
+const ODE = ['exp-euler-ode', 'exp-rk2-ode', 'exp-rk3-ode'];
+const BILINEAR = schemes()
+  .map(({ id }) => id)
+  .filter((id) => id.startsWith('bilinear-'));
+const on = (name, ids) => ids.map((id) => [id, name]);
+
+/** Each scheme on the widest class that it takes. */
+const WIDEST = [
+  ...on('general', [...EULERS, ...LAWSON, ...SERK, 'weak-local-linearization']),
+  ...on('commutative', CONJUGATED),
+  ...on('bilinear', BILINEAR),
+  ...on('none', ODE),
+  ['norm-direction', 'resting'],
+  ['stable-scalar', 'scalar'],
+  ['stable-scalar-affine', 'affine'],
+];
+
+test.each([
+  ...on('general', [...EULERS, ...LAWSON]),
+  ...on('commutative', [...LAWSON, ...CONJUGATED]),
+  ...on('additive', EULERS),
+])('%s has its strong order with %s noise', async (scheme, name) => {
+  const { order, expectedOrder, failedPaths } = await converge(MODELS[name], {
+    scheme,
+    reference: 'heun',
+    dt: 2 ** -6,
+    levels: 3,
+    refine: 32,
+    tEnd: 0.25,
+    paths: 2000,
+    backend: 'wasm',
+    threads: 1,
+    seed: 1,
+  });
+  expect(failedPaths).toBe(0);
+  // Sampling gives the slope to 0.02, and the next term of the error is √h, or a tenth, of the first.
+  expect(Math.abs(order - expectedOrder)).toBeLessThan(0.1);
+});
+
+test.each([
+  ...on('none', [...ODE, ...SERK, ...LAWSON, 'weak-local-linearization']),
+  ...on('autonomous', CONJUGATED),
+])('%s has its order without noise', async (scheme, name) => {
+  const settings = { paths: 1, backend: 'ts' };
+  const end = async (options) => await run(MODELS[name], { ...settings, ...options });
+  const exact = (await end({ scheme: 'heun', dt: 2 ** -17 })).observables;
+  const errors = [];
+  let declared;
+  for (const dt of [2 ** -6, 2 ** -7]) {
+    const { observables: at, strongOrder } = await end({ scheme, dt });
+    errors.push([dt, Math.hypot(at.x.mean - exact.x.mean, at.y.mean - exact.y.mean)]);
+    declared = strongOrder;
+  }
+  expect(logSlope(errors)).toBeCloseTo(declared, 1);
+});
+
+/** Gauss–Hermite points, which integrate a polynomial of degree 9 in a normal variable exactly. */
+const normal = (deviation) =>
+  [
+    0,
+    ...[-1, 1].flatMap((side) => [-1, 1].map((s) => side * Math.sqrt(5 + s * Math.sqrt(10)))),
+  ].map((z) => [deviation * z, 4.8 / (z ** 4 - 6 * z ** 2 + 3) ** 2]);
+
+/** E f after one step, with no sampling. */
+async function meanAfter(model, method, h) {
+  const laws = await lawsOf(exportNoise, model, method);
+  for (const name of ['dW1', 'dW2']) if (laws[name]) laws[name] = normal(Math.sqrt(h));
+  return (await expectation(replay, model, outcomes(laws, h), method)).f;
+}
+
+describe('one step has a weak error of one order more than the declared', () => {
+  test.each(
+    [
+      ...WIDEST.filter(([, name]) => name !== 'none'),
+      ...on('additive', TRAPEZOIDS),
+      ['serk-w2', 'general', { a1: 0.5, a2: 0.5 }],
+      ['serk-w2', 'general', { a1: 0, a2: 1, exponent: 'none' }],
+      ['serk-w1-d2', 'general', { c: 0.5 }],
+      ['conjugated-ll', 'commutative', { mu: 0 }],
+    ].map(([scheme, name, options]) => [scheme, name, options]),
+  )('%s, %s, %j', async (scheme, name, options) => {
+    const { weakOrder } = await run(MODELS[name], {
+      scheme,
+      options,
+      paths: 1,
+      dt: 1e-3,
+      tEnd: 1e-3,
+      backend: 'ts',
+    });
+    const errors = [];
+    for (const h of [2 ** -12, 2 ** -13])
+      errors.push([
+        h,
+        Math.abs(
+          (await meanAfter(MODELS[name], { scheme, options }, h)) -
+            generatorSeries(MODELS[name], h),
+        ),
+      ]);
+    expect(logSlope(errors)).toBeCloseTo(weakOrder + 1, 1);
+  });
+});
+
+/** f + h L f + h² L² f/2 at the start, where L is the model's generator. */
+function generatorSeries(source, h) {
+  const model = openModel(source);
+  const [first] = model.states;
+  const start = new Map(
+    model.states.map(({ variable }) => [variable, source.state[variable.name]]),
+  );
+  const valueOf = evaluator((found) => start.get(found) ?? 0);
+  let term = new Vector([[first, model.observables.get('f')]]);
+  let sum = valueOf(term.get(first));
+  for (const weight of [h, h ** 2 / 2]) {
+    term = Sde.of(model, 'ito').L0(term);
+    sum += weight * valueOf(term.get(first));
+  }
+  return sum;
+}
+
+test.each(WIDEST)('the back ends agree on %s', (scheme, name) =>
+  expectBackendsAgree(MODELS[name], { scheme }),
+);
+
+test.each([
+  ...EULERS,
+  ...SERK,
+  'lawson-midpoint-drift',
+  'weak-local-linearization',
+  'bilinear-exponential-euler',
+])('%s takes a constant exponential once a run', (scheme) => {
+  const noise = scheme.startsWith('bilinear') ? 'y dW1' : 'dW1';
+  const model = plane(`(-k x + y) dt + ${noise}`, '(x - 3 y) dt + x dW2', { parameters: { k: 2 } });
+  const { prepare, step } = optimize(resolveJob(model, { scheme }).kernel);
+  const loops = (block) => statementsOf(block).filter((statement) => 'body' in statement).length;
+  expect(loops(prepare)).toBeGreaterThan(0);
+  expect(loops(step)).toBe(0);
+});
+
+test('a stiff linear model is solved exactly, also where the step changes', async () => {
+  const model = plane('(1e9 (y - x)) dt', '(1 - y) dt', { noise: [], observables: {} });
+  for (const scheme of ['stochastic-exponential-euler', 'serk-w2', 'weak-local-linearization']) {
+    const [[x, y]] = await pathsOf(model, { scheme, paths: 1, dt: 0.4, saveAt: [0.3] });
+    const exact = [0.3, 1].map((t) => 0.6 * Math.exp(-t));
+    expectClose(
+      [x, y],
+      [exact.map((gap) => 1 - gap / (1 - 1e-9)), exact.map((gap) => 1 - gap)],
+      1e-13,
+    );
+  }
+});
+
+test('weak local linearization keeps a small variance beside a large state', async () => {
+  for (const diffusion of ['0.01', '(0.01 + (x - 1e6))']) {
+    const model = {
+      ...line(`(1e6 - x) dt + ${diffusion} dW1`, 1e6),
+      observables: { f: '(x - 1e6)^2' },
+    };
+    const rate = diffusion === '0.01' ? 2 : 1;
+    const variance = await meanAfter(model, { scheme: 'weak-local-linearization' }, 0.01);
+    // The deviation of 10⁻³ is stored beside 10⁶, to 10⁻¹⁰.
+    expect(variance / ((-1e-4 * Math.expm1(-0.01 * rate)) / rate)).toBeCloseTo(1, 5);
+  }
+});
+
+describe('the stable schemes', () => {
+  const ends = async (model, options) =>
+    (await pathsOf({ ...model, observables: {} }, { paths: 1, ...options }))[0][0];
+
+  test.each(['stable-scalar', 'stable-scalar-affine', 'norm-direction'])(
+    '%s keeps the rate where the coefficient cancels, and comes back from an underflow',
+    async (scheme) => {
+      const [x] = await ends(line('(1 - exp(x)) dt', 1e-30), { scheme, dt: 0.5 });
+      expect(x / 1e-30).toBeCloseTo(Math.exp(-1), 12);
+      // The first step overshoots to 31 e^−960, and each later one multiplies by e.
+      const path = await ends(line('(x - x^3) dt', 31), { scheme, dt: 1, saveAt: [1], tEnd: 901 });
+      expect(path[0]).toBe(0);
+      expect(Math.log(path[1] / 31)).toBeCloseTo(-60, 9);
+    },
+  );
+
+  test.each([...BILINEAR, 'norm-direction'])('%s stays at the origin', async (scheme) => {
+    expect((await ends(MODELS.bilinear, { scheme, set: { x: 0, y: 0 } })).map(Math.abs)).toEqual([
+      0,
+    ]);
+  });
+
+  test('the affine scheme starts from 0', async () => {
+    const [x] = await ends(line('(exp(-x) + x/2) dt', 0), {
+      scheme: 'stable-scalar-affine',
+      dt: 1,
+    });
+    expect(x).toBeCloseTo(Math.exp(-0.5), 14);
+  });
+
+  test('a stiff coupling neither overflows nor underflows', async () => {
+    const model = plane('1e4 (y - x) dt', '1e4 (x - y) dt');
+    expectClose(await ends(model, { scheme: 'bilinear-exponential', dt: 1 }), [0.55]);
+  });
+});
+
+test('an implicit step that has no root fails its path', async () => {
+  for (const scheme of LAWSON) {
+    const { failedPaths } = await run(line('x^2 dt', 10), { scheme, dt: 1, paths: 3 });
+    expect(failedPaths).toBe(3);
+  }
+});
+
+test('a model outside the class is refused with the reason', () => {
+  const reasons = (model) =>
+    Object.fromEntries(schemes(model).map(({ id, reason }) => [id, reason]));
+  const general = reasons(MODELS.general);
+  for (const id of ODE) expect(general[id]).toMatch(/needs no noise/);
+  for (const id of CONJUGATED) expect(general[id]).toMatch(/W1 and W2 do not commute/);
+  for (const id of BILINEAR)
+    expect(general[id]).toMatch(/the drift of x is not a sum of constants times/);
+  expect(general['norm-direction']).toMatch(/the drift of x is not 0 there/);
+  expect(general['stable-scalar-affine']).toMatch(/needs one state, but the model has 2/);
+  expect(reasons(line('x dt + (1 + x) dW2'))['stable-scalar']).toMatch(/dW2 in x is not 0 there/);
+  expect(reasons(MODELS.additive)['conjugated-ll']).toMatch(/the drift of x depends on time/);
+  expect(reasons({ ...MODELS.bilinear, domain: { y: [0, 1] } })[BILINEAR[0]]).toMatch(
+    /y has a domain/,
+  );
+
+  const names = Array.from({ length: 500 }, (_, i) => `x${i}`);
+  const large = reasons({
+    state: Object.fromEntries(names.map((name) => [name, 1])),
+    equations: names.map((name, i) => `d${name} = ${names.at(i - 1)} dt`),
+  });
+  const indexed = reasons({
+    indices: { i: { size: 4 } },
+    state: { 'x[i]': 1 },
+    drift: { 'x[i]': '-x[i]' },
+  });
+  for (const [id] of WIDEST.filter(([id]) => id !== 'implicit-midpoint')) {
+    expect(large[id]).toMatch(/the model has 500/);
+    expect(indexed[id]).toMatch(/the array x/);
+  }
+});
+
+test('serk-w2 rejects stages that would lose its order', async () => {
+  await expect(
+    run(MODELS.general, { scheme: 'serk-w2', options: { a1: 0.5, a2: 1 } }),
+  ).rejects.toThrow(/do not give weak order 2/);
+});
