@@ -4,6 +4,8 @@ export type { ModelSpec } from '../generator/model/spec.js';
 export { converge, type ConvergeOptions, type Convergence } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
 export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
+export { lyapunov, type Lyapunov, type LyapunovOptions } from './api/lyapunov.js';
+export { moments, type Moments, type MomentsOptions } from './api/moments.js';
 export { exportNoise, type NoiseExport, type NoiseOptions } from './api/noise.js';
 export { replay, type ReplayOptions } from './api/replay.js';
 export { run, type RunOptions } from './api/run.js';

@@ -5,7 +5,9 @@ import { VERSION } from '../package.js';
 import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
 import { addGenerate } from './commands/generate.js';
+import { addLyapunov } from './commands/lyapunov.js';
 import { addMerge } from './commands/merge.js';
+import { addMoments } from './commands/moments.js';
 import { addNoise } from './commands/noise.js';
 import { addReplay } from './commands/replay.js';
 import { addRun } from './commands/run.js';
@@ -23,6 +25,8 @@ for (const add of [
   addDerive,
   addSchemes,
   addConverge,
+  addMoments,
+  addLyapunov,
   addNoise,
   addReplay,
   addMerge,

@@ -1,0 +1,136 @@
+import { documentFromObject } from '../../generator/document.js';
+import { InputError } from '../../generator/errors.js';
+import { RULES } from '../../schemes/stable/bilinear.js';
+import { resolveInputs, type InputOptions } from '../engine/inputs.js';
+import type { MethodOptions } from '../engine/method.js';
+import { Session } from '../engine/session.js';
+import { rejectUnknown, resolvePlan } from '../engine/settings.js';
+import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
+import type { Plan, Settings } from '../runtime/plan.js';
+import { makeResult, type Result } from '../runtime/result.js';
+import type { ModelSource } from '../source.js';
+import { growthKernel } from '../studies/growth.js';
+import { refusing } from './refusing.js';
+
+export interface LyapunovOptions
+  extends Pick<Settings, 'seed'>, Pick<InputOptions, 'set'>, ExecutionOptions {
+  /** One of the `bilinear-` schemes. Default `bilinear-norm-direction`. */
+  readonly scheme?: string;
+  /** Here `variables` is `uniform` unless given. */
+  readonly options?: MethodOptions['options'];
+  /** Default 100. */
+  readonly tEnd?: number;
+  /** Growth counts from this time, when the start is forgotten. Default a tenth of `tEnd`. */
+  readonly averageFrom?: number;
+  /** Default 0.01. */
+  readonly dt?: number;
+  /** Default 256. */
+  readonly paths?: number;
+}
+
+export interface Lyapunov extends Pick<
+  Result,
+  'scheme' | 'backend' | 'seed' | 'dt' | 'steps' | 'paths' | 'failedPaths' | 'seconds'
+> {
+  /** The top exponent. `null` if paths failed. */
+  readonly exponent: number | null;
+  /** Of the sampling alone. */
+  readonly stderr: number | null;
+  /** The estimate at twice the step. The bias is about the difference between the two. */
+  readonly coarse: {
+    readonly dt: number;
+    readonly exponent: number | null;
+    readonly stderr: number | null;
+  };
+  readonly tEnd: number;
+  readonly averageFrom: number;
+  readonly warnings: readonly string[];
+}
+
+const OWN_OPTIONS = ['scheme', 'options', 'tEnd', 'averageFrom', 'dt', 'paths', 'seed', 'set'];
+
+/** Estimates the top Lyapunov exponent, lim ln|X(t)|/t, of a bilinear model. */
+export async function lyapunov(
+  source: ModelSource,
+  options: LyapunovOptions = {},
+): Promise<Lyapunov> {
+  rejectUnknown(options, [...OWN_OPTIONS, ...EXECUTION_OPTIONS]);
+  const { model, parameters } = resolveInputs(source, options);
+  const {
+    tEnd = 100,
+    averageFrom = tEnd / 10,
+    dt = 0.01,
+    paths = 256,
+    onProgress,
+    signal,
+  } = options;
+  const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: options.seed });
+  if (!(averageFrom >= 0 && averageFrom < tEnd)) {
+    throw new InputError(
+      `${averageFrom} is outside the run`,
+      `Give a time from 0 to below ${tEnd}.`,
+      {
+        path: 'averageFrom',
+      },
+    );
+  }
+  const ids = Object.keys(RULES);
+  const scheme = documentFromObject(options.scheme ?? ids[0], 'scheme').choice(ids);
+  const kernel = refusing(model, 'lyapunov', () =>
+    growthKernel(model, scheme, { variables: 'uniform', ...options.options }, averageFrom),
+  );
+  const [plan, coarsePlan] = [dt, 2 * dt].map((step) =>
+    resolvePlan(undefined, { tEnd, dt: step, paths, seed }, [averageFrom]),
+  );
+
+  const session = await Session.open({ kernel, plan, parameters }, options);
+  const estimate = async (grid: Plan, done: number, share: number): Promise<Result> => {
+    const { tally, seconds } = await session.integrate(
+      { kernel, plan: grid, parameters },
+      { onProgress: onProgress && ((fraction) => onProgress(done + share * fraction)), signal },
+    );
+    return makeResult(
+      { scheme, backend: session.backend, seconds },
+      grid,
+      ['exponent'],
+      tally.total,
+    );
+  };
+  const [fine, coarse] = await session.during(async () => [
+    await estimate(plan, 0, 2 / 3),
+    await estimate(coarsePlan, 2 / 3, 1 / 3),
+  ]);
+  const [ours, other] = [fine, coarse].map(({ observables: { exponent } }) => ({
+    exponent: exponent.mean,
+    stderr: exponent.stderr,
+  }));
+  return {
+    ...ours,
+    coarse: { dt: coarse.dt, ...other },
+    scheme,
+    backend: fine.backend,
+    seed,
+    dt: fine.dt,
+    steps: fine.steps,
+    tEnd,
+    averageFrom,
+    paths,
+    failedPaths: fine.failedPaths,
+    seconds: fine.seconds + coarse.seconds,
+    warnings: [...model.warnings, ...session.warnings, ...doubts(fine, coarse)],
+  };
+}
+
+function doubts(fine: Result, coarse: Result): string[] {
+  const remedy = 'take a smaller dt, or for a stiff drift the scheme bilinear-exponential-euler';
+  if (fine.failedPaths > 0) return [`${fine.failedPaths} of ${fine.paths} paths failed; ${remedy}`];
+  if (coarse.failedPaths > 0) return [`paths failed at twice the step, so the bias is unknown`];
+  const [a, b] = [fine, coarse].map(({ observables }) => observables.exponent);
+  const gap = Math.abs(a.mean! - b.mean!);
+  const noise = 4 * Math.hypot(a.stderr ?? NaN, b.stderr ?? NaN) + 1e-9 * Math.abs(a.mean!);
+  return gap > noise
+    ? [
+        `twice the step moves the exponent by ${Number(gap.toPrecision(2))}, so the standard error understates the error; ${remedy}`,
+      ]
+    : [];
+}

@@ -1,0 +1,68 @@
+import { resolveInputs, type InputOptions } from '../engine/inputs.js';
+import { Session } from '../engine/session.js';
+import { rejectUnknown, resolvePlan } from '../engine/settings.js';
+import { scalarOutputs } from '../engine/work.js';
+import type { Settings } from '../runtime/plan.js';
+import { makeResult, type Estimates } from '../runtime/result.js';
+import type { ModelSource } from '../source.js';
+import { momentsKernel } from '../studies/moments.js';
+import { refusing } from './refusing.js';
+
+export interface MomentsOptions
+  extends Pick<Settings, 'tStart' | 'tEnd' | 'saveAt' | 'saveEvery'>, Pick<InputOptions, 'set'> {}
+
+/** In the order of `states`. All are `null` if a moment overflowed. */
+interface MomentsAt {
+  readonly t: number;
+  readonly mean: readonly (number | null)[];
+  readonly covariance: readonly (readonly (number | null)[])[];
+}
+
+export interface Moments extends MomentsAt {
+  readonly states: readonly string[];
+  /** At each of the times asked for. */
+  readonly series: readonly MomentsAt[];
+  readonly warnings: readonly string[];
+}
+
+/** Each step is exact. Taking several keeps the relative accuracy of a variance that decays far. */
+const STEPS = 64;
+
+/** The exact mean and covariance of a model whose coefficients are linear in the state and time. */
+export async function moments(source: ModelSource, options: MomentsOptions = {}): Promise<Moments> {
+  rejectUnknown(options, ['tStart', 'tEnd', 'saveAt', 'saveEvery', 'set']);
+  const { model, parameters } = resolveInputs(source, options);
+  const kernel = refusing(model, 'moments', () => momentsKernel(model));
+  const settings = { ...options, paths: 1, seed: 0, onFailure: 'report' } as const;
+  const { spans } = resolvePlan(model, settings);
+  const end = spans.at(-1)!.end;
+  const plan = resolvePlan(model, { ...settings, dt: (end - spans[0].start) / STEPS });
+
+  const work = { kernel, plan, parameters };
+  const session = await Session.open(work, { backend: 'wasm', threads: 1 });
+  const { tally, seconds } = await session.during(() => session.integrate(work));
+  const { observables, series, firstFailure } = makeResult(
+    { scheme: 'moments', backend: session.backend, seconds },
+    plan,
+    scalarOutputs(kernel),
+    tally.total,
+  );
+
+  const states = model.states.map(({ variable }) => variable.name);
+  const d = states.length;
+  const at = (t: number, estimates: Estimates): MomentsAt => {
+    const values = Object.values(estimates).map(({ mean }) => mean);
+    const covariance = states.map((_, i) => values.slice(d * (i + 1), d * (i + 2)));
+    return { t, mean: values.slice(0, d), covariance };
+  };
+  const warnings = [...model.warnings];
+  if (model.states.some(({ lower, upper }) => lower ?? upper))
+    warnings.push('the domain is ignored, so these moments hold only if no path reaches its edge');
+  if (firstFailure) warnings.push(`a moment was not finite at t = ${firstFailure.t}`);
+  return {
+    states,
+    ...at(end, observables),
+    series: series.map((row) => at(row.t, row.observables)),
+    warnings,
+  };
+}

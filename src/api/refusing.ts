@@ -1,0 +1,17 @@
+import { InputError } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { Refusal } from '../../generator/scheme/scheme.js';
+
+/** Runs `build` for a command that takes only some models, and reports a refusal as bad input. */
+export function refusing<T>(model: Model, command: string, build: () => T): T {
+  try {
+    return build();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw new InputError(
+      `${command} does not fit this model: ${error.message}`,
+      '"itogen run" estimates means and variances for any model.',
+      { file: model.document.place.file },
+    );
+  }
+}
