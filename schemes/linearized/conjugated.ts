@@ -16,6 +16,7 @@ import {
   type Scheme,
   type StepContext,
 } from '../../generator/scheme/scheme.js';
+import { requireBoundedSlopes } from '../slopes.js';
 import { Space } from '../space.js';
 
 /** Every step takes an exponential for the drift, and one for each noise. */
@@ -52,6 +53,7 @@ const conjugated = (rule: 'linearization' | 'euler'): Scheme =>
       const { sde, structure, x, h, noise, k, options } = context;
       const { mu } = options;
       const space = new Space(context, MOST_STATES);
+      requireBoundedSlopes(sde.model);
       const autonomous = structure.is('autonomous');
       if (!autonomous.holds)
         throw new Refusal(`it needs an autonomous model, but ${autonomous.reason}`);

@@ -2,6 +2,7 @@ import { semidefiniteRoot } from '../../generator/kernel/routines/root.js';
 import { Vector } from '../../generator/model/vector.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
 import { randomSign } from '../noise/signs.js';
+import { requireBoundedSlopes } from '../slopes.js';
 import { Space } from '../space.js';
 import { linearMoments, MOST_STATES } from './moments.js';
 
@@ -15,6 +16,7 @@ export const weakLocalLinearization = defineScheme({
   step(context) {
     const { sde, noise, k } = context;
     const space = new Space(context, MOST_STATES);
+    requireBoundedSlopes(sde.model);
     const { mean, covariance } = linearMoments(context);
     if (sde.wieners.length === 0) return mean;
     const eta = Vector.over(space.states, ({ variable }) =>

@@ -1,4 +1,4 @@
-/** Schemes for dX = B X dt + Σ S_k X dW_k that decay almost surely, at any step, when the solution does. */
+/** Schemes for dX = B X dt + Σ S_k X dW_k whose almost sure decay does not depend on the step. */
 import { add, addAll, call, div, max, min, mul, neg } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { combination, identity, type Matrix } from '../../generator/algebra/matrix.js';

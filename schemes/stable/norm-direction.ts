@@ -1,4 +1,5 @@
 import { defineScheme } from '../../generator/scheme/scheme.js';
+import { requireBoundedSlopes } from '../slopes.js';
 import { Space } from '../space.js';
 import { eulerMove, MARDONES, MOST_STATES, options, orders, polarStep } from './polar.js';
 import { alongRay, requireFixedOrigin } from './secant.js';
@@ -13,6 +14,7 @@ export const normDirection = defineScheme({
   step(context) {
     const { sde } = context;
     const space = new Space(context, MOST_STATES);
+    requireBoundedSlopes(sde.model);
     requireFixedOrigin(sde);
     return polarStep(context, space, (u, rho) => {
       const [b, ...sigma] = [sde.drift, ...space.channels.map((j) => sde.column(j))].map((f) =>

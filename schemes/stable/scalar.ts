@@ -3,6 +3,7 @@ import { add, call, mul, sub } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { Vector } from '../../generator/model/vector.js';
 import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';
+import { requireBoundedSlopes } from '../slopes.js';
 import { Space } from '../space.js';
 import {
   increment,
@@ -21,6 +22,7 @@ function line(context: Context): { space: Space; coefficients: Vector[]; w: Expr
   if (states.length > 1)
     throw new Refusal(`it needs one state, but the model has ${states.length}`);
   const space = new Space(context, MOST_STATES);
+  requireBoundedSlopes(sde.model);
   return {
     space,
     coefficients: [sde.drift, ...space.channels.map((j) => sde.column(j))],

@@ -276,6 +276,21 @@ test('a model outside the class is refused with the reason', () => {
     /y has a domain/,
   );
 
+  const rooted = [
+    line('-x dt + sqrt(x) dW1'),
+    { ...line('sqrt(1 - x^2) dW1'), domain: { x: [-1, 1] } },
+  ];
+  for (const found of rooted.map(reasons)) {
+    for (const id of [
+      ...CONJUGATED,
+      'weak-local-linearization',
+      'stable-scalar-affine',
+      'norm-direction',
+    ])
+      expect(found[id]).toMatch(/bounded slope, which sqrt/);
+  }
+  expect(reasons(line('sqrt(1 + x^2) dW1'))['conjugated-ll']).toBeNull();
+
   const names = Array.from({ length: 500 }, (_, i) => `x${i}`);
   const large = reasons({
     state: Object.fromEntries(names.map((name) => [name, 1])),
