@@ -1,3 +1,4 @@
+import { evaluator } from '../../generator/algebra/evaluate.js';
 import { documentFromObject } from '../../generator/document.js';
 import { InputError } from '../../generator/errors.js';
 import { RULES } from '../../schemes/stable/bilinear.js';
@@ -14,7 +15,7 @@ import { refusing } from './refusing.js';
 
 export interface LyapunovOptions
   extends Pick<Settings, 'seed'>, Pick<InputOptions, 'set'>, ExecutionOptions {
-  /** One of the `bilinear-` schemes. Default `bilinear-norm-direction`. */
+  /** One of the `bilinear-` schemes. Default `bilinear-exponential-euler`. */
   readonly scheme?: string;
   /** Here `variables` is `uniform` unless given. */
   readonly options?: MethodOptions['options'];
@@ -47,6 +48,7 @@ export interface Lyapunov extends Pick<
   readonly warnings: readonly string[];
 }
 
+const STIFF = 'bilinear-exponential-euler';
 const OWN_OPTIONS = ['scheme', 'options', 'tEnd', 'averageFrom', 'dt', 'paths', 'seed', 'set'];
 
 /** Estimates the top Lyapunov exponent, lim ln|X(t)|/t, of a bilinear model. */
@@ -65,6 +67,8 @@ export async function lyapunov(
     signal,
   } = options;
   const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: options.seed });
+  if (paths < 2)
+    throw new InputError('one path gives no standard error', 'Take at least 2.', { path: 'paths' });
   if (!(averageFrom >= 0 && averageFrom < tEnd)) {
     throw new InputError(
       `${averageFrom} is outside the run`,
@@ -75,12 +79,13 @@ export async function lyapunov(
     );
   }
   const ids = Object.keys(RULES);
-  const scheme = documentFromObject(options.scheme ?? ids[0], 'scheme').choice(ids);
-  const kernel = refusing(model, 'lyapunov', () =>
-    growthKernel(model, scheme, { variables: 'uniform', ...options.options }, averageFrom),
+  const scheme = documentFromObject(options.scheme ?? STIFF, 'scheme').choice(ids);
+  const times = [averageFrom, (averageFrom + tEnd) / 2] as const;
+  const { kernel, turning } = refusing(model, 'lyapunov', () =>
+    growthKernel(model, scheme, { variables: 'uniform', ...options.options }, times),
   );
   const [plan, coarsePlan] = [dt, 2 * dt].map((step) =>
-    resolvePlan(undefined, { tEnd, dt: step, paths, seed }, [averageFrom]),
+    resolvePlan(undefined, { tEnd, dt: step, paths, seed }, times),
   );
 
   const session = await Session.open({ kernel, plan, parameters }, options);
@@ -92,7 +97,7 @@ export async function lyapunov(
     return makeResult(
       { scheme, backend: session.backend, seconds },
       grid,
-      ['exponent'],
+      ['exponent', 'trend'],
       tally.total,
     );
   };
@@ -104,6 +109,8 @@ export async function lyapunov(
     exponent: exponent.mean,
     stderr: exponent.stderr,
   }));
+  const valueOf = evaluator(({ name }, position) => [parameters[name]].flat()[position ?? 0]);
+  const rates = { drift: valueOf(turning.drift), noise: valueOf(turning.noise) };
   return {
     ...ours,
     coarse: { dt: coarse.dt, ...other },
@@ -117,20 +124,34 @@ export async function lyapunov(
     paths,
     failedPaths: fine.failedPaths,
     seconds: fine.seconds + coarse.seconds,
-    warnings: [...model.warnings, ...session.warnings, ...doubts(fine, coarse)],
+    warnings: [...model.warnings, ...session.warnings, ...doubts(fine, coarse, rates)],
   };
 }
 
-function doubts(fine: Result, coarse: Result): string[] {
-  const remedy = 'take a smaller dt, or for a stiff drift the scheme bilinear-exponential-euler';
-  if (fine.failedPaths > 0) return [`${fine.failedPaths} of ${fine.paths} paths failed; ${remedy}`];
-  if (coarse.failedPaths > 0) return [`paths failed at twice the step, so the bias is unknown`];
-  const [a, b] = [fine, coarse].map(({ observables }) => observables.exponent);
-  const gap = Math.abs(a.mean! - b.mean!);
-  const noise = 4 * Math.hypot(a.stderr ?? NaN, b.stderr ?? NaN) + 1e-9 * Math.abs(a.mean!);
-  return gap > noise
-    ? [
-        `twice the step moves the exponent by ${Number(gap.toPrecision(2))}, so the standard error understates the error; ${remedy}`,
-      ]
-    : [];
+/** Why the standard error may not be the whole error. */
+function doubts(fine: Result, coarse: Result, rates: { drift: number; noise: number }): string[] {
+  if (fine.failedPaths > 0)
+    return [`${fine.failedPaths} of ${fine.paths} paths failed; take a smaller dt`];
+  const { exponent, trend } = fine.observables;
+  const other = coarse.observables.exponent;
+  const shown = (value: number): number => Number(value.toPrecision(2));
+  const standsOut = (gap: number, ...errors: (number | null)[]): boolean =>
+    Math.abs(gap) >
+    4 * Math.hypot(...errors.map((error) => error ?? 0)) +
+      1e-9 * Math.max(1, Math.abs(exponent.mean!));
+  const bias =
+    other.mean === null || coarse.steps === fine.steps ? undefined : other.mean - exponent.mean!;
+  return [
+    !fine.scheme.startsWith('bilinear-exponential') &&
+      fine.dt * rates.drift > 1 &&
+      `the step is too long for the drift; take dt below ${shown(1 / rates.drift)}, or the scheme ${STIFF}`,
+    fine.dt * rates.noise > 1 &&
+      `the step is too long for the noise; take dt below ${shown(1 / rates.noise)}`,
+    bias === undefined
+      ? 'there is no estimate at twice the step, so the bias is unknown'
+      : standsOut(bias, exponent.stderr, other.stderr) &&
+        `twice the step moves the exponent by ${shown(bias)}, so its bias exceeds its standard error; take a smaller dt`,
+    standsOut(trend.mean!, trend.stderr) &&
+      `the rate has not settled, and differs by ${shown(trend.mean!)} in the second half; take a longer run`,
+  ].filter((doubt) => doubt !== false);
 }

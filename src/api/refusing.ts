@@ -10,7 +10,7 @@ export function refusing<T>(model: Model, command: string, build: () => T): T {
     if (!(error instanceof Refusal)) throw error;
     throw new InputError(
       `${command} does not fit this model: ${error.message}`,
-      '"itogen run" estimates means and variances for any model.',
+      `"itogen run" takes any model; docs/exponential.md says which ones ${command} takes.`,
       { file: model.document.place.file },
     );
   }

@@ -163,7 +163,12 @@ async function exponents() {
     let exponent;
     for (const [i, dt] of [0.1, 0.05, 0.01, 0.002, 0.001, 0.0001].entries()) {
       const settings = { tEnd: dt < 0.001 ? 100 : 500, averageFrom: 0, paths: 32, seed: 9 };
-      ({ exponent } = await lyapunov(model, { set: { sigma }, dt, ...settings }));
+      ({ exponent } = await lyapunov(model, {
+        scheme: 'bilinear-norm-direction',
+        set: { sigma },
+        dt,
+        ...settings,
+      }));
       checks.push(
         within(`σ = ${sigma}, h = ${dt}`, listed[i], exponent, [0.05, 0.025][i] ?? 0.007),
       );

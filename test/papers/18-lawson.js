@@ -220,7 +220,7 @@ export default {
 The paper has figures only, so the references come from a separate computation. M and T stand for the
 midpoint and trapezoidal rules, F and D for the full and drift exponents. The reference solutions here
 are at steps of 2^-11 to 2^-14, where the paper's are at 2^-17 and 2^-21. Its TDSL run on the Kubo
-oscillator at h = 2^-5 is not dependable: Newton's method fails on some paths, which are counted and left
+oscillator at h = 2^-5 is not dependable: Newton's method fails on about a third of the paths, which are counted and left
 out of that median. The drift of TDSL on the rigid body, which it calls severe, is a few percent.`,
   experiments: [
     { name: 'Strong errors on the stochastic rigid body', headline: true, run: rigidBodyErrors },

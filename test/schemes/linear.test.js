@@ -187,14 +187,28 @@ describe('lyapunov', () => {
     expect(warnings).toEqual([]);
   });
 
-  test('warns when the step is too long, and the scheme that it names is right', async () => {
-    const stiff = { ...saddle, equations: ['dx = -300 x dt + x dW', 'dy = y dW'] };
-    expect((await lyapunov(stiff, options)).warnings.join()).toMatch(/bilinear-exponential-euler/);
-    const { exponent, stderr } = await lyapunov(stiff, {
-      ...options,
-      scheme: 'bilinear-exponential-euler',
-    });
+  const warningsOf = async (equations, more) =>
+    (await lyapunov({ ...saddle, equations }, { ...options, ...more })).warnings.join();
+
+  test('takes a stiff drift, and warns where a scheme cannot', async () => {
+    const equations = ['dx = -1e4 x dt + x dW', 'dy = y dW'];
+    const { exponent, stderr } = await lyapunov({ ...saddle, equations }, options);
     expectMean({ mean: exponent, stderr }, -0.5);
+    // At both step sizes this scheme locks on to the fast mode, so comparing them shows nothing.
+    expect(await warningsOf(equations, { scheme: 'bilinear-norm-direction' })).toMatch(
+      /too long for the drift/,
+    );
+  });
+
+  test('warns of a long step, and of a short run', async () => {
+    expect(await warningsOf(['dx = x dt - 30 y dW', 'dy = 30 x dW'])).toMatch(
+      /too long for the noise/,
+    );
+    expect(await warningsOf(['dx = y dt', 'dy = 3 x dt + x dW'], { dt: 0.5, paths: 2000 })).toMatch(
+      /twice the step/,
+    );
+    // A shear grows like t, so that its rate falls towards 0 only slowly.
+    expect(await warningsOf(['dx = y dt', 'dy = 0'])).toMatch(/has not settled/);
   });
 
   test('rejects what it cannot serve', async () => {

@@ -16,7 +16,7 @@ export function addLyapunov(program: Command): void {
     .command('lyapunov')
     .description('estimate the top Lyapunov exponent of a bilinear model')
     .argument(...modelArgument)
-    .option('--scheme <id>', 'a bilinear scheme (default bilinear-norm-direction)')
+    .option('--scheme <id>', 'a bilinear scheme (default bilinear-exponential-euler)')
     .option('--option <name=value>', 'an option of the scheme', assignmentList('--option', String))
     .option(...setFlag)
     .addOption(numeric('--t-end <time>', 'the length of each path (default 100)'))
