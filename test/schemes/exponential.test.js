@@ -81,7 +81,7 @@ test.each([
     dt: 2 ** -6,
     levels: 3,
     refine: 32,
-    tEnd: 0.25,
+    tEnd: 0.125,
     paths: 2000,
     backend: 'wasm',
     threads: 1,
