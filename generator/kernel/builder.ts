@@ -77,10 +77,15 @@ export class Builder {
 
   /** Computes a value, or all the entries of a formula in `over`, now. */
   store(name: string, value: Expr, over?: Index): Expr {
-    if (!over) return this.let(name, value);
+    return over ? entryOf(this.slot(name, value, over)) : this.let(name, value);
+  }
+
+  /** A new scalar, or array in `over`, that `assign` may change. */
+  slot(name: string, initial: Expr, over?: Index): Slot {
+    if (!over) return { variable: this.variable(name, initial) };
     const slot = { variable: this.array(name, over.length), index: over };
-    this.assign(slot, value);
-    return entryOf(slot);
+    this.assign(slot, initial);
+    return slot;
   }
 
   array(name: string, length: number): Variable {
