@@ -1,26 +1,34 @@
-import {
-  add,
-  addAll,
-  call,
-  div,
-  le,
-  lt,
-  max,
-  mul,
-  mulAll,
-  select,
-  sub,
-} from '../../algebra/arithmetic.js';
+import { add, addAll, div, eq, lt, max, mul, select, sub } from '../../algebra/arithmetic.js';
 import { partial } from '../../algebra/derivative.js';
-import { dependsOn, isComparison, NAN, nodesOf, type Expr } from '../../algebra/expr.js';
+import {
+  dependsOn,
+  isComparison,
+  NAN,
+  nodesOf,
+  ZERO,
+  type Expr,
+  type Index,
+} from '../../algebra/expr.js';
+import { shift, sumOver } from '../../algebra/indexing.js';
+import { entryOf, type Slot } from '../../model/model.js';
 import type { Builder } from '../builder.js';
+import { solveBanded, type Band } from './banded.js';
+import { abs, bulk } from './rounding.js';
 import { solve } from './solve.js';
 
 const MOST_ITERATIONS = 100;
 /** Convergence is quadratic, so after a relative step this small only rounding error is left. */
-const CONVERGED = 1e-9;
-/** A component counts as small against its own size, or against this much of the whole vector's. */
-const FLOOR = 1e-5;
+const CONVERGED = 1e-8;
+/** A residual this small against its terms is rounding error. */
+const ROUNDING = 1e-14;
+/** An unknown that is exactly 0 has no size of its own, and gets this much of the whole vector's. */
+const FLOOR = 1e-20;
+
+/** Unknowns that are arrays in one index, and how to find the bands of a residual's Jacobian. */
+export interface Lattice {
+  readonly index: Index;
+  readonly bands: (F: readonly Expr[], y: readonly Slot[]) => Band[];
+}
 
 /**
  * A root of `residual` near `guess`, or NaN if none is found. The Jacobian is symbolic, so `residual`
@@ -30,36 +38,80 @@ export function newton(
   k: Builder,
   guess: readonly Expr[],
   residual: (y: readonly Expr[]) => Expr[],
+  lattice?: Lattice,
 ): Expr[] {
-  const y = guess.map((value) => k.variable('y', value));
+  const over = lattice?.index;
+  const unknowns = guess.map((value) => k.slot('y', value, over));
+  const y = unknowns.map((slot) => entryOf(slot));
   const F = residual(y);
-  const J = F.map((component) => y.map((unknown) => partial(component, unknown)));
-  const varies = (expr: Expr): boolean => dependsOn(expr, (found) => y.includes(found));
+  const { entries, divide } = linearised(k, F, unknowns, lattice);
+
+  const varies = (expr: Expr): boolean =>
+    dependsOn(expr, (found) => unknowns.some(({ variable }) => variable === found));
   const jumps = nodesOf(F).some(
     (expr) => (isComparison(expr) || expr.op === 'sign' || expr.op === 'floor') && varies(expr),
   );
-  if (!jumps && !J.flat().some(varies))
-    return solve(k, J, F).map((step, i) => k.let('root', sub(y[i], step)));
+  if (!jumps && !entries.some(({ value }) => varies(value)))
+    return divide(F).map((step, i) => k.store('root', sub(y[i], step), over));
 
-  const steps = y.map(() => k.variable('step', 0));
+  const total = (name: string, terms: Expr[]): Expr =>
+    k.let(name, over ? sumOver(over, addAll(terms)) : addAll(terms));
+  /** What rounding leaves of an equation: that of its own terms, and that of the other unknowns. */
+  const noise = (i: number): Expr => {
+    const coupling = entries
+      .filter(({ row, column, offset }) => row === i && (column !== i || offset !== 0))
+      .map(({ column, offset, value }) =>
+        abs(mul(value, entryOf(unknowns[column], over && shift(over, offset, over.length)))),
+      );
+    return mul(ROUNDING, addAll([bulk(F[i]), ...coupling]));
+  };
+
+  const steps = y.map(() => k.slot('step', ZERO, over));
   const best = k.variable('best', Number.MAX_VALUE);
   const exhausted = k.repeat(MOST_ITERATIONS, () => {
-    const values = F.map((component) => k.let('F', component));
-    const size = k.let('size', addAll(values.map((value) => call('abs', value))));
-    const full = solve(k, J, values);
-    const whole = k.let('whole', mul(FLOOR, addAll(y.map((unknown) => call('abs', unknown)))));
-    const scale = (i: number): Expr => add(call('abs', y[i]), call('abs', guess[i]), whole);
-    const done = k.let(
-      'done',
-      mulAll(full.map((step, i) => le(call('abs', step), mul(CONVERGED, scale(i))))),
+    const values = F.map((component) => k.store('F', component, over));
+    const excess = values.map((value, i) =>
+      k.store('excess', max(sub(abs(value), noise(i)), 0), over),
     );
-    const accepted = k.let('accepted', max(done, lt(size, best)));
+    const size = total('size', excess);
+    const full = divide(values);
+    const whole = over || y.length > 1 ? mul(FLOOR, total('whole', y.map(abs))) : ZERO;
+    const unsettled = total(
+      'unsettled',
+      full.map((step, i) => {
+        const scale = add(abs(y[i]), abs(guess[i]), whole);
+        return select(lt(abs(step), mul(CONVERGED, scale)), 0, excess[i]);
+      }),
+    );
+    const done = k.let('done', eq(unsettled, 0));
+    const accepted = k.let('accepted', select(done, 1, lt(size, best)));
     k.set(best, select(accepted, size, best));
-    y.forEach((unknown, i) => {
-      k.set(steps[i], select(accepted, full[i], div(steps[i], 2)));
-      k.set(unknown, select(accepted, sub(unknown, steps[i]), add(unknown, steps[i])));
-    });
+    k.each(over, () =>
+      unknowns.forEach(({ variable }, i) => {
+        const step = entryOf(steps[i]);
+        k.set(steps[i].variable, select(accepted, full[i], div(step, 2)), over);
+        k.set(variable, select(accepted, sub(y[i], step), add(y[i], step)), over);
+      }),
+    );
     return sub(1, done);
   });
-  return y.map((unknown) => k.let('root', select(exhausted, NAN, unknown)));
+  return y.map((unknown) => k.store('root', select(exhausted, NAN, unknown), over));
+}
+
+/** The nonzeros of the Jacobian, and the solution of a system in it. */
+function linearised(
+  k: Builder,
+  F: readonly Expr[],
+  unknowns: readonly Slot[],
+  lattice?: Lattice,
+): { entries: Band[]; divide: (b: readonly Expr[]) => Expr[] } {
+  if (lattice) {
+    const entries = lattice.bands(F, unknowns);
+    return { entries, divide: (b) => solveBanded(k, lattice.index, entries, b) };
+  }
+  const J = F.map((component) => unknowns.map(({ variable }) => partial(component, variable)));
+  const entries = J.flatMap((values, row) =>
+    values.flatMap((value, column) => (value === ZERO ? [] : { row, column, offset: 0, value })),
+  );
+  return { entries, divide: (b) => solve(k, J, b) };
 }

@@ -1,0 +1,36 @@
+/** Telling a value from what rounding leaves of a zero. No test here depends on the units. */
+import {
+  addAll,
+  asPower,
+  call,
+  div,
+  factorsOf,
+  lt,
+  mul,
+  select,
+} from '../../algebra/arithmetic.js';
+import { integerValue, NAN, traversal, type Expr } from '../../algebra/expr.js';
+
+/** A sum this much smaller than its terms has at most four digits left. */
+const CANCELLED = 1e-12;
+
+export const abs = (value: Expr): Expr => call('abs', value);
+
+/** The size that a value would have if no sum in it cancelled. Its rounding error is relative to this. */
+export const bulk = traversal<Expr>((expr, recur) => {
+  if (expr.op === 'add') return addAll(expr.args.map(recur));
+  if (expr.op === 'select') return select(expr.args[0], recur(expr.args[1]), recur(expr.args[2]));
+  const sums = factorsOf(expr)
+    .map(asPower)
+    .filter(([base, exponent]) => base.op === 'add' && (integerValue(exponent) ?? 0) > 0);
+  if (sums.length === 0) return abs(expr);
+  return addAll(sums.map(([base]) => mul(abs(div(expr, base)), recur(base))));
+});
+
+/** The value, or exactly 0 if it has cancelled. */
+export const flushed = (value: Expr): Expr =>
+  value.op === 'add' ? select(lt(abs(value), mul(CANCELLED, bulk(value))), 0, value) : value;
+
+/** The value, or NaN if it is zero, has cancelled or is infinite. */
+export const divisor = (value: Expr): Expr =>
+  select(lt(mul(CANCELLED, bulk(value)), abs(value)), value, NAN);
