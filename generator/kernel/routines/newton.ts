@@ -79,7 +79,7 @@ export function newton(
     const unsettled = total(
       'unsettled',
       full.map((step, i) => {
-        const scale = add(abs(y[i]), abs(guess[i]), whole);
+        const scale = add(abs(y[i]), whole);
         return select(lt(abs(step), mul(CONVERGED, scale)), 0, excess[i]);
       }),
     );
