@@ -16,7 +16,8 @@ import { solveBanded, type Band } from './banded.js';
 import { abs, bulk } from './rounding.js';
 import { solve } from './solve.js';
 
-const MOST_ITERATIONS = 100;
+const PLAIN_ITERATIONS = 20;
+const DAMPED_ITERATIONS = 100;
 /** Convergence is quadratic, so after a relative step this small only rounding error is left. */
 const CONVERGED = 1e-8;
 /** A residual this small against its terms is rounding error. */
@@ -32,7 +33,10 @@ export interface Lattice {
 
 /**
  * A root of `residual` near `guess`, or NaN if none is found. The Jacobian is symbolic, so `residual`
- * must build expressions only, and write no statement. A step that does not lower the residual is halved.
+ * must build expressions only, and write no statement.
+ *
+ * A step that does not lower the residual is halved. In a stiff system a good step may well raise it,
+ * so there full steps are tried first, and the halving starts afresh from the guess.
  */
 export function newton(
   k: Builder,
@@ -68,14 +72,16 @@ export function newton(
 
   const steps = y.map(() => k.slot('step', ZERO, over));
   const best = k.variable('best', Number.MAX_VALUE);
-  const exhausted = k.repeat(MOST_ITERATIONS, () => {
+  const isSystem = over || y.length > 1;
+  const plainLeft = k.variable('plain', PLAIN_ITERATIONS);
+  const exhausted = k.repeat(PLAIN_ITERATIONS + DAMPED_ITERATIONS, () => {
     const values = F.map((component) => k.store('F', component, over));
     const excess = values.map((value, i) =>
       k.store('excess', max(sub(abs(value), noise(i)), 0), over),
     );
     const size = total('size', excess);
     const full = divide(values);
-    const whole = over || y.length > 1 ? mul(FLOOR, total('whole', y.map(abs))) : ZERO;
+    const whole = isSystem ? mul(FLOOR, total('whole', y.map(abs))) : ZERO;
     const unsettled = total(
       'unsettled',
       full.map((step, i) => {
@@ -85,12 +91,16 @@ export function newton(
     );
     const done = k.let('done', eq(unsettled, 0));
     const accepted = k.let('accepted', select(done, 1, lt(size, best)));
-    k.set(best, select(accepted, size, best));
+    const lowered = select(accepted, size, best);
+    k.set(best, isSystem ? select(lt(0, plainLeft), best, lowered) : lowered);
+    const afresh = isSystem ? k.let('afresh', select(done, 0, eq(plainLeft, 1))) : ZERO;
+    if (isSystem) k.set(plainLeft, sub(plainLeft, 1));
     k.each(over, () =>
       unknowns.forEach(({ variable }, i) => {
         const step = entryOf(steps[i]);
         k.set(steps[i].variable, select(accepted, full[i], div(step, 2)), over);
-        k.set(variable, select(accepted, sub(y[i], step), add(y[i], step)), over);
+        const moved = select(accepted, sub(y[i], step), add(y[i], step));
+        k.set(variable, select(afresh, guess[i], moved), over);
       }),
     );
     return sub(1, done);
