@@ -1,8 +1,34 @@
 import type { Model } from '../generator/model/model.js';
+import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
+import { canSolve } from './implicit.js';
 
-/** The scheme that `auto` stands for: the best order that needs only the increments. */
-export function chooseScheme(model: Model): { id: string; reason: string } {
+export interface Choice {
+  readonly id: string;
+  readonly reason: string;
+  readonly warning?: string;
+}
+
+/** The scheme that `auto` stands for. Given the outset of a run, an implicit one if that is stiff. */
+export function chooseScheme(model: Model, outset?: Outset): Choice {
+  const explicit = chooseExplicit(model);
+  const rate = outset && stiffRate(model, outset);
+  if (!rate) return explicit;
+  const shown = (value: number): number => Number(value.toPrecision(2));
+  const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${shown(rate)}, too fast for an explicit step of ${shown(outset.h)}`;
+  // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
+  if (!canSolve(model) || (model.calculus !== 'ito' && Structure.of(model).diffusionJumps)) {
+    const warning = `${stiff}, and no implicit scheme fits it; take a dt below ${shown(1 / rate)}`;
+    return { ...explicit, warning };
+  }
+  return {
+    id: explicit.id === 'milstein' ? 'theta-milstein' : 'theta-euler',
+    reason: `${stiff}; an implicit step follows the slow modes, but understates the variance of such fast ones`,
+  };
+}
+
+/** The best order that needs only the increments. */
+function chooseExplicit(model: Model): Choice {
   const structure = Structure.of(model);
   const direct = model.calculus === 'ito' ? 'euler-maruyama' : 'heun';
   if (structure.sde.wieners.length === 0) return { id: 'heun', reason: 'the model has no noise' };

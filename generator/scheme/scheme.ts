@@ -50,6 +50,8 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   readonly calculus: Calculus;
   readonly options?: Specs;
   orders(options: OptionValues<Specs>): OrderTable;
+  /** A warning that these options deserve, on any model. */
+  caveat?(options: OptionValues<Specs>): string | undefined;
   /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */
   step(context: StepContext<OptionValues<Specs>>): Vector;
 }

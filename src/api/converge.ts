@@ -138,7 +138,7 @@ export async function converge(
     );
     const failure =
       firstFailure &&
-      `${failed} of ${plan.paths} paths failed on some level${firstFailure.output ? `: ${firstFailure.output} was not finite.` : `. ${adviceFor(model)}`}`;
+      `${failed} of ${plan.paths} paths failed on some level${firstFailure.output ? `: ${firstFailure.output} was not finite.` : `. ${adviceFor(model, method.scheme.id)}`}`;
     return {
       ...measurement,
       scheme: method.scheme.id,

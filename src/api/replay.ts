@@ -55,7 +55,9 @@ export async function replay(
   };
   if (options.out !== undefined) protectInput(place.file, options.out);
   const table = typeof noise === 'string' ? readNoiseTable(noise) : noise;
-  const seeded = resolveJob(source, options);
+  const times = table[0]?.t ?? [];
+  const h = times.slice(1).reduce((longest, t, i) => Math.max(longest, t - times[i]), 0);
+  const seeded = resolveJob(source, options, { t: times[0], h });
   requireSeparateNoise(seeded);
   const job = {
     ...seeded,

@@ -4,7 +4,9 @@ import { documentFromObject, type Data } from '../../generator/document.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
+import { bindParameters } from '../../generator/model/parameters.js';
 import { readModel } from '../../generator/model/read.js';
+import type { Outset } from '../../generator/model/stiffness.js';
 import { VERSION } from '../package.js';
 import { SETTINGS, type Settings } from '../runtime/plan.js';
 import type { ModelSource } from '../source.js';
@@ -53,7 +55,12 @@ export interface Job extends Work, Program {
   readonly warnings: readonly string[];
 }
 
-export function resolveJob(source: ModelSource, options: JobOptions): Job {
+/** `grid` is for a run whose times do not come from its options. */
+export function resolveJob(
+  source: ModelSource,
+  options: JobOptions,
+  grid?: Pick<Outset, 't' | 'h'>,
+): Job {
   const { model, parameters } = resolveInputs(source, options);
   const estimator = resolveEstimator(options, resolvePlan(model, options));
   const plan = resolvePlan(
@@ -61,7 +68,12 @@ export function resolveJob(source: ModelSource, options: JobOptions): Job {
     options,
     estimator.averageFrom === undefined ? [] : [estimator.averageFrom],
   );
-  const method = resolveMethod(model, options);
+  const method = resolveMethod(model, options, {
+    parameters: bindParameters(model, parameters),
+    t: plan.spans[0].start,
+    h: plan.spans.reduce((longest, { h }) => Math.max(longest, h), 0),
+    ...grid,
+  });
   const recipe = {
     model: model.document.toData(),
     method: { scheme: method.scheme.id, options: method.options ?? {}, boundary: method.boundary },

@@ -3,11 +3,12 @@ import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Model } from '../../generator/model/model.js';
+import type { Outset } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
 import { Noise } from '../../generator/scheme/noise.js';
-import type { GivenOptions } from '../../generator/scheme/options.js';
+import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal, type Orders, type Scheme } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
@@ -27,9 +28,11 @@ export const METHOD_OPTIONS = ['scheme', 'options', 'boundary'] as const;
 export interface ChosenMethod extends Method {
   /** Why `auto` took this scheme. */
   readonly reason?: string;
+  /** What `auto` saw and could not help. */
+  readonly warning?: string;
 }
 
-export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod {
+export function resolveMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
   const entry = (name: 'scheme' | 'boundary', fallback: string): Entry =>
     (given[name] === undefined && modelDefaults(model)[name]) ||
     documentFromObject(given[name] ?? fallback, name);
@@ -37,12 +40,12 @@ export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod 
     Object.keys(BOUNDARY_RULES) as BoundaryRule[],
   );
   const wanted = entry('scheme', 'auto');
-  const { id, reason } =
-    wanted.text() === 'auto' ? chooseScheme(model) : { id: wanted.text(), reason: undefined };
+  const { id, ...remarks } =
+    wanted.text() === 'auto' ? chooseScheme(model, outset) : { id: wanted.text() };
   const ids = CATALOGUE.map((scheme) => scheme.id);
   const scheme =
     CATALOGUE[ids.indexOf(id)] ?? wanted.fail(`unknown scheme "${id}"`, hintFor(id, ids));
-  return { scheme, options: given.options, boundary, reason };
+  return { scheme, options: given.options, boundary, ...remarks };
 }
 
 function hintFor(id: string, ids: string[]): string {
@@ -76,9 +79,12 @@ export function explained<T>(model: Model, { scheme }: Method, build: () => T): 
   }
 }
 
-export function methodWarnings(model: Model, { scheme }: Method): string[] {
-  if (scheme.calculus === model.calculus || !Structure.of(model).diffusionJumps)
-    return [...model.warnings];
+export function methodWarnings(model: Model, { scheme, options, warning }: ChosenMethod): string[] {
+  const warnings = model.warnings.concat(
+    warning ?? [],
+    scheme.caveat?.(readOptions(scheme.options, options)) ?? [],
+  );
+  if (scheme.calculus === model.calculus || !Structure.of(model).diffusionJumps) return warnings;
   const caveat = `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`;
-  return [...model.warnings, caveat];
+  return [...warnings, caveat];
 }

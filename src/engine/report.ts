@@ -1,5 +1,6 @@
 import { freeVariables, integerValue, nodesOf, type Expr } from '../../generator/algebra/expr.js';
 import type { Model } from '../../generator/model/model.js';
+import { canSolve } from '../../schemes/implicit.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
@@ -50,7 +51,7 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
     advice:
       job.method.boundary === 'fail'
         ? 'The boundary rule "fail" fails every path that leaves the domain.'
-        : adviceFor(job.model),
+        : adviceFor(job.model, job.method.scheme.id),
   };
 }
 
@@ -74,7 +75,7 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
     );
   } else if (!summary.squares.every(Number.isFinite)) {
     warnings.push(
-      'some values are too large for their variance to be computed; the step may be unstable',
+      `some values are too large for their variance to be computed; the step may be unstable. ${caption.advice}`,
     );
   }
   const { averageFrom } = estimator;
@@ -88,7 +89,21 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   };
 }
 
-export function adviceFor(model: Model): string {
+/** The schemes that hold where an explicit one blows up, and that fit this model. */
+function remedies(model: Model, failed?: string): string[] {
+  const implicit = canSolve(model);
+  const cures: [cause: string, ids: string[]][] = [
+    ['a stiff drift', implicit ? ['theta-euler', 'bdf2-maruyama'] : []],
+    ['a drift that grows faster than linearly', ['tamed-euler']],
+    ['strong multiplicative noise', implicit && !model.noiseTerm.isZero ? ['balanced-euler'] : []],
+  ];
+  return cures.flatMap(([cause, ids]) => {
+    const others = ids.filter((id) => id !== failed);
+    return others.length > 0 ? `For ${cause}, try ${others.join(' or ')}.` : [];
+  });
+}
+
+export function adviceFor(model: Model, failed?: string): string {
   const isPartial = ({ op, args }: Expr): boolean =>
     ['log', 'asin', 'acos', 'acosh', 'atanh'].includes(op) ||
     (op === 'pow' && integerValue(args[1]) === undefined);
@@ -99,7 +114,11 @@ export function adviceFor(model: Model): string {
         !lower && !upper && sensitive.some(({ args }) => freeVariables(args[0]).has(variable)),
     )
     .map(({ variable }) => variable.name);
-  if (suspects.length === 0) return 'The solution or the scheme blew up: try a smaller dt.';
+  if (suspects.length === 0)
+    return [
+      'The solution or the scheme blew up, or an implicit step had no solution: try a smaller dt.',
+      ...remedies(model, failed),
+    ].join(' ');
   const example = `domain: { ${suspects[0]}: [0, .inf] }`;
   return `A root or a logarithm of ${suspects.slice(0, 5).join(', ')} may have been taken outside its range: give the model a domain, such as "${example}", or try a smaller dt.`;
 }

@@ -1,0 +1,113 @@
+/** How fast the drift damps a disturbance of the initial state. */
+import { evaluator, type Valuation } from '../algebra/evaluate.js';
+import { hasRole, TIME, traversal, variable, type Expr, type Variable } from '../algebra/expr.js';
+import { rebuild } from '../algebra/indexing.js';
+import { cached, range } from '../collections.js';
+import { jacobian } from './jacobian.js';
+import type { Model, ParameterValues, Slot } from './model.js';
+import { valuation } from './parameters.js';
+import { Sde } from './sde.js';
+
+/** Where a run begins, and its longest step. */
+export interface Outset {
+  readonly parameters: ParameterValues;
+  readonly t: number;
+  readonly h: number;
+}
+
+/** Euler's and Heun's methods are unstable from λ h = 2, and already ring or lag here. */
+const STIFF = 1.5;
+/** Of a longer array, only this many sites are looked at before all of them are. */
+const SCREENED = 64;
+const ITERATIONS = 60;
+/** |λ − |λ||/|λ| is 2 for pure decay and √2 for pure oscillation. */
+const DECAYING = 1.7;
+
+type Nonzero = readonly [row: number, column: number, value: number];
+
+/**
+ * The rate of the fastest mode, if it decays and is too fast for an explicit step. Coupling through
+ * a sum over an array is left out, and so is any slope that is not finite.
+ */
+export function stiffRate(model: Model, outset: Outset): number | undefined {
+  const nonzeros = linearisation(model, outset);
+  const rowSums = new Map<number, number>();
+  for (const [row, , value] of nonzeros(SCREENED))
+    rowSums.set(row, (rowSums.get(row) ?? 0) + Math.abs(value));
+  if (![...rowSums.values()].some((bound) => bound * outset.h > STIFF)) return undefined;
+
+  const J = nonzeros(Infinity);
+  const size = model.states.reduce((total, state) => total + lengthOf(state), 0);
+  const rate = spectralRadius(J, size, 0);
+  const decays = spectralRadius(J, size, rate) > DECAYING * rate;
+  return decays && rate * outset.h > STIFF ? rate : undefined;
+}
+
+const lengthOf = ({ index }: Slot): number => index?.length ?? 1;
+
+/** The drift's Jacobian at the mean initial state, in at most so many rows of each array. */
+function linearisation(model: Model, { parameters, t }: Outset): (most: number) => Nonzero[] {
+  const { states } = model;
+  const entries = jacobian(Sde.of(model, model.calculus, { clip: true }).drift, states).filter(
+    ({ dense }) => !dense,
+  );
+  const stateOf = new Map(states.map((state) => [state.variable, state]));
+  const given = valuation(parameters);
+  const starts = new Map<Variable, Map<number, number>>();
+  const valueOf: Valuation = (found, position = 0) => {
+    const initial = stateOf.get(found)?.initial;
+    if (!initial) return found === TIME ? t : given(found, position);
+    return cached(
+      cached(starts, found, () => new Map<number, number>()),
+      position,
+      () => {
+        const [first, second] = initial.args.map(at(position));
+        return initial.law === 'uniform' ? (first + second) / 2 : first;
+      },
+    );
+  };
+  const at = (site: number): ((expr: Expr) => number) =>
+    evaluator((found, position) => (found.role === 'index' ? site : valueOf(found, position)));
+  // A sum over an array is the same at every site, and is added up only once.
+  const anywhere = at(0);
+  const withSumsDone = traversal<Expr>((expr, recur) => {
+    if (expr.op === 'constant' || expr.op === 'variable') return expr;
+    if (expr.op !== 'sum') return rebuild(expr, expr.args.map(recur));
+    return hasRole(expr, 'index') ? expr : variable('sum', 'constant', { data: [anywhere(expr)] });
+  });
+
+  let next = 0;
+  const first = new Map<Slot, number>(
+    states.map((state) => [state, (next += lengthOf(state)) - lengthOf(state)]),
+  );
+  return (most) =>
+    entries
+      .flatMap(({ row, column, position, value }) => {
+        const count = Math.min(lengthOf(row), most);
+        return range(count).map((n): Nonzero => {
+          const site = count > 1 ? Math.round((n * (lengthOf(row) - 1)) / (count - 1)) : 0;
+          const here = at(site);
+          return [
+            first.get(row)! + site,
+            first.get(column)! + (position ? here(position) : 0),
+            here(withSumsDone(value)),
+          ];
+        });
+      })
+      .filter(([, , value]) => Number.isFinite(value));
+}
+
+/** Of J − shift I, by the power method. The mean growth over many passes also serves for a complex pair. */
+function spectralRadius(J: readonly Nonzero[], size: number, shift: number): number {
+  let v = Float64Array.from(range(size), (i) => Math.sin((i + 1) ** 2));
+  let growth = 0;
+  for (let pass = 0; pass < ITERATIONS; pass++) {
+    const w = v.map((value) => -shift * value);
+    for (const [row, column, value] of J) w[row] += value * v[column];
+    const norm = w.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    if (norm === 0) return 0;
+    if (2 * pass >= ITERATIONS) growth += Math.log(norm);
+    v = w.map((value) => value / norm);
+  }
+  return Math.exp(growth / (ITERATIONS / 2));
+}
