@@ -1,0 +1,50 @@
+import { expect } from 'vitest';
+import { converge } from '../../src/index.ts';
+
+/** Itô equations, one to a state, with the noises that they name. */
+export const model = (state, ...equations) => ({
+  state,
+  noise: [...new Set(equations.join(' ').match(/(?<=\bd)W\d?/g))],
+  equations,
+});
+
+/** A nonlinear model, with time in it, of each class of noise. */
+export const NONLINEAR = {
+  general: model(
+    { x: 0.5, y: 1 },
+    'dx = (sin(y + t) - x)*dt/2 + cos(y)*dW1',
+    'dy = -sin(x)*dt/2 + sin(x)*dW2 + dW1/2',
+  ),
+  scalar: model(
+    { x: 0.5, y: 1 },
+    'dx = (sin(y + t) - x)*dt + cos(y)*dW/2',
+    'dy = -sin(x)*dt + (1 + t)*sin(x)*dW/2',
+  ),
+  additive: model(
+    { x: 0.5, y: 1 },
+    'dx = (sin(2*y + t) - x)*dt + (1 + t)*dW1',
+    'dy = -sin(x)*dt + dW2',
+  ),
+  none: { ...model({ x: 1 }, 'dx = -cos(t)*x^2*dt'), exact: { x: '1/(1 + sin(t))' } },
+};
+
+/** Orders lie half a unit apart; this allows for the next term of the error at these steps. */
+const BEND = 0.15;
+
+/** That the scheme declares this strong order, and shows it against another scheme or a closed form. */
+export async function expectOrder(source, order, options) {
+  const reference = order < 1 ? 'euler-maruyama' : 'ito-taylor-1.5';
+  const result = await converge(source, {
+    ...(source.exact ? { paths: 20 } : { reference, refine: order < 1 ? 16 : 8, paths: 200 }),
+    dt: 1 / 32,
+    levels: 4,
+    seed: 1,
+    backend: 'wasm',
+    threads: 1,
+    ...options,
+  });
+  expect(result.expectedOrder).toBe(order);
+  expect(result.interval[0]).toBeLessThan(order + BEND);
+  expect(result.interval[1]).toBeGreaterThan(order - BEND);
+  expect(result.interval[1] - result.interval[0]).toBeLessThan(0.4);
+}
