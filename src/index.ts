@@ -9,6 +9,7 @@ export { replay, type ReplayOptions } from './api/replay.js';
 export { run, type RunOptions } from './api/run.js';
 export { schemes, type SchemeInfo } from './api/schemes.js';
 export { merge, runShard, type ShardOptions, type ShardResult } from './api/shards.js';
+export { stability, type Stability, type StabilityOptions } from './api/stability.js';
 export { sweep, type SweepOptions, type SweepResult } from './api/sweep.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './engine/cluster/worker.js';
 export type { Path } from './engine/paths.js';

@@ -10,6 +10,7 @@ import { addNoise } from './commands/noise.js';
 import { addReplay } from './commands/replay.js';
 import { addRun } from './commands/run.js';
 import { addSchemes } from './commands/schemes.js';
+import { addStability } from './commands/stability.js';
 import { addWorker } from './commands/worker.js';
 import { describeError, Interrupted, Status } from './terminal.js';
 
@@ -23,6 +24,7 @@ for (const add of [
   addDerive,
   addSchemes,
   addConverge,
+  addStability,
   addNoise,
   addReplay,
   addMerge,
