@@ -52,6 +52,8 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   orders(options: OptionValues<Specs>): OrderTable;
   /** What stands in the way for other noise, to follow a refusal. */
   readonly obstacle?: string;
+  /** A warning that these options deserve, on any model. */
+  caveat?(options: OptionValues<Specs>): string | undefined;
   /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */
   step(context: StepContext<OptionValues<Specs>>): Vector;
 }

@@ -13,6 +13,7 @@ import { addReplay } from './commands/replay.js';
 import { addRun } from './commands/run.js';
 import { addSchemes } from './commands/schemes.js';
 import { addVerify } from './commands/verify.js';
+import { addStability } from './commands/stability.js';
 import { addWorker } from './commands/worker.js';
 import { describeError, Interrupted, Status } from './terminal.js';
 
@@ -29,6 +30,7 @@ for (const add of [
   addVerify,
   addMoments,
   addLyapunov,
+  addStability,
   addNoise,
   addReplay,
   addMerge,

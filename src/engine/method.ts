@@ -4,11 +4,12 @@ import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Model } from '../../generator/model/model.js';
+import type { Outset } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
 import { Noise } from '../../generator/scheme/noise.js';
-import type { GivenOptions } from '../../generator/scheme/options.js';
+import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
@@ -29,11 +30,13 @@ export const METHOD_OPTIONS = ['scheme', 'options', 'boundary'] as const;
 export interface ChosenMethod extends Method {
   /** Why `auto` took this scheme. */
   readonly reason?: string;
+  /** What `auto` saw and could not help. */
+  readonly warning?: string;
   /** A user's tableau. */
   readonly document?: Entry;
 }
 
-export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod {
+export function resolveMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
   const entry = (name: 'scheme' | 'boundary', fallback: string): Entry =>
     (given[name] === undefined && modelDefaults(model)[name]) ||
     documentFromObject(given[name] ?? fallback, name);
@@ -43,8 +46,8 @@ export function resolveMethod(model: Model, given: MethodOptions): ChosenMethod 
   const wanted = entry('scheme', 'auto');
   if (wanted.isMap || wanted.text() !== 'auto')
     return { ...findScheme(wanted, given.scheme), options: given.options, boundary };
-  const { id, reason } = chooseScheme(model);
-  return { ...findScheme(documentFromObject(id)), options: given.options, boundary, reason };
+  const { id, ...remarks } = chooseScheme(model, outset);
+  return { ...findScheme(documentFromObject(id)), options: given.options, boundary, ...remarks };
 }
 
 /** An id of the catalogue or, if the caller gave it, a tableau or its file. A model may name only an id. */
@@ -100,9 +103,12 @@ export function explained<T>(model: Model, { scheme }: Method, build: () => T): 
   }
 }
 
-export function methodWarnings(model: Model, { scheme }: Method): string[] {
+export function methodWarnings(model: Model, { scheme, options, warning }: ChosenMethod): string[] {
   const structure = Structure.of(model);
-  const warnings = [...model.warnings];
+  const warnings = model.warnings.concat(
+    warning ?? [],
+    scheme.caveat?.(readOptions(scheme.options, options)) ?? [],
+  );
   if (scheme.calculus !== model.calculus && structure.diffusionJumps) {
     warnings.push(
       `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,
