@@ -1,13 +1,12 @@
 /** Is an expression zero everywhere? The answer says how it is known. */
 import { cached, range } from '../collections.js';
-import { lt } from './arithmetic.js';
 import { evaluator, type Valuation } from './evaluate.js';
 import { expand } from './expand.js';
 import { hasRole, isComparison, nodesOf, ZERO, type Expr, type Variable } from './expr.js';
 
 /**
  * `proved`: by exact algebra. `sampled`: zero to rounding wherever it was tried. `refuted`: not
- * zero at a point. `undecided`: sampling missed a branch or found no finite value; counts as not zero.
+ * zero at a point. `undecided`: sampling missed a regime or found no finite value; counts as not zero.
  */
 export type Evidence = 'proved' | 'sampled' | 'refuted' | 'undecided';
 
@@ -29,10 +28,12 @@ export type Region = (
 const SAMPLES = 96;
 const FIRST_LOOK = 3;
 const ENOUGH_FINITE_SAMPLES = 8;
+/** A share of a sum that still stands well clear of its rounding. */
+const VISIBLE = 1e-9;
 
 export function testZero(expr: Expr, region: Region = () => ({ typical: 1 })): Verdict {
   if (expr === ZERO) return PROVED;
-  const branches = new Map(branchConditions(expr).map((test) => [test, new Set<number>()]));
+  const met = new Map<Expr, boolean[]>();
   const random = uniformSequence();
   let finite = 0;
   for (let n = 0; n < SAMPLES; n++) {
@@ -46,10 +47,15 @@ export function testZero(expr: Expr, region: Region = () => ({ typical: 1 })): V
       return { holds: false, evidence: 'refuted', point };
     }
     finite++;
-    for (const [test, outcomes] of branches) outcomes.add(evaluate(test));
+    for (const part of nodesOf([expr])) {
+      const before = met.get(part);
+      met.set(
+        part,
+        regimes(part, evaluate).map((now, i) => now || !!before?.[i]),
+      );
+    }
   }
-  const holds =
-    finite >= ENOUGH_FINITE_SAMPLES && [...branches.values()].every(({ size }) => size === 2);
+  const holds = finite >= ENOUGH_FINITE_SAMPLES && [...met.values()].flat().every(Boolean);
   return { holds, evidence: holds ? 'sampled' : 'undecided' };
 }
 
@@ -64,29 +70,71 @@ export function all<T>(items: Iterable<T>, test: (item: T) => Verdict): Verdict 
   return weakest;
 }
 
-/** A value that is only rounding error changes entirely when every operation is disturbed. */
+/** A value that is only rounding error changes entirely when every inexact operation is disturbed. */
 function isSignificant(expr: Expr, value: number, at: Valuation, random: () => number): boolean {
-  const disturb = (result: number, { op }: Expr): number =>
-    op === 'shift' || (Number.isInteger(result) && op === 'constant')
-      ? result
-      : result * (1 + 1e-14 * (2 * random() - 1));
-  return range(3).every(
-    () => Math.abs(evaluator(at, disturb)(expr) - value) < Math.abs(value) / 10,
-  );
+  // A disturbance must not take another branch, so each one replays the decisions of the first pass.
+  const decisions: number[] = [];
+  const decides = (part: Expr): boolean =>
+    isComparison(part) || part.op === 'floor' || part.op === 'sign';
+  evaluator(at, (result, part) => {
+    if (decides(part)) decisions.push(result);
+    return result;
+  })(expr);
+  return range(3).every(() => {
+    let next = 0;
+    const disturbed = evaluator(at, (result, part) => {
+      if (decides(part)) return decisions[next++];
+      return result === (result | 0) ? result : result * (1 + 1e-14 * (2 * random() - 1));
+    });
+    return Math.abs(disturbed(expr) - value) < Math.abs(value) / 10;
+  });
 }
 
-function branchConditions(expr: Expr): Expr[] {
-  return nodesOf([expr])
-    .flatMap((inner) => {
-      const [a, b] = inner.args;
-      if (isComparison(inner)) return inner.op === 'ne' && !hasRole(inner, 'index') ? [] : [inner];
-      if (inner.op === 'min' || inner.op === 'max') return [lt(a, b)];
-      return inner.op === 'abs' || inner.op === 'sign' ? [lt(a, ZERO)] : [];
-    })
-    .filter((test) => hasRole(test, 'state', 'time', 'index'));
+/**
+ * Which of an operation's regimes a point is in. Zeros prove little until all have been met: both
+ * sides of a branch, and each part in plain sight, not underflowed, saturated or lost in a sum.
+ */
+function regimes(part: Expr, evaluate: (expr: Expr) => number): boolean[] {
+  if (!hasRole(part, 'parameter', 'state', 'time', 'index')) return [];
+  const either = (side: boolean): boolean[] => [side, !side];
+  const [a, b] = part.args;
+  // Unless one is a staircase, two functions of the state differ almost everywhere.
+  if (
+    part.op === 'ne' &&
+    hasRole(part, 'state', 'time') &&
+    !nodesOf([part]).some(({ op }) => op === 'floor')
+  )
+    return [];
+  if (isComparison(part)) return either(evaluate(part) === 1);
+  switch (part.op) {
+    case 'min':
+    case 'max':
+      return either(evaluate(a) < evaluate(b));
+    case 'abs':
+    case 'sign':
+      return either(evaluate(a) < 0);
+    case 'floor':
+      return either(evaluate(part) % 2 === 0);
+    case 'tanh':
+    case 'erf':
+      return [1 - Math.abs(evaluate(part)) > VISIBLE];
+    case 'exp':
+    case 'pow':
+      return [evaluate(part) !== 0];
+    case 'add': {
+      const sizes = part.args.map((term) => Math.abs(evaluate(term)));
+      const largest = sizes.reduce((most, size) => Math.max(most, size));
+      return sizes.map((size) => size > VISIBLE * largest);
+    }
+    default:
+      return [];
+  }
 }
 
-/** Early points lie near the typical values; later ones range over six decades and both signs. */
+/**
+ * Early points lie near the typical values; later ones range over six decades and both signs. Some
+ * take the parameters as they are, since a switch is often set to a special value.
+ */
 function samplePoint(
   region: Region,
   n: number,
@@ -100,7 +148,8 @@ function samplePoint(
       return [0, last, Math.round(last * random())][Math.floor(3 * random())];
     }
     const { typical, lower = -Infinity, upper = Infinity } = region(variable, position);
-    const far = n >= SAMPLES / 3 && variable.role !== 'parameter';
+    if (variable.role === 'parameter' && n % 4 === 1) return typical;
+    const far = n >= (variable.role === 'parameter' ? 2 : 1) * (SAMPLES / 3);
     const factor = far ? Math.sign(random() - 0.4) * 1e3 ** (2 * random() - 1) : 0.5 + random() / 2;
     const value = (typical || 1) * factor;
     if (value > lower && value < upper) return value;

@@ -24,6 +24,11 @@ describe('structure', () => {
     [['dX = sign(X) dW'], 'scalar diagonal commutative autonomous'],
     [['dX = dW1', 'dY = max(X - 100, 0) dW2'], 'autonomous'],
     [['dX = dW1', 'dY = 1e-30 X dW2'], 'autonomous linear'],
+    [['dX = (1 + X exp(-10 (t - 5000)^2)) dW'], 'scalar diagonal commutative'],
+    [['dX = (1 + exp(-(X/1e-9)^2)) dW'], 'scalar diagonal commutative autonomous'],
+    [['dX = (2 + tanh(X - 2000)) dW'], 'scalar diagonal commutative autonomous'],
+    [['dX = (1 + 1/(1 + (1e12 X)^2)) dW'], 'scalar diagonal commutative autonomous'],
+    [['dX = (1 + floor(X/1e6 + 0.5)) dW'], 'scalar diagonal commutative autonomous'],
   ])('%j is %s', (equations, expected) => {
     const { structure } = derive(model(equations));
     expect(
@@ -31,6 +36,28 @@ describe('structure', () => {
         .filter((name) => structure[name])
         .join(' '),
     ).toBe(expected);
+  });
+
+  test.each(['(on == 1 ? X : 0)', '(on/10 >= 0.1) X', 'X^floor(on)', '(1 + min(on, 0) X)'])(
+    'a parameter that switches %s does not hide the state',
+    (diffusion) => {
+      for (const on of [0, 1]) {
+        const { structure } = derive(
+          model(['dX = dW1', `dY = ${diffusion} dW2`], { parameters: { on } }),
+        );
+        expect(structure).toMatchObject({ additive: false, diagonal: false, commutative: false });
+      }
+    },
+  );
+
+  test('equality of index arithmetic does not hide the state', () => {
+    const { structure } = derive({
+      indices: { i: { size: 2 }, j: { size: 2 } },
+      state: { 'x[i]': 1 },
+      noise: ['W'],
+      equations: ['dx[i] = sum(j, (abs(i - j) == 1)*x[j])*dW'],
+    });
+    expect(structure.additive).toBe(false);
   });
 
   test('says how it knows, pair by pair', () => {
