@@ -40,10 +40,12 @@ export const serkW2 = defineScheme({
     const [root, B] = [sqrt(h), sqrt(B2)];
 
     const xi = channels.map(({ wiener }) => threePoint(noise, `xi_${wiener.name}`));
-    const sign = (j: number): Expr => randomSign(noise, `sign_${channels[j].wiener.name}`);
+    // Each pair has its own sign: one shared by all l > j leaves weak order 1 from three noises on.
+    const sign = (j: number, l: number): Expr =>
+      randomSign(noise, `sign_${channels[j].wiener.name}_${channels[l].wiener.name}`);
     const W = xi.map((value) => mul(root, value));
     const eta = (j: number, l: number): Expr => {
-      const offset = j === l ? -1 : j < l ? mul(-1, sign(j)) : sign(l);
+      const offset = j === l ? -1 : j < l ? mul(-1, sign(j, l)) : sign(l, j);
       return mul(0.5, root, add(mul(xi[j], xi[l]), offset));
     };
 

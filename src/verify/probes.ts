@@ -21,6 +21,9 @@ export const PROBES: Record<NoiseClass, ModelSpec[]> = {
       `dY = ${G} dt + sin(X - t) dB + exp(X) dC`,
     ),
     probe(['A', 'B'], 'dX = Y dt', 'dY = sin(X + t) dt + cos(X - t) dA + X^2 dB'),
+    probe(['A', 'B'], 'dX = sin(Y - X t) dt + X cos(Y) dA + Y dB', 'dY = X exp(Y) dt + sin(X) dB'),
+    probe(['A', 'B'], 'dX = sin(X + X t) dt + X cos(X) dA + X^2 dB'),
+    probe(['A', 'B'], 'dX = (Y - X) dt + 0.5 Y dA + X dB', 'dY = -2 X dt + (X - Y) dA'),
   ],
   commutative: [
     probe(
@@ -28,6 +31,7 @@ export const PROBES: Record<NoiseClass, ModelSpec[]> = {
       `dX = ${F} dt + cos(X + Y) (dA + t dB)`,
       `dY = ${G} dt + sin(X + t) (dA + t dB)`,
     ),
+    probe(['A', 'B'], 'dX = sin(X + Y) dt + cos(X) dA', 'dY = X^2 dt + exp(Y) dB'),
   ],
   diagonal: [probe(['A', 'B'], `dX = ${F} dt + cos(X + t) dA`, `dY = ${G} dt + exp(Y - t) dB`)],
   scalar: [probe(['A'], `dX = ${F} dt + cos(X + Y + t) dA`, `dY = ${G} dt + exp(X - t) Y dA`)],
