@@ -30,7 +30,8 @@ export function chooseScheme(model: Model, outset?: Outset): Choice {
 /** The best order that needs only the increments. */
 function chooseExplicit(model: Model): Choice {
   const structure = Structure.of(model);
-  const direct = model.calculus === 'ito' ? 'euler-maruyama' : 'heun';
+  const convertsBetter = structure.diffusionHasCusp && !structure.diffusionJumps;
+  const direct = model.calculus === 'ito' || convertsBetter ? 'euler-maruyama' : 'heun';
   if (structure.sde.wieners.length === 0) return { id: 'heun', reason: 'the model has no noise' };
   if (structure.is('additive').holds) {
     return {

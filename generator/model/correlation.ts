@@ -1,5 +1,5 @@
 import { addAll, call, div, le, lt, max, mul, mulAll, sqrt, sub } from '../algebra/arithmetic.js';
-import { ONE, ZERO, type Expr } from '../algebra/expr.js';
+import { constant, ONE, ZERO, type Expr } from '../algebra/expr.js';
 import { toText } from '../algebra/notations.js';
 import { range } from '../collections.js';
 import type { Entry } from '../document.js';
@@ -9,6 +9,10 @@ import type { Names } from './names.js';
 /** A pivot this small is the rounding error of a zero: the matrix is singular there. */
 const ZERO_PIVOT = 1e-14;
 const ROUNDING = 1e-12;
+
+/** Exact fractions grow with every row of the factor; a long one is worth no more than its double. */
+const shortened = (expr: Expr): Expr =>
+  expr.op === 'constant' && expr.value.bits > 128 ? constant(expr.value.toNumber()) : expr;
 
 export interface Correlation {
   /** The lower Cholesky factor. */
@@ -64,7 +68,7 @@ export function readCorrelation(
     }
   }
 
-  // L D L^T first: a matrix of numbers then stays rational, and its zero pivots are exact.
+  // L D L^T first: a small matrix of numbers then stays rational, and its zero pivots are exact.
   const unit: Expr[][] = matrix.map(() => []);
   const pivots: Expr[] = [];
   const residual = (i: number, j: number): Expr =>
@@ -74,14 +78,14 @@ export function readCorrelation(
     );
   const semidefinite: Expr[] = [];
   for (const j of range(m)) {
-    pivots[j] = residual(j, j);
+    pivots[j] = shortened(residual(j, j));
     unit[j][j] = ONE;
     semidefinite.push(le(-ROUNDING, pivots[j]));
     const regular = lt(ZERO_PIVOT, pivots[j]);
     const inverse = div(regular, max(pivots[j], ZERO_PIVOT));
     for (let i = j + 1; i < m; i++) {
       const rest = residual(i, j);
-      unit[i][j] = mul(rest, inverse);
+      unit[i][j] = shortened(mul(rest, inverse));
       if (regular !== ONE) semidefinite.push(max(regular, near(rest, ZERO, Math.sqrt(ZERO_PIVOT))));
     }
   }

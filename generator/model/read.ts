@@ -113,8 +113,8 @@ export function readModel(document: Entry): Model {
   const rightSides = new Vector(differentials);
 
   return {
-    name: sections.name?.text() ?? 'model',
-    description: sections.description?.text(),
+    name: textOf(sections.name) ?? 'model',
+    description: textOf(sections.description),
     calculus,
     parameters,
     states: [...states.values()],
@@ -322,3 +322,5 @@ function readObservables(
     }),
   );
 }
+
+const textOf = (entry?: Entry): string | undefined => (entry?.isBlank ? undefined : entry?.text());

@@ -14,6 +14,7 @@ import {
 } from '../algebra/expr.js';
 import { substitution, sumOver, type Replacement } from '../algebra/indexing.js';
 import { cached, memoize } from '../collections.js';
+import { atMidstep } from './switches.js';
 import { entryOf, type Calculus, type Model, type Slot, type State, type Wiener } from './model.js';
 import { Vector } from './vector.js';
 
@@ -69,17 +70,25 @@ export class Sde {
   /**
    * The model in `calculus`. With `clip` the coefficients are clipped before anything is derived
    * from them, so that derivatives and the Itô correction vanish where the state is held at a bound.
+   * With `stepwise` they read their switches in time at `MIDSTEP`.
    */
-  static of(model: Model, calculus: Calculus, { clip = false } = {}): Sde {
-    return cached(forms(model), `${calculus} ${clip}`, () => new Sde(model, calculus, clip));
+  static of(model: Model, calculus: Calculus, { clip = false, stepwise = false } = {}): Sde {
+    const seen = (expr: Expr): Expr => {
+      const inside = clip ? clipper(model)(expr) : expr;
+      return stepwise ? atMidstep(inside) : inside;
+    };
+    return cached(
+      forms(model),
+      `${calculus} ${clip} ${stepwise}`,
+      () => new Sde(model, calculus, seen),
+    );
   }
 
   private constructor(
     readonly model: Model,
     readonly calculus: Calculus,
-    clip: boolean,
+    seen: (expr: Expr) => Expr,
   ) {
-    const seen = clip ? clipper(model) : (expr: Expr) => expr;
     this.x = Vector.over(model.states, (state) => entryOf(state));
     this.ownDrift = model.drift.map(seen);
     this.noiseTerm = model.noiseTerm.map(seen);

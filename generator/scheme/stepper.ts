@@ -1,12 +1,13 @@
 /** One scheme applied to one model: all that a path does, but for drawing the noise, which several may share. */
-import { add, addAll } from '../algebra/arithmetic.js';
+import { add, addAll, div } from '../algebra/arithmetic.js';
 import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import { sumOver } from '../algebra/indexing.js';
+import { substitution, sumOver } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
-import { STEP, type Block } from '../kernel/kernel.js';
+import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
 import { entryOf, type Model, type Slot } from '../model/model.js';
 import { clipper, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
+import { MIDSTEP } from '../model/switches.js';
 import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
 import { ordersFor } from './fit.js';
 import { Memory } from './memory.js';
@@ -40,7 +41,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const options = readOptions(scheme.options, method.options);
   const structure = Structure.of(model);
   const orders = ordersFor(scheme.orders(options), structure, scheme.obstacle);
-  const sde = Sde.of(model, scheme.calculus, { clip: true });
+  const sde = Sde.of(model, scheme.calculus, { clip: true, stepwise: true });
   const memory = new Memory(model, k);
   const step = k.block(() => {
     const next = scheme.step({
@@ -81,14 +82,17 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   return {
     orders,
     carried: memory.slots,
-    begin: memory.begin,
-    step,
+    begin: switchingAt(TIME, memory.begin),
+    step: switchingAt(add(TIME, div(STEP, 2)), step),
     check,
     health,
     outside,
     observables,
   };
 }
+
+const switchingAt = (time: Expr, block: Block): Block =>
+  read(block).has(MIDSTEP) ? mapBlock(block, substitution(new Map([[MIDSTEP, time]]))) : block;
 
 const total = (slots: readonly Slot[]): Expr =>
   addAll(slots.map((slot) => (slot.index ? sumOver(slot.index, entryOf(slot)) : slot.variable)));

@@ -124,9 +124,9 @@ export async function converge(
       session.integrate(work, { sink: (batch) => groups.add(batch), onProgress, signal }),
     );
     const { failed, count, firstFailure } = tally.total;
-    const [{ h, steps }] = plan.spans;
+    const [{ start, end, steps }] = plan.spans;
     const grids = range(design.levels).map((level) => ({
-      dt: h / 2 ** level,
+      dt: (end - start) / steps / 2 ** level,
       steps: steps * 2 ** level,
     }));
     const expectedOrder = orders[design.kind];

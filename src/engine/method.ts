@@ -8,6 +8,7 @@ import type { Outset } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
+import { widestOrders } from '../../generator/scheme/fit.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
@@ -105,18 +106,19 @@ export function explained<T>(model: Model, { scheme }: Method, build: () => T): 
 
 export function methodWarnings(model: Model, { scheme, options, warning }: ChosenMethod): string[] {
   const structure = Structure.of(model);
-  const warnings = model.warnings.concat(
-    warning ?? [],
-    scheme.caveat?.(readOptions(scheme.options, options)) ?? [],
-  );
+  const values = readOptions(scheme.options, options);
+  const warnings = model.warnings.concat(warning ?? [], scheme.caveat?.(values) ?? []);
   if (scheme.calculus !== model.calculus && structure.diffusionJumps) {
     warnings.push(
       `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,
     );
   }
-  if (scheme.calculus === 'stratonovich' && structure.diffusionHasCusp) {
+  const { strong, weak } = widestOrders(scheme.orders(values));
+  const needsSmoothness =
+    scheme.calculus === 'stratonovich' || Math.max(strong ?? 0, weak ?? 0) > 1;
+  if (needsSmoothness && structure.diffusionHasCusp) {
     warnings.push(
-      `${scheme.id} is a Stratonovich scheme, and can converge to a wrong answer if paths reach a point where a root in the diffusion vanishes; euler-maruyama and milstein do not`,
+      `${scheme.id} assumes a smooth diffusion, and can give a wrong answer at any step size if paths reach a point where a root in it vanishes; euler-maruyama and milstein do not`,
     );
   }
   return warnings;

@@ -114,7 +114,7 @@ export function makePlan(settings: Settings, breaks: readonly number[] = []): Pl
   const spans = ends.map((end, i) => {
     const start = ends[i - 1] ?? tStart;
     const steps = countSteps(start, end, dt);
-    return { start, end, steps, h: steps && (end - start) / steps, saved: saved.has(end) };
+    return { start, end, steps, h: steps && stepWithin(start, end, steps), saved: saved.has(end) };
   });
   // Small runs get small chunks so that they can still be shared out; 32 fills the widest block.
   const chunkSize = Math.min(
@@ -129,6 +129,14 @@ export function countSteps(start: number, end: number, dt: number): number {
   if (end === start) return 0;
   const slack = (8 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end))) / dt;
   return Math.max(1, Math.ceil((end - start) / dt - Math.min(slack, 0.5)));
+}
+
+/** An equal step, shortened if rounding would carry the last one past `end`, where √(end − t) fails. */
+function stepWithin(start: number, end: number, steps: number): number {
+  const grain = (Number.EPSILON * Math.max(Math.abs(start), Math.abs(end))) / steps;
+  let h = (end - start) / steps;
+  while (end - (start + (steps - 1) * h) < h && h > grain) h -= grain;
+  return h;
 }
 
 function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd: number): number[] {

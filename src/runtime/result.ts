@@ -53,7 +53,10 @@ export function makeResult(
     scheme: about.scheme,
     backend: about.backend,
     seed: plan.seed,
-    dt: plan.spans.reduce((longest, { h }) => Math.max(longest, h), 0),
+    dt: plan.spans.reduce(
+      (longest, { start, end, steps }) => Math.max(longest, steps && (end - start) / steps),
+      0,
+    ),
     steps: totalSteps(plan),
     paths: plan.paths,
     failedPaths: failed,

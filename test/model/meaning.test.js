@@ -238,8 +238,10 @@ describe('domains and failures', () => {
       seed: 1,
     });
     expect(observables.X.mean + 4 * observables.X.stderr).toBeLessThan(0.04);
-    expect(warnings.join()).toMatch(/can converge to a wrong answer/);
+    expect(warnings.join()).toMatch(/can give a wrong answer at any step size/);
     expect((await run(bounded, { scheme: 'milstein', paths: 1 })).warnings).toEqual([]);
+    const taylor = await run(bounded, { scheme: 'weak-taylor-3', paths: 1 });
+    expect(taylor.warnings.join()).toMatch(/assumes a smooth diffusion/);
   });
 
   test('without the domain, the report suggests one', async () => {
@@ -306,4 +308,45 @@ describe('domains and failures', () => {
       Math.sqrt(2 / Math.PI),
     );
   });
+});
+
+describe('time', () => {
+  test.each([...BASIC, 'ito-taylor-1.5', 'sriw1', 'theta-euler', 'setd0'])(
+    'a jump on the grid is met exactly by %s',
+    async (scheme) => {
+      const model = scalar('dX = ((t < 0.9 ? 1 : 0) + floor(t/1.5)) dt + 1e-12 dW', 0);
+      for (const backend of BACKENDS) {
+        const { observables } = await run(model, { scheme, backend, tEnd: 3, dt: 0.3, paths: 1 });
+        expectClose(observables.X.mean, 0.9 + 1.5);
+      }
+    },
+  );
+
+  test('a piecewise volatility gives the exact variance', async () => {
+    const model = scalar('dX = (t < 0.5 ? 0.1 : 0.4) dW', 0, { observables: { square: 'X^2' } });
+    const { observables } = await run(model, { dt: 0.25, paths: 1e5, seed: 1 });
+    expectMean(observables.square, 0.085);
+  });
+
+  test.each([0.3, 0.7, 1.1, 2.3])('no stage looks past an end time of %d', async (tEnd) => {
+    for (const dt of [0.1, 0.01, 0.001]) {
+      const result = await run(scalar(`dX = sqrt(${tEnd} - t) dW`, 0), { tEnd, dt, paths: 1 });
+      expect(result.failedPaths).toBe(0);
+    }
+  });
+});
+
+test('forty noises with ten-digit correlations keep them', async () => {
+  const all = [...Array(40).keys()];
+  const rho = (a, b) => (a === b ? 1 : +(0.2 + 0.7 * Math.exp(-Math.abs(a - b) / 10)).toFixed(10));
+  const model = {
+    state: Object.fromEntries(all.map((a) => [`X${a}`, 0])),
+    noise: all.map((a) => `W${a}`),
+    correlation: all.map((a) => all.map((b) => rho(a, b))),
+    equations: all.map((a) => `dX${a} = dW${a}`),
+    observables: { product: 'X39 X30', square: 'X39^2' },
+  };
+  const { observables } = await run(model, { dt: 1, paths: 1e5, seed: 1 });
+  expectMean(observables.product, rho(39, 30));
+  expectMean(observables.square, 1);
 });
