@@ -50,15 +50,19 @@ export function solveDrift(context: StepContext<unknown>, known: Vector, weight:
   return solveStages(context, [x], ([Y]) => [explicit.plus(drift(Y).times(weight))])[0];
 }
 
-/** Whether a scheme can be implicit in this model's drift. Far cheaper than trying one. */
+/** Refuses a model in whose drift no scheme can be implicit, before a large step is derived in vain. */
+export function requireSolvable(model: Model): void {
+  const index = commonIndex(model);
+  if (!index) return;
+  bands(
+    model.states.map((state) => model.drift.get(state, index)),
+    model.states.map(({ variable }) => ({ variable, index })),
+  );
+}
+
 export function canSolve(model: Model): boolean {
   try {
-    const index = commonIndex(model);
-    if (index)
-      bands(
-        model.states.map((state) => model.drift.get(state, index)),
-        model.states.map(({ variable }) => ({ variable, index })),
-      );
+    requireSolvable(model);
     return true;
   } catch (error) {
     if (error instanceof Refusal) return false;

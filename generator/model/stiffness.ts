@@ -66,14 +66,16 @@ function linearisation(model: Model, { parameters, t }: Outset): (most: number) 
       },
     );
   };
+  const evaluators = new Map<number, (expr: Expr) => number>();
   const at = (site: number): ((expr: Expr) => number) =>
-    evaluator((found, position) => (found.role === 'index' ? site : valueOf(found, position)));
+    cached(evaluators, site, () =>
+      evaluator((found, position) => (found.role === 'index' ? site : valueOf(found, position))),
+    );
   // A sum over an array is the same at every site, and is added up only once.
-  const anywhere = at(0);
   const withSumsDone = traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable') return expr;
     if (expr.op !== 'sum') return rebuild(expr, expr.args.map(recur));
-    return hasRole(expr, 'index') ? expr : variable('sum', 'constant', { data: [anywhere(expr)] });
+    return hasRole(expr, 'index') ? expr : variable('sum', 'constant', { data: [at(0)(expr)] });
   });
 
   let next = 0;
@@ -90,7 +92,7 @@ function linearisation(model: Model, { parameters, t }: Outset): (most: number) 
           return [
             first.get(row)! + site,
             first.get(column)! + (position ? here(position) : 0),
-            here(withSumsDone(value)),
+            here(row.index ? withSumsDone(value) : value),
           ];
         });
       })
@@ -103,7 +105,7 @@ function spectralRadius(J: readonly Nonzero[], size: number, shift: number): num
   let growth = 0;
   for (let pass = 0; pass < ITERATIONS; pass++) {
     const w = v.map((value) => -shift * value);
-    for (const [row, column, value] of J) w[row] += value * v[column];
+    for (const entry of J) w[entry[0]] += entry[2] * v[entry[1]];
     const norm = w.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
     if (norm === 0) return 0;
     if (2 * pass >= ITERATIONS) growth += Math.log(norm);

@@ -2,7 +2,7 @@
 import { mul } from '../../generator/algebra/arithmetic.js';
 import { numberOption } from '../../generator/scheme/options.js';
 import { defineScheme, type Scheme } from '../../generator/scheme/scheme.js';
-import { solveDrift } from '../implicit.js';
+import { requireSolvable, solveDrift } from '../implicit.js';
 import { strongTaylor } from '../increments.js';
 import { eulerMaruyama } from './euler-maruyama.js';
 
@@ -23,6 +23,7 @@ const driftImplicit = (id: string, base: Scheme): Scheme =>
     step(context) {
       const { sde, h, options } = context;
       if (options.theta === 0) return base.step(context);
+      requireSolvable(sde.model);
       const weight = mul(options.theta, h);
       return solveDrift(context, base.step(context).minus(sde.drift.times(weight)), weight);
     },

@@ -8,11 +8,21 @@
  */
 import { mul, neg } from '../../generator/algebra/arithmetic.js';
 import { along, type Direction } from '../../generator/algebra/derivative.js';
-import { constant, ONE, TIME, ZERO } from '../../generator/algebra/expr.js';
+import {
+  constant,
+  freeVariables,
+  ONE,
+  TIME,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../../generator/algebra/expr.js';
+import { cached, memoize } from '../../generator/collections.js';
+import type { Slot } from '../../generator/model/model.js';
 import { Sde, type Channel } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { defineScheme, type Scheme, type StepContext } from '../../generator/scheme/scheme.js';
-import { solveDrift } from '../implicit.js';
+import { requireSolvable, solveDrift } from '../implicit.js';
 import { timeIntegral } from '../noise/space-time.js';
 import { eulerTerms } from '../terms.js';
 import { FORMULAS, noiseWeights, type Formula } from './coefficients.js';
@@ -20,7 +30,20 @@ import { history, orStart } from './history.js';
 import { explicitStart, implicitStart } from './starters.js';
 
 const clock: Direction = (found) => (found === TIME ? ONE : ZERO);
-const P = (sde: Sde, r: Channel): Vector => sde.L(r, sde.drift);
+
+/** For each state, the components of the drift that depend on it. It spares P a pass over all the others. */
+const readers = memoize(({ drift }: Sde) => {
+  const found = new Map<Variable, [Slot, Expr][]>();
+  for (const entry of drift.entries)
+    for (const used of freeVariables(entry[1])) cached(found, used, () => []).push(entry);
+  return found;
+});
+
+function P(sde: Sde, r: Channel): Vector {
+  const driven = sde.column(r).entries;
+  return sde.L(r, new Vector(driven.flatMap(([{ variable }]) => readers(sde).get(variable) ?? [])));
+}
+
 const Q = (sde: Sde, r: Channel): Vector =>
   sde.along(sde.drift, sde.column(r)).plus(sde.column(r).map((value) => along(value, clock)));
 
@@ -44,6 +67,8 @@ function step(context: StepContext<unknown>, formula: Formula, improved: boolean
   const { x, h, k } = context;
   const { alpha, beta } = formula;
   const { gamma, eta } = noiseWeights(formula);
+  const implicit = beta[0].sign !== 0;
+  if (implicit) requireSolvable(context.sde.model);
   const { a, bdW } = eulerTerms(context);
   const [U, V] = improved ? improvedNoise(context, bdW) : [bdW, Vector.ZERO];
   const [, now, ...later] = alpha.map((_, j) =>
@@ -54,7 +79,6 @@ function step(context: StepContext<unknown>, formula: Formula, improved: boolean
       V.times(constant(eta[j])),
     ]),
   );
-  const implicit = beta[0].sign !== 0;
   const finish = (known: Vector): Vector =>
     implicit ? solveDrift(context, known, mul(constant(beta[0]), h)) : known;
   if (later.length === 0) return finish(now);

@@ -2,6 +2,7 @@ import { add, addAll, div, eq, lt, max, mul, select, sub } from '../../algebra/a
 import { partial } from '../../algebra/derivative.js';
 import {
   dependsOn,
+  freeVariables,
   isComparison,
   NAN,
   nodesOf,
@@ -119,7 +120,11 @@ function linearised(
     const entries = lattice.bands(F, unknowns);
     return { entries, divide: (b) => solveBanded(k, lattice.index, entries, b) };
   }
-  const J = F.map((component) => unknowns.map(({ variable }) => partial(component, variable)));
+  const J = F.map((component) =>
+    unknowns.map(({ variable }) =>
+      freeVariables(component).has(variable) ? partial(component, variable) : ZERO,
+    ),
+  );
   const entries = J.flatMap((values, row) =>
     values.flatMap((value, column) => (value === ZERO ? [] : { row, column, offset: 0, value })),
   );

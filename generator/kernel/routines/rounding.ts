@@ -1,5 +1,6 @@
-/** Telling a value from what rounding leaves of a zero. No test here depends on the units. */
+/** Telling a value from what rounding leaves of a zero. The tests are relative, so units do not matter. */
 import {
+  add,
   addAll,
   asPower,
   call,
@@ -13,6 +14,8 @@ import { integerValue, NAN, traversal, type Expr } from '../../algebra/expr.js';
 
 /** A sum this much smaller than its terms has at most four digits left. */
 const CANCELLED = 1e-12;
+/** The fill-in of a long ring decays, and would stay among the slow subnormal numbers for good. */
+const VANISHED = 1e-290;
 
 export const abs = (value: Expr): Expr => call('abs', value);
 
@@ -29,7 +32,9 @@ export const bulk = traversal<Expr>((expr, recur) => {
 
 /** The value, or exactly 0 if it has cancelled. */
 export const flushed = (value: Expr): Expr =>
-  value.op === 'add' ? select(lt(abs(value), mul(CANCELLED, bulk(value))), 0, value) : value;
+  value.op === 'add'
+    ? select(lt(abs(value), add(VANISHED, mul(CANCELLED, bulk(value)))), 0, value)
+    : value;
 
 /** The value, or NaN if it is zero, has cancelled or is infinite. */
 export const divisor = (value: Expr): Expr =>
