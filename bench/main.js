@@ -2,8 +2,9 @@
 import { cpus } from 'node:os';
 import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
+import stiff from './stiff.js';
 
-const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory };
+const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory, stiff };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown) {
