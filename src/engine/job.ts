@@ -21,6 +21,7 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
+import { instability } from './instability.js';
 import {
   explained,
   METHOD_OPTIONS,
@@ -68,12 +69,13 @@ export function resolveJob(
     options,
     estimator.averageFrom === undefined ? [] : [estimator.averageFrom],
   );
-  const method = resolveMethod(model, options, {
+  const outset = {
     parameters: bindParameters(model, parameters),
     t: plan.spans[0].start,
     h: plan.spans.reduce((longest, { h }) => Math.max(longest, h), 0),
     ...grid,
-  });
+  };
+  const method = resolveMethod(model, options, outset);
   const recipe = {
     model: model.document.toData(),
     method: { scheme: method.scheme.id, options: method.options ?? {}, boundary: method.boundary },
@@ -87,7 +89,7 @@ export function resolveJob(
     recipe,
     plan,
     parameters,
-    warnings: methodWarnings(model, method),
+    warnings: [...methodWarnings(model, method), ...instability(model, method, outset)],
   };
 }
 

@@ -52,7 +52,7 @@ test.each(['theta-euler', 'tamed-euler', 'bdf2-maruyama', 'balanced-euler'])(
     const settings = { dt: 0.05, tEnd: 10, paths: 4000, seed: 1, observe: { f: 'x^4' } };
     const euler = await run(cubic, { ...settings, scheme: 'euler-maruyama' });
     expect(euler.failedPaths).toBe(4000);
-    expect(euler.warnings.join()).toContain(scheme);
+    expect(euler.warnings.at(-1)).toContain(scheme);
     // E x⁴ = 1/2 in the stationary law. The bias is of the size of h times the drift's slope.
     expectMean((await run(cubic, { ...settings, scheme })).observables.f, 0.5, 0.15);
   },
@@ -152,6 +152,20 @@ describe('arrays', () => {
   ])('what cannot be solved is refused (%#)', async (source, reason) => {
     await expect(run(source, { scheme: 'theta-euler' })).rejects.toThrow(reason);
   });
+});
+
+test.each([
+  ['euler-maruyama', 190, false],
+  ['euler-maruyama', 210, true],
+  ['ab2-maruyama', 190, true],
+  ['am2-maruyama', 500, false],
+  ['am2-maruyama', 700, true],
+  ['tamed-euler', 700, true],
+  ['bdf3-maruyama', 1e9, false],
+])('%s at the rate %i warns that it is unstable: %s', async (scheme, rate, warns) => {
+  const settings = { scheme, tEnd: 0.1, dt: 0.01, paths: 1, backend: 'ts' };
+  const { warnings } = await run(model({ x: 1 }, `dx = -${rate}*x*dt + dW`), settings);
+  expect(warnings).toEqual(warns ? [expect.stringMatching(/is unstable.*theta-euler/)] : []);
 });
 
 describe('auto', () => {

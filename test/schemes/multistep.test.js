@@ -45,13 +45,18 @@ describe.each(Object.entries(ORDERS))('%s', (name, order) => {
     });
   });
 
-  test('agrees across back ends', async () => {
-    await expectBackendsAgree(SMALL, { scheme: `${name}-improved` });
-    const settings = { scheme: `${name}-maruyama`, paths: 5, dt: 1 / 16, saveAt: [0.3] };
+  test.each(['maruyama', 'improved'])('%s is the same in WebAssembly', async (form) => {
+    const settings = { scheme: `${name}-${form}`, paths: 5, dt: 1 / 16, saveAt: [0.3] };
     const on = (backend) => pathsOf(SMALL, { ...settings, backend });
     expectClose(await on('wasm'), await on('ts'));
   });
 });
+
+// The other formulas differ from these only in their coefficients.
+test.each(['ab3-improved', 'trapezoidal-maruyama', 'bdf3-improved'])(
+  '%s agrees across back ends',
+  (scheme) => expectBackendsAgree(SMALL, { scheme }),
+);
 
 test('the weights of the noise are those of the published table', () => {
   const shown = (name) =>

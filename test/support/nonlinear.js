@@ -39,7 +39,7 @@ export async function expectOrder(source, order, options) {
     dt: 1 / 32,
     levels: 4,
     seed: 1,
-    backend: 'wasm',
+    backend: source.exact ? 'ts' : 'wasm',
     threads: 1,
     ...options,
   });
