@@ -29,14 +29,17 @@ const chain = (size, boundary) =>
   });
 
 /** A fast y follows x², and drives z. The means obey linear equations, which gives E z(1). */
-const RATE = 1e5;
+const slaved = (rate) =>
+  modelFile(`slaved${rate}`, {
+    state: { x: 1, y: 0, z: 0 },
+    noise: ['W'],
+    equations: ['dx = -x*dt + 0.25*x*dW', `dy = ${rate}*(x^2 - y)*dt`, 'dz = y*dt'],
+  });
 const GROWTH = 2 * -1 + 0.25 ** 2;
-const SLAVED = modelFile('slaved', {
-  state: { x: 1, y: 0, z: 0 },
-  noise: ['W'],
-  equations: ['dx = -x*dt + 0.25*x*dW', `dy = ${RATE}*(x^2 - y)*dt`, 'dz = y*dt'],
-});
-const EXACT = (RATE / (RATE + GROWTH)) * (Math.expm1(GROWTH) / GROWTH - 1 / RATE);
+const exactAt = (rate) => (rate / (rate + GROWTH)) * (Math.expm1(GROWTH) / GROWTH - 1 / rate);
+
+/** Euler is unstable with fewer than rate/2 steps, so the gain grows in proportion to the rate. */
+const RATES = [1e4, 1e5];
 
 function ratio(first, second) {
   const [a, b] = fastest([first, second].map((args) => () => itogen(...args)));
@@ -44,13 +47,14 @@ function ratio(first, second) {
 }
 
 /** The run with the fewest steps, of a sequence a quarter apart, whose mean is surely within 1%. */
-function withinOnePercent(scheme, backend, fewest) {
-  for (let steps = fewest; steps < 10 * RATE; steps = Math.ceil(1.25 * steps)) {
+function withinOnePercent(rate, scheme, backend, fewest) {
+  const [model, exact] = [slaved(rate), exactAt(rate)];
+  for (let steps = fewest; steps < 10 * rate; steps = Math.ceil(1.25 * steps)) {
     const flags = { scheme, backend, threads: 1, paths: 40_000, dt: 1 / steps };
-    const result = itogen(SLAVED, flags);
+    const result = itogen(model, flags);
     const { mean, stderr } = result.observables.z;
-    if (Math.abs(mean - EXACT) + 2 * stderr < 0.01 * EXACT)
-      return scheme === EULER ? result : fastest([() => itogen(SLAVED, flags)])[0];
+    if (Math.abs(mean - exact) + 2 * stderr < 0.01 * exact)
+      return scheme === EULER ? result : fastest([() => itogen(model, flags)])[0];
   }
   throw new Error(`${scheme} did not reach 1%`);
 }
@@ -81,26 +85,29 @@ export default function stiff() {
         ),
       );
     }
-    // Euler is unstable with fewer than RATE/2 steps, so the gain grows in proportion to the rate.
-    const euler = withinOnePercent(EULER, backend, 0.505 * RATE);
-    const others = ['theta-euler', 'bdf2-maruyama'].map((scheme) =>
-      withinOnePercent(scheme, backend, 4),
-    );
-    runs.push(
-      ...[euler, ...others].map(({ scheme, steps, seconds }) => [
-        `${backend}, ${scheme}`,
-        String(steps),
-        figure(seconds),
-      ]),
-    );
-    const best = Math.min(...others.map(({ seconds }) => seconds));
-    targets.push(
-      target(`${backend}, Euler's time to 1% over the best`, euler.seconds / best, '>=', 20),
-    );
+    for (const rate of RATES) {
+      const euler = withinOnePercent(rate, EULER, backend, 0.505 * rate);
+      const others = ['theta-euler', 'bdf2-maruyama'].map((scheme) =>
+        withinOnePercent(rate, scheme, backend, 4),
+      );
+      runs.push(
+        ...[euler, ...others].map(({ scheme, steps, seconds }) => [
+          `${backend}, ${scheme}, rate ${rate}`,
+          String(steps),
+          figure(seconds),
+        ]),
+      );
+      const best = Math.min(...others.map(({ seconds }) => seconds));
+      targets.push(
+        target(
+          `${backend}, Euler's time to 1% over the best, rate ${rate}`,
+          euler.seconds / best,
+          '>=',
+          20,
+        ),
+      );
+    }
   }
-  show(`Reaching 1% error with a mode that decays at the rate ${RATE}`, [
-    ['', 'steps', 'seconds'],
-    ...runs,
-  ]);
+  show('Reaching 1% error with a fast decaying mode', [['', 'steps', 'seconds'], ...runs]);
   showTargets('Implicit schemes', targets);
 }

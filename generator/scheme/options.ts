@@ -46,15 +46,15 @@ export function numberOption<Fallback extends number | undefined>(
   };
 }
 
-export function readOptions(
-  specs: OptionSpecs = {},
+export function readOptions<Specs extends OptionSpecs>(
+  specs: Specs = {} as Specs,
   given: GivenOptions = {},
-): OptionValues<OptionSpecs> {
+): OptionValues<Specs> {
   const entries = documentFromObject(given, 'option').fields(Object.keys(specs));
   return Object.fromEntries(
     Object.entries(specs).map(([name, spec]) => [
       name,
       entries[name] ? spec.read(entries[name]) : spec.fallback,
     ]),
-  );
+  ) as OptionValues<Specs>;
 }

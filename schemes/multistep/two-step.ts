@@ -20,7 +20,7 @@ export const TWO_STEP_OPTIONS = {
 };
 
 /** The pairs (α, γ) that some state has. */
-function weightPairs({ alpha, gamma }: OptionValues<typeof TWO_STEP_OPTIONS>): number[][] {
+export function weightPairs({ alpha, gamma }: OptionValues<typeof TWO_STEP_OPTIONS>): number[][] {
   const rows = [alpha.rows[0], gamma.rows[0]];
   const length = Math.max(...rows.map((row) => row.length));
   return Array.from({ length }, (_, i) => rows.map((row) => row[i] ?? row[0]));

@@ -1,6 +1,9 @@
 import { InputError } from '../../generator/errors.js';
+import { bindParameters } from '../../generator/model/parameters.js';
 import { parametersOf } from '../engine/inputs.js';
-import { JOB_OPTIONS, resolveJob, type JobOptions } from '../engine/job.js';
+import { instability } from '../engine/instability.js';
+import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
+import { methodWarnings } from '../engine/method.js';
 import { captionFor, report, type RunResult } from '../engine/report.js';
 import { rejectUnknown } from '../engine/settings.js';
 import { openVenue, VENUE_OPTIONS, type VenueOptions } from '../engine/venue.js';
@@ -40,7 +43,6 @@ export async function sweep(
   }));
 
   const session = await openVenue(job, options, { repeats: points.length });
-  const caption = captionFor(job, session.backend, session.warnings);
   return session.during(async () => {
     const results = [];
     for (const [i, work] of works.entries()) {
@@ -50,11 +52,19 @@ export async function sweep(
         onProgress,
         signal: options.signal,
       });
+      const warnings = i === 0 ? job.warnings : warningsAt(work);
+      const caption = captionFor({ ...job, warnings }, session.backend, session.warnings);
       results.push({ parameters: points[i], ...report(caption, job.plan, tally.total, seconds) });
     }
     return { sweep: results };
   });
 }
+
+/** The scheme was chosen at the first point, and a later one may be too stiff for it. */
+const warningsAt = ({ model, method, outset, parameters }: Job): string[] => [
+  ...methodWarnings(model, { ...method, warning: undefined }),
+  ...instability(model, method, { ...outset, parameters: bindParameters(model, parameters) }),
+];
 
 function grid(values: Readonly<Record<string, readonly number[]>>): Record<string, number>[] {
   const axes = Object.entries(values);

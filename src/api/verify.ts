@@ -13,6 +13,7 @@ import { hasTableau } from '../../schemes/runge-kutta/scheme.js';
 import { explained, findScheme, tryScheme, type ChosenMethod } from '../engine/method.js';
 import { rejectUnknown } from '../engine/settings.js';
 import { openModel, type ModelSource } from '../source.js';
+import { verifyMultistep } from '../verify/by-coefficients.js';
 import { probeFor, verifyStep } from '../verify/by-series.js';
 import { verifyTableau } from '../verify/by-trees.js';
 import { REACH } from '../verify/conditions.js';
@@ -73,6 +74,9 @@ export function verify(source: string | TableauSpec, options: VerifyOptions = {}
     }
     return { scheme: scheme.id, ...verifyTableau(tableau, noise, own, !!claims.symplectic) };
   }
+
+  const multistep = options.model === undefined && verifyMultistep(method, claims, wanted);
+  if (multistep) return { scheme: scheme.id, ...multistep };
 
   if (claims.symplectic)
     throw new InputError(

@@ -16,9 +16,9 @@ import type { ChosenMethod } from './method.js';
 const DISTURBANCE = 1e-9;
 const STEPS = 500;
 
-/** A warning if the scheme that the user named amplifies the fastest decaying mode of the initial state. */
+/** A warning if the scheme amplifies the fastest decaying mode of the initial state. */
 export function instability(model: Model, method: ChosenMethod, outset: Outset): string[] {
-  const rate = method.reason === undefined && stiffRate(model, outset);
+  const rate = stiffRate(model, outset);
   if (!rate || !amplifies(method, rate * outset.h)) return [];
   const shown = (value: number): number => Number(value.toPrecision(2));
   const others = canSolve(model) ? ', or theta-euler or bdf2-maruyama' : '';

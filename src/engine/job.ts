@@ -55,6 +55,7 @@ export interface Job extends Work, Program {
   readonly model: Model;
   readonly method: ChosenMethod;
   readonly recipe: Recipe;
+  readonly outset: Outset;
   readonly warnings: readonly string[];
 }
 
@@ -95,7 +96,12 @@ export function resolveJob(
     recipe,
     plan,
     parameters,
-    warnings: [...methodWarnings(model, method), ...instability(model, method, outset)],
+    outset,
+    warnings: [
+      ...methodWarnings(model, method),
+      // `auto` has looked already.
+      ...(method.reason ? [] : instability(model, method, outset)),
+    ],
   };
 }
 

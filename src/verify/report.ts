@@ -24,6 +24,15 @@ export interface Claims {
   readonly symplectic?: boolean;
 }
 
+export interface RecurrenceFacts {
+  /** C in the global error C h^p, relative to the first neglected derivative. */
+  readonly errorConstant: string;
+  /** No root of ρ lies outside the unit circle, and those on it are simple. */
+  readonly zeroStable: boolean;
+  /** Besides, 1 is the only root on the circle. */
+  readonly stronglyStable: boolean;
+}
+
 export interface Verification {
   readonly scheme: string;
   /** How the orders were found: from trees, from the generated step, or from a multistep formula. */
@@ -43,6 +52,7 @@ export interface Verification {
     Partial<Record<NoiseClass, { strongOrder: number | null; weakOrder: number | null }>>
   >;
   readonly symplectic?: boolean;
+  readonly recurrence?: RecurrenceFacts;
   readonly tolerance?: number;
   /** With free symbols: the expressions that must vanish, and values that make them. */
   readonly equations?: readonly string[];

@@ -24,7 +24,7 @@ describe('structure', () => {
     [['dX = sign(X) dW'], 'scalar diagonal commutative autonomous'],
     [['dX = dW1', 'dY = max(X - 100, 0) dW2'], 'autonomous'],
     [['dX = dW1', 'dY = 1e-30 X dW2'], 'autonomous linear'],
-    [['dX = (1 + X exp(-10 (t - 5000)^2)) dW'], 'scalar diagonal commutative'],
+    [['dX = (1 + X exp(-10 (t - 5000)^2)) dW'], 'scalar diagonal commutative linear'],
     [['dX = (1 + exp(-(X/1e-9)^2)) dW'], 'scalar diagonal commutative autonomous'],
     [['dX = (2 + tanh(X - 2000)) dW'], 'scalar diagonal commutative autonomous'],
     [['dX = (1 + 1/(1 + (1e12 X)^2)) dW'], 'scalar diagonal commutative autonomous'],

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { exportNoise, replay, run } from '../../src/index.ts';
+import { exportNoise, replay, run, sweep } from '../../src/index.ts';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 import { expectOrder, model, NONLINEAR } from '../support/nonlinear.js';
@@ -219,4 +219,14 @@ describe('auto', () => {
       expect((await replay(relaxing, table)).scheme).toBe(scheme);
     }
   });
+});
+
+test('a sweep warns at the points where its scheme is unstable', async () => {
+  const decay = { parameters: { k: 1 }, state: { x: 1 }, drift: { x: '-k*x' } };
+  const points = (await sweep(decay, { k: [1, 410, 2] }, { paths: 1 })).sweep;
+  expect(points.map(({ warnings }) => /unstable/.test(warnings.join()))).toEqual([
+    false,
+    true,
+    false,
+  ]);
 });

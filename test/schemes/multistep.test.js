@@ -3,7 +3,8 @@ import { Rational } from '../../generator/algebra/rational.ts';
 import { range } from '../../generator/collections.ts';
 import { FORMULAS, noiseWeights } from '../../schemes/multistep/coefficients.ts';
 import { exportNoise, replay, run } from '../../src/index.ts';
-import { checkRecurrence, verifyMultistep } from '../../src/verify/multistep.ts';
+import { verify } from '../../src/api/verify.ts';
+import { checkRecurrence } from '../../src/verify/by-coefficients.ts';
 import { expectBackendsAgree, expectClose, logSlope, pathsOf } from '../support/index.js';
 import { expectOrder, model, NONLINEAR } from '../support/nonlinear.js';
 
@@ -36,11 +37,10 @@ describe.each(Object.entries(ORDERS))('%s', (name, order) => {
   });
 
   test('meets its order and root conditions exactly', () => {
-    expect(verifyMultistep(`${name}-improved`)).toMatchObject({
+    expect(verify(`${name}-improved`)).toMatchObject({
       deterministicOrder: order,
       strongOrder: 0.5,
-      zeroStable: true,
-      stronglyStable: true,
+      recurrence: { zeroStable: true, stronglyStable: true },
       failed: [],
     });
   });
@@ -170,20 +170,30 @@ describe('the check of a recurrence', () => {
 
   test('gives the known error constants', () => {
     const constants = ['ab2', 'trapezoidal', 'am3', 'bdf2'].map(
-      (name) => verifyMultistep(`${name}-maruyama`).errorConstant,
+      (name) => verify(`${name}-maruyama`).recurrence.errorConstant,
     );
     expect(constants).toEqual(['5/12', '-1/12', '-19/720', '-1/3']);
-    expect(verifyMultistep('two-step-bokor')).toMatchObject({
+    expect(verify('two-step-bokor')).toMatchObject({
       strongOrder: 1,
       deterministicOrder: 1,
-      errorConstant: '1/6',
+      recurrence: { errorConstant: '1/6' },
     });
-    expect(verifyMultistep('milstein')).toBeUndefined();
+    expect(verify('two-step-bokor', { options: { gamma: 1 } })).toMatchObject({
+      deterministicOrder: 2,
+      recurrence: { zeroStable: true, stronglyStable: false },
+    });
+    expect(verify('ab2-maruyama', { claims: { deterministicOrder: 3 } }).holds).toBe(false);
+    expect(() => verify('ab2-maruyama', { claims: { strongOrder: 1 } })).toThrow(/converge/);
   });
 
   test('finds a wrong coefficient, and an order claimed too high', () => {
-    expect(check([12, -12, 0], [5, 8, 1], 3).failed[0]).toEqual({ tree: 't^1', residual: '-1/6' });
-    expect(check([2, -2, 0], [0, 3, -1], 3).failed).toEqual([{ tree: 't^3', residual: '5/2' }]);
+    expect(check([12, -12, 0], [5, 8, 1], 3).failed[0]).toMatchObject({
+      tree: 't^1',
+      residual: '-1/6',
+    });
+    expect(check([2, -2, 0], [0, 3, -1], 3).failed).toMatchObject([
+      { tree: 't^3', residual: '5/2' },
+    ]);
   });
 
   test.each([

@@ -53,13 +53,20 @@ function text(result: Verification): string {
       ? `from trees, to a tolerance of ${tolerance}`
       : 'from trees, in exact arithmetic',
     series: 'from the series of its generated step',
-    coefficients: 'from its coefficients',
+    coefficients:
+      'from its coefficients; the orders with noise are those that its source proves from them',
   }[by];
   const summary = [
     `${scheme}, ${method}${equations ? ', for all values of its symbols' : ''}`,
     table([['noise', 'strong order', 'weak order'], ...rows], Infinity),
     `deterministic order ${order(result.deterministicOrder, 'deterministic')}${symplectic === undefined ? '' : symplectic ? '; symplectic' : '; not symplectic'}`,
   ];
+  if (result.recurrence?.zeroStable) {
+    const { stronglyStable, errorConstant } = result.recurrence;
+    summary.push(
+      `the root condition holds ${stronglyStable ? 'strongly' : 'weakly'}; error constant ${errorConstant}`,
+    );
+  }
   if (equations) {
     const values = solutions!.map(
       (solution) =>
