@@ -1,4 +1,16 @@
-import { add, addAll, div, eq, lt, max, mul, select, sub } from '../../algebra/arithmetic.js';
+import {
+  add,
+  addAll,
+  div,
+  eq,
+  le,
+  lt,
+  max,
+  mul,
+  select,
+  sub,
+  type Operand,
+} from '../../algebra/arithmetic.js';
 import { partial } from '../../algebra/derivative.js';
 import {
   dependsOn,
@@ -17,7 +29,7 @@ import { solveBanded, type Band } from './banded.js';
 import { abs, bulk } from './rounding.js';
 import { solve } from './solve.js';
 
-const PLAIN_ITERATIONS = 20;
+const PLAIN_ITERATIONS = 15;
 const DAMPED_ITERATIONS = 100;
 /** Convergence is quadratic, so after a relative step this small only rounding error is left. */
 const CONVERGED = 1e-8;
@@ -36,8 +48,8 @@ export interface Lattice {
  * A root of `residual` near `guess`, or NaN if none is found. The Jacobian is symbolic, so `residual`
  * must build expressions only, and write no statement.
  *
- * A step that does not lower the residual is halved. In a stiff system a good step may well raise it,
- * so there full steps are tried first, and the halving starts afresh from the guess.
+ * Full steps come first: they are cheaper, and in a stiff system a good one may well raise the residual.
+ * If they fail, the search starts afresh and halves any step that does not lower it.
  */
 export function newton(
   k: Builder,
@@ -71,42 +83,53 @@ export function newton(
     return mul(ROUNDING, addAll([bulk(F[i]), ...coupling]));
   };
 
-  const steps = y.map(() => k.slot('step', ZERO, over));
-  const best = k.variable('best', Number.MAX_VALUE);
-  const isSystem = over || y.length > 1;
-  const plainLeft = k.variable('plain', PLAIN_ITERATIONS);
-  const exhausted = k.repeat(PLAIN_ITERATIONS + DAMPED_ITERATIONS, () => {
-    const values = F.map((component) => k.store('F', component, over));
-    const excess = values.map((value, i) =>
-      k.store('excess', max(sub(abs(value), noise(i)), 0), over),
-    );
-    const size = total('size', excess);
-    const full = divide(values);
-    const whole = isSystem ? mul(FLOOR, total('whole', y.map(abs))) : ZERO;
-    const unsettled = total(
+  /** The sum of `weight` over the unknowns that these steps would still move. */
+  const unsettled = (steps: readonly Expr[], weight: (i: number) => Operand): Expr => {
+    const whole = over || y.length > 1 ? mul(FLOOR, total('whole', y.map(abs))) : ZERO;
+    const isSmall = (i: number): Expr => le(abs(steps[i]), mul(CONVERGED, add(abs(y[i]), whole)));
+    return total(
       'unsettled',
-      full.map((step, i) => {
-        const scale = add(abs(y[i]), whole);
-        return select(lt(abs(step), mul(CONVERGED, scale)), 0, excess[i]);
-      }),
+      y.map((_, i) => select(isSmall(i), 0, weight(i))),
     );
-    const done = k.let('done', eq(unsettled, 0));
-    const accepted = k.let('accepted', select(done, 1, lt(size, best)));
-    const lowered = select(accepted, size, best);
-    k.set(best, isSystem ? select(lt(0, plainLeft), best, lowered) : lowered);
-    const afresh = isSystem ? k.let('afresh', select(done, 0, eq(plainLeft, 1))) : ZERO;
-    if (isSystem) k.set(plainLeft, sub(plainLeft, 1));
-    k.each(over, () =>
-      unknowns.forEach(({ variable }, i) => {
-        const step = entryOf(steps[i]);
-        k.set(steps[i].variable, select(accepted, full[i], div(step, 2)), over);
-        const moved = select(accepted, sub(y[i], step), add(y[i], step));
-        k.set(variable, select(afresh, guess[i], moved), over);
-      }),
-    );
-    return sub(1, done);
+  };
+
+  const plainFailed = k.repeat(PLAIN_ITERATIONS, () => {
+    const steps = divide(F);
+    const moving = unsettled(steps, () => 1);
+    unknowns.forEach((slot, i) => k.assign(slot, sub(y[i], steps[i])));
+    return moving;
   });
-  return y.map((unknown) => k.store('root', select(exhausted, NAN, unknown), over));
+
+  k.when(plainFailed, () => {
+    k.note('Again, with damping');
+    unknowns.forEach((slot, i) => k.assign(slot, guess[i]));
+    const steps = y.map(() => k.slot('step', ZERO, over));
+    const best = k.variable('best', Number.MAX_VALUE);
+    const exhausted = k.repeat(DAMPED_ITERATIONS, () => {
+      const excess = F.map((value, i) =>
+        k.store('excess', max(sub(abs(value), noise(i)), 0), over),
+      );
+      const size = total('size', excess);
+      const full = divide(F);
+      const done = k.let(
+        'done',
+        eq(
+          unsettled(full, (i) => excess[i]),
+          0,
+        ),
+      );
+      const accepted = k.let('accepted', select(done, 1, lt(size, best)));
+      k.set(best, select(accepted, size, best));
+      unknowns.forEach((slot, i) => {
+        const step = entryOf(steps[i]);
+        k.assign(steps[i], select(accepted, full[i], div(step, 2)));
+        k.assign(slot, select(accepted, sub(y[i], step), add(y[i], step)));
+      });
+      return sub(1, done);
+    });
+    unknowns.forEach((slot, i) => k.assign(slot, select(exhausted, NAN, y[i])));
+  });
+  return y;
 }
 
 /** The nonzeros of the Jacobian, and the solution of a system in it. */
