@@ -22,10 +22,19 @@ test.each([
   ['sso1', OPTIMAL, 'one state', 1],
   ['sso1', OPTIMAL, 'linear', 1],
   ['balanced-taylor', {}, 'scalar', 1.5],
-  ['balanced-taylor', { order: 2 }, 'one state', 2],
 ])('%s %j on the %s model has order %f', (scheme, options, name, order) =>
   expectOrder(MODELS[name], order, { scheme, options, paths: 400 }),
 );
+
+// The error holds |I_1111|, whose tails are heavy, and the damping bends the line at longer steps.
+test('balanced-taylor has order 2 when asked', () =>
+  expectOrder(MODELS['one state'], 2, {
+    scheme: 'balanced-taylor',
+    options: { order: 2 },
+    dt: 1 / 256,
+    paths: 4000,
+    backend: 'wasm',
+  }));
 
 test('sso1 has order 1 where the noises do not commute', () =>
   expectOrder(MODELS.general, 1, { scheme: 'sso1', reference: 'milstein', dt: 1 / 8 }));
