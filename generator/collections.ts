@@ -18,6 +18,8 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
 
 export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
+export const factorial = (n: number): number => (n === 0 ? 1 : n * factorial(n - 1));
+
 export function partition<T>(items: readonly T[], test: (item: T) => boolean): [T[], T[]] {
   const parts: [T[], T[]] = [[], []];
   for (const item of items) parts[test(item) ? 0 : 1].push(item);

@@ -1,7 +1,8 @@
 /** exp, log, pow and their relatives on vectors, without branches or tables. */
+import { factorial } from '../collections.js';
 import type { Assembler, Value, Vec } from './assembler.js';
 import { bitsOf } from './ir.js';
-import { economize, factorial, polynomial } from './polynomials.js';
+import { economize, polynomial } from './polynomials.js';
 
 /** Adding this rounds a small double to a whole number, which is then the low bits of the sum. */
 export const ROUNDER = 1.5 * 2 ** 52;

@@ -1,9 +1,6 @@
 import { range } from '../collections.js';
 import type { Assembler, Value, Vec } from './assembler.js';
 
-export const factorial = (n: number): number =>
-  range(n).reduce((product, k) => product * (k + 1), 1);
-
 /**
  * The first `terms` coefficients of a power series, adjusted to stand in for all of it on
  * [lower, upper]. Each higher term is traded for the Chebyshev polynomial that shares it, which

@@ -1,9 +1,9 @@
 /** The random stream on vectors. `src/runtime/random.ts` defines it, one path at a time. */
-import { range } from '../collections.js';
+import { factorial, range } from '../collections.js';
 import type { Address, Assembler, Vec } from './assembler.js';
 import { LARGEST_S2, splitExponent } from './exponential.js';
 import type { Operand, Routine } from './ir.js';
-import { economize, factorial, polynomial } from './polynomials.js';
+import { economize, polynomial } from './polynomials.js';
 
 const GOLDEN = 0x9e3779b97f4a7c15n;
 

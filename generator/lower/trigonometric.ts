@@ -1,8 +1,9 @@
 /** The trigonometric functions and their inverses on vectors. */
 import { Rational } from '../algebra/rational.js';
+import { factorial } from '../collections.js';
 import type { Assembler, Vec } from './assembler.js';
 import { isNegative, ROUNDER } from './exponential.js';
-import { economize, factorial, polynomial } from './polynomials.js';
+import { economize, polynomial } from './polynomials.js';
 
 /** π as three pieces of 32 bits and a remainder; a piece times 2^21 or less is exact. */
 const PI_PIECES = ((): number[] => {

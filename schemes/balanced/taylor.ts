@@ -2,17 +2,18 @@
  * An Itô–Taylor increment of order p, damped by D = d |I_1...1| with 2p ones. Damping by h or by any
  * shorter integral would lower the order.
  */
-import { call, div, mul, pow, sub } from '../../generator/algebra/arithmetic.js';
+import { call, div } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
+import { hermite } from '../../generator/algebra/hermite.js';
+import { factorial } from '../../generator/collections.js';
 import { choiceOption } from '../../generator/scheme/options.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
 import { incrementOf, singleNoise, strongTaylor } from '../increments.js';
 import { matrixOption } from '../weights.js';
 import { balance, declared } from './balance.js';
 
-/** The n-fold Itô integral of one noise, by the recurrence of the Hermite polynomials. */
-const repeated = (n: number, dW: Expr, h: Expr): Expr =>
-  n < 2 ? pow(dW, n) : div(sub(mul(dW, repeated(n - 1, dW, h)), mul(h, repeated(n - 2, dW, h))), n);
+/** The n-fold Itô integral of one noise. */
+const repeated = (n: number, dW: Expr, h: Expr): Expr => div(hermite(n, dW, h), factorial(n));
 
 export const balancedTaylor = defineScheme({
   id: 'balanced-taylor',

@@ -13,10 +13,10 @@ import { Space } from '../space.js';
 export const KOMORI = 'Komori, Exponential Runge–Kutta methods for stiff SDEs';
 
 export const exponent = choiceOption(
-  'what the exponential holds; none gives the underlying Runge–Kutta scheme',
+  'What the exponential holds; none gives the underlying Runge–Kutta scheme',
   ['linear', 'none'],
 );
-export const node = numberOption('the time of the second stage, in steps', 1, {
+export const node = numberOption('The time of the second stage, in steps', 1, {
   min: 0.01,
   max: 1,
 });

@@ -26,8 +26,8 @@ export const serkW2 = defineScheme({
   calculus: 'ito',
   options: {
     exponent,
-    a1: numberOption('the time of the first diffusion stage, in steps', 1, { min: 0, max: 3 }),
-    a2: numberOption('the time of the other two', 0.5, { min: 0, max: 3 }),
+    a1: numberOption('The time of the first diffusion stage, in steps', 1, { min: 0, max: 3 }),
+    a2: numberOption('The time of the other two', 0.5, { min: 0, max: 3 }),
   },
   orders: () => ({ general: { strong: null, weak: 2 }, none: { strong: 2, weak: 2 } }),
   step(context) {

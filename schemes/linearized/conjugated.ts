@@ -44,7 +44,7 @@ const conjugated = (rule: 'linearization' | 'euler'): Scheme =>
     title: `Conjugated local linearization${rule === 'euler' ? ', with Euler for the random ODE' : ''}`,
     source: `Carbonell, Biscay, Jimenez and de la Cruz (2007), ${rule === 'euler' ? 'section 3' : '(25)'}`,
     calculus: 'stratonovich',
-    options: { mu: numberOption('the rate of the Ornstein–Uhlenbeck drivers', 1, { min: 0 }) },
+    options: { mu: numberOption('The rate of the Ornstein–Uhlenbeck drivers', 1, { min: 0 }) },
     orders: () => ({
       commutative: { strong: 1, weak: 1 },
       none: rule === 'euler' ? { strong: 1, weak: 1 } : { strong: 2, weak: 2 },

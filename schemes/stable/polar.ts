@@ -25,7 +25,7 @@ export const MARDONES = 'Mardones and Mora (2013)';
 export const MOST_STATES = 40;
 
 export const options = {
-  variables: choiceOption('what stands in for the increments', ['two-point', 'uniform']),
+  variables: choiceOption('What stands in for the increments', ['two-point', 'uniform']),
 };
 export type Context = StepContext<{ variables: 'two-point' | 'uniform' }>;
 

@@ -1,11 +1,11 @@
 import { div, ne, select } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { sumOver } from '../../generator/algebra/indexing.js';
-import { cached, range } from '../../generator/collections.js';
+import { cached, factorial, range } from '../../generator/collections.js';
 import type { Wiener } from '../../generator/model/model.js';
 import type { Channel, Sde } from '../../generator/model/sde.js';
 import type { Vector } from '../../generator/model/vector.js';
-import { factorial, type Word } from './words.js';
+import { type Word } from './words.js';
 
 /** A word has at most this many noises in it. */
 const PLACES = 4;

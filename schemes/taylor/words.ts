@@ -3,8 +3,9 @@
  * letter 0 is time. I is an Itô integral and J a Stratonovich one.
  */
 import { add, addAll, div, mul, mulAll, pow, sub } from '../../generator/algebra/arithmetic.js';
-import { ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
-import { cached } from '../../generator/collections.js';
+import { ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { hermite } from '../../generator/algebra/hermite.js';
+import { cached, factorial } from '../../generator/collections.js';
 import type { Calculus } from '../../generator/model/model.js';
 
 export type Word = readonly number[];
@@ -12,8 +13,6 @@ export type Word = readonly number[];
 /** The power of h that the integral is of the size of. */
 export const orderOf = (word: Word): number =>
   word.reduce((order, letter) => order + (letter === 0 ? 1 : 0.5), 0);
-
-export const factorial = (n: number): number => (n === 0 ? 1 : n * factorial(n - 1));
 
 function precedes(a: Word, b: Word): boolean {
   const i = a.findIndex((letter, n) => letter !== b[n]);
@@ -80,12 +79,10 @@ export function mean(calculus: Calculus, word: Word, h: Expr): Expr {
 
 /** E[J_w | the increments]. For I_w it is the Wick product of the integrators' increments over |w|!. */
 export function meanGivenIncrements(word: Word, h: Expr, dW: (letter: number) => Expr): Expr {
-  const hermite = (n: number, x: Expr): Expr =>
-    n < 1 ? ONE : sub(mul(x, hermite(n - 1, x)), mul(n - 1, h, hermite(n - 2, x)));
   return contracted(word, 0.5, (w) => {
     const factors = [...new Set(w)].map((letter) => {
       const count = w.filter((other) => other === letter).length;
-      return letter === 0 ? pow(h, count) : hermite(count, dW(letter));
+      return letter === 0 ? pow(h, count) : hermite(count, dW(letter), h);
     });
     return div(mulAll(factors), factorial(w.length));
   });

@@ -17,16 +17,9 @@ import {
   sub,
 } from '../../generator/algebra/arithmetic.js';
 import { along } from '../../generator/algebra/derivative.js';
-import {
-  ONE,
-  TIME,
-  variable,
-  ZERO,
-  type Expr,
-  type Variable,
-} from '../../generator/algebra/expr.js';
+import { TIME, variable, ZERO, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { element, substitute } from '../../generator/algebra/indexing.js';
-import { range } from '../../generator/collections.js';
+import { factorial, range } from '../../generator/collections.js';
 import { InputError } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { STEP, type Kernel } from '../../generator/kernel/kernel.js';
@@ -35,7 +28,7 @@ import { Sde } from '../../generator/model/sde.js';
 import { assemble } from '../../generator/scheme/assemble.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
-import { factorial } from '../../schemes/taylor/words.js';
+import { hermite } from '../../generator/algebra/hermite.js';
 
 /** The parameter that holds the coefficients, by step, observable and polynomial. No model can have this name. */
 export const COEFFICIENTS = 'Hermite coefficients';
@@ -51,11 +44,7 @@ const degrees = (count: number, degree: number): number[][] =>
       );
 
 /** Orthonormal under the standard normal law. */
-function hermite(n: number, x: Expr): Expr {
-  const plain = (m: number): Expr =>
-    m < 1 ? ONE : sub(mul(x, plain(m - 1)), mul(m - 1, plain(m - 2)));
-  return div(plain(n), sqrt(factorial(n)));
-}
+const orthonormal = (n: number, x: Expr): Expr => div(hermite(n, x), sqrt(factorial(n)));
 
 /**
  * Without `steps`, the kernel that fits: after each step its outputs are the remainders times the
@@ -113,7 +102,7 @@ export function hermiteKernel(
     const basis = degrees(2 * xi.length, degree)
       .slice(1)
       .map((powers) => {
-        const product = mulAll([...xi, ...past].map((x, i) => hermite(powers[i], x)));
+        const product = mulAll([...xi, ...past].map((x, i) => orthonormal(powers[i], x)));
         // The first step has no past.
         return k.let(
           'H',

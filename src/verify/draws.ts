@@ -2,11 +2,10 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { ONE, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { Rational } from '../../generator/algebra/rational.js';
-import { range } from '../../generator/collections.js';
+import { factorial, range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Model } from '../../generator/model/model.js';
 import type { Noise, Source } from '../../generator/scheme/noise.js';
-import { factorial } from '../../schemes/taylor/words.js';
 import type { Law, RandomVariables } from './moments.js';
 import { NotExpandable } from './series.js';
 

@@ -6,7 +6,7 @@ import { add, addAll, call, div, mul, sub } from '../../generator/algebra/arithm
 import { evaluator, type Valuation } from '../../generator/algebra/evaluate.js';
 import { TIME, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
-import { range } from '../../generator/collections.js';
+import { factorial, range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { STEP } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
@@ -15,7 +15,7 @@ import { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { buildStepper, type Method, type Stepper } from '../../generator/scheme/stepper.js';
-import { factorial, orderOf, type Word } from '../../schemes/taylor/words.js';
+import { orderOf, type Word } from '../../schemes/taylor/words.js';
 import { unitDraws } from './draws.js';
 import { Interpreter } from './interpret.js';
 import { RandomVariables } from './moments.js';

@@ -12,9 +12,8 @@ import {
   type Variable,
 } from '../../generator/algebra/expr.js';
 import { rebuild } from '../../generator/algebra/indexing.js';
-import { cached } from '../../generator/collections.js';
+import { cached, factorial } from '../../generator/collections.js';
 import type { Block } from '../../generator/kernel/kernel.js';
-import { factorial } from '../../schemes/taylor/words.js';
 import { NotExpandable, type Series, type SeriesAlgebra } from './series.js';
 
 const ARGUMENT = variable('x', 'local');

@@ -1,6 +1,5 @@
 /** Coloured rooted trees, which index the terms of a stochastic B-series (Burrage and Burrage, 2000). */
-import { cached, range } from '../../generator/collections.js';
-import { factorial } from '../../schemes/taylor/words.js';
+import { cached, factorial, range } from '../../generator/collections.js';
 
 /**
  * `f` is the drift and a number the column of that noise. `v` is the flight of a second-order model,

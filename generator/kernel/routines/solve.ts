@@ -2,11 +2,10 @@ import { add, addAll, div, lt, mul, select, sub } from '../../algebra/arithmetic
 import { constant, ZERO, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import { range } from '../../collections.js';
+import type { Matrix } from '../../algebra/matrix.js';
 import type { Builder } from '../builder.js';
 import { eliminate } from './eliminate.js';
 import { abs, divisor, flushed } from './rounding.js';
-
-export type Matrix = readonly (readonly Expr[])[];
 
 /** Up to here the entries stay in registers, which is several times faster than loops over an array. */
 const MOST_UNROLLED = 4;
