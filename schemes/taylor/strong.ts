@@ -2,10 +2,12 @@
 import { add, div, mul, pow, sub } from '../../generator/algebra/arithmetic.js';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import type { Calculus } from '../../generator/model/model.js';
+import { Vector } from '../../generator/model/vector.js';
 import { defineScheme, type Scheme, type StepContext } from '../../generator/scheme/scheme.js';
 import { AREA_OPTIONS, keepsOrderOne, levyArea } from '../noise/areas.js';
 import { timeIntegral } from '../noise/space-time.js';
 import { squareIntegral } from '../noise/square-integral.js';
+import { eulerTerms } from '../terms.js';
 import type { Alphabet } from './alphabet.js';
 import { taylorStep, type Truncation } from './expansion.js';
 import { mean, orderOf, type Word } from './words.js';
@@ -35,6 +37,27 @@ export function timeAndOneNoise(
   return sub(div(add(mul(h, pow(dW, 2)), squareIntegral(noise, j)), 2), mul(dW, dZ));
 }
 
+const FEW_PAIRS = 3;
+
+/**
+ * Where the noises commute, Σ L_j b_k dW_j dW_k is the derivative of Σ b_k dW_k along itself. That is one
+ * term in place of one for each pair, which matters for a basket of correlated assets.
+ */
+function contractedStep(context: StepContext<unknown>): Vector {
+  const { sde, x, h, k } = context;
+  const { a, bdW } = eulerTerms(context);
+  const square = k.define('LbdW', 'Σ Lj bk dWj dWk', sde.along(sde.noiseTerm, sde.noiseTerm));
+  const trace =
+    sde.calculus === 'ito'
+      ? k.define(
+          'Lb',
+          'Σ Lj bj',
+          sde.sum((j) => sde.L(j, sde.column(j))),
+        )
+      : Vector.ZERO;
+  return x.plus(a.times(h), bdW, square.minus(trace.times(h)).times(0.5));
+}
+
 const orderOne = (id: string, title: string, calculus: Calculus, source: string): Scheme =>
   defineScheme({
     id,
@@ -47,13 +70,18 @@ const orderOne = (id: string, title: string, calculus: Calculus, source: string)
       commutative: { strong: 1, weak: 1 },
     }),
     step: (context) =>
-      taylorStep(context, {
-        ...ofOrder(1, context),
-        sample(lyndon, alphabet) {
-          const [j, k] = lyndon.map((letter) => alphabet.channel(letter));
-          return div(add(mul(context.sde.dW(j), context.sde.dW(k)), levyArea(context, j, k)), 2);
-        },
-      }),
+      context.structure.interactions.length > FEW_PAIRS && context.structure.is('commutative').holds
+        ? contractedStep(context)
+        : taylorStep(context, {
+            ...ofOrder(1, context),
+            sample(lyndon, alphabet) {
+              const [j, k] = lyndon.map((letter) => alphabet.channel(letter));
+              return div(
+                add(mul(context.sde.dW(j), context.sde.dW(k)), levyArea(context, j, k)),
+                2,
+              );
+            },
+          }),
   });
 
 const higher = (calculus: Calculus, order: number, section: string): Scheme =>

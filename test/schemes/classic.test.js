@@ -1,6 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
-import { expectBackendsAgree, expectMean, HESTON_BIAS, logSlope } from '../support/index.js';
+import {
+  expectBackendsAgree,
+  expectClose,
+  expectMean,
+  HESTON_BIAS,
+  logSlope,
+} from '../support/index.js';
+import { expectOrder } from '../support/nonlinear.js';
 
 /** The state B follows the driving noise, so that the exact solution is an observable. */
 const solved = (equation, exact) => ({
@@ -63,4 +70,35 @@ test('auto says what it took and why', async () => {
   expect(await choice({ state: { X: 0 }, noise: 'W', diffusion: { X: '2 + sign(X)' } })).toMatch(
     /^euler-maruyama: .* discontinuous/,
   );
+});
+
+describe.each(['milstein', 'stratonovich-taylor-1'])('%s with many commuting pairs', (scheme) => {
+  const mix = '(0.1 dW1 + 0.2 dW2 + 0.2 dW3 + 0.4 dW4)';
+
+  test('has strong order 1', async () => {
+    const model = {
+      state: { X: 1 },
+      noise: ['W1', 'W2', 'W3', 'W4'],
+      equations: [`dX = X/8 dt + sqrt(1 + X^2) ${mix}`],
+      exact: { X: `sinh(asinh(1) + ${mix.replaceAll('d', '')})` },
+    };
+    await expectOrder(model, 1, { scheme, paths: 1000 });
+    await expectBackendsAgree(model, { scheme });
+  });
+
+  test('treats an array as it does a scalar', async () => {
+    const noise = ['W1', 'W2', 'W3', 'W4'];
+    const scalar = { state: { X: 1 }, noise, equations: [`dX = sin(X) ${mix}`] };
+    const array = {
+      indices: { i: { size: 3 } },
+      state: { 'x[i]': 1 },
+      noise,
+      equations: [`dx[i] = sin(x[i]) ${mix}`],
+      observables: { X: 'x[2]' },
+    };
+    const [first, second] = await Promise.all(
+      [scalar, array].map((model) => run(model, { scheme, paths: 3, seed: 1 })),
+    );
+    expectClose(second.observables.X.mean, first.observables.X.mean);
+  });
 });
