@@ -1,0 +1,297 @@
+/** A solver's functions, one for each section of its kernel. */
+import { TIME, variable, type Expr, type Variable } from '../../algebra/expr.js';
+import {
+  allBlocks,
+  draws,
+  read,
+  STEP,
+  written,
+  type Block,
+  type Kernel,
+} from '../../kernel/kernel.js';
+import { share } from '../../kernel/share.js';
+import type { Requirement } from '../../model/model.js';
+import { BodyPrinter, type Holder } from './body.js';
+import { Identifiers, literalKey } from './names.js';
+import type { FunctionParts } from './parts.js';
+
+const TYPES = {
+  state: 'State',
+  t: 'number',
+  h: 'number',
+  noise: 'Noise',
+  random: 'Random',
+  parameters: 'Parameters',
+  constants: 'Constants',
+  leg: 'Leg',
+  fate: 'Fate',
+};
+type Argument = keyof typeof TYPES;
+
+const isScratch = ({ role, length }: Variable): boolean => role === 'local' && !!length;
+const blank = ({ length }: Variable): string => (length ? `new Float64Array(${length})` : '0');
+
+export function literal({ keys }: Holder, valueOf: (found: Variable) => string): string {
+  const entry = ([found, key]: [Variable, string]): string =>
+    valueOf(found) === literalKey(key) ? key : `${literalKey(key)}: ${valueOf(found)}`;
+  return `{ ${[...keys].map(entry).join(', ')} }`;
+}
+
+/** The identifiers in some code, leaving out comments and property names. */
+export function mentions(body: readonly string[]): Set<string> {
+  const code = body.filter((line) => !line.startsWith('//')).join(' ');
+  return new Set(code.split(/(?<!\.)\.(?!\.)\p{ID_Continue}*|\P{ID_Continue}/u));
+}
+
+/** Takes out the declarations of `results` that nothing reads, so that they can be written where they are used. */
+function inlining(
+  block: Block,
+  results: readonly Variable[],
+): { rest: Block; valueOf: (result: Variable) => Expr } {
+  const used = read(block);
+  const values = new Map<Variable, Expr>();
+  for (const statement of block) {
+    if (
+      statement.kind === 'let' &&
+      results.includes(statement.target) &&
+      !used.has(statement.target)
+    )
+      values.set(statement.target, statement.value);
+  }
+  return {
+    rest: block.filter((statement) => statement.kind !== 'let' || !values.has(statement.target)),
+    valueOf: (result) => values.get(result) ?? result,
+  };
+}
+
+export class SolverWriter {
+  readonly tables: Variable[];
+  readonly holders: Record<'state' | 'noise' | 'parameters' | 'constants', Holder>;
+  readonly hasConstants: boolean;
+  /** The identifiers that mean the same in every function. The user's names choose first. */
+  readonly shared: Identifiers;
+  private readonly t: string;
+  private readonly h: string;
+  private readonly inputs: Argument[];
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly typed: boolean,
+  ) {
+    const stepping = [...kernel.draw, ...kernel.step, ...kernel.check];
+    const needed = read(stepping);
+    const precomputed = [...written(kernel.prepare)].filter(
+      (found) => found.role !== 'index' && needed.has(found),
+    );
+    const constants = [...new Set([...precomputed, ...[...written(stepping)].filter(isScratch)])];
+    this.tables = [...read(allBlocks(kernel))].filter(({ data, length }) => data && length);
+    this.shared = new Identifiers([
+      ...kernel.parameters,
+      ...kernel.state,
+      ...kernel.noise,
+      TIME,
+      STEP,
+      ...this.tables,
+      ...constants,
+    ]);
+    [this.t, this.h] = [this.shared.of(TIME), this.shared.of(STEP)];
+    this.hasConstants = constants.length > 0;
+    this.inputs = this.hasConstants ? ['parameters', 'constants'] : ['parameters'];
+
+    const holder = (name: string, variables: readonly Variable[]): Holder => {
+      const distinct = new Set(variables.map((found) => found.name)).size === variables.length;
+      return {
+        name,
+        keys: new Map(
+          variables.map((found) => [found, distinct ? found.name : this.shared.of(found)]),
+        ),
+      };
+    };
+    this.holders = {
+      state: holder('state', kernel.state),
+      noise: holder('noise', kernel.noise),
+      parameters: holder('parameters', kernel.parameters),
+      constants: holder('constants', constants),
+    };
+  }
+
+  step(): FunctionParts {
+    const doc = `Advances \`state\` in place from \`${this.t}\` to \`${this.t} + ${this.h}\`.`;
+    const parts = this.declare(
+      'step',
+      doc,
+      ['state', 't', 'h', ...this.stepInputs],
+      'void',
+      this.printer().body(this.kernel.step, this.all),
+    );
+    const [h, parameters] = [
+      parts.parameters[2],
+      parts.parameters.find(({ type }) => type === 'Parameters')!,
+    ].map(({ name }) => name);
+    const initializers: Record<string, string> = {
+      Parameters: 'defaults',
+      Constants: `prepare(${h}, ${parameters})`,
+    };
+    return {
+      ...parts,
+      exported: true,
+      parameters: parts.parameters.map((arg) => ({ ...arg, initializer: initializers[arg.type] })),
+    };
+  }
+
+  draw(): FunctionParts {
+    const body = this.printer().body(this.kernel.draw, this.all);
+    return {
+      ...this.declare(
+        'draw',
+        'Draws the random variables of one step.',
+        ['noise', 'h', 'random', ...this.inputs],
+        'void',
+        body,
+      ),
+      exported: true,
+    };
+  }
+
+  prepare(): FunctionParts {
+    const { prepare, draw, step, check } = this.kernel;
+    const printer = this.printer();
+    const body = [
+      ...allocate([...prepare, ...draw, ...step, ...check], printer),
+      ...printer.body(prepare, [this.holders.parameters]),
+      `return ${literal(this.holders.constants, (found) => printer.expression(found))};`,
+    ];
+    return {
+      ...this.declare(
+        'prepare',
+        'What all steps of one size share.',
+        ['h', 'parameters'],
+        'Constants',
+        body,
+      ),
+      exported: true,
+    };
+  }
+
+  start(): FunctionParts {
+    const printer = this.printer();
+    const body = [
+      `const state = ${literal(this.holders.state, blank)};`,
+      ...allocate(this.kernel.start, printer),
+      ...printer.body(this.kernel.start, this.all),
+      'return state;',
+    ];
+    return this.declare(
+      'start',
+      'The initial state of one path.',
+      ['t', 'random', 'parameters'],
+      'State',
+      body,
+    );
+  }
+
+  advance(): FunctionParts {
+    const { t, h, kernel } = this;
+    const identifiers = this.shared.copy();
+    const printer = new BodyPrinter(identifiers, this.typed);
+    const n = identifiers.fresh('n');
+    const flags = kernel.outside ? [kernel.health, kernel.outside] : [kernel.health];
+    const body = [
+      `const { ${h === 'h' ? h : `h: ${h}`} } = leg;`,
+      `const noise = ${literal(this.holders.noise, blank)};`,
+      `for (let ${n} = leg.from; ${n} < leg.to; ${n}++) {`,
+      `const ${t} = leg.start + ${n} * ${h};`,
+      `draw(noise, ${h}, random, ${this.inputs.join(', ')});`,
+      `step(state, ${t}, ${h}, ${this.stepInputs.join(', ')});`,
+      ...printer.body(kernel.check, this.all, flags),
+      ...(kernel.outside ? [`if (${printer.condition(kernel.outside)}) fate.strayed = true;`] : []),
+      `if (!Number.isFinite(${printer.expression(kernel.health)})) return false;`,
+      'fate.survived++;',
+      '}',
+      'return true;',
+    ];
+    const doc = 'Takes the steps of `leg`, and says whether the path is still finite.';
+    return this.declare(
+      'advance',
+      doc,
+      ['state', 'leg', 'fate', 'random', ...this.inputs],
+      'boolean',
+      body,
+    );
+  }
+
+  observe(): FunctionParts {
+    const { observe, outputs } = this.kernel;
+    const printer = this.printer();
+    const { rest, valueOf } = inlining(observe, outputs);
+    const lines = [...allocate(rest, printer), ...printer.body(rest, this.all, [...read(observe)])];
+    const results = outputs.map(
+      (output) => `${output.length ? '...' : ''}${printer.expression(valueOf(output))}`,
+    );
+    return this.declare(
+      'observe',
+      "The solver's `outputs`, and after them any arrays of the state.",
+      ['state', 't', 'parameters'],
+      'number[]',
+      [...lines, `return [${results.join(', ')}];`],
+    );
+  }
+
+  objection(requirements: readonly Requirement[]): FunctionParts {
+    const printer = this.printer();
+    const flags = requirements.map(() => variable('valid', 'local'));
+    const block = share(
+      requirements.map(({ holds }, i) => ({ kind: 'let', target: flags[i], value: holds })),
+      new Map(),
+    );
+    const { rest, valueOf } = inlining(block, flags);
+    const body = [
+      ...printer.body(rest, [this.holders.parameters], [...read(block)]),
+      ...requirements.map(
+        ({ reason }, i) =>
+          `if (!(${printer.condition(valueOf(flags[i]))})) return ${JSON.stringify(reason)};`,
+      ),
+      'return undefined;',
+    ];
+    return this.declare(
+      'objection',
+      'What is wrong with these parameter values, if anything.',
+      ['parameters'],
+      'string | undefined',
+      body,
+    );
+  }
+
+  private get stepInputs(): Argument[] {
+    return ['noise', ...(draws(this.kernel.step) ? ['random' as const] : []), ...this.inputs];
+  }
+
+  private get all(): Holder[] {
+    return Object.values(this.holders);
+  }
+
+  private printer(): BodyPrinter {
+    return new BodyPrinter(this.shared.copy(), this.typed);
+  }
+
+  /** An argument that the body does not use gets the underscore that linters ask for. */
+  private declare(
+    name: string,
+    doc: string,
+    args: Argument[],
+    returns: string,
+    body: string[],
+  ): FunctionParts {
+    const used = mentions(body);
+    const parameters = args.map((arg) => {
+      const identifier = arg === 't' || arg === 'h' ? this[arg] : arg;
+      return { name: used.has(identifier) ? identifier : `_${arg}`, type: TYPES[arg] };
+    });
+    return { name, doc, parameters, returns, body };
+  }
+}
+
+const allocate = (block: Block, printer: BodyPrinter): string[] =>
+  [...written(block)]
+    .filter(isScratch)
+    .map((array) => `const ${printer.expression(array)} = ${blank(array)};`);
