@@ -87,7 +87,7 @@ export function verify(source: string | TableauSpec, options: VerifyOptions = {}
   const noise =
     wanted ??
     (options.model === undefined
-      ? NOISE_CLASSES.find((name) => name !== 'none' && probeFor(method, name))
+      ? NOISE_CLASSES.find((name) => probeFor(method, name))
       : undefined) ??
     'general';
   const model = options.model === undefined ? probeFor(method, noise) : openModel(options.model);

@@ -86,6 +86,7 @@ describe('series and trees agree', () => {
 
 test('schemes without a tableau are verified on a model of their class', () => {
   expect(orders(verify('ito-taylor-2'))).toEqual([2, 2, 2]);
+  expect(verify('exp-rk3-ode')).toMatchObject({ noise: 'none', deterministicOrder: 3 });
   expect(orders(verify('weak-taylor-3'))).toEqual([1.5, 3, 3]);
   expect(orders(verify('milstein', { options: { area: 'none' } }))).toEqual([0.5, 1, 1]);
 });
