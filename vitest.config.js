@@ -7,5 +7,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // No test mocks a module, and loading the compiler once a worker saves a fifth of the time.
+    isolate: false,
   },
 });
