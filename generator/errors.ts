@@ -57,3 +57,11 @@ function editDistance(a: string, b: string): number {
   }
   return d[a.length][b.length];
 }
+
+/** Rejects the option at `path` unless `holds`. */
+export function demand(holds: boolean, path: string, reason: string, hint: string): void {
+  if (!holds) throw new InputError(reason, hint, { path });
+}
+
+/** An estimate as a message shows it. */
+export const roughly = (value: number): number => Number(value.toPrecision(2));

@@ -1,3 +1,4 @@
+import { roughly } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
@@ -14,11 +15,10 @@ export function chooseScheme(model: Model, outset?: Outset): Choice {
   const explicit = chooseExplicit(model);
   const rate = outset && stiffRate(model, outset);
   if (!rate) return explicit;
-  const shown = (value: number): number => Number(value.toPrecision(2));
-  const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${shown(rate)}, too fast for an explicit step of ${shown(outset.h)}`;
+  const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${roughly(rate)}, too fast for an explicit step of ${roughly(outset.h)}`;
   // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
   if (!canSolve(model) || (model.calculus !== 'ito' && Structure.of(model).diffusionJumps)) {
-    const warning = `${stiff}, and no implicit scheme fits it; take a dt below ${shown(1 / rate)}`;
+    const warning = `${stiff}, and no implicit scheme fits it; take a dt below ${roughly(1 / rate)}`;
     return { ...explicit, warning };
   }
   return {

@@ -161,6 +161,10 @@ export const TIME = variable('t', 'time');
 export const isComparison = (expr: Expr): expr is Compound & { op: Comparison } =>
   expr.op === 'lt' || expr.op === 'le' || expr.op === 'eq' || expr.op === 'ne';
 
+/** An operation whose value is constant between jumps. */
+export const isStepFunction = (expr: Expr): boolean =>
+  isComparison(expr) || expr.op === 'floor' || expr.op === 'sign';
+
 export const integerValue = (expr: Expr): number | undefined =>
   expr.op === 'constant' && expr.value.isInteger ? expr.value.toNumber() : undefined;
 

@@ -2,7 +2,15 @@
 import { cached, range } from '../collections.js';
 import { evaluator, type Valuation } from './evaluate.js';
 import { expand } from './expand.js';
-import { hasRole, isComparison, nodesOf, ZERO, type Expr, type Variable } from './expr.js';
+import {
+  hasRole,
+  isComparison,
+  isStepFunction,
+  nodesOf,
+  ZERO,
+  type Expr,
+  type Variable,
+} from './expr.js';
 
 /**
  * `proved`: by exact algebra. `sampled`: zero to rounding wherever it was tried. `refuted`: not
@@ -74,16 +82,14 @@ export function all<T>(items: Iterable<T>, test: (item: T) => Verdict): Verdict 
 function isSignificant(expr: Expr, value: number, at: Valuation, random: () => number): boolean {
   // A disturbance must not take another branch, so each one replays the decisions of the first pass.
   const decisions: number[] = [];
-  const decides = (part: Expr): boolean =>
-    isComparison(part) || part.op === 'floor' || part.op === 'sign';
   evaluator(at, (result, part) => {
-    if (decides(part)) decisions.push(result);
+    if (isStepFunction(part)) decisions.push(result);
     return result;
   })(expr);
   return range(3).every(() => {
     let next = 0;
     const disturbed = evaluator(at, (result, part) => {
-      if (decides(part)) return decisions[next++];
+      if (isStepFunction(part)) return decisions[next++];
       return result === (result | 0) ? result : result * (1 + 1e-14 * (2 * random() - 1));
     });
     return Math.abs(disturbed(expr) - value) < Math.abs(value) / 10;

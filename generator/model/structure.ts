@@ -6,8 +6,8 @@ import {
   constant,
   freeVariables,
   hasRole,
+  isStepFunction,
   nodesOf,
-  isComparison,
   TIME,
   variable,
   type Expr,
@@ -100,8 +100,7 @@ export class Structure {
   /** Whether the diffusion may jump as the state moves, which no derivative can see. */
   get diffusionJumps(): boolean {
     return nodesOf(this.model.noiseTerm.values).some(
-      (expr) =>
-        (isComparison(expr) || expr.op === 'sign' || expr.op === 'floor') && hasRole(expr, 'state'),
+      (expr) => isStepFunction(expr) && hasRole(expr, 'state'),
     );
   }
 

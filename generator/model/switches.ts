@@ -5,7 +5,7 @@
 import {
   freeVariables,
   hasRole,
-  isComparison,
+  isStepFunction,
   TIME,
   traversal,
   variable,
@@ -20,8 +20,7 @@ export const atMidstep = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || !freeVariables(expr).has(TIME))
     return expr;
   if (expr.op === 'sum') return mapSum(expr, recur);
-  const jumps = isComparison(expr) || expr.op === 'floor' || expr.op === 'sign';
-  return jumps && !hasRole(expr, 'state')
+  return isStepFunction(expr) && !hasRole(expr, 'state')
     ? substitute(expr, TIME, MIDSTEP)
     : rebuild(expr, expr.args.map(recur));
 });

@@ -2,8 +2,7 @@
 import { sqrt } from '../../generator/algebra/arithmetic.js';
 import type { Vector } from '../../generator/model/vector.js';
 import { defineScheme, type StepContext } from '../../generator/scheme/scheme.js';
-import { randomSign } from '../noise/signs.js';
-import { threePoint } from '../noise/three-point.js';
+import { randomSign, threePoint } from '../noise/unitless.js';
 import { exponent, KOMORI, node, Semilinear } from './semilinear.js';
 
 const withNoise = (

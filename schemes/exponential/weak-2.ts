@@ -4,8 +4,7 @@ import { InputError } from '../../generator/errors.js';
 import { Vector } from '../../generator/model/vector.js';
 import { numberOption } from '../../generator/scheme/options.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
-import { randomSign } from '../noise/signs.js';
-import { threePoint } from '../noise/three-point.js';
+import { randomSign, threePoint } from '../noise/unitless.js';
 import { exponent, KOMORI, Semilinear } from './semilinear.js';
 
 /** B², which the order conditions fix unless a1 = a2 = 1/2. */

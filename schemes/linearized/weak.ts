@@ -1,7 +1,7 @@
 import { semidefiniteRoot } from '../../generator/kernel/routines/root.js';
 import { Vector } from '../../generator/model/vector.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
-import { randomSign } from '../noise/signs.js';
+import { randomSign } from '../noise/unitless.js';
 import { requireBoundedSlopes } from '../slopes.js';
 import { Space } from '../space.js';
 import { linearMoments, MOST_STATES } from './moments.js';

@@ -7,13 +7,11 @@
  * improved form adds Σ (Q_r I_0r + P_r I_r0) to U, and has V = h Σ P_r I_r.
  */
 import { mul, neg } from '../../generator/algebra/arithmetic.js';
-import { along, type Direction } from '../../generator/algebra/derivative.js';
+import { partial } from '../../generator/algebra/derivative.js';
 import {
   constant,
   freeVariables,
-  ONE,
   TIME,
-  ZERO,
   type Expr,
   type Variable,
 } from '../../generator/algebra/expr.js';
@@ -29,8 +27,6 @@ import { FORMULAS, noiseWeights, type Formula } from './coefficients.js';
 import { history, orStart } from './history.js';
 import { explicitStart, implicitStart } from './starters.js';
 
-const clock: Direction = (found) => (found === TIME ? ONE : ZERO);
-
 /** For each state, the components of the drift that depend on it. It spares P a pass over all the others. */
 const readers = memoize(({ drift }: Sde) => {
   const found = new Map<Variable, [Slot, Expr][]>();
@@ -45,7 +41,7 @@ function P(sde: Sde, r: Channel): Vector {
 }
 
 const Q = (sde: Sde, r: Channel): Vector =>
-  sde.along(sde.drift, sde.column(r)).plus(sde.column(r).map((value) => along(value, clock)));
+  sde.along(sde.drift, sde.column(r)).plus(sde.column(r).map((value) => partial(value, TIME)));
 
 function improvedNoise(context: StepContext<unknown>, bdW: Vector): [U: Vector, V: Vector] {
   const { sde, structure, h, noise, k } = context;

@@ -8,9 +8,8 @@ import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
 import { solveStages } from '../implicit.js';
 import { levyArea, type AreaOptions } from '../noise/areas.js';
-import { randomSign } from '../noise/signs.js';
 import { spaceTimeArea } from '../noise/space-time.js';
-import { threePoint } from '../noise/three-point.js';
+import { randomSign, threePoint } from '../noise/unitless.js';
 import { isNoise, type Draws, type Factor, type Stage, type Term } from './form.js';
 import type { Tableau } from './tableau.js';
 

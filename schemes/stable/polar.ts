@@ -17,8 +17,7 @@ import type { Channel } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { choiceOption } from '../../generator/scheme/options.js';
 import type { OrderTable, StepContext } from '../../generator/scheme/scheme.js';
-import { randomSign } from '../noise/signs.js';
-import { centredUniform } from '../noise/uniform.js';
+import { centredUniform, randomSign } from '../noise/unitless.js';
 import type { Space } from '../space.js';
 
 export const MARDONES = 'Mardones and Mora (2013)';

@@ -15,7 +15,7 @@ import {
   type Variable,
 } from '../../generator/algebra/expr.js';
 import { element, substitute } from '../../generator/algebra/indexing.js';
-import { cached, memoize } from '../../generator/collections.js';
+import { cached } from '../../generator/collections.js';
 import { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
@@ -132,13 +132,14 @@ function relevance(
     if (lyndon.length > 1) return probeOf(lyndon).value;
     return lyndon[0] === 0 ? h : sde.dW(alphabet.channel(lyndon[0]));
   });
-  const termsWith = memoize((_: Truncation) => {
+  let byIntegral: Map<Variable, Term[]> | undefined;
+  const sortTerms = (): Map<Variable, Term[]> => {
     const found = new Map<Variable, Term[]>();
     for (const term of coefficients(sde, truncation).filter(([word]) => truncation.keeps(word))) {
       for (const used of freeVariables(integral(term[0]))) cached(found, used, () => []).push(term);
     }
     return found;
-  });
+  };
 
   const clashing = new Set(
     structure.interactions
@@ -154,7 +155,7 @@ function relevance(
       const { scale } = probeOf(lyndon);
       const share = ([word, f]: Term): Vector =>
         alphabet.total(word, f.times(sub(integral(word), substitute(integral(word), scale, ZERO))));
-      return !structure.vanishes(Vector.sum((termsWith(truncation).get(scale) ?? []).map(share)))
-        .holds;
+      byIntegral ??= sortTerms();
+      return !structure.vanishes(Vector.sum((byIntegral.get(scale) ?? []).map(share))).holds;
     });
 }

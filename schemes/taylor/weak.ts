@@ -5,7 +5,7 @@
 import { add, div, mul } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { defineScheme, type StepContext } from '../../generator/scheme/scheme.js';
-import { randomSign } from '../noise/signs.js';
+import { randomSign } from '../noise/unitless.js';
 import type { Alphabet } from './alphabet.js';
 import { taylorStep } from './expansion.js';
 import { timeAndOneNoise, UNDRAWN } from './strong.js';

@@ -1,6 +1,6 @@
 import { range } from '../../generator/collections.js';
 import { documentFromObject } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
+import { demand } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from '../engine/inputs.js';
@@ -163,10 +163,6 @@ export async function converge(
   return withPlot(options.plot, model, study, async (result) =>
     (await import('../plots/convergence.js')).convergenceFigures(result),
   );
-}
-
-function demand(holds: boolean, path: string, reason: string, hint: string): void {
-  if (!holds) throw new InputError(reason, hint, { path });
 }
 
 function resolveDesign(model: Model, method: Method, options: ConvergeOptions): Design {

@@ -1,6 +1,6 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { documentFromObject } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
+import { InputError, roughly } from '../../generator/errors.js';
 import { RULES } from '../../schemes/stable/bilinear.js';
 import { resolveInputs, type InputOptions } from '../engine/inputs.js';
 import type { MethodOptions } from '../engine/method.js';
@@ -134,7 +134,6 @@ function doubts(fine: Result, coarse: Result, rates: { drift: number; noise: num
     return [`${fine.failedPaths} of ${fine.paths} paths failed; take a smaller dt`];
   const { exponent, trend } = fine.observables;
   const other = coarse.observables.exponent;
-  const shown = (value: number): number => Number(value.toPrecision(2));
   const standsOut = (gap: number, ...errors: (number | null)[]): boolean =>
     Math.abs(gap) >
     4 * Math.hypot(...errors.map((error) => error ?? 0)) +
@@ -144,14 +143,14 @@ function doubts(fine: Result, coarse: Result, rates: { drift: number; noise: num
   return [
     !fine.scheme.startsWith('bilinear-exponential') &&
       fine.dt * rates.drift > 1 &&
-      `the step is too long for the drift; take dt below ${shown(1 / rates.drift)}, or the scheme ${STIFF}`,
+      `the step is too long for the drift; take dt below ${roughly(1 / rates.drift)}, or the scheme ${STIFF}`,
     fine.dt * rates.noise > 1 &&
-      `the step is too long for the noise; take dt below ${shown(1 / rates.noise)}`,
+      `the step is too long for the noise; take dt below ${roughly(1 / rates.noise)}`,
     bias === undefined
       ? 'there is no estimate at twice the step, so the bias is unknown'
       : standsOut(bias, exponent.stderr, other.stderr) &&
-        `twice the step moves the exponent by ${shown(bias)}, so its bias exceeds its standard error; take a smaller dt`,
+        `twice the step moves the exponent by ${roughly(bias)}, so its bias exceeds its standard error; take a smaller dt`,
     standsOut(trend.mean!, trend.stderr) &&
-      `the rate has not settled, and differs by ${shown(trend.mean!)} in the second half; take a longer run`,
+      `the rate has not settled, and differs by ${roughly(trend.mean!)} in the second half; take a longer run`,
   ].filter((doubt) => doubt !== false);
 }

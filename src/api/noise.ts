@@ -11,7 +11,7 @@ import { columnNames, delivering, type PathOptions } from '../engine/paths.js';
 import { Session } from '../engine/session.js';
 import { rejectUnknown } from '../engine/settings.js';
 import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
-import { totalSteps, type Settings } from '../runtime/plan.js';
+import { SETTINGS, totalSteps, type Settings } from '../runtime/plan.js';
 import type { ModelSource } from '../source.js';
 
 export interface NoiseOptions
@@ -34,13 +34,7 @@ export async function exportNoise(
   options: NoiseOptions,
 ): Promise<NoiseExport> {
   rejectUnknown(options, [
-    'tStart',
-    'tEnd',
-    'dt',
-    'paths',
-    'seed',
-    'saveAt',
-    'saveEvery',
+    ...SETTINGS.filter((name) => name !== 'onFailure'),
     'out',
     'onPath',
     ...METHOD_OPTIONS,

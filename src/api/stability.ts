@@ -1,5 +1,5 @@
 import { range } from '../../generator/collections.js';
-import { InputError } from '../../generator/errors.js';
+import { demand, InputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
@@ -126,10 +126,6 @@ function doubts(points: readonly StabilityPoint[]): string[] {
     const { length } = points.filter(test);
     return length > 0 ? `at ${length} of ${points.length} points ${text}` : [];
   });
-}
-
-function demand(holds: boolean, path: string, reason: string, hint: string): void {
-  if (!holds) throw new InputError(reason, hint, { path });
 }
 
 const isPair = (pair: unknown): boolean =>

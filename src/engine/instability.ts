@@ -1,6 +1,6 @@
 /** An unstable step can give huge finite numbers, which no check on the paths would catch. */
 import { printScript } from '../../generator/emit/typescript/script.js';
-import { InputError } from '../../generator/errors.js';
+import { InputError, roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { stiffRate, type Outset } from '../../generator/model/stiffness.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
@@ -20,10 +20,9 @@ const STEPS = 500;
 export function instability(model: Model, method: ChosenMethod, outset: Outset): string[] {
   const rate = stiffRate(model, outset);
   if (!rate || !amplifies(method, rate * outset.h)) return [];
-  const shown = (value: number): number => Number(value.toPrecision(2));
   const others = canSolve(model) ? ', or theta-euler or bdf2-maruyama' : '';
   return [
-    `${method.scheme.id} is unstable at a step of ${shown(outset.h)}: at the initial state a mode decays at a rate of about ${shown(rate)}. Take a dt below ${shown(0.5 / rate)}${others}.`,
+    `${method.scheme.id} is unstable at a step of ${roughly(outset.h)}: at the initial state a mode decays at a rate of about ${roughly(rate)}. Take a dt below ${roughly(0.5 / rate)}${others}.`,
   ];
 }
 

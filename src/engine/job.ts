@@ -66,12 +66,10 @@ export function resolveJob(
   grid?: Pick<Outset, 't' | 'h'>,
 ): Job {
   const { model, parameters } = resolveInputs(source, options);
-  const estimator = resolveEstimator(options, resolvePlan(model, options));
-  const plan = resolvePlan(
-    model,
-    options,
-    estimator.averageFrom === undefined ? [] : [estimator.averageFrom],
-  );
+  const unbroken = resolvePlan(model, options);
+  const estimator = resolveEstimator(options, unbroken);
+  const { averageFrom } = estimator;
+  const plan = averageFrom === undefined ? unbroken : resolvePlan(model, options, [averageFrom]);
   const outset = {
     parameters: bindParameters(model, parameters),
     t: plan.spans[0].start,

@@ -29,7 +29,7 @@ export interface Extrapolation {
 
 export type Extrapolations = Readonly<Record<string, Extrapolation>>;
 
-export function rombergTable(values: readonly number[], order: number): number[][] {
+function rombergTable(values: readonly number[], order: number): number[][] {
   const table: number[][] = [];
   values.forEach((value, i) => {
     const row = [value];

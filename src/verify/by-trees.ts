@@ -77,7 +77,7 @@ export function verifyTableau(
   };
 }
 
-export function nodeWarnings({ form, tolerance }: Tableau): string[] {
+function nodeWarnings({ form, tolerance }: Tableau): string[] {
   const valueOf = (node: Expr): number =>
     freeVariables(node).size > 0 ? 0 : evaluator(() => NaN)(node);
   const slack = tolerance + 4 * Number.EPSILON;

@@ -1,7 +1,7 @@
 /** The two kinds of number that the verifier computes in. */
 import { add, mul, sqrt } from '../../generator/algebra/arithmetic.js';
 import { constant, type Expr } from '../../generator/algebra/expr.js';
-import { Rational } from '../../generator/algebra/rational.js';
+import { gcd, Rational } from '../../generator/algebra/rational.js';
 
 export interface Field<T> {
   of(value: Rational): T;
@@ -20,8 +20,6 @@ export const RATIONALS: Field<Rational> = {
 
 /** Σ q √n over square-free n. Such roots are linearly independent, so the form is unique. */
 export type Surd = ReadonlyMap<bigint, Rational>;
-
-const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? a : gcd(b, a % b));
 
 function accumulate(sum: Map<bigint, Rational>, radicand: bigint, q: Rational): void {
   const total = sum.get(radicand)?.plus(q) ?? q;

@@ -15,7 +15,7 @@ import { partial } from '../../algebra/derivative.js';
 import {
   dependsOn,
   freeVariables,
-  isComparison,
+  isStepFunction,
   NAN,
   nodesOf,
   ZERO,
@@ -65,9 +65,7 @@ export function newton(
 
   const varies = (expr: Expr): boolean =>
     dependsOn(expr, (found) => unknowns.some(({ variable }) => variable === found));
-  const jumps = nodesOf(F).some(
-    (expr) => (isComparison(expr) || expr.op === 'sign' || expr.op === 'floor') && varies(expr),
-  );
+  const jumps = nodesOf(F).some((expr) => isStepFunction(expr) && varies(expr));
   if (!jumps && !entries.some(({ value }) => varies(value)))
     return divide(F).map((step, i) => k.store('root', sub(y[i], step), over));
 

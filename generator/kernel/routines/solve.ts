@@ -1,8 +1,8 @@
-import { add, addAll, div, lt, mul, select, sub } from '../../algebra/arithmetic.js';
+import { add, div, lt, mul, select, sub } from '../../algebra/arithmetic.js';
 import { constant, ZERO, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import { range } from '../../collections.js';
-import type { Matrix } from '../../algebra/matrix.js';
+import { dot, submatrix, type Matrix } from '../../algebra/matrix.js';
 import type { Builder } from '../builder.js';
 import { eliminate } from './eliminate.js';
 import { abs, divisor, flushed } from './rounding.js';
@@ -14,7 +14,7 @@ const MOST_UNROLLED = 4;
 export function solve(k: Builder, A: Matrix, b: readonly Expr[]): Expr[] {
   const x = b.map((): Expr => ZERO);
   for (const block of blocksOf(A)) {
-    const own = block.map((i) => block.map((j) => A[i][j]));
+    const own = submatrix(A, block);
     const right = block.map((i) => sub(b[i], dot(A[i], x)));
     const method =
       block.length === 2 ? byCramer : block.length > MOST_UNROLLED ? inLoops : unrolled;
@@ -22,9 +22,6 @@ export function solve(k: Builder, A: Matrix, b: readonly Expr[]): Expr[] {
   }
   return x;
 }
-
-const dot = (row: readonly Expr[], x: readonly Expr[]): Expr =>
-  addAll(row.flatMap((entry, j) => (entry === ZERO ? [] : mul(entry, x[j]))));
 
 /** The groups of unknowns that depend on each other, each after those that it needs. */
 function blocksOf(A: Matrix): number[][] {
