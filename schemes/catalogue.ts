@@ -22,6 +22,11 @@ import { LINEAR_MULTISTEP } from './multistep/linear.js';
 import { twoStepBokor, twoStepMilstein } from './multistep/two-step.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
+import { COLORED } from './colored/index.js';
+import { CONSERVING } from './invariants/index.js';
+import { TRACER } from './tracer/index.js';
+import { LANGEVIN } from './langevin/index.js';
+import { CAYLEY } from './cayley/index.js';
 
 export const CATALOGUE: readonly Scheme[] = [
   eulerMaruyama,
@@ -53,4 +58,9 @@ export const CATALOGUE: readonly Scheme[] = [
   twoStepMilstein,
   twoStepBokor,
   ...LINEAR_MULTISTEP,
+  ...COLORED,
+  ...CONSERVING,
+  ...TRACER,
+  ...LANGEVIN,
+  ...CAYLEY,
 ];

@@ -3,6 +3,8 @@ export { InputError } from '../generator/errors.js';
 export type { ModelSpec } from '../generator/model/spec.js';
 export { converge, type ConvergeOptions, type Convergence } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
+export * from './api/diffusivity.js';
+export * from './api/init.js';
 export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
 export { lyapunov, type Lyapunov, type LyapunovOptions } from './api/lyapunov.js';
 export { moments, type Moments, type MomentsOptions } from './api/moments.js';

@@ -12,6 +12,8 @@ export interface Scope {
   isDifferential(name: string): boolean;
   value(name: string, subscript?: Expr): Expr;
   sum(indexName: string, term: (inner: Scope) => Expr): Expr;
+  /** A functional of the path of `of`, where the scope has paths. */
+  track?(kind: Functional, of: Expr): Expr;
   /** Whether `∘`, the mark of a Stratonovich integral, may stand for a product. */
   readonly stratonovich?: boolean;
 }
@@ -22,7 +24,16 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ...['sinh', 'cosh', 'tanh'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
 ]);
 
-export const FUNCTION_NAMES = ['sqrt', 'sum', ...Object.keys(ARITY), ...ALIASES.keys()];
+const FUNCTIONALS = ['integral', 'minimum', 'maximum'] as const;
+type Functional = (typeof FUNCTIONALS)[number];
+
+export const FUNCTION_NAMES = [
+  'sqrt',
+  'sum',
+  ...FUNCTIONALS,
+  ...Object.keys(ARITY),
+  ...ALIASES.keys(),
+];
 
 const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
   '<': ['lt', false],
@@ -171,6 +182,18 @@ class Parser {
   private application(token: Token): Expr {
     const name = ALIASES.get(token.text) ?? token.text;
     if (name === 'sum') return this.sum();
+    const functional = FUNCTIONALS.find((kind) => kind === name);
+    if (functional && this.scope.track) {
+      const of = this.conditional();
+      if (this.next.text === ',')
+        this.fail(
+          `${name}() follows one value along the path`,
+          'To compare two values, write min(a, b) or max(a, b).',
+          token,
+        );
+      this.expect(')');
+      return this.at(token, () => this.scope.track!(functional, of));
+    }
     if (name !== 'sqrt' && !isFunctionName(name)) {
       this.fail(`unknown function "${name}"`, suggest(name, FUNCTION_NAMES, 'Functions'), token);
     }

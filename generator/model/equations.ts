@@ -11,7 +11,10 @@ import { DT, type Axis, type Names } from './names.js';
 export interface Declarations {
   readonly names: Names;
   readonly states: ReadonlyMap<string, State>;
+  /** The noises that have a differential: Wiener processes, and the counts of jumps. */
   readonly wieners: ReadonlyMap<string, Wiener>;
+  /** Writes correlated increments in independent ones. */
+  readonly decorrelate: (expr: Expr) => Expr;
 }
 
 /** Each state's differential, linear in `dt` and the increments. */
@@ -122,7 +125,7 @@ export function readCoefficients(
   // A noise with the row's index drives its own entry; one with another index is summed over.
   const term = (key: string, entry: Entry, row?: Axis): Expr => {
     const { slot, axis } = findSlot(key, entry, names, wieners, 'noise');
-    const value = mul(names.read(entry, 'state', [row, axis]), entryOf(slot, axis?.index));
+    const value = mul(names.read(entry, 'coefficient', [row, axis]), entryOf(slot, axis?.index));
     return axis && axis !== row ? sumOver(axis.index, value) : value;
   };
   const noiseTerms = rows(diffusion, (entry, axis) => {

@@ -7,9 +7,8 @@ import { Vector } from './vector.js';
 
 export function readExact(
   section: Entry | undefined,
-  { names, states }: Declarations,
+  { names, states, decorrelate }: Declarations,
   observables: ReadonlyMap<string, Expr>,
-  decorrelate: (expr: Expr) => Expr,
 ): Exact {
   const solution = new Map<Slot, Expr>();
   const means = new Map<string, Expr>();

@@ -70,7 +70,7 @@ export const linearTerms = (sde: Sde, j?: Channel): Matrix =>
 
 /** What the model's `structure` puts in their place, if it does. */
 export function declaredTerms({ model }: Sde, j?: Channel): Matrix | undefined {
-  const { drift, noiseTerm } = model.split;
+  const { drift, noiseTerm } = model.declared.linear;
   const declared = j ? noiseTerm?.map((term) => partial(term, j.wiener.variable)) : drift;
   return declared && jacobianMatrix(model, declared);
 }

@@ -2,9 +2,14 @@ import type { Expr, Index, Variable } from '../algebra/expr.js';
 import { element } from '../algebra/indexing.js';
 import type { Entry } from '../document.js';
 import type { Place } from '../errors.js';
+import type { Declared } from './declared/index.js';
+import type { Distribution } from './laws.js';
 import type { Vector } from './vector.js';
 
 export type Calculus = 'ito' | 'stratonovich';
+
+/** Outputs whose names start so are about the run, and are not observables. */
+export const DIAGNOSTIC = 'itogen:';
 
 /** A scalar, or an array with the index that formulas for its entries are written in. */
 export interface Slot {
@@ -18,10 +23,6 @@ export const entryOf = ({ variable, index }: Slot, position: Expr | undefined = 
 
 export const labelOf = ({ variable, index }: Slot): string =>
   index ? `${variable.name}[${index.name}]` : variable.name;
-
-export type Distribution =
-  | { readonly law: 'fixed'; readonly args: readonly [value: Expr] }
-  | { readonly law: 'normal' | 'uniform'; readonly args: readonly [Expr, Expr] };
 
 export interface State extends Slot {
   readonly initial: Distribution;
@@ -52,10 +53,25 @@ export interface Exact {
   readonly means: ReadonlyMap<string, Expr>;
 }
 
-/** Linear parts that the user chose, in place of those that would be detected. */
-export interface Split {
-  readonly drift?: Vector;
-  readonly noiseTerm?: Vector;
+/** Events at the times of a Poisson process. */
+export interface Jump {
+  readonly name: string;
+  /** dN, by which equations name it. In a declared solution it is the number of jumps so far. */
+  readonly increment: Variable;
+  readonly rate: Expr;
+  /** Drawn anew at each jump. */
+  readonly marks: readonly { readonly variable: Variable; readonly law: Distribution }[];
+  /** What a jump adds to the state. */
+  readonly effect: Vector;
+  /** The telegraph noise whose switches these jumps are. */
+  readonly telegraph?: State;
+}
+
+/** A functional of the path so far, for which observables have a variable. */
+export interface Track {
+  readonly kind: 'integral' | 'minimum' | 'maximum';
+  readonly of: Expr;
+  readonly variable: Variable;
 }
 
 export interface Model {
@@ -68,10 +84,17 @@ export interface Model {
   readonly drift: Vector;
   /** Σ b_j dW_j, in increments that are independent: any correlation is folded in. */
   readonly noiseTerm: Vector;
+  readonly jumps: readonly Jump[];
+  /** The states that were declared as Ornstein–Uhlenbeck noise. */
+  readonly colored: readonly State[];
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
+  readonly tracks: readonly Track[];
+  /** The path ends where this is not zero. */
+  readonly stop?: Expr;
+  readonly invariants: ReadonlyMap<string, Expr>;
   readonly exact: Exact;
-  readonly split: Split;
+  readonly declared: Declared;
   readonly requirements: readonly Requirement[];
   /** The equations and correlations as the user gave them, for reports and headers. */
   readonly statement: readonly string[];

@@ -1,6 +1,7 @@
 /** The names that a model declares, and what each means inside an expression. */
 import { le, lt, select, sub } from '../algebra/arithmetic.js';
 import {
+  freeVariables,
   hasRole,
   integerValue,
   PI,
@@ -17,6 +18,7 @@ import { ExpressionError, isName } from '../algebra/tokens.js';
 import { cached } from '../collections.js';
 import type { Entry } from '../document.js';
 import { suggest } from '../errors.js';
+import type { Track } from './model.js';
 
 export interface Axis {
   readonly index: Index;
@@ -28,19 +30,26 @@ type Meaning =
   | { readonly kind: 'index'; readonly axis: Axis }
   | { readonly kind: 'definition'; readonly axis?: Axis; readonly entry: Entry }
   | {
-      readonly kind: 'parameter' | 'state' | 'noise';
+      readonly kind: 'parameter' | 'state' | 'noise' | 'mark';
       readonly axis?: Axis;
       readonly variable: Variable;
     };
 
-/** What an expression may use: parameters alone; the state and time too; and differentials, or the noises' values. */
-export type Context = 'parameters' | 'state' | 'equation' | 'solution';
+/**
+ * What an expression may use: `parameters` alone, or the `state` and time too. Beyond those, a
+ * `coefficient` of a noise has the marks, an `equation` marks and differentials, a `solution` the
+ * noises' values, and an `observable` the functionals of the path.
+ */
+export type Context =
+  'parameters' | 'state' | 'coefficient' | 'equation' | 'solution' | 'observable';
 
 export const DT = variable('dt', 'step');
 
 type Bindings = ReadonlyMap<string, Expr>;
 
 export class Names {
+  /** The functionals of the path that observables have used. */
+  readonly tracks: Track[] = [];
   private readonly meanings = new Map<string, Meaning>();
   private readonly expansions = new Map<string, Expr>();
   private readonly expanding: string[] = [];
@@ -94,6 +103,7 @@ export class Names {
       declares: (name) => this.meanings.has(name) || !!this.builtIn(name),
       isDifferential: (name) => !this.meanings.has(name) && !!this.differential(name),
       value: (name, subscript) => this.value(name, subscript, context, bindings),
+      track: (kind, of) => this.track(kind, of, context),
       sum: (name, term) => {
         const meaning = this.meanings.get(name);
         if (meaning?.kind !== 'index') {
@@ -103,6 +113,28 @@ export class Names {
         return sum(meaning.axis.index.length, (k) => term(inner(k)));
       },
     };
+  }
+
+  private track(kind: Track['kind'], of: Expr, context: Context): Expr {
+    if (context !== 'observable')
+      throw new ExpressionError(
+        `${kind}() is a functional of the path, which only an observable may use`,
+        'For an integral in the equations, add a state: dI = x*dt.',
+      );
+    if (hasRole(of, 'index') || this.tracks.some((track) => freeVariables(of).has(track.variable)))
+      throw new ExpressionError(
+        `${kind}() cannot stand inside a sum, or around another functional`,
+        'Move the sum inside it, or add a state for the inner integral.',
+      );
+    const known = this.tracks.find((track) => track.kind === kind && track.of === of);
+    if (known) return known.variable;
+    const name = of.op === 'variable' ? `${kind}_${of.name}` : kind;
+    this.tracks.push({
+      kind,
+      of,
+      variable: variable(name, 'state', { ordinal: 2 ** 22 + this.tracks.length }),
+    });
+    return this.tracks.at(-1)!.variable;
   }
 
   private differential(name: string): Meaning | undefined {
@@ -160,6 +192,16 @@ export class Names {
     else if (subscript) value = this.entry(name, meaning.variable, meaning.axis!, subscript);
     else value = meaning.variable;
 
+    if (
+      context !== 'equation' &&
+      context !== 'coefficient' &&
+      hasRole(value, 'local') &&
+      !this.expanding.length
+    )
+      throw new ExpressionError(
+        `"${name}" has a value only at a jump`,
+        'Use it in the coefficient of the dN that it is a mark of.',
+      );
     if (context === 'parameters' && hasRole(value, 'state', 'time')) {
       throw new ExpressionError(
         `"${name}" changes with time`,

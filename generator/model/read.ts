@@ -1,15 +1,7 @@
 /** A document becomes a model: names are declared first, so that sections may come in any order. */
 import { addAll, mul } from '../algebra/arithmetic.js';
-import {
-  freeVariables,
-  index,
-  ONE,
-  variable,
-  ZERO,
-  type Expr,
-  type Variable,
-} from '../algebra/expr.js';
-import { substitute, substitution, type Replacement } from '../algebra/indexing.js';
+import { index, ONE, variable, type Expr, type Variable } from '../algebra/expr.js';
+import { substitution } from '../algebra/indexing.js';
 import { toText } from '../algebra/notations.js';
 import { tokenize } from '../algebra/tokens.js';
 import type { Entry } from '../document.js';
@@ -22,20 +14,23 @@ import {
   type Differentials,
 } from './equations.js';
 import {
+  DIAGNOSTIC,
   labelOf,
   type Model,
   type ParameterValue,
   type Requirement,
   type Slot,
   type State,
-  type Wiener,
 } from './model.js';
 import { readExact } from './exact.js';
-import { DT, Names } from './names.js';
+import { impliedDynamics, readDeclared } from './declared/index.js';
+import { requireConserved } from './invariants.js';
+import { Names } from './names.js';
+import { declareNoises } from './noises.js';
+import { separateParts } from './parts.js';
+import { readStop } from './stop.js';
 import { readNumber } from './numbers.js';
-import { readSplit } from './split.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
-import { Vector } from './vector.js';
 
 const SECTIONS = [
   'name',
@@ -52,6 +47,8 @@ const SECTIONS = [
   'equations',
   'domain',
   'observables',
+  'stop',
+  'invariants',
   'exact',
   'structure',
   'simulate',
@@ -75,7 +72,7 @@ export function readModel(document: Entry): Model {
   declareIndices(sections.indices, names);
   const { parameters, derived } = declareParameters(sections.parameters, names);
   const slots = declareStates(sections.state, names);
-  const wieners = declareNoises(sections.noise, names);
+  const readNoises = declareNoises(sections.noise, names, slots.size);
   const defined = [...(sections.definitions?.map() ?? [])].map(([key, entry]) => {
     const { name, axis } = names.key(key, entry);
     names.declare(name, { kind: 'definition', axis, entry }, entry);
@@ -85,61 +82,70 @@ export function readModel(document: Entry): Model {
 
   const definitions = new Map([
     ...derived.map((name) => [name, names.define(name, 'parameters')] as const),
-    ...defined.map((name) => [name, names.define(name, 'state')] as const),
+    ...defined.map((name) => [name, names.define(name, 'coefficient')] as const),
   ]);
-  const requirements: Requirement[] = [];
+  const noises = readNoises();
+  const requirements = [...noises.requirements];
   const warnings: string[] = [];
   const states = readStates(sections, slots, names, requirements);
-  const differentials = readDynamics(sections, { names, states, wieners }, warnings);
-  const statement = [...differentials].map(
-    ([state, value]) => `d${labelOf(state)} = ${toText(value)}`,
+  const plain = noises.wieners.filter(({ name, index }) => !index && noises.named.has(name));
+  const correlation = sections.correlation && readCorrelation(sections.correlation, plain, names);
+  const decorrelate = substitution(
+    new Map(
+      correlation?.factor.map((row, i) => [
+        plain[i].variable,
+        addAll(row.map((entry, j) => mul(entry, plain[j].variable))),
+      ]),
+    ),
   );
+  const declarations = { names, states, wieners: noises.named, decorrelate };
+  const declared = readDeclared(sections.structure, declarations);
+  const differentials = new Map([
+    ...readDynamics(sections, declarations, impliedDynamics(declared), warnings),
+    ...noises.states,
+  ]);
+  const { drift, noiseTerm, jumps } = separateParts(
+    differentials,
+    noises.jumps,
+    sections.equations ?? sections.diffusion ?? document,
+  );
+  const observables = readObservables(sections.observables, names);
 
-  const independent = new Map<Variable, Replacement>();
-  if (sections.correlation) {
-    const scalars = [...wieners.values()].filter((wiener) => !wiener.index);
-    const correlation = readCorrelation(sections.correlation, scalars, names);
-    requirements.push(...correlation.requirements);
-    statement.push(...correlation.statement);
-    correlation.factor.forEach((row, i) => {
-      independent.set(
-        scalars[i].variable,
-        addAll(row.map((entry, j) => mul(entry, scalars[j].variable))),
-      );
-    });
-  }
-  const decorrelate = substitution(independent);
-  const observables = readObservables(sections.observables, names, states);
-  const rightSides = new Vector(differentials);
-
-  return {
+  const model: Model = {
     name: textOf(sections.name) ?? 'model',
     description: textOf(sections.description),
     calculus,
     parameters,
-    states: [...states.values()],
-    wieners: [...wieners.values()],
-    drift: rightSides.map(coefficientOfDt),
-    noiseTerm: rightSides.map((value) => decorrelate(substitute(value, DT, ZERO))),
+    states: [...states.values(), ...noises.states.keys()],
+    wieners: noises.wieners,
+    drift,
+    noiseTerm: noiseTerm.map(decorrelate),
+    jumps,
+    colored: noises.colored,
     definitions,
     observables,
-    exact: readExact(sections.exact, { names, states, wieners }, observables, decorrelate),
-    split: readSplit(sections.structure, { names, states, wieners }, decorrelate),
-    requirements: requirements.filter(({ holds }) => holds !== ONE),
-    statement,
+    tracks: names.tracks,
+    stop: sections.stop && readStop(sections.stop, names),
+    invariants: new Map(
+      [...(sections.invariants?.map() ?? [])].map(([name, entry]) => [
+        name,
+        names.read(entry, 'state'),
+      ]),
+    ),
+    exact: readExact(sections.exact, declarations, observables),
+    declared,
+    requirements: [...requirements, ...(correlation?.requirements ?? [])].filter(
+      ({ holds }) => holds !== ONE,
+    ),
+    statement: [
+      ...[...differentials].map(([state, value]) => `d${labelOf(state)} = ${toText(value)}`),
+      ...(correlation?.statement ?? []),
+    ],
     warnings,
     document,
   };
-}
-
-/** `dt` may stand inside a sum, where it is no leaf, so the increments are set to zero instead. */
-function coefficientOfDt(value: Expr): Expr {
-  const increments = [...freeVariables(value)].filter(({ role }) => role === 'noise');
-  const zeros = increments.map((dW): [Variable, Replacement] => [
-    dW,
-    dW.length ? () => ZERO : ZERO,
-  ]);
-  return substitution(new Map([...zeros, [DT, ONE]]))(value);
+  requireConserved(model);
+  return model;
 }
 
 function declareIndices(section: Entry | undefined, names: Names): void {
@@ -223,23 +229,6 @@ function declareStates(section: Entry, names: Names): Map<string, Slot & { entry
   );
 }
 
-function declareNoises(section: Entry | undefined, names: Names): Map<string, Wiener> {
-  if (!section || section.isBlank) return new Map();
-  const keyed: [string, Entry][] = section.isMap
-    ? [...section.map()]
-    : (section.isList ? section.list() : [section]).map((entry) => [entry.text(), entry]);
-  return new Map(
-    keyed.map(([key, entry], ordinal) => {
-      if (section.isMap)
-        (entry.isMap ? (entry.fields(['type']).type ?? entry) : entry).choice(['wiener']);
-      const { name, axis } = names.key(key, entry);
-      const increment = variable(`d${name}`, 'noise', { ordinal, length: axis?.index.length });
-      names.declare(name, { kind: 'noise', axis, variable: increment }, entry);
-      return [name, { name, variable: increment, index: axis?.index }];
-    }),
-  );
-}
-
 function readStates(
   sections: Sections,
   slots: ReadonlyMap<string, Slot & { entry: Entry }>,
@@ -268,6 +257,7 @@ function readStates(
 function readDynamics(
   sections: Sections,
   declared: Declarations,
+  implied: Differentials,
   warnings: string[],
 ): Differentials {
   const { equations, drift, diffusion } = sections;
@@ -293,32 +283,35 @@ function readDynamics(
     : readCoefficients(drift, diffusion, declared, warnings);
   for (const [key, entry] of sections.state!.map()) {
     const state = declared.states.get(declared.names.key(key, entry).name)!;
-    if (differentials.has(state)) continue;
+    if (differentials.has(state) && implied.has(state))
+      entry.failAtKey(
+        `"${key}" has an equation, and "structure" writes another`,
+        'Keep one of them.',
+      );
+    if (differentials.has(state) || implied.has(state)) continue;
     const fix = equations
       ? `Add "d${key} = ..." under "equations"`
       : `Add "${key}" under "drift" or "diffusion"`;
     entry.failAtKey(`"${key}" has no equation`, `${fix}; write 0 if it is constant.`);
   }
-  return differentials;
+  return new Map([...differentials, ...implied]);
 }
 
 const tokenizeRightSide = (text: string): string[] =>
   text.slice(text.indexOf('=') + 1).split(/[^\p{ID_Continue}]+/u);
 
-function readObservables(
-  section: Entry | undefined,
-  names: Names,
-  states: ReadonlyMap<string, State>,
-): Map<string, Expr> {
+function readObservables(section: Entry | undefined, names: Names): Map<string, Expr> {
   return new Map(
     [...(section?.map() ?? [])].map(([name, entry]) => {
-      if (states.has(name) && !states.get(name)!.index) {
+      if (names.meaning(name)?.kind === 'state' && !names.meaning(name)!.axis) {
         entry.failAtKey(
           `"${name}" is a state, and is reported already`,
           'Give the observable another name.',
         );
       }
-      return [name, names.read(entry, 'state')];
+      if (name.startsWith(DIAGNOSTIC))
+        entry.failAtKey(`names that start with "${DIAGNOSTIC}" are reserved`, 'Rename it.');
+      return [name, names.read(entry, 'observable')];
     }),
   );
 }

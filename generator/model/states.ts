@@ -1,9 +1,10 @@
 /** Initial values and domains. */
-import { call, eq, le, lt, sub } from '../algebra/arithmetic.js';
-import { ONE, table, ZERO, type Expr } from '../algebra/expr.js';
-import { element, sumOver } from '../algebra/indexing.js';
+import { le, lt } from '../algebra/arithmetic.js';
+import { table, type Expr } from '../algebra/expr.js';
+import { element } from '../algebra/indexing.js';
 import type { Entry } from '../document.js';
-import { labelOf, type Distribution, type Requirement, type Slot, type State } from './model.js';
+import { everywhere, lawRequirements, readLaw, typicalValue, type Distribution } from './laws.js';
+import { labelOf, type Requirement, type State } from './model.js';
 import type { Axis, Names } from './names.js';
 import { readNumber } from './numbers.js';
 
@@ -22,19 +23,7 @@ export function readArray(entry: Entry, axis: Axis | undefined): number[] {
 export function readDistribution(entry: Entry, names: Names, axis?: Axis): Distribution {
   if (entry.isList)
     return { law: 'fixed', args: [element(table('initial', readArray(entry, axis)), axis!.index)] };
-  if (!entry.isMap) return { law: 'fixed', args: [names.read(entry, 'parameters', [axis])] };
-  const laws = Object.entries(entry.fields(['normal', 'uniform'])) as [
-    'normal' | 'uniform',
-    Entry,
-  ][];
-  if (laws.length !== 1 || laws[0][1].list().length !== 2) {
-    entry.fail(
-      'expected one law with two arguments',
-      'Write { normal: [mean, sd] } or { uniform: [a, b] }.',
-    );
-  }
-  const [a, b] = laws[0][1].list().map((arg) => names.read(arg, 'parameters', [axis]));
-  return { law: laws[0][0], args: [a, b] };
+  return readLaw(entry, names, axis);
 }
 
 export function readDomain(entry: Entry, names: Names, axis?: Axis): (Expr | undefined)[] {
@@ -55,8 +44,9 @@ export function readDomain(entry: Entry, names: Names, axis?: Axis): (Expr | und
   });
 }
 
-const everywhere = ({ index }: Slot, holds: Expr): Expr =>
-  index ? eq(sumOver(index, sub(ONE, holds)), ZERO) : holds;
+/** The values of a law that must lie in the domain: its extremes if it has any, else its middle. */
+const landmarks = (initial: Distribution): readonly Expr[] =>
+  initial.law === 'uniform' || initial.law === 'discrete' ? initial.args : [typicalValue(initial)];
 
 export function stateRequirements(
   state: State,
@@ -64,33 +54,15 @@ export function stateRequirements(
   domain: Entry = start,
 ): Requirement[] {
   const { initial, lower, upper } = state;
-  const [a, b] = initial.args;
   const name = labelOf(state);
-  const requirements: Requirement[] = [];
+  const requirements = lawRequirements(initial, `the initial value of ${name}`, start, state.index);
   const demand = (holds: Expr, { place }: Entry, reason: string, hint: string): void => {
-    requirements.push({ holds: everywhere(state, holds), reason, hint, place });
+    requirements.push({ holds: everywhere(state.index, holds), reason, hint, place });
   };
-  const finite = (value: Expr): Expr => le(call('abs', value), Number.MAX_VALUE);
-  for (const arg of initial.args)
-    demand(finite(arg), start, `the initial value of ${name} is not finite`, 'Check its formula.');
-  if (initial.law === 'normal')
-    demand(
-      le(0, b!),
-      start,
-      `the standard deviation of ${name} is negative`,
-      'Write { normal: [mean, sd] }.',
-    );
-  if (initial.law === 'uniform')
-    demand(
-      le(a, b!),
-      start,
-      `the initial interval of ${name} is reversed`,
-      'Put the lower end first.',
-    );
   if (lower && upper)
     demand(lt(lower, upper), domain, `the domain of ${name} is empty`, 'Put the lower end first.');
-  const [least, greatest] = initial.law === 'uniform' ? [a, b!] : [a, a];
-  for (const holds of [lower && le(lower, least), upper && le(greatest, upper)]) {
+  const bounds = landmarks(initial).flatMap((x) => [lower && le(lower, x), upper && le(x, upper)]);
+  for (const holds of bounds) {
     if (holds)
       demand(
         holds,

@@ -4,6 +4,7 @@ import { hasRole, TIME, traversal, variable, type Expr, type Variable } from '..
 import { rebuild } from '../algebra/indexing.js';
 import { cached, range } from '../collections.js';
 import { jacobian } from './jacobian.js';
+import { typicalValue } from './laws.js';
 import type { Model, ParameterValues, Slot } from './model.js';
 import { valuation } from './parameters.js';
 import { Sde } from './sde.js';
@@ -61,8 +62,7 @@ function linearisation(model: Model, { parameters, t }: Outset): (most: number) 
       cached(starts, found, () => new Map<number, number>()),
       position,
       () => {
-        const [first, second] = initial.args.map(at(position));
-        return initial.law === 'uniform' ? (first + second) / 2 : first;
+        return at(position)(typicalValue(initial));
       },
     );
   };

@@ -16,6 +16,7 @@ import {
 import { element, substitute, sumOver } from '../algebra/indexing.js';
 import { all, PROVED, testZero, type Region, type Verdict } from '../algebra/zero.js';
 import { cached, memoize } from '../collections.js';
+import { typicalValue } from './laws.js';
 import { entryOf, labelOf, type Model, type Slot, type State } from './model.js';
 import { valuation } from './parameters.js';
 import { clipper, replacing, Sde, type Channel } from './sde.js';
@@ -206,7 +207,7 @@ export class Structure {
       expr &&
       evaluator(valueOf)(state.index ? substitute(expr, state.index, constant(position!)) : expr);
     return {
-      typical: here(state.initial.args[0])!,
+      typical: here(typicalValue(state.initial))!,
       lower: here(state.lower),
       upper: here(state.upper),
     };

@@ -1,9 +1,9 @@
 /** A stepper and its noise become a kernel. */
-import { add, mul, sub } from '../algebra/arithmetic.js';
 import type { Expr, Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { entryOf, type Model, type State } from '../model/model.js';
+import { drawFrom } from '../kernel/routines/laws.js';
+import { DIAGNOSTIC, entryOf, type Model } from '../model/model.js';
 import { clipped, clipper } from '../model/sde.js';
 import type { Noise } from './noise.js';
 import type { Stepper } from './stepper.js';
@@ -13,9 +13,11 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
   const outputs: Variable[] = [];
   const observe = k.block(() => {
     for (const [name, value] of stepper.observables) outputs.push(k.variable(name, value));
+    for (const [name, value] of stepper.diagnostics)
+      outputs.push(k.variable(DIAGNOSTIC + name, value));
     for (const state of model.states.filter(({ index }) => index)) {
       const array = k.array(state.variable.name, state.index!.length);
-      k.assign({ variable: array, index: state.index }, clipped(state, entryOf(state)));
+      k.assign({ variable: array, index: state.index }, stepper.seen(entryOf(state)));
       outputs.push(array);
     }
   });
@@ -37,15 +39,8 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
 }
 
 export function drawInitialState(model: Model, k: Builder): void {
-  const value = ({ initial: { law, args } }: State): Expr => {
-    if (law === 'fixed') return args[0];
-    return add(
-      args[0],
-      law === 'normal' ? mul(args[1], k.normal('z')) : mul(sub(args[1], args[0]), k.uniform('u')),
-    );
-  };
   for (const state of model.states)
-    k.each(state.index, () => k.set(state.variable, value(state), state.index));
+    k.each(state.index, () => k.set(state.variable, drawFrom(state.initial, k), state.index));
 }
 
 function subexpressionNames(model: Model): Map<Expr, string> {

@@ -1,5 +1,5 @@
-import { add, div, lt, mul, select, sub } from '../algebra/arithmetic.js';
-import { constant, TIME, variable } from '../algebra/expr.js';
+import { add, div, lt, mul, select } from '../algebra/arithmetic.js';
+import { constant, ONE, TIME, variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
@@ -10,7 +10,11 @@ import type { Stepper } from './stepper.js';
  * it is. The grid must have a point at `from`.
  */
 export function averaged(stepper: Stepper, from: number, k: Builder): Stepper {
-  const tracks = [...stepper.observables].map(([name, value]) => ({
+  const { weight = ONE } = stepper;
+  const weighted = [...stepper.observables].map(
+    ([name, value]) => [name, mul(value, weight)] as const,
+  );
+  const tracks = [...weighted, ['weight', weight] as const].map(([name, value]) => ({
     name,
     value,
     last: variable(`${name}_last`, 'state'),
@@ -32,6 +36,7 @@ export function averaged(stepper: Stepper, from: number, k: Builder): Stepper {
   });
   return {
     ...stepper,
+    weight: undefined,
     carried: [
       ...stepper.carried,
       ...tracks.flatMap(({ last, area }) => [{ variable: last }, { variable: area }]),
@@ -39,9 +44,9 @@ export function averaged(stepper: Stepper, from: number, k: Builder): Stepper {
     begin: [...stepper.begin, ...begin],
     check: [...stepper.check, ...accumulate],
     observables: new Map(
-      tracks.map(({ name, value, area }) => [
+      [...stepper.observables].map(([name, value], i) => [
         name,
-        select(lt(from, TIME), div(area, sub(TIME, from)), value),
+        select(lt(from, TIME), div(tracks[i].area, tracks.at(-1)!.area), value),
       ]),
     ),
   };

@@ -7,6 +7,8 @@ import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';
 import type { Memory } from './memory.js';
 import type { Noise } from './noise.js';
+import type { Remarks } from './remarks.js';
+import type { ModelSpec } from '../model/spec.js';
 import type { OptionSpecs, OptionValues } from './options.js';
 
 /** `null` where a scheme has no order of that kind. */
@@ -38,6 +40,7 @@ export interface StepContext<Options> {
   readonly h: Expr;
   readonly noise: Noise;
   readonly memory: Memory;
+  readonly remarks: Remarks;
   readonly k: Builder;
   readonly options: Options;
 }
@@ -52,6 +55,8 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   orders(options: OptionValues<Specs>): OrderTable;
   /** What stands in the way for other noise, to follow a refusal. */
   readonly obstacle?: string;
+  /** A model of the most general kind that it takes, if it needs more than a class of noise. */
+  readonly probe?: ModelSpec;
   /** A warning that these options deserve, on any model. */
   caveat?(options: OptionValues<Specs>): string | undefined;
   /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */

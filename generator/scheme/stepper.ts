@@ -5,15 +5,17 @@ import { substitution, sumOver } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
 import { entryOf, type Model, type Slot } from '../model/model.js';
-import { clipper, Sde } from '../model/sde.js';
+import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { MIDSTEP } from '../model/switches.js';
 import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
 import { ordersFor } from './fit.js';
+import { watchingInvariants } from './invariants.js';
+import { Remarks } from './remarks.js';
 import { Memory } from './memory.js';
 import type { Noise } from './noise.js';
 import { readOptions, type GivenOptions } from './options.js';
-import type { Orders, Scheme } from './scheme.js';
+import { Refusal, type Orders, type Scheme } from './scheme.js';
 
 export interface Method {
   readonly scheme: Scheme;
@@ -34,15 +36,24 @@ export interface Stepper {
   readonly outside?: Variable;
   /** What a run reports: every scalar state and every observable. */
   readonly observables: ReadonlyMap<string, Expr>;
+  /** What it reports of itself, such as an acceptance rate. */
+  readonly diagnostics: ReadonlyMap<string, Expr>;
+  /** An expression in the state as observables see it: clipped, and post-processed if the scheme says so. */
+  readonly seen: (expr: Expr) => Expr;
+  /** See `Remarks.weight`. */
+  readonly weight?: Expr;
 }
 
 export function buildStepper(model: Model, method: Method, noise: Noise, k: Builder): Stepper {
   const { scheme, boundary = 'truncate' } = method;
   const options = readOptions(scheme.options, method.options);
+  if (model.jumps.length + model.tracks.length > 0 || model.stop)
+    throw new Refusal('it takes no jumps');
   const structure = Structure.of(model);
   const orders = ordersFor(scheme.orders(options), structure, scheme.obstacle);
   const sde = Sde.of(model, scheme.calculus, { clip: true, stepwise: true });
   const memory = new Memory(model, k);
+  const remarks = new Remarks(memory);
   const step = k.block(() => {
     const next = scheme.step({
       sde,
@@ -52,6 +63,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
       h: STEP,
       noise,
       memory,
+      remarks,
       k,
       options,
     });
@@ -73,13 +85,15 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     health = k.variable('health', add(before, total(model.states)));
   });
 
+  const processed = remarks.sample && replacing(model.states, remarks.sample);
+  const seen = (expr: Expr): Expr => processed?.(clipper(model)(expr)) ?? clipper(model)(expr);
   const scalars = model.states
     .filter((state) => !state.index)
     .map(({ variable }) => [variable.name, variable] as const);
   const observables = new Map(
-    [...scalars, ...model.observables].map(([name, value]) => [name, clipper(model)(value)]),
+    [...scalars, ...model.observables].map(([name, value]) => [name, seen(value)]),
   );
-  return {
+  const stepper = {
     orders,
     carried: memory.slots,
     begin: switchingAt(TIME, memory.begin),
@@ -88,7 +102,11 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     health,
     outside,
     observables,
+    diagnostics: remarks.diagnostics,
+    seen,
+    weight: remarks.weight,
   };
+  return watchingInvariants(model, stepper, k);
 }
 
 const switchingAt = (time: Expr, block: Block): Block =>

@@ -4,6 +4,8 @@ import { InputError } from '../../generator/errors.js';
 import { VERSION } from '../package.js';
 import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
+import { addDiffusivity } from './commands/diffusivity.js';
+import { addInit } from './commands/init.js';
 import { addGenerate } from './commands/generate.js';
 import { addLyapunov } from './commands/lyapunov.js';
 import { addMerge } from './commands/merge.js';
@@ -22,6 +24,7 @@ const program = new Command('itogen')
   .version(VERSION)
   .exitOverride();
 for (const add of [
+  addInit,
   addRun,
   addGenerate,
   addDerive,
@@ -30,6 +33,7 @@ for (const add of [
   addVerify,
   addMoments,
   addLyapunov,
+  addDiffusivity,
   addStability,
   addNoise,
   addReplay,

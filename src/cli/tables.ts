@@ -98,6 +98,8 @@ export function runText(result: RunResult): string {
   const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
     rombergText(name, account, result.weakOrder!),
   );
+  if (result.diagnostics)
+    tables.push(`Diagnostics:\n${estimatesTable([], [[[], result.diagnostics]])}`);
   return [heading(result), ...tables, ...accounts].join('\n\n');
 }
 

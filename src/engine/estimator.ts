@@ -6,7 +6,7 @@ import type { Model } from '../../generator/model/model.js';
 import { assemble } from '../../generator/scheme/assemble.js';
 import { averaged } from '../../generator/scheme/average.js';
 import { Noise } from '../../generator/scheme/noise.js';
-import type { Orders } from '../../generator/scheme/scheme.js';
+import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import type { Plan } from '../runtime/plan.js';
 import { rombergKernel } from '../studies/romberg.js';
@@ -70,6 +70,10 @@ export function buildEstimator(
   const [k, noise] = [new Builder(), new Noise(model)];
   const plain = buildStepper(model, method, noise, k);
   const stepper = averageFrom === undefined ? plain : averaged(plain, averageFrom, k);
+  if (stepper.weight)
+    throw new Refusal(
+      'it distorts time, so only its time averages mean anything; add --average-from',
+    );
   const kernel = extrapolate
     ? rombergKernel(model, stepper, extrapolate, noise, k)
     : assemble(model, stepper, noise, k);

@@ -14,6 +14,7 @@ import { readOptions, type GivenOptions } from '../../generator/scheme/options.j
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
+import { preserving } from '../../schemes/invariants/preserve.js';
 import { openTableau, schemeOfTableau, type TableauSpec } from '../verify/tableau-file.js';
 import { modelDefaults } from './settings.js';
 
@@ -38,6 +39,11 @@ export interface ChosenMethod extends Method {
 }
 
 export function resolveMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
+  const method = namedMethod(model, given, outset);
+  return { ...method, scheme: preserving(method.scheme, given.options) };
+}
+
+function namedMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
   const entry = (name: 'scheme' | 'boundary', fallback: string): Entry =>
     (given[name] === undefined && modelDefaults(model)[name]) ||
     documentFromObject(given[name] ?? fallback, name);

@@ -28,8 +28,13 @@ export interface Result {
   /** Wall time of the integration alone. */
   readonly seconds: number;
   readonly observables: Estimates;
+  /** What the scheme reports of itself, such as its acceptance rate, and each invariant's drift. */
+  readonly diagnostics?: Estimates;
   readonly series: readonly { readonly t: number; readonly observables: Estimates }[];
 }
+
+/** Starts the names of the outputs that are not observables. */
+const DIAGNOSTIC = 'itogen:';
 
 export function makeResult(
   about: { scheme: string; backend: string; seconds: number },
@@ -47,8 +52,13 @@ export function makeResult(
       stderr: known(Math.sqrt(variance / count)),
     };
   };
+  const all = (row: number): [string, Estimate][] =>
+    outputs.map((name, i) => [name, estimate(row * outputs.length + i)]);
   const at = (row: number): Estimates =>
-    Object.fromEntries(outputs.map((name, i) => [name, estimate(row * outputs.length + i)]));
+    Object.fromEntries(all(row).filter(([name]) => !name.startsWith(DIAGNOSTIC)));
+  const diagnostics = all(plan.spans.length - 1).flatMap(([name, value]) =>
+    name.startsWith(DIAGNOSTIC) ? [[name.slice(DIAGNOSTIC.length), value] as const] : [],
+  );
   return {
     scheme: about.scheme,
     backend: about.backend,
@@ -65,6 +75,7 @@ export function makeResult(
     ...(firstFailure && { firstFailure }),
     seconds: about.seconds,
     observables: at(plan.spans.length - 1),
+    ...(diagnostics.length > 0 && { diagnostics: Object.fromEntries(diagnostics) }),
     series: plan.spans.flatMap(({ end, saved }, row) =>
       saved ? [{ t: end, observables: at(row) }] : [],
     ),

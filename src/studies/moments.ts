@@ -1,5 +1,5 @@
 /** The kernel whose one path is the mean and covariance of a linear model. */
-import { add, div, mul, pow, sub } from '../../generator/algebra/arithmetic.js';
+import { add, mul, sub } from '../../generator/algebra/arithmetic.js';
 import { partial } from '../../generator/algebra/derivative.js';
 import { TIME, variable, ZERO, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { substitution } from '../../generator/algebra/indexing.js';
@@ -8,17 +8,12 @@ import { range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { findFault } from '../../generator/model/linear.js';
-import type { Distribution, Model } from '../../generator/model/model.js';
+import { meanAndVariance } from '../../generator/model/laws.js';
+import type { Model } from '../../generator/model/model.js';
 import { Sde } from '../../generator/model/sde.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import { linearMoments, MOST_STATES } from '../../schemes/linearized/moments.js';
 import { Space } from '../../schemes/space.js';
-
-function meanAndVariance({ law, args }: Distribution): [Expr, Expr] {
-  if (law === 'fixed') return [args[0], ZERO];
-  const [a, b] = args;
-  return law === 'normal' ? [a, pow(b, 2)] : [div(add(a, b), 2), div(pow(sub(b, a), 2), 12)];
-}
 
 /** A coefficient must equal its tangent at any other point. A jump or a kink fails that too. */
 function requireAffine(sde: Sde): void {

@@ -45,6 +45,6 @@ export function verifyStep(
 
 /** The first model of a class that the method takes. */
 export const probeFor = (method: Method, noise: NoiseClass): Model | undefined =>
-  PROBES[noise]
+  (method.scheme.probe ? [method.scheme.probe] : PROBES[noise])
     .map((spec) => readModel(documentFromObject(spec)))
     .find((model) => !(tryScheme(model, method) instanceof Refusal));

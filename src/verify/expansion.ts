@@ -2,13 +2,14 @@
  * Checks a generated step against the model's own Itô–Taylor expansion, term by term in √h, at points
  * in general position. Nothing is sampled.
  */
-import { add, addAll, call, div, mul, sub } from '../../generator/algebra/arithmetic.js';
+import { addAll, call, div, mul, sub } from '../../generator/algebra/arithmetic.js';
 import { evaluator, type Valuation } from '../../generator/algebra/evaluate.js';
 import { TIME, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
 import { factorial, range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { STEP } from '../../generator/kernel/kernel.js';
+import { typicalValue } from '../../generator/model/laws.js';
 import type { Model } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import { Sde } from '../../generator/model/sde.js';
@@ -40,9 +41,7 @@ export function genericPoint(model: Model, number: number): Valuation {
   const values = new Map<Variable, number>([[TIME, 0.3137 + 0.17 * number]]);
   model.states.forEach(({ variable, initial, lower, upper }, i) => {
     const wobble = 0.1 + 0.3 * ((Math.SQRT2 * (i + 1) + Math.E * number) % 1);
-    const start = evaluate(
-      initial.law === 'uniform' ? div(add(...initial.args), 2) : initial.args[0],
-    );
+    const start = evaluate(typicalValue(initial));
     const [low, high] = [lower ? evaluate(lower) : -Infinity, upper ? evaluate(upper) : Infinity];
     const reach = Math.abs(start) || 1;
     values.set(

@@ -82,7 +82,10 @@ describe('a fault in the model gives status 2, the line, the cause and a suggest
     [edited('mu: 0.1', 'mu: 0.1, mu: 0.2'), /given twice/],
     [edited('mu: 0.1', 'mu: sigma*X'), /changes with time/],
     [edited('mu: 0.1', 'mu: log(-1)'), /not a finite number/],
-    [edited('X: 1', 'X: { normal: [0, -1] }'), /standard deviation of X is negative/],
+    [
+      edited('X: 1', 'X: { normal: [0, -1] }'),
+      /standard deviation of the initial value of X is negative/,
+    ],
     [edited('X: 1', 'X: { gamma: [1, 1] }'), /unknown key "gamma"/],
     [edited('[W]', '{ W: levy }'), /unknown value "levy"/],
     [`${GOOD}domain: { X: [2, .inf] }\n`, /starts outside its domain/],

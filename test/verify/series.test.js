@@ -25,12 +25,13 @@ const probes = Object.entries(PROBES).flatMap(([noise, specs]) =>
 );
 
 // A scheme that joins the catalogue is checked here with no further work. One that takes none of the
-// probes fails, until PROBES has a model for it.
+// probes fails, until it names a `probe` of its own.
 test.each(CATALOGUE.map((scheme) => [scheme.id, scheme]))(
   'the step of %s has every order that it declares',
   (_, scheme) => {
     let fits = 0;
-    for (const [noise, model] of probes) {
+    const own = scheme.probe && [['general', readModel(documentFromObject(scheme.probe))]];
+    for (const [noise, model] of own ?? probes) {
       const fit = tryScheme(model, { scheme });
       if (fit instanceof Refusal) continue;
       fits++;

@@ -1,28 +1,29 @@
-/** The `structure` section: which linear terms the exponential schemes integrate exactly. */
-import { sub } from '../algebra/arithmetic.js';
-import { along } from '../algebra/derivative.js';
-import { hasRole, ONE, ZERO, type Expr } from '../algebra/expr.js';
-import { substitute } from '../algebra/indexing.js';
-import { testZero } from '../algebra/zero.js';
-import type { Entry } from '../document.js';
-import { findSlot, readCoefficients, type Declarations } from './equations.js';
-import { jacobian } from './jacobian.js';
-import { entryOf, labelOf, type Split } from './model.js';
-import { DT } from './names.js';
-import { Vector } from './vector.js';
+/** `structure.linear`: which linear terms the exponential schemes integrate exactly. */
+import { sub } from '../../algebra/arithmetic.js';
+import { along } from '../../algebra/derivative.js';
+import { hasRole, ONE, ZERO } from '../../algebra/expr.js';
+import { substitute } from '../../algebra/indexing.js';
+import { testZero } from '../../algebra/zero.js';
+import type { Entry } from '../../document.js';
+import { findSlot, readCoefficients, type Declarations } from '../equations.js';
+import { jacobian } from '../jacobian.js';
+import { entryOf, labelOf } from '../model.js';
+import { DT } from '../names.js';
+import { Vector } from '../vector.js';
 
-export function readSplit(
-  section: Entry | undefined,
-  declared: Declarations,
-  decorrelate: (expr: Expr) => Expr,
-): Split {
-  const { drift, diffusion } =
-    section?.fields(['linear']).linear?.fields(['drift', 'diffusion']) ?? {};
+/** Linear parts that the user chose, in place of those that would be detected. */
+export interface Split {
+  readonly drift?: Vector;
+  readonly noiseTerm?: Vector;
+}
+
+export function readSplit(section: Entry | undefined, declared: Declarations): Split {
+  const { drift, diffusion } = section?.fields(['drift', 'diffusion']) ?? {};
   const read = (part: Entry): Vector => {
     const [a, b] = part === drift ? [part, undefined] : [undefined, part];
     const terms = new Vector(readCoefficients(a, b, declared, []));
     requireLinear(part, terms, declared);
-    return terms.map((term) => decorrelate(substitute(term, DT, ONE)));
+    return terms.map((term) => declared.decorrelate(substitute(term, DT, ONE)));
   };
   return { drift: drift && read(drift), noiseTerm: diffusion && read(diffusion) };
 }

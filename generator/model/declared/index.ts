@@ -1,0 +1,39 @@
+/** The `structure` section: what a model says of itself because it cannot be detected. */
+import type { Expr } from '../../algebra/expr.js';
+import type { Entry } from '../../document.js';
+import type { Declarations, Differentials } from '../equations.js';
+import { readBridge, type Bridge } from './bridge.js';
+import { readLangevin, type Langevin } from './langevin.js';
+import { readSplit, type Split } from './split.js';
+import { readTwoPhase, type TwoPhase } from './two-phase.js';
+
+export interface Declared {
+  readonly linear: Split;
+  readonly potential?: Expr;
+  readonly langevin?: Langevin;
+  readonly bridge?: Bridge;
+  readonly twoPhase?: TwoPhase;
+}
+
+export function readDeclared(section: Entry | undefined, declarations: Declarations): Declared {
+  const {
+    linear,
+    potential: formula,
+    langevin,
+    bridge: ends,
+    twoPhase,
+  } = section?.fields(['linear', 'potential', 'langevin', 'bridge', 'twoPhase']) ?? {};
+  const bridge = ends && readBridge(ends, declarations);
+  const potential = formula ? declarations.names.read(formula, 'state') : bridge?.potential;
+  return {
+    linear: readSplit(linear, declarations),
+    potential,
+    langevin: langevin && readLangevin(langevin, declarations, potential),
+    bridge,
+    twoPhase: twoPhase && readTwoPhase(twoPhase, declarations),
+  };
+}
+
+/** The equations that a declaration writes for the user. */
+export const impliedDynamics = ({ langevin, bridge, twoPhase }: Declared): Differentials =>
+  new Map([langevin, bridge, twoPhase].flatMap((part) => [...(part?.differentials ?? [])]));

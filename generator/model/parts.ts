@@ -1,0 +1,50 @@
+/** A differential is a sum of a drift, Wiener terms and jumps. */
+import { freeVariables, ONE, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { substitution, type Replacement } from '../algebra/indexing.js';
+import type { Entry } from '../document.js';
+import type { Differentials } from './equations.js';
+import { labelOf, type Jump, type Model } from './model.js';
+import { DT } from './names.js';
+import { Vector } from './vector.js';
+
+/** A differential may stand inside a sum, where it is no leaf, so the others are set to zero instead. */
+function coefficient(value: Expr, of: Variable): Expr {
+  const others = [...freeVariables(value)].filter(
+    ({ role }) => role === 'noise' || role === 'step',
+  );
+  const zeros = others.map((d): [Variable, Replacement] => [d, d.length ? () => ZERO : ZERO]);
+  return substitution(new Map([...zeros, [of, ONE]]))(value);
+}
+
+export function separateParts(
+  differentials: Differentials,
+  processes: readonly Omit<Jump, 'effect'>[],
+  section: Entry,
+): Pick<Model, 'drift' | 'noiseTerm' | 'jumps'> {
+  const whole = new Vector(differentials);
+  const checked = (part: Vector, own?: Omit<Jump, 'effect'>): Vector => {
+    for (const { name, marks } of processes.filter((other) => other !== own)) {
+      for (const [state, value] of part.entries) {
+        const stray = marks.find(({ variable }) => freeVariables(value).has(variable));
+        if (stray)
+          section.fail(
+            `the equation of ${labelOf(state)} has the mark ${stray.variable.name} in a term without d${name}`,
+            'A mark has a value only at a jump of its own noise.',
+          );
+      }
+    }
+    return part;
+  };
+  const notWiener = [DT, ...processes.map(({ increment }) => increment)];
+  return {
+    drift: checked(whole.map((value) => coefficient(value, DT))),
+    noiseTerm: checked(whole.map(substitution(new Map(notWiener.map((d) => [d, ZERO]))))),
+    jumps: processes.map((jump) => ({
+      ...jump,
+      effect: checked(
+        whole.map((value) => coefficient(value, jump.increment)),
+        jump,
+      ),
+    })),
+  };
+}

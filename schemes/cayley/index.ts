@@ -1,0 +1,3 @@
+import type { Scheme } from '../../generator/scheme/scheme.js';
+
+export const CAYLEY: readonly Scheme[] = [];
