@@ -22,6 +22,7 @@ import { LINEAR_MULTISTEP } from './multistep/linear.js';
 import { twoStepBokor, twoStepMilstein } from './multistep/two-step.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
+import { JUMPS } from './jumps/index.js';
 import { COLORED } from './colored/index.js';
 import { CONSERVING } from './invariants/index.js';
 import { TRACER } from './tracer/index.js';
@@ -58,6 +59,7 @@ export const CATALOGUE: readonly Scheme[] = [
   twoStepMilstein,
   twoStepBokor,
   ...LINEAR_MULTISTEP,
+  ...JUMPS,
   ...COLORED,
   ...CONSERVING,
   ...TRACER,

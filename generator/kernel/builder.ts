@@ -42,8 +42,12 @@ export class Builder {
 
   /** A new scalar that `set` may change. */
   variable(name: string, initial: Operand): Variable {
-    const target = this.local(name);
-    this.statements.push({ kind: 'let', target, value: lift(initial) });
+    return this.declare(this.local(name), initial);
+  }
+
+  /** Gives its value to a local that other code already names. */
+  declare(target: Variable, value: Operand): Variable {
+    this.statements.push({ kind: 'let', target, value: lift(value) });
     return target;
   }
 
@@ -139,13 +143,16 @@ export class Builder {
 
   /** A standard normal. Where paths may have parted it is made from uniforms, which costs more. */
   normal(name: string, scale: Expr = ONE): Expr {
-    if (this.divergent) {
-      const radius = sqrt(mul(-2, call('log', this.uniform('u'))));
-      return this.variable(name, mul(scale, radius, call('cos', mul(2, PI, this.uniform('u')))));
-    }
+    if (this.divergent) return this.ownNormal(name, scale);
     const target = this.local(name);
     this.drawNormals([target], scale);
     return target;
+  }
+
+  /** A normal from the uniforms, which each path draws at its own pace. */
+  ownNormal(name: string, scale: Expr = ONE): Expr {
+    const radius = sqrt(mul(-2, call('log', this.uniform('u'))));
+    return this.variable(name, mul(scale, radius, call('cos', mul(2, PI, this.uniform('u')))));
   }
 
   /** Several standard normals, in one draw. */

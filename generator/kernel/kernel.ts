@@ -70,6 +70,8 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly health: Variable;
   /** Not zero when the step left the domain. */
   readonly outside?: Variable;
+  /** Part of the state. Once it is not zero the outputs stay as they are, and the path may be left. */
+  readonly done?: Variable;
   /** Declares or sets the outputs. */
   readonly observe: Block;
   /** Scalars first, then arrays. Their names are the ones that results use. */

@@ -1,7 +1,15 @@
-import type { Variable } from '../algebra/expr.js';
-import { allBlocks, read, SECTIONS, type Block, type Kernel } from './kernel.js';
+import { ZERO, type Variable } from '../algebra/expr.js';
+import {
+  allBlocks,
+  read,
+  reassigned,
+  SECTIONS,
+  statementsOf,
+  type Block,
+  type Kernel,
+} from './kernel.js';
 
-/** Drops locals that nothing reads, and the loops and comments that this leaves empty. */
+/** Drops locals that nothing reads and branches that are never taken, and the loops and comments that this leaves empty. */
 export function prune(kernel: Kernel): Kernel {
   const used = new Set([
     ...read(allBlocks(kernel)),
@@ -9,6 +17,14 @@ export function prune(kernel: Kernel): Kernel {
     kernel.health,
     kernel.outside,
   ]);
+  const changing = reassigned(allBlocks(kernel));
+  const zeros = new Set(
+    statementsOf(allBlocks(kernel)).flatMap((statement) =>
+      statement.kind === 'let' && statement.value === ZERO && !changing.has(statement.target)
+        ? statement.target
+        : [],
+    ),
+  );
   let dropped = false;
   const isDead = (target: Variable): boolean => target.role === 'local' && !used.has(target);
   const sweep = (block: Block): Block =>
@@ -20,7 +36,7 @@ export function prune(kernel: Kernel): Kernel {
         const { kind } = statement;
         const dead =
           'body' in statement
-            ? statement.body.length === 0
+            ? statement.body.length === 0 || (kind === 'while' && zeros.has(statement.flag))
             : (kind === 'let' || kind === 'set') && isDead(statement.target);
         dropped ||= dead;
         return !dead;

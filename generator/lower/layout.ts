@@ -26,9 +26,15 @@ export interface HostLayout {
   readonly frameBytes: number;
   /** 2^52 plus the number of steps that the path has survived. */
   readonly survived: number;
+  /** Zero once the path has failed. */
+  readonly alive: number;
   /** Not zero if the path has been outside its domain. */
   readonly strayed: number;
   readonly outputs: number;
+  /** The stream's cursor, the one slot of a frame that is not divided into lanes. */
+  readonly cursor: number;
+  /** See `Kernel.done`. */
+  readonly done?: number;
 }
 
 export type Home =
@@ -37,11 +43,12 @@ export type Home =
   | { readonly kind: 'shared' | 'frame'; readonly offset: number; readonly copies: number };
 
 export interface Layout extends HostLayout {
+  /** The part that is plain data. */
+  readonly host: HostLayout;
   readonly homes: ReadonlyMap<Variable, Home>;
   readonly stream: StreamLayout;
   /** The numbers 0 to `lanes - 1`. */
   readonly laneNumbers: number;
-  readonly alive: number;
 }
 
 const MOST_PATHS_A_CALL = 512;
@@ -139,7 +146,8 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     Input,
     number
   >;
-  return {
+  const done = kernel.done && homes.get(kernel.done)!.offset;
+  const host = {
     inputs,
     lanes,
     blocks,
@@ -149,41 +157,11 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     frames,
     frameBytes,
     survived,
-    strayed,
-    outputs,
-    homes,
-    stream,
-    laneNumbers,
     alive,
-  };
-}
-
-/** The part of a layout that is plain data. */
-export function hostLayout(layout: Layout): HostLayout {
-  const {
-    inputs,
-    lanes,
-    blocks,
-    bytes,
-    parameters,
-    tables,
-    frames,
-    frameBytes,
-    survived,
     strayed,
     outputs,
-  } = layout;
-  return {
-    inputs,
-    lanes,
-    blocks,
-    bytes,
-    parameters,
-    tables,
-    frames,
-    frameBytes,
-    survived,
-    strayed,
-    outputs,
+    cursor,
+    done,
   };
+  return { ...host, host, homes, stream, laneNumbers };
 }

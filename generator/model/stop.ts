@@ -1,8 +1,8 @@
 /** The `stop` condition, and the barriers that it is made of. */
+import { addAll, comparison, neg } from '../algebra/arithmetic.js';
 import { hasRole, isComparison, nodesOf, type Expr } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Names } from './names.js';
-import { addAll } from '../algebra/arithmetic.js';
 
 /** One condition, or a list of which any one stops the path. */
 export function readStop(section: Entry, names: Names): Expr {
@@ -11,10 +11,35 @@ export function readStop(section: Entry, names: Names): Expr {
   return addAll(
     entries.map((entry) => {
       const condition = names.read(entry, 'state');
-      const tests = nodesOf([condition]).filter(isComparison);
-      if (tests.length === 0 || !hasRole(condition, 'state', 'time'))
+      if (!nodesOf([condition]).some(isComparison) || !hasRole(condition, 'state', 'time'))
         entry.fail('this is not a condition on the state or the time', 'Write stop: x >= 1.');
+      if (
+        nodesOf([condition]).some(
+          (test) => isComparison(test) && hasRole(test, 'index') && hasRole(test, 'state'),
+        )
+      )
+        entry.fail(
+          'a comparison inside a sum cannot be followed between steps',
+          'Compare the sum itself, as in sum(i, x[i]^2) >= 1.',
+        );
       return condition;
     }),
   );
+}
+
+/** The inequalities whose change may make a condition true. Each is smooth: |x| ≥ 1 gives two. */
+export function barriersOf(condition: Expr): Expr[] {
+  const split = (op: 'lt' | 'le', low: Expr, high: Expr): Expr[] => {
+    if (high.op === 'abs')
+      return [high.args[0], neg(high.args[0])].flatMap((side) => split(op, low, side));
+    if (high.op === 'max') return high.args.flatMap((side) => split(op, low, side));
+    if (low.op === 'abs')
+      return [low.args[0], neg(low.args[0])].flatMap((side) => split(op, side, high));
+    if (low.op === 'min') return low.args.flatMap((side) => split(op, side, high));
+    return [comparison(op, low, high)];
+  };
+  const tests = nodesOf([condition]).flatMap(({ op, args }) =>
+    op === 'lt' || op === 'le' ? split(op, args[0], args[1]) : [],
+  );
+  return [...new Set(tests)].filter((test) => hasRole(test, 'state', 'time'));
 }

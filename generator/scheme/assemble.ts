@@ -1,15 +1,18 @@
 /** A stepper and its noise become a kernel. */
-import type { Expr, Variable } from '../algebra/expr.js';
+import { TIME, type Expr, type Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
-import type { Kernel } from '../kernel/kernel.js';
+import { Copy } from '../kernel/copy.js';
+import { STEP, type Kernel } from '../kernel/kernel.js';
 import { drawFrom } from '../kernel/routines/laws.js';
 import { DIAGNOSTIC, entryOf, type Model } from '../model/model.js';
 import { clipped, clipper } from '../model/sde.js';
+import { Clock } from './clock.js';
+import { Vitals, Walker } from './walker.js';
 import type { Noise } from './noise.js';
 import type { Stepper } from './stepper.js';
 
 export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builder): Kernel {
-  const { step, check, health, outside } = stepper;
+  const { step, check, health, outside, done } = stepper;
   const outputs: Variable[] = [];
   const observe = k.block(() => {
     for (const [name, value] of stepper.observables) outputs.push(k.variable(name, value));
@@ -21,7 +24,7 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
       outputs.push(array);
     }
   });
-  return {
+  const kernel = {
     parameters: [...model.parameters.keys()],
     state: [...model.states, ...stepper.carried].map(({ variable }) => variable),
     noise: noise.slots.map(({ variable }) => variable),
@@ -32,9 +35,31 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
     check,
     health,
     outside,
+    done,
     observe,
     outputs,
     names: subexpressionNames(model),
+  };
+  return stepper.jumps.size > 0 ? withJumps(kernel, stepper, noise, k) : kernel;
+}
+
+/** Where the steps fall depends on the path, so the step draws for itself. */
+function withJumps(kernel: Kernel, stepper: Stepper, noise: Noise, k: Builder): Kernel {
+  const vitals = new Vitals(k);
+  const clock = new Clock([...stepper.jumps.keys()], noise, vitals, k);
+  const walker = new Walker(stepper, new Copy(), noise, vitals, k);
+  const begin = k.block(() => {
+    vitals.begin();
+    clock.wind();
+  });
+  return {
+    ...kernel,
+    state: [...kernel.state, clock.wait, ...vitals.state],
+    noise: [...kernel.noise, ...kernel.noise.map(clock.piece.target)],
+    start: [...kernel.start, ...begin],
+    draw: [],
+    step: k.block(() => clock.step(walker, TIME, STEP, () => clock.cross(TIME, STEP))),
+    ...vitals.verdict(),
   };
 }
 

@@ -2,24 +2,19 @@
  * Several step sizes on one Brownian path, as a single kernel. Only the finest level draws; each
  * coarser one merges the noise of the steps within its own, so memory does not grow with the steps.
  */
-import { add, call, div, le, max, mul, select } from '../algebra/arithmetic.js';
-import { NAN, TIME, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import { substitution } from '../algebra/indexing.js';
-import { cached } from '../collections.js';
+import { add, div, mul, mulAll } from '../algebra/arithmetic.js';
+import { TIME, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
+import { Copy } from '../kernel/copy.js';
 import { splitPrologue } from '../kernel/hoist.js';
-import {
-  mapBlock,
-  STEP,
-  written,
-  type Block,
-  type Kernel,
-  type Statement,
-} from '../kernel/kernel.js';
-import { entryOf, type Model, type Slot } from '../model/model.js';
+import { STEP, type Kernel, type Statement } from '../kernel/kernel.js';
+import { entryOf, type Jump, type Model, type Slot } from '../model/model.js';
 import { drawInitialState } from './assemble.js';
+import { Clock } from './clock.js';
 import type { Noise } from './noise.js';
+import { Refusal } from './scheme.js';
 import type { Stepper } from './stepper.js';
+import { Vitals, Walker, type Placer } from './walker.js';
 
 export interface Level {
   readonly stepper: Stepper;
@@ -30,37 +25,8 @@ export interface Level {
 export interface Views {
   /** For each level, the value there of an expression in the states. */
   readonly levels: readonly ((expr: Expr) => Expr)[];
-  /** An expression with the states at their initial values, and each dW the whole change in W so far. */
+  /** An expression with the states at their initial values, and each dW or dN its whole change so far. */
   readonly overall: (expr: Expr) => Expr;
-}
-
-/** A private copy of each variable that some code writes. */
-class Copy {
-  private readonly twins = new Map<Variable, Variable>();
-
-  constructor(
-    owned: Iterable<Variable>,
-    private readonly h: Expr,
-    role?: 'state',
-  ) {
-    for (const own of owned) {
-      if (own.role !== 'index')
-        cached(this.twins, own, () =>
-          variable(own.name, role ?? own.role, { ordinal: own.rank % 2 ** 24, length: own.length }),
-        );
-    }
-  }
-
-  readonly target = (own: Variable): Variable => this.twins.get(own) ?? own;
-  readonly slot = ({ variable: own, index }: Slot): Slot => ({ variable: this.target(own), index });
-
-  at(time: Expr = TIME): (expr: Expr) => Expr {
-    return substitution(new Map<Variable, Expr>([...this.twins, [STEP, this.h], [TIME, time]]));
-  }
-
-  block(block: Block, time?: Expr): Block {
-    return mapBlock(block, this.at(time), this.target);
-  }
 }
 
 const variablesOf = (slots: readonly Slot[]): Variable[] => slots.map((slot) => slot.variable);
@@ -75,108 +41,132 @@ export function couple(
 ): Kernel {
   noise.increments();
   const parameters = [...model.parameters.keys()];
-  const draw = k.block(() => noise.draw(k));
   const stateOf = ({ carried }: Stepper): Slot[] => [...model.states, ...carried];
-  const copies = levels.map(({ stepper, steps }) => {
-    const { begin, step, check } = stepper;
-    return new Copy(
-      [
-        ...variablesOf([...stateOf(stepper), ...noise.slots]),
-        ...written([...begin, ...draw, ...step, ...check]),
-      ],
-      div(STEP, steps),
-    );
-  });
-  const overall = new Copy(variablesOf([...model.states, ...model.wieners]), STEP, 'state');
-  const [trouble, strayed] = [variable('trouble', 'state'), variable('strayed', 'state')];
+  const vitals = new Vitals(k);
+  const walkers = levels.map(
+    ({ stepper }) =>
+      new Walker(
+        stepper,
+        new Copy(variablesOf([...stateOf(stepper), ...noise.slots])),
+        noise,
+        vitals,
+        k,
+      ),
+  );
+  const jumps = sharedJumps(levels);
+  const totals = [...model.wieners, ...jumps.map(({ increment }) => ({ variable: increment }))];
+  const overall = new Copy(variablesOf([...model.states, ...totals]), 'state');
+  const tally = (total: Slot, change: Expr | number): void =>
+    k.assign(overall.slot(total), add(entryOf(overall.slot(total)), change));
+  const listener = {
+    piece: tallyIncrements,
+    jump: ({ increment }: Jump) => tally({ variable: increment }, 1),
+  };
+  const clock = jumps.length > 0 ? new Clock(jumps, noise, vitals, k, listener) : undefined;
 
   const prepare: Statement[] = [];
-  const include = (copy: Copy, block: Block, time: Expr): void => {
+  const place: Placer = (block, copy, stretch) => {
     const { prologue, rest } = splitPrologue(block, parameters);
-    prepare.push(...copy.block(prologue));
-    k.include(copy.block(rest, time));
+    prepare.push(...copy.block(prologue, { h: stretch.h }));
+    k.include(copy.block(rest, stretch));
   };
 
-  function advance(depth: number, time: Expr): void {
-    const [{ stepper }, copy] = [levels[depth], copies[depth]];
-    if (depth === levels.length - 1) include(copy, draw, time);
-    else gather(depth, time);
-    include(copy, stepper.step, time);
-    k.include(copy.block(stepper.check, time));
-    k.set(
-      trouble,
-      select(le(call('abs', copy.target(stepper.health)), Number.MAX_VALUE), trouble, NAN),
+  /** Runs `body` on each step of the next finer level within a step of this one. */
+  const eachPart = (depth: number, t: Expr, body: (part: Expr, t: Expr) => void): void =>
+    k.for('part', 0, levels[depth + 1].steps / levels[depth].steps, (part) =>
+      body(part, k.let('t', add(t, mul(part, div(STEP, levels[depth + 1].steps))))),
     );
-    if (stepper.outside) k.set(strayed, max(strayed, copy.target(stepper.outside)));
+
+  function advance(depth: number, t: Expr): void {
+    const [walker, finer] = walkers.slice(depth);
+    const h = div(STEP, levels[depth].steps);
+    if (clock)
+      return clock.step(walker, t, h, () =>
+        finer ? eachPart(depth, t, (_, start) => advance(depth + 1, start)) : clock.cross(t, h),
+      );
+    if (finer) {
+      const short = div(STEP, levels[depth + 1].steps);
+      walker.clearNoise();
+      eachPart(depth, t, (part, start) => {
+        advance(depth + 1, start);
+        walker.absorb(mul(part, short), { h: short, of: finer.copy.at() });
+      });
+    } else
+      walker.run(
+        k.block(() => noise.draw(k)),
+        { t, h },
+        place,
+      );
+    walker.run(walker.stepper.step, { t, h }, place);
+    walker.check({ t, h }, (block, copy, stretch) => k.include(copy.block(block, stretch)));
+    if (depth === 0) tallyIncrements(walker.copy);
   }
 
-  /** Takes the finer steps within one of this level, and merges their noise into its own. */
-  function gather(depth: number, time: Expr): void {
-    const [coarse, fine] = [copies[depth], copies[depth + 1]];
-    const h = div(STEP, levels[depth + 1].steps);
-    for (const slot of noise.slots) k.assign(coarse.slot(slot), ZERO);
-    k.for('part', 0, levels[depth + 1].steps / levels[depth].steps, (part) => {
-      advance(depth + 1, k.let('t', add(time, mul(part, h))));
-      const [first, second] = [
-        { h: mul(part, h), of: coarse.at() },
-        { h, of: fine.at() },
-      ];
-      const merged = noise.sources.flatMap(
-        (source) =>
-          source.merge?.(first, second) ?? source.slots.map((slot) => second.of(entryOf(slot))),
-      );
-      k.update(noise.slots.map((slot, i) => [coarse.slot(slot), merged[i]]));
-    });
+  function tallyIncrements(source: Copy): void {
+    for (const wiener of model.wieners) tally(wiener, entryOf(source.slot(wiener)));
   }
 
   const start = k.block(() => {
-    k.include(overall.block(k.block(() => drawInitialState(model, k))));
-    for (const wiener of model.wieners) k.assign(overall.slot(wiener), ZERO);
-    for (const flag of [trouble, strayed]) k.set(flag, 0);
-    copies.forEach((copy, i) => {
+    const initial = k.block(() => drawInitialState(model, k));
+    k.include(overall.block(initial));
+    for (const total of totals) k.assign(overall.slot(total), ZERO);
+    vitals.begin();
+    for (const { stepper, copy } of walkers) {
       for (const state of model.states) k.assign(copy.slot(state), entryOf(overall.slot(state)));
-      k.include(copy.block(levels[i].stepper.begin));
-    });
+      k.include(copy.within(stepper.begin).block(stepper.begin));
+    }
+    clock?.wind();
   });
+  const stops = walkers.flatMap(({ stepper, copy }) =>
+    stepper.done ? copy.target(stepper.done) : [],
+  );
+  const done = stops.length > 0 ? variable('done', 'state') : undefined;
   const step = k.block(() => {
     advance(0, TIME);
-    for (const wiener of model.wieners)
-      k.assign(
-        overall.slot(wiener),
-        add(entryOf(overall.slot(wiener)), entryOf(copies[0].slot(wiener))),
-      );
+    if (done) k.set(done, mulAll(stops));
   });
-  let health!: Variable;
-  let outside!: Variable;
-  const check = k.block(
-    () => ([health, outside] = [k.variable('health', trouble), k.variable('outside', strayed)]),
-  );
   const outputs: Variable[] = [];
   const observing = k.block(() => {
     for (const [name, value] of observe({
-      levels: copies.map((copy) => copy.at()),
+      levels: walkers.map(({ copy }) => copy.at()),
       overall: overall.at(),
     }))
       outputs.push(k.variable(name, value));
   });
 
   const kept = [
-    ...copies.flatMap((copy, i) => stateOf(levels[i].stepper).map(copy.slot)),
-    ...[...model.states, ...model.wieners].map(overall.slot),
+    ...walkers.flatMap(({ stepper, copy }) => stateOf(stepper).map(copy.slot)),
+    ...[...model.states, ...totals].map(overall.slot),
   ];
   return {
     parameters,
-    state: [...variablesOf(kept), trouble, strayed],
-    noise: variablesOf(copies.flatMap((copy) => noise.slots.map(copy.slot))),
+    state: [
+      ...variablesOf(kept),
+      ...vitals.state,
+      ...[clock?.wait, done].flatMap((own) => own ?? []),
+    ],
+    noise: variablesOf(
+      [...walkers.map(({ copy }) => copy), ...(clock ? [clock.piece] : [])].flatMap((copy) =>
+        noise.slots.map(copy.slot),
+      ),
+    ),
     prepare,
-    start,
+    start: [...start, ...k.block(() => done && k.set(done, 0))],
     draw: [],
     step,
-    check,
-    health,
-    outside,
+    ...vitals.verdict(),
+    done,
     observe: observing,
     outputs,
     names: new Map(),
   };
+}
+
+function sharedJumps(levels: readonly Level[]): Jump[] {
+  const [first, ...others] = levels.map(({ stepper }) => [...stepper.jumps.keys()]);
+  if (others.some(({ length }) => length !== first.length))
+    throw new Refusal(
+      'it and the reference would follow different telegraph signals, since only one of them draws each switch',
+    );
+  return first;
 }

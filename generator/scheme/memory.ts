@@ -7,6 +7,7 @@ import { Vector } from '../model/vector.js';
 /** A value from the last step. `keep` names the next one, which takes effect with the new state. */
 export interface Carried<T> {
   readonly value: T;
+  readonly slots: readonly Slot[];
   keep(next: T): void;
 }
 
@@ -28,7 +29,11 @@ export class Memory {
     this.begin.push(
       ...this.k.block(() => this.k.each(index, () => this.k.set(slot.variable, initial(), index))),
     );
-    return { value: entryOf(slot), keep: (next) => void this.changes.push([slot, next]) };
+    return {
+      value: entryOf(slot),
+      slots: [slot],
+      keep: (next) => void this.changes.push([slot, next]),
+    };
   }
 
   vector(name: string, initial: Vector = Vector.ZERO): Carried<Vector> {
@@ -38,6 +43,7 @@ export class Memory {
     );
     return {
       value: new Vector(states.map((state, i) => [state, parts[i].value])),
+      slots: parts.flatMap(({ slots }) => slots),
       keep: (next) => states.forEach((state, i) => parts[i].keep(next.get(state))),
     };
   }

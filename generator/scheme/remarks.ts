@@ -12,12 +12,16 @@ export class Remarks {
   /** The weight of a state in time averages, for a scheme that distorts time. */
   weight?: Expr;
 
+  /** How many of the carried values are only counts. */
+  counters = 0;
+
   constructor(private readonly memory: Memory) {}
 
   /** Reports the share of a path's trials that were hits. Both numbers are for this step. */
   share(name: string, hits: Expr, trials: Operand = 1): void {
     const [hitsSoFar, trialsSoFar] = [hits, lift(trials)].map((count, i) => {
       const total = this.memory.scalar(`${name}_${['hits', 'trials'][i]}`, () => ZERO);
+      this.counters++;
       total.keep(add(total.value, count));
       return total.value;
     });

@@ -5,6 +5,7 @@ import type { Calculus } from '../model/model.js';
 import type { Sde } from '../model/sde.js';
 import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';
+import type { Jumps } from './jumps.js';
 import type { Memory } from './memory.js';
 import type { Noise } from './noise.js';
 import type { Remarks } from './remarks.js';
@@ -41,6 +42,7 @@ export interface StepContext<Options> {
   readonly noise: Noise;
   readonly memory: Memory;
   readonly remarks: Remarks;
+  readonly jumps: Jumps;
   readonly k: Builder;
   readonly options: Options;
 }
@@ -53,6 +55,10 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   readonly calculus: Calculus;
   readonly options?: Specs;
   orders(options: OptionValues<Specs>): OrderTable;
+  /** The highest strong order that this model allows, where its class of noise does not settle that. */
+  strongLimit?(structure: Structure): number;
+  /** Set if its name already says how it treats jumps. */
+  readonly jumps?: 'own';
   /** What stands in the way for other noise, to follow a refusal. */
   readonly obstacle?: string;
   /** A model of the most general kind that it takes, if it needs more than a class of noise. */

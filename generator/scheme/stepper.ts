@@ -4,12 +4,14 @@ import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import { substitution, sumOver } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
-import { entryOf, type Model, type Slot } from '../model/model.js';
+import { entryOf, type Jump, type Model, type Slot } from '../model/model.js';
 import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { MIDSTEP } from '../model/switches.js';
 import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
 import { ordersFor } from './fit.js';
+import { following } from './following.js';
+import { Jumps } from './jumps.js';
 import { watchingInvariants } from './invariants.js';
 import { Remarks } from './remarks.js';
 import { Memory } from './memory.js';
@@ -21,6 +23,8 @@ export interface Method {
   readonly scheme: Scheme;
   readonly options?: GivenOptions;
   readonly boundary?: BoundaryRule;
+  /** Whether stops and extremes allow for what happens between grid points. Default true. */
+  readonly bridge?: boolean;
 }
 
 export interface Stepper {
@@ -30,10 +34,15 @@ export interface Stepper {
   /** Sets `carried`, once the states have their initial values. */
   readonly begin: Block;
   readonly step: Block;
-  /** Applies the boundary rule, and declares `health` and `outside`. */
+  /** The code for each jump that must be drawn, and whether a step ends there. See `Jumps`. */
+  readonly jumps: ReadonlyMap<Jump, Block>;
+  readonly adapted: boolean;
+  /** Applies the boundary rule, and declares `health` and `outside`. After a jump it runs with a step of 0. */
   readonly check: Block;
   readonly health: Variable;
   readonly outside?: Variable;
+  /** See `Kernel.done`. */
+  readonly done?: Variable;
   /** What a run reports: every scalar state and every observable. */
   readonly observables: ReadonlyMap<string, Expr>;
   /** What it reports of itself, such as an acceptance rate. */
@@ -47,13 +56,13 @@ export interface Stepper {
 export function buildStepper(model: Model, method: Method, noise: Noise, k: Builder): Stepper {
   const { scheme, boundary = 'truncate' } = method;
   const options = readOptions(scheme.options, method.options);
-  if (model.jumps.length + model.tracks.length > 0 || model.stop)
-    throw new Refusal('it takes no jumps');
+
   const structure = Structure.of(model);
-  const orders = ordersFor(scheme.orders(options), structure, scheme.obstacle);
+  const { strong, weak } = ordersFor(scheme.orders(options), structure, scheme.obstacle);
   const sde = Sde.of(model, scheme.calculus, { clip: true, stepwise: true });
   const memory = new Memory(model, k);
   const remarks = new Remarks(memory);
+  const jumps = new Jumps(model, k);
   const step = k.block(() => {
     const next = scheme.step({
       sde,
@@ -64,6 +73,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
       noise,
       memory,
       remarks,
+      jumps,
       k,
       options,
     });
@@ -73,6 +83,24 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
       ...memory.changes,
     ]);
   });
+
+  const orders = {
+    strong: strong && Math.min(strong, scheme.strongLimit?.(structure) ?? strong),
+    weak,
+  };
+  const followed = model.stop !== undefined || model.tracks.length > 0;
+  if (
+    jumps.code.size > 0 &&
+    jumps.adapted &&
+    (memory.changes.length > remarks.counters || !(strong ?? weak))
+  )
+    throw new Refusal(
+      `only a one-step integrator can stop at each jump of ${[...jumps.code.keys()][0].name}, and it is none`,
+    );
+  if (followed && (!jumps.adapted || remarks.sample || remarks.weight || !(strong ?? weak)))
+    throw new Refusal(
+      'a stop or a functional of the path needs to know the path between steps, and it does not',
+    );
 
   let health!: Variable;
   let outside: Variable | undefined;
@@ -98,6 +126,8 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     carried: memory.slots,
     begin: switchingAt(TIME, memory.begin),
     step: switchingAt(add(TIME, div(STEP, 2)), step),
+    jumps: jumps.code,
+    adapted: jumps.adapted,
     check,
     health,
     outside,
@@ -106,7 +136,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     seen,
     weight: remarks.weight,
   };
-  return watchingInvariants(model, stepper, k);
+  return following(model, watchingInvariants(model, stepper, k), method.bridge ?? true, k);
 }
 
 const switchingAt = (time: Expr, block: Block): Block =>

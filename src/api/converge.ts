@@ -191,7 +191,9 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
     'Name one state or observable.',
   );
 
-  const declared = !!model.exact.solution || (kind === 'weak' && model.exact.means.has(of[0]));
+  // A solution in the noises' final values says nothing of the path on the way.
+  const solved = !!model.exact.solution && !model.stop && model.tracks.length === 0;
+  const declared = solved || (kind === 'weak' && model.exact.means.has(of[0]));
   const { reference = declared ? 'exact' : 'self' } = options;
   demand(
     declared || reference !== 'exact',
@@ -205,7 +207,11 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
     kind,
     levels,
     reference: {
-      method: resolveMethod(model, { scheme: reference, boundary: method.boundary }),
+      method: resolveMethod(model, {
+        scheme: reference,
+        boundary: method.boundary,
+        bridge: method.bridge,
+      }),
       refine,
     },
     of,

@@ -5,6 +5,7 @@ import { RULES } from '../../schemes/stable/bilinear.js';
 import { resolveInputs, type InputOptions } from '../engine/inputs.js';
 import type { MethodOptions } from '../engine/method.js';
 import { Session } from '../engine/session.js';
+import { requireDiffusion } from '../engine/jumps.js';
 import { rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
 import type { Plan, Settings } from '../runtime/plan.js';
@@ -58,6 +59,7 @@ export async function lyapunov(
 ): Promise<Lyapunov> {
   rejectUnknown(options, [...OWN_OPTIONS, ...EXECUTION_OPTIONS]);
   const { model, parameters } = resolveInputs(source, options);
+  requireDiffusion(model, 'a growth rate');
   const {
     tEnd = 100,
     averageFrom = tEnd / 10,

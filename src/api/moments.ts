@@ -1,5 +1,6 @@
 import { resolveInputs, type InputOptions } from '../engine/inputs.js';
 import { Session } from '../engine/session.js';
+import { requireDiffusion } from '../engine/jumps.js';
 import { rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { scalarOutputs } from '../engine/work.js';
 import type { Settings } from '../runtime/plan.js';
@@ -32,6 +33,7 @@ const STEPS = 64;
 export async function moments(source: ModelSource, options: MomentsOptions = {}): Promise<Moments> {
   rejectUnknown(options, ['tStart', 'tEnd', 'saveAt', 'saveEvery', 'set']);
   const { model, parameters } = resolveInputs(source, options);
+  requireDiffusion(model, 'the moment equations');
   const kernel = refusing(model, 'moments', () => momentsKernel(model));
   const settings = { ...options, paths: 1, seed: 0, onFailure: 'report' } as const;
   const { spans } = resolvePlan(model, settings);

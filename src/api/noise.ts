@@ -76,9 +76,9 @@ export const stepColumn = ({ model }: Job): string =>
   randomStates(model).some(({ variable: { name } }) => name === 'h') ? 'h_' : 'h';
 
 export function requireSeparateNoise({ kernel, method }: Job): void {
-  if (!draws(kernel.step)) return;
+  if (!draws([...kernel.step, ...kernel.check])) return;
   throw new InputError(
-    `what ${method.scheme.id} draws depends on the path, so its noise is no table`,
+    `what ${method.scheme.id} draws on this model depends on the path, so its noise is no table`,
     'Use a seed to repeat such a run.',
     { path: 'scheme' },
   );
@@ -122,6 +122,7 @@ function recorder(job: Job): Kernel {
     check: k.block(() => (health = k.variable('health', 0))),
     health,
     outside: undefined,
+    done: undefined,
     observe,
     outputs,
   };

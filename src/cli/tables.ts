@@ -56,6 +56,8 @@ export function heading(result: RunResult): string {
     `${count(paths)} paths, ${count(steps)} steps of ${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
     result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,
     result.extrapolation && 'extrapolated to a step of 0',
+    result.passage &&
+      `${count(result.stoppedPaths!)} paths stopped, and ${count(result.unstoppedPaths!)} did not`,
     boundaryPaths > 0 && `${count(boundaryPaths)} paths left the domain`,
     failedPaths > 0 && `${count(failedPaths)} paths failed`,
   ]
@@ -86,7 +88,10 @@ export function runText(result: RunResult): string {
       ? [
           estimatesTable(
             ['t'],
-            series.map(({ t, observables: at }) => [[significant(t, 10)], at]),
+            series.map(({ t, observables: at, passage }) => [
+              [significant(t, 10)],
+              { ...at, ...(passage && { '(stopped)': passage.probability }) },
+            ]),
           ),
           'At the end:',
         ]
@@ -98,6 +103,7 @@ export function runText(result: RunResult): string {
   const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
     rombergText(name, account, result.weakOrder!),
   );
+  if (result.passage) tables.push(`First passage:\n${estimatesTable([], [[[], result.passage]])}`);
   if (result.diagnostics)
     tables.push(`Diagnostics:\n${estimatesTable([], [[[], result.diagnostics]])}`);
   return [heading(result), ...tables, ...accounts].join('\n\n');

@@ -1,5 +1,5 @@
 /** What a run estimates: values at a time, time averages, and either of them extrapolated. */
-import { InputError } from '../../generator/errors.js';
+import { demand, InputError } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
@@ -9,6 +9,7 @@ import { Noise } from '../../generator/scheme/noise.js';
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import type { Plan } from '../runtime/plan.js';
+import { PATHS_FOR_AN_ERROR_BAR } from '../studies/batches.js';
 import { rombergKernel } from '../studies/romberg.js';
 
 export interface EstimatorOptions {
@@ -24,6 +25,8 @@ export const ESTIMATOR_OPTIONS = ['averageFrom', 'extrapolate', 'targetBias'] as
 
 export interface Estimator extends EstimatorOptions {
   readonly extrapolate?: number;
+  /** The end of the run, if time averages need batch means for their error bars. */
+  readonly batchesTo?: number;
 }
 
 export interface Program {
@@ -35,7 +38,7 @@ const MOST_HALVINGS = 6;
 
 export function resolveEstimator(
   { averageFrom, extrapolate = 0, targetBias }: EstimatorOptions,
-  { spans }: Plan,
+  { spans, paths }: Plan,
 ): Estimator {
   const [start, end, halvings] = [spans[0].start, spans.at(-1)!.end, Number(extrapolate)];
   if (averageFrom !== undefined && !(averageFrom >= start && averageFrom < end)) {
@@ -59,17 +62,29 @@ export function resolveEstimator(
       { path: 'targetBias' },
     );
   }
-  return { averageFrom, extrapolate: halvings || undefined, targetBias };
+  const batched = averageFrom !== undefined && paths < PATHS_FOR_AN_ERROR_BAR && halvings === 0;
+  return {
+    averageFrom,
+    extrapolate: halvings || undefined,
+    targetBias,
+    batchesTo: batched ? end : undefined,
+  };
 }
 
 export function buildEstimator(
   model: Model,
   method: Method,
-  { averageFrom, extrapolate }: Estimator = {},
+  { averageFrom, extrapolate, batchesTo }: Estimator = {},
 ): Program {
+  demand(
+    averageFrom === undefined || !model.stop,
+    'averageFrom',
+    'paths that stop have no common time to average over',
+    'Observe integral(...)/t instead.',
+  );
   const [k, noise] = [new Builder(), new Noise(model)];
   const plain = buildStepper(model, method, noise, k);
-  const stepper = averageFrom === undefined ? plain : averaged(plain, averageFrom, k);
+  const stepper = averageFrom === undefined ? plain : averaged(plain, averageFrom, batchesTo, k);
   if (stepper.weight)
     throw new Refusal(
       'it distorts time, so only its time averages mean anything; add --average-from',

@@ -67,10 +67,9 @@ export async function runWithHermite(
   // The variance that is reported is still that of the observable.
   const read = (raw: Estimates): Estimates =>
     Object.fromEntries(
-      scalarOutputs(job.kernel).map((name) => [
-        name,
-        { ...raw[name], variance: raw[plainOf(name)].variance },
-      ]),
+      Object.keys(raw)
+        .filter((name) => Object.hasOwn(raw, plainOf(name)))
+        .map((name) => [name, { ...raw[name], variance: raw[plainOf(name)].variance }]),
     );
   return {
     ...result,

@@ -21,6 +21,7 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
+import { jumpWarnings } from './jumps.js';
 import { instability } from './instability.js';
 import {
   explained,
@@ -77,12 +78,14 @@ export function resolveJob(
     ...grid,
   };
   const method = resolveMethod(model, options, outset);
+  const coarse = jumpWarnings(model, method, outset);
   const recipe = {
     model: model.document.toData(),
     method: {
       scheme: (method.document?.toData() as TableauSpec | undefined) ?? method.scheme.id,
       options: method.options ?? {},
       boundary: method.boundary,
+      bridge: method.bridge,
     },
     estimator,
   };
@@ -97,6 +100,7 @@ export function resolveJob(
     outset,
     warnings: [
       ...methodWarnings(model, method),
+      ...coarse,
       // `auto` has looked already.
       ...(method.reason ? [] : instability(model, method, outset)),
     ],

@@ -14,6 +14,7 @@ import { readOptions, type GivenOptions } from '../../generator/scheme/options.j
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
+import { ADAPTED, jumpAdapted, namedFor } from '../../schemes/jumps/adapted.js';
 import { preserving } from '../../schemes/invariants/preserve.js';
 import { openTableau, schemeOfTableau, type TableauSpec } from '../verify/tableau-file.js';
 import { modelDefaults } from './settings.js';
@@ -25,9 +26,11 @@ export interface MethodOptions {
   readonly options?: GivenOptions;
   /** What becomes of a state that leaves its domain. Default `truncate`. */
   readonly boundary?: BoundaryRule;
+  /** False makes stops and extremes see the grid points only, and no Brownian bridge between them. */
+  readonly bridge?: boolean;
 }
 
-export const METHOD_OPTIONS = ['scheme', 'options', 'boundary'] as const;
+export const METHOD_OPTIONS = ['scheme', 'options', 'boundary', 'bridge'] as const;
 
 export interface ChosenMethod extends Method {
   /** Why `auto` took this scheme. */
@@ -40,7 +43,11 @@ export interface ChosenMethod extends Method {
 
 export function resolveMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
   const method = namedMethod(model, given, outset);
-  return { ...method, scheme: preserving(method.scheme, given.options) };
+  return {
+    ...method,
+    scheme: namedFor(model, preserving(method.scheme, given.options)),
+    bridge: given.bridge === false ? false : undefined,
+  };
 }
 
 function namedMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
@@ -65,6 +72,8 @@ export function findScheme(
   const ids = CATALOGUE.map((scheme) => scheme.id);
   const id = typeof given === 'object' ? undefined : wanted.text();
   if (id !== undefined && ids.includes(id)) return { scheme: CATALOGUE[ids.indexOf(id)] };
+  const base = id?.startsWith(ADAPTED) && CATALOGUE[ids.indexOf(id.slice(ADAPTED.length))];
+  if (base && !base.jumps) return { scheme: jumpAdapted(base) };
   if (id !== undefined && !(given && (/[./\\]/.test(id.replace(/\d\.\d/, '')) || existsSync(id))))
     return wanted.fail(`unknown scheme "${id}"`, hintFor(id, ids));
   const document = openTableau(given!);

@@ -4,6 +4,7 @@ import { canSolve } from '../../schemes/implicit.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
+import { readBatches } from '../studies/batches.js';
 import { readExtrapolation, type Extrapolations } from '../studies/romberg.js';
 import type { Estimator } from './estimator.js';
 import type { Job } from './job.js';
@@ -57,8 +58,13 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
 
 export function report(caption: Caption, plan: Plan, summary: Summary, seconds: number): RunResult {
   const { strongOrder, weakOrder, schemeReason, outputs, estimator = {} } = caption;
-  const result = makeResult({ ...caption, seconds }, plan, outputs, summary);
   const warnings = [...caption.warnings];
+  const raw = makeResult({ ...caption, seconds }, plan, outputs, summary);
+  const result = estimator.batchesTo === undefined ? raw : readBatches(raw, warnings);
+  if (result.unstoppedPaths)
+    warnings.push(
+      `${result.unstoppedPaths} of ${plan.paths} paths had not stopped by t = ${plan.spans.at(-1)!.end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
+    );
   if (summary.firstFailure) {
     const { path, t, output } = summary.firstFailure;
     const what = output === undefined ? 'its state' : output;

@@ -11,7 +11,7 @@ export interface Leg {
 }
 
 export interface Fate {
-  /** How many steps the path has taken while staying finite. */
+  /** How many steps the path has taken while staying finite; infinite once it has stopped. */
   survived: number;
   /** Whether a step has left the domain. */
   strayed: boolean;
@@ -21,7 +21,8 @@ export interface Fate {
 export interface Machine {
   readonly capacity: number;
   start(firstPath: number, count: number, t: number): void;
-  advance(leg: Leg): void;
+  /** Says whether any path may need further steps. */
+  advance(leg: Leg): boolean;
   /** Writes the first `columns` outputs of path i to `values`, from `offset + i * stride` on. */
   observe(t: number, values: Float64Array, offset: number, stride: number, columns: number): void;
   /** Writes each path's `Fate`, one field an array. */
@@ -74,9 +75,9 @@ export function* integrateChunk(
     const stepsAtOnce = Math.min(Math.ceil(stint / count), 2 ** 30);
     machine.start(firstPath, count, spans[0].start);
     for (const [row, { start, end: time, h, steps }] of spans.entries()) {
-      for (let from = 0; from < steps; from += stepsAtOnce) {
-        const to = Math.min(from + stepsAtOnce, steps);
-        machine.advance({ start, h, from, to });
+      for (let from = 0, to; from < steps; from = to) {
+        to = Math.min(from + stepsAtOnce, steps);
+        if (!machine.advance({ start, h, from, to })) to = steps;
         yield (to - from) * count;
       }
       machine.observe(time, values, row * columns, stride, columns);

@@ -1,3 +1,4 @@
+import { readPassage, type Passage } from './passage.js';
 import { totalSteps, type Plan } from './plan.js';
 import type { Failure, Summary } from './tally.js';
 
@@ -10,7 +11,7 @@ export interface Estimate {
 
 export type Estimates = Readonly<Record<string, Estimate>>;
 
-export interface Result {
+export interface Result extends Partial<Passage> {
   readonly scheme: string;
   readonly backend: string;
   readonly seed: number;
@@ -30,11 +31,15 @@ export interface Result {
   readonly observables: Estimates;
   /** What the scheme reports of itself, such as its acceptance rate, and each invariant's drift. */
   readonly diagnostics?: Estimates;
-  readonly series: readonly { readonly t: number; readonly observables: Estimates }[];
+  readonly series: readonly ({
+    readonly t: number;
+    readonly observables: Estimates;
+  } & Partial<Passage>)[];
 }
 
 /** Starts the names of the outputs that are not observables. */
 const DIAGNOSTIC = 'itogen:';
+const STOP = ['itogen:stopped', 'itogen:stopTime'];
 
 export function makeResult(
   about: { scheme: string; backend: string; seconds: number },
@@ -57,8 +62,15 @@ export function makeResult(
   const at = (row: number): Estimates =>
     Object.fromEntries(all(row).filter(([name]) => !name.startsWith(DIAGNOSTIC)));
   const diagnostics = all(plan.spans.length - 1).flatMap(([name, value]) =>
-    name.startsWith(DIAGNOSTIC) ? [[name.slice(DIAGNOSTIC.length), value] as const] : [],
+    name.startsWith(DIAGNOSTIC) && !STOP.includes(name)
+      ? [[name.slice(DIAGNOSTIC.length), value] as const]
+      : [],
   );
+  const passage = (row: number): Passage | undefined => {
+    if (!outputs.includes(STOP[0])) return undefined;
+    const [stopped, time] = STOP.map((name) => row * outputs.length + outputs.indexOf(name));
+    return readPassage(count, mean[stopped], estimate(stopped), estimate(time));
+  };
   return {
     scheme: about.scheme,
     backend: about.backend,
@@ -72,12 +84,13 @@ export function makeResult(
     failedPaths: failed,
     onFailure: plan.dropFailures ? 'drop' : 'report',
     boundaryPaths: strayed,
+    ...passage(plan.spans.length - 1),
     ...(firstFailure && { firstFailure }),
     seconds: about.seconds,
     observables: at(plan.spans.length - 1),
     ...(diagnostics.length > 0 && { diagnostics: Object.fromEntries(diagnostics) }),
     series: plan.spans.flatMap(({ end, saved }, row) =>
-      saved ? [{ t: end, observables: at(row) }] : [],
+      saved ? [{ t: end, observables: at(row), ...passage(row) }] : [],
     ),
   };
 }

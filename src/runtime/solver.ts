@@ -46,7 +46,14 @@ export function solverMachine<P, S, C>(
         if (prepared.size > 64) prepared.clear();
         prepared.set(leg.h, solver.prepare?.(leg.h, parameters));
       }
-      alive &&= solver.advance(state, leg, fate, random, parameters, prepared.get(leg.h) as C);
+      return (alive &&= solver.advance(
+        state,
+        leg,
+        fate,
+        random,
+        parameters,
+        prepared.get(leg.h) as C,
+      ));
     },
     observe(t, values, offset, _, columns) {
       const outputs = solver.observe(state, t, parameters);

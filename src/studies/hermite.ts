@@ -62,6 +62,8 @@ export function hermiteKernel(
   const [k, noise] = [new Builder(), new Noise(model)];
   const stepper = buildStepper(model, method, noise, k);
   const { wieners } = model;
+  if (model.jumps.length > 0 || model.stop)
+    fail('this needs the same steps on every path, so no jumps and no stop', 'Leave it out.');
   if (wieners.some(({ index }) => index) || !noise.slots.includes(wieners[0]))
     fail(
       'this needs scalar noises, and a scheme that uses their increments',

@@ -8,7 +8,7 @@ import { range } from '../../generator/collections.js';
 import { InputError } from '../../generator/errors.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
-import type { Model } from '../../generator/model/model.js';
+import { DIAGNOSTIC, type Model } from '../../generator/model/model.js';
 import { couple } from '../../generator/scheme/couple.js';
 import type { Noise } from '../../generator/scheme/noise.js';
 import type { Stepper } from '../../generator/scheme/stepper.js';
@@ -82,7 +82,10 @@ export function rombergKernel(
         ...values.map((level, i): [string, Expr] => [levelOf(name, i), level]),
       ];
     });
-    return new Map(outputs);
+    const diagnostics = [...stepper.diagnostics].map(
+      ([name, value]) => [DIAGNOSTIC + name, views.levels[halvings](value)] as const,
+    );
+    return new Map([...outputs, ...diagnostics]);
   });
 }
 
@@ -142,6 +145,6 @@ export function readExtrapolation(
   return {
     ...result,
     ...read(result.observables),
-    series: result.series.map(({ t, observables }) => ({ t, ...read(observables) })),
+    series: result.series.map((entry) => ({ ...entry, ...read(entry.observables) })),
   };
 }

@@ -69,6 +69,7 @@ export class StepExpansion {
   ) {
     if ([...model.states, ...model.wieners].some(({ index }) => index))
       throw new NotExpandable('the model has arrays; write a small one out');
+    if (model.jumps.length > 0) throw new NotExpandable('a series in √h does not see jumps');
     this.noise = new Noise(model);
     this.stepper = buildStepper(model, method, this.noise, new Builder());
     if (this.stepper.carried.length > 0) throw new NotExpandable('it carries values between steps');

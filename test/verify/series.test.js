@@ -43,8 +43,8 @@ test.each(CATALOGUE.map((scheme) => [scheme.id, scheme]))(
           ).toEqual({ order, obstacles: [] });
         }
       } catch (error) {
-        // Only what is not an explicit one-step scheme is let off.
-        if (!(error instanceof NotExpandable && /iterates|carries/.test(error.message)))
+        // Only what is not an explicit one-step scheme for a diffusion is let off.
+        if (!(error instanceof NotExpandable && /iterates|carries|jumps/.test(error.message)))
           throw error;
       }
     }

@@ -12,7 +12,7 @@ import {
 import { share } from '../../kernel/share.js';
 import type { Requirement } from '../../model/model.js';
 import { BodyPrinter, type Holder } from './body.js';
-import { Identifiers, literalKey } from './names.js';
+import { Identifiers, literalKey, member } from './names.js';
 import type { FunctionParts } from './parts.js';
 
 const TYPES = {
@@ -207,10 +207,18 @@ export class SolverWriter {
       ...(kernel.outside ? [`if (${printer.condition(kernel.outside)}) fate.strayed = true;`] : []),
       `if (!Number.isFinite(${printer.expression(kernel.health)})) return false;`,
       'fate.survived++;',
+      ...(kernel.done
+        ? [
+            `if (${member('state', this.holders.state.keys.get(kernel.done)!)} !== 0) {`,
+            'fate.survived = Infinity;',
+            'return false;',
+            '}',
+          ]
+        : []),
       '}',
       'return true;',
     ];
-    const doc = 'Takes the steps of `leg`, and says whether the path is still finite.';
+    const doc = `Takes the steps of \`leg\`, and says whether the path is still ${kernel.done ? 'running' : 'finite'}.`;
     return this.declare(
       'advance',
       doc,

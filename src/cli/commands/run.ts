@@ -50,6 +50,7 @@ export function addRun(program: Command): void {
         'reduce the variance with Hermite polynomials (default degree 2)',
       ),
     )
+    .option('--no-bridge', 'let stops and extremes see the grid points only')
     .option(...onFailureFlag)
     .option('--out <file>', 'stream the paths to a CSV file; with --shard, the shard file')
     .option('--plot <file>', 'sample paths, histograms and a phase portrait, as .svg or .html')

@@ -4,7 +4,7 @@ import { printScript } from '../../../generator/emit/typescript/script.js';
 import { printWasm, WASM_WIDTH } from '../../../generator/emit/wasm.js';
 import { nodesIn, type Kernel } from '../../../generator/kernel/kernel.js';
 import { optimize } from '../../../generator/kernel/optimize.js';
-import { hostLayout, type Shape } from '../../../generator/lower/layout.js';
+import type { Shape } from '../../../generator/lower/layout.js';
 import { lower } from '../../../generator/lower/lower.js';
 import type { Artifact, Backend } from './artifact.js';
 import { buildLibrary } from './native.js';
@@ -21,7 +21,7 @@ export async function compile(kernel: Kernel, backend: Backend, paths: number): 
     return {
       backend,
       library: await buildLibrary(printC(lowered), toolchain),
-      layout: hostLayout(lowered.layout),
+      layout: lowered.layout.host,
     };
   }
   const lowered = lower(optimized, shapeFor(optimized, WASM_WIDTH, paths));
@@ -30,7 +30,7 @@ export async function compile(kernel: Kernel, backend: Backend, paths: number): 
     backend,
     module: await WebAssembly.compile(binary),
     pages,
-    layout: hostLayout(lowered.layout),
+    layout: lowered.layout.host,
   };
 }
 

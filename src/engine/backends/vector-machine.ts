@@ -2,6 +2,10 @@ import type { HostLayout, Input } from '../../../generator/lower/layout.js';
 import type { Machine } from '../../runtime/ensemble.js';
 import { streamKey } from '../../runtime/random.js';
 import type { Parameters } from './artifact.js';
+import { Lanes } from './lanes.js';
+
+/** Often enough that little is spent on paths that are done, and rarely enough that looking for them costs little. */
+const STEPS_BETWEEN_SWEEPS = 32;
 
 export const ROUTINES = ['prepare', 'start', 'advance', 'observe'] as const;
 export type Routines = Record<(typeof ROUTINES)[number], () => void>;
@@ -24,10 +28,9 @@ export function vectorMachine(
   for (const { data, offset } of layout.tables) memory.set(data, offset / 8);
 
   const capacity = layout.blocks * lanes;
-  const homes = Int32Array.from(
-    { length: capacity },
-    (_, i) => (layout.frames + Math.floor(i / lanes) * layout.frameBytes) / 8 + (i % lanes),
-  );
+  const paths = new Lanes(layout, memory);
+  const { homes } = paths;
+  const stint = layout.done === undefined ? Infinity : STEPS_BETWEEN_SWEEPS;
   const outputs = layout.outputs / 8;
   let active = 0;
   let preparedFor: number | undefined;
@@ -35,6 +38,7 @@ export function vectorMachine(
     capacity,
     start(firstPath, count, t) {
       active = count;
+      paths.reset(count);
       set('firstPath', firstPath);
       set('blocks', Math.ceil(count / lanes));
       set('time', t);
@@ -45,12 +49,18 @@ export function vectorMachine(
       if (h !== preparedFor) routines.prepare();
       preparedFor = h;
       set('time', start);
-      set('firstStep', from);
-      set('steps', to - from);
-      routines.advance();
+      for (let first = from; first < to && paths.busy > 0; first += stint) {
+        set('blocks', Math.ceil(paths.busy / lanes));
+        set('firstStep', first);
+        set('steps', Math.min(stint, to - first));
+        routines.advance();
+        if (stint < Infinity) paths.compact();
+      }
+      return paths.busy > 0;
     },
     observe(t, values, offset, stride, columns) {
       set('time', t);
+      set('blocks', Math.ceil(active / lanes));
       routines.observe();
       for (let i = 0; i < active; i++) {
         for (let column = 0; column < columns; column++) {
@@ -60,7 +70,8 @@ export function vectorMachine(
     },
     fates(survived, strayed) {
       for (let i = 0; i < active; i++) {
-        survived[i] = memory[homes[i] + layout.survived / 8] - 2 ** 52;
+        const whole = paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0;
+        survived[i] = whole ? Infinity : memory[homes[i] + layout.survived / 8] - 2 ** 52;
         strayed[i] = memory[homes[i] + layout.strayed / 8] === 0 ? 0 : 1;
       }
     },

@@ -1,0 +1,132 @@
+/**
+ * The jumps of a path. One exponential clock runs at the sum of their rates, and cuts each step into
+ * pieces. Noise is drawn piece by piece, so walkers with different steps see one Brownian path, and the
+ * same jumps at the same times.
+ */
+import { add, addAll, div, le, lt, mul, select, sub } from '../algebra/arithmetic.js';
+import { NAN, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import type { Builder } from '../kernel/builder.js';
+import { Copy } from '../kernel/copy.js';
+import type { Block } from '../kernel/kernel.js';
+import { drawingApart, withCommonCounts } from '../kernel/parted.js';
+import { drawFrom, waitingTime } from '../kernel/routines/laws.js';
+import type { Jump } from '../model/model.js';
+import type { Noise } from './noise.js';
+import type { Placer, Vitals, Walker } from './walker.js';
+
+/** A path with more jumps than this in one step fails. */
+export const MOST_JUMPS_A_STEP = 2 ** 24;
+
+/** A walker within its step: its noise covers the time `covered` from `since` on. */
+interface Progress {
+  readonly since: Variable;
+  readonly covered: Variable;
+  readonly place: Placer;
+}
+
+export class Clock {
+  /** The time to the next jump. */
+  readonly wait = variable('wait', 'state');
+  /** The noise of the current piece. */
+  readonly piece: Copy;
+  private readonly rate: Expr;
+  private readonly draw: Block;
+  private readonly progress = new Map<Walker, Progress>();
+
+  constructor(
+    private readonly jumps: readonly Jump[],
+    noise: Noise,
+    private readonly vitals: Vitals,
+    private readonly k: Builder,
+    private readonly listener?: { piece(noise: Copy): void; jump(jump: Jump): void },
+  ) {
+    this.rate = addAll(jumps.map(({ rate }) => rate));
+    this.draw = k.block(() => noise.draw(k));
+    this.piece = new Copy(noise.slots.map((slot) => slot.variable));
+  }
+
+  wind(): void {
+    // At a rate of 0 the wait must be long, and positive whatever the sign of that zero.
+    this.k.set(
+      this.wait,
+      select(lt(0, this.rate), div(waitingTime(this.k), this.rate), Number.MAX_VALUE),
+    );
+  }
+
+  /** Takes a walker over the step from `t` to `t + h`. `inside` crosses that step, whole or in parts. */
+  step(walker: Walker, t: Expr, h: Expr, inside: () => void): void {
+    const { k } = this;
+    const own = {
+      since: k.variable('since', t),
+      covered: k.variable('covered', 0),
+      place: this.placer(h),
+    };
+    this.progress.set(walker, own);
+    walker.clearNoise();
+    inside();
+    walker.step({ t: own.since, h: own.covered }, own.place);
+  }
+
+  /** Draws the noise from `t` to `t + h` for all the walkers, and takes them through the jumps on the way. */
+  cross(t: Expr, h: Expr): void {
+    const { k, wait } = this;
+    const rest = k.variable('rest', h);
+    k.note('Up to each jump within the step, and through it');
+    const unfinished = k.repeat(
+      MOST_JUMPS_A_STEP,
+      () => {
+        this.drawPiece(k.variable('gap', wait), h, true);
+        k.set(rest, sub(rest, wait));
+        this.jump(k.variable('now', add(t, sub(h, rest))));
+        this.wind();
+        return lt(wait, rest);
+      },
+      lt(wait, rest),
+    );
+    this.vitals.record(select(unfinished, NAN, 0));
+    k.note('The rest of the step');
+    this.drawPiece(rest, h, false);
+    k.set(wait, sub(wait, rest));
+  }
+
+  private drawPiece(h: Expr, longest: Expr, parted: boolean): void {
+    const { k } = this;
+    const draw = parted ? drawingApart(this.draw, k) : this.draw;
+    this.placer(longest)(draw, this.piece.within(draw), { h });
+    this.listener?.piece(this.piece);
+    for (const [walker, { covered }] of this.progress) {
+      walker.absorb(covered, { h, of: this.piece.at() });
+      k.set(covered, add(covered, h));
+    }
+  }
+
+  private jump(now: Expr): void {
+    const { k, jumps } = this;
+    const adapted = [...this.progress].filter(([{ stepper }]) => stepper.adapted);
+    for (const [walker, { since, covered, place }] of adapted) {
+      walker.step({ t: since, h: covered }, place);
+      walker.clearNoise();
+      k.set(since, now);
+      k.set(covered, 0);
+    }
+    const which = jumps.length > 1 ? k.let('which', mul(this.rate, k.uniform('u'))) : undefined;
+    const before = (n: number): Expr => addAll(jumps.slice(0, n).map(({ rate }) => rate));
+    jumps.forEach((jump, n) => {
+      const happen = (): void => {
+        k.note(`A jump of ${jump.name}`);
+        for (const { variable: mark, law } of jump.marks) k.declare(mark, drawFrom(law, k));
+        for (const [walker, { since, covered, place }] of this.progress)
+          walker.run(walker.stepper.jumps.get(jump)!, { t: since, h: covered }, place);
+        this.listener?.jump(jump);
+      };
+      if (which) k.when(mul(le(before(n), which), lt(which, before(n + 1))), happen);
+      else happen();
+    });
+    for (const [walker, { place }] of adapted) walker.check({ t: now, h: ZERO }, place);
+  }
+
+  private placer(longest: Expr): Placer {
+    return (block, copy, stretch) =>
+      this.k.include(withCommonCounts(block, longest, (pinned) => copy.block(pinned, stretch)));
+  }
+}

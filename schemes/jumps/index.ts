@@ -1,0 +1,15 @@
+import type { Scheme } from '../../generator/scheme/scheme.js';
+import { strongTaylor } from '../increments.js';
+import { jumpAdapted } from './adapted.js';
+import { DICHOTOMOUS } from './dichotomous.js';
+import { jumpAdaptedRk2, jumpRk2, jumpRk2Composed } from './runge-kutta.js';
+import { jumpTaylor1 } from './taylor.js';
+
+export const JUMPS: readonly Scheme[] = [
+  jumpAdapted(strongTaylor('milstein')),
+  jumpAdaptedRk2,
+  jumpRk2,
+  jumpRk2Composed,
+  jumpTaylor1,
+  ...DICHOTOMOUS,
+];

@@ -1,0 +1,25 @@
+import { Vector } from '../../generator/model/vector.js';
+import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
+
+/** A sum over the jumps within a step, which starts anew with each step. */
+export interface JumpSum {
+  readonly value: Vector;
+  add(term: Vector): void;
+}
+
+export function jumpSum(
+  { sde: { model }, memory, k }: StepContext<unknown>,
+  name: string,
+): JumpSum {
+  const telegraph = model.jumps.find((jump) => jump.telegraph);
+  if (telegraph)
+    throw new Refusal(`it takes Poisson jumps, and ${telegraph.name} is telegraph noise`);
+  if (model.jumps.length === 0) throw new Refusal('the model has no jumps');
+  const sum = memory.vector(name);
+  sum.keep(Vector.ZERO);
+  return {
+    value: sum.value,
+    add: (term) =>
+      k.update(sum.slots.map((slot, i) => [slot, sum.value.plus(term).get(model.states[i])])),
+  };
+}

@@ -1,0 +1,204 @@
+import { describe, expect, test } from 'vitest';
+import { run } from '../../src/index.ts';
+import { blackScholes, GBM, lognormalCall, normalCdf } from '../support/finance.js';
+import { expectBackendsAgree, expectClose, expectMean, withoutTime } from '../support/index.js';
+
+const QUICK = { seed: 1, backend: 'wasm', threads: 1, paths: 4e4 };
+const brownian = (stop, drift = 0) => ({
+  state: { x: 0 },
+  noise: 'W',
+  equations: [`dx = ${drift} dt + dW`],
+  stop,
+});
+const hit = (t) => 2 * normalCdf(-1 / Math.sqrt(t));
+
+describe('stop', () => {
+  test('the reflection principle holds at a coarse step, and not without the bridge', async () => {
+    const options = {
+      ...QUICK,
+      dt: 0.5,
+      saveAt: [0.5],
+      observe: { hit: 'x >= 1', early: 't < 0.3' },
+    };
+    const result = await run(brownian('x >= 1'), options);
+    expectMean(result.passage.probability, hit(1));
+    expectMean(result.series[0].passage.probability, hit(0.5));
+    expectMean(result.observables.early, hit(0.3));
+    expectMean(result.observables.x, 0);
+    expectClose(result.observables.hit.mean * 4e4, result.stoppedPaths);
+    expect(result.stoppedPaths + result.unstoppedPaths).toBe(4e4);
+    expect(result.passage.time.mean).toBeNull();
+    // E[τ; τ < 1] = 2φ(1) − 2Φ(−1)
+    expectMean(
+      result.passage.timeIfStopped,
+      (2 * Math.exp(-0.5)) / Math.sqrt(2 * Math.PI) / hit(1) - 1,
+    );
+    expect(result.warnings.join()).toMatch(/\d+ of 40000 paths had not stopped by t = 1/);
+    const blind = await run(brownian('x >= 1'), { ...options, bridge: false });
+    expect(blind.passage.probability.mean).toBeLessThan(0.2);
+  });
+
+  test('a drifting path stops at an inverse Gaussian time, on the barrier, however late the end', async () => {
+    const result = await run(brownian('x > 1', 2), {
+      ...QUICK,
+      dt: 1,
+      tEnd: 1e9,
+      observe: { square: '(t - 1/2)^2', top: 'maximum(x)' },
+    });
+    expect([result.unstoppedPaths, result.warnings]).toEqual([0, []]);
+    expectMean(result.passage.time, 1 / 2);
+    expectMean(result.observables.square, 1 / 8);
+    expectClose([result.observables.x.mean, result.observables.top.mean], [1, 1], 1e-12);
+  });
+
+  test.each([['abs(x) >= 1'], [['x <= -1', 'x >= 1']], ['x^2 >= 1', 0.01]])(
+    'exit from an interval: %j',
+    async (stop, dt = 0.1) => {
+      const { passage } = await run(brownian(stop), { ...QUICK, dt, tEnd: 50, paths: 2e4 });
+      expectMean(passage.time, 1);
+    },
+  );
+
+  test('exit from a disc takes r²/2', async () => {
+    const disc = {
+      state: { x: 0, y: 0 },
+      noise: ['U', 'V'],
+      equations: ['dx = dU', 'dy = dV'],
+      stop: 'x^2 + y^2 >= 1',
+    };
+    const { passage, observables } = await run(disc, {
+      ...QUICK,
+      dt: 0.004,
+      tEnd: 50,
+      paths: 1e4,
+      observe: { r: 'x^2 + y^2' },
+    });
+    expectMean(passage.time, 1 / 2);
+    expectClose(observables.r.mean, 1, 1e-10);
+  });
+
+  test('a barrier counts only where the rest of the condition holds, and may move', async () => {
+    const late = await run(brownian('(x >= 0)*(t >= 0.55)', 100), { ...QUICK, dt: 0.1, paths: 10 });
+    expectClose(late.passage.time.mean, 0.55);
+    const moving = await run(brownian('x >= 1 - 2 t'), { ...QUICK, dt: 0.5, tEnd: 50 });
+    expectMean(moving.passage.time, 1 / 2);
+  });
+
+  test('a path may start stopped, and nothing fails after a stop', async () => {
+    expect(
+      (await run(brownian('x <= 0'), { ...QUICK, tStart: 2, paths: 10 })).passage.time.mean,
+    ).toBe(2);
+    const singular = {
+      state: { x: { uniform: [1, 2] } },
+      drift: { x: '-1 + 0.001 log(x)' },
+      stop: 'x <= 0.5',
+    };
+    expect(await run(singular, { ...QUICK, dt: 0.01, tEnd: 5, paths: 100 })).toMatchObject({
+      failedPaths: 0,
+      stoppedPaths: 100,
+    });
+  });
+
+  test('a jump across the barrier stops the path when it comes, with its overshoot', async () => {
+    const { passage, observables } = await run(
+      {
+        state: { x: 0 },
+        noise: { N: { type: 'poisson', rate: 2, marks: { z: { exponential: 3 } } } },
+        equations: ['dx = z dN'],
+        stop: 'x >= 1',
+      },
+      { ...QUICK, dt: 1, tEnd: 100, paths: 1e4 },
+    );
+    expectMean(passage.time, (1 + 3) / 2);
+    expectMean(observables.x, 1 + 1 / 3);
+  });
+
+  test('paths keep their values as lanes are reused, on every back end and thread count', async () => {
+    const model = {
+      ...brownian('abs(x) >= 0.4'),
+      observables: { t: 't', area: 'integral(x^2)', low: 'minimum(x)' },
+    };
+    await expectBackendsAgree(model, { paths: 700, tEnd: 0.5, dt: 1 / 512 });
+    const [one, two] = await Promise.all(
+      [1, 2].map((threads) => run(model, { ...QUICK, paths: 3000, threads })),
+    );
+    expect(withoutTime(two)).toEqual(withoutTime(one));
+  });
+
+  test.each([
+    [{ stop: 'x' }, {}, /not a condition/],
+    [{ stop: 'maximum(x) > 1' }, {}, /only an observable may use/],
+    [{}, { averageFrom: 0.5 }, /no common time/],
+    [{}, { observe: { a: 'maximum(x, 0)' } }, /write min\(a, b\) or max\(a, b\)/],
+  ])('bad input, case %#', (changes, options, message) =>
+    expect(run({ ...brownian('x > 1'), ...changes }, options)).rejects.toThrow(message),
+  );
+});
+
+describe('functionals of the path', () => {
+  test('the extremes of Brownian motion are exact at any step', async () => {
+    const { observables } = await run(brownian(), {
+      ...QUICK,
+      dt: 0.5,
+      observe: { high: 'maximum(x)', low: 'minimum(x)' },
+    });
+    expectMean(observables.high, Math.sqrt(2 / Math.PI));
+    expectMean(observables.low, -Math.sqrt(2 / Math.PI));
+  });
+
+  test('a geometric Asian call and a down-and-out call', async () => {
+    const { observables } = await run(GBM, {
+      ...QUICK,
+      dt: 1 / 32,
+      paths: 1e5,
+      observe: {
+        asian: 'exp(-r t) max(exp(integral(log(S))/t) - K, 0)',
+        barrier: 'exp(-r t) (minimum(S) > 90) max(S - K, 0)',
+      },
+    });
+    const v = 0.04 / 3;
+    expectMean(
+      observables.asian,
+      Math.exp(-0.05) * lognormalCall(100 * Math.exp(0.03 / 2 + v / 2), 100, v),
+    );
+    expectMean(
+      observables.barrier,
+      blackScholes() - 0.9 ** (0.1 / 0.04 - 1) * blackScholes({ S: 81 }),
+    );
+  });
+
+  test('an integral sees each jump when it comes', async () => {
+    const counting = {
+      state: { n: 0 },
+      noise: { N: { type: 'poisson', rate: 3 } },
+      equations: ['dn = dN'],
+    };
+    const { observables } = await run(counting, {
+      ...QUICK,
+      dt: 1,
+      observe: { square: '(integral(n) - 3/2)^2' },
+    });
+    expectMean(observables.square, 1);
+  });
+});
+
+describe('one long path', () => {
+  const ou = {
+    state: { x: { normal: [0, 1] } },
+    noise: 'W',
+    equations: ['dx = -x dt + sqrt(2) dW'],
+  };
+  const options = { ...QUICK, paths: 1, averageFrom: 0, dt: 0.1 };
+
+  test('has an error bar that respects its autocorrelation', async () => {
+    const { observables, warnings, diagnostics } = await run(ou, { ...options, tEnd: 2e4 });
+    // The average has the variance 2/T, and 32 batches know its root to 1/√62.
+    expect(Math.abs(observables.x.stderr / Math.sqrt(2 / 2e4) - 1)).toBeLessThan(4 / Math.sqrt(62));
+    expect([warnings, diagnostics]).toEqual([[], undefined]);
+  });
+
+  test('warns if it is too short for one', async () =>
+    expect((await run(ou, { ...options, dt: 0.01, tEnd: 3 })).warnings.join()).toMatch(
+      /error bars of x are too small/,
+    ));
+});
