@@ -11,7 +11,7 @@ const stratonovich = (x, noise, equation, rest) => ({
 });
 
 const FIRST = stratonovich(10, { N: poisson(50) }, '15/8*x dt + x/2 dW - x/10 dN', {
-  exact: { x: 'x 0.9^N exp(15 t/8 + W/2)' },
+  exact: { x: 'x*0.9^N*exp(15 t/8 + W/2)' },
 });
 
 const SECOND = stratonovich(
@@ -27,7 +27,7 @@ const THIRD = stratonovich(
   { U: poisson(0.25), D: poisson(0.25) },
   '15/8*x dt + x/2 dW + x dU - 0.9 x dD',
   {
-    exact: { x: 'x 2^U 0.1^D exp(15 t/8 + W/2)' },
+    exact: { x: 'x*2^U*0.1^D*exp(15 t/8 + W/2)' },
   },
 );
 
