@@ -1,11 +1,28 @@
 // npm run bench [-- SECTION...]
 import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
+import { jumps, passage } from './events.js';
+import lattice from './lattice.js';
+import { multilevel, sensitivities } from './tolerance.js';
 import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 import stiff from './stiff.js';
 
-const SECTIONS = { peers, threads, 'start-up': startUp, growth, memory, accuracy, areas, stiff };
+const SECTIONS = {
+  peers,
+  threads,
+  'start-up': startUp,
+  growth,
+  memory,
+  accuracy,
+  areas,
+  stiff,
+  lattice,
+  jumps,
+  passage,
+  multilevel,
+  sensitivities,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown) {

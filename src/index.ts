@@ -1,6 +1,7 @@
 /** The library. Everything that a command does is a function here. */
 export { InputError } from '../generator/errors.js';
 export type { ModelSpec } from '../generator/model/spec.js';
+export { compare, type CompareOptions, type Comparison } from './api/compare.js';
 export { converge, type ConvergeOptions, type Convergence } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
 export * from './api/diffusivity.js';

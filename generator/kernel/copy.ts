@@ -24,6 +24,13 @@ export class Copy {
     }
   }
 
+  /** With twins that exist already. */
+  static onto(twins: readonly (readonly [Variable, Variable])[]): Copy {
+    const copy = new Copy();
+    for (const [own, twin] of twins) copy.twins.set(own, twin);
+    return copy;
+  }
+
   readonly target = (own: Variable): Variable => this.twins.get(own) ?? own;
   readonly slot = ({ variable: own, index }: Slot): Slot => ({ variable: this.target(own), index });
 

@@ -54,6 +54,8 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly parameters: readonly Variable[];
   /** What a path keeps between steps: the model's states, then whatever the scheme carries. */
   readonly state: readonly Variable[];
+  /** Where the model's states have copies: the one that is given the initial value. */
+  readonly origins?: ReadonlyMap<Variable, Variable>;
   /** The random variables of one step. */
   readonly noise: readonly Variable[];
   /** Runs when the parameters or the step size change. `draw` and `step` see what it declares. */

@@ -1,9 +1,42 @@
-/** The `exact` section: what convergence studies compare with. */
+/** What is known of the solution: the `exact` section for convergence studies, and the means of `controls`. */
 import { hasRole, type Expr } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
+import { suggest } from '../errors.js';
+import type { Names } from './names.js';
 import { findSlot, type Declarations } from './equations.js';
 import { labelOf, type Exact, type Slot } from './model.js';
 import { Vector } from './vector.js';
+
+function readMean(name: string, entry: Entry, names: Names): Expr {
+  const mean = names.read(entry, 'state');
+  if (hasRole(mean, 'state'))
+    entry.fail(
+      `the mean of "${name}" cannot depend on the state`,
+      'Write it in t and the parameters.',
+    );
+  return mean;
+}
+
+export function readControls(
+  section: Entry | undefined,
+  { names, states }: Declarations,
+  observables: ReadonlyMap<string, Expr>,
+): Map<string, Expr> {
+  const reported = [
+    ...observables.keys(),
+    ...[...states].flatMap(([name, { index }]) => (index ? [] : name)),
+  ];
+  return new Map(
+    [...(section?.map() ?? [])].map(([name, entry]) => {
+      if (!reported.includes(name))
+        entry.failAtKey(
+          `"${name}" is not a scalar state or an observable`,
+          suggest(name, reported),
+        );
+      return [name, readMean(name, entry, names)];
+    }),
+  );
+}
 
 export function readExact(
   section: Entry | undefined,
@@ -14,12 +47,7 @@ export function readExact(
   const means = new Map<string, Expr>();
   for (const [key, entry] of section?.map() ?? []) {
     if (observables.has(key)) {
-      means.set(key, names.read(entry, 'state'));
-      if (hasRole(means.get(key)!, 'state'))
-        entry.fail(
-          `the mean of "${key}" cannot depend on the state`,
-          'Write it in t and the parameters.',
-        );
+      means.set(key, readMean(key, entry, names));
     } else {
       const { slot, axis, inOwnIndex } = findSlot(key, entry, names, states, 'state');
       solution.set(slot, decorrelate(inOwnIndex(names.read(entry, 'solution', [axis]))));

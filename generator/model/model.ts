@@ -93,6 +93,8 @@ export interface Model {
   /** The path ends where this is not zero. */
   readonly stop?: Expr;
   readonly invariants: ReadonlyMap<string, Expr>;
+  /** The known means of states and observables that serve as control variates. */
+  readonly controls: ReadonlyMap<string, Expr>;
   readonly exact: Exact;
   readonly declared: Declared;
   readonly requirements: readonly Requirement[];

@@ -22,7 +22,7 @@ import {
   type Slot,
   type State,
 } from './model.js';
-import { readExact } from './exact.js';
+import { readControls, readExact } from './exact.js';
 import { impliedDynamics, readDeclared } from './declared/index.js';
 import { requireConserved } from './invariants.js';
 import { Names } from './names.js';
@@ -49,6 +49,7 @@ const SECTIONS = [
   'observables',
   'stop',
   'invariants',
+  'controls',
   'exact',
   'structure',
   'simulate',
@@ -132,6 +133,7 @@ export function readModel(document: Entry): Model {
         names.read(entry, 'state'),
       ]),
     ),
+    controls: readControls(sections.controls, declarations, observables),
     exact: readExact(sections.exact, declarations, observables),
     declared,
     requirements: [...requirements, ...(correlation?.requirements ?? [])].filter(
@@ -309,8 +311,11 @@ function readObservables(section: Entry | undefined, names: Names): Map<string, 
           'Give the observable another name.',
         );
       }
-      if (name.startsWith(DIAGNOSTIC))
-        entry.failAtKey(`names that start with "${DIAGNOSTIC}" are reserved`, 'Rename it.');
+      if (name.startsWith(DIAGNOSTIC) || name.includes('\0'))
+        entry.failAtKey(
+          `names that start with "${DIAGNOSTIC}" or hold a NUL are reserved`,
+          'Rename it.',
+        );
       return [name, names.read(entry, 'observable')];
     }),
   );

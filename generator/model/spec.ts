@@ -48,6 +48,8 @@ export interface ModelSpec {
   stop?: string | string[];
   /** Conserved quantities, which are checked symbolically. */
   invariants?: Record<string, Formula>;
+  /** Control variates: the known mean, in t and the parameters, of a state or an observable. */
+  controls?: Record<string, Formula>;
   /** Each state's solution in t, the noises and the initial values; or an observable's mean. */
   exact?: Record<string, Formula>;
   /** What cannot be detected. */

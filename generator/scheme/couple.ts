@@ -150,6 +150,7 @@ export function couple(
         noise.slots.map(copy.slot),
       ),
     ),
+    origins: new Map(variablesOf(model.states).map((own) => [own, overall.target(own)])),
     prepare,
     start: [...start, ...k.block(() => done && k.set(done, 0))],
     draw: [],

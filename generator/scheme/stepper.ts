@@ -31,6 +31,8 @@ export interface Stepper {
   readonly orders: Orders;
   /** What it keeps between steps besides the model's states. */
   readonly carried: readonly Slot[];
+  /** Whether a step needs more of the last one than the state. */
+  readonly remembers: boolean;
   /** Sets `carried`, once the states have their initial values. */
   readonly begin: Block;
   readonly step: Block;
@@ -88,12 +90,9 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     strong: strong && Math.min(strong, scheme.strongLimit?.(structure) ?? strong),
     weak,
   };
+  const remembers = memory.changes.length > remarks.counters;
   const followed = model.stop !== undefined || model.tracks.length > 0;
-  if (
-    jumps.code.size > 0 &&
-    jumps.adapted &&
-    (memory.changes.length > remarks.counters || !(strong ?? weak))
-  )
+  if (jumps.code.size > 0 && jumps.adapted && (remembers || !(strong ?? weak)))
     throw new Refusal(
       `only a one-step integrator can stop at each jump of ${[...jumps.code.keys()][0].name}, and it is none`,
     );
@@ -124,6 +123,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const stepper = {
     orders,
     carried: memory.slots,
+    remembers,
     begin: switchingAt(TIME, memory.begin),
     step: switchingAt(add(TIME, div(STEP, 2)), step),
     jumps: jumps.code,

@@ -10,7 +10,7 @@ import {
   resolveMethod,
   type MethodOptions,
 } from '../engine/method.js';
-import { adviceFor } from '../engine/report.js';
+import { adviceFor } from '../engine/advice.js';
 import { Session } from '../engine/session.js';
 import { modelSettings, rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
@@ -165,6 +165,21 @@ export async function converge(
   );
 }
 
+function defaultQuantities({ states, observables }: Model, kind: Design['kind']): string[] {
+  const names = states.map(({ variable }) => variable.name);
+  return kind === 'strong' ? names : [[...observables.keys()].at(-1) ?? names[0]];
+}
+
+export function defaultReference(
+  model: Model,
+  kind: Design['kind'],
+  of: readonly string[] = defaultQuantities(model, kind),
+): 'exact' | 'self' {
+  // A solution in the noises' final values says nothing of the path on the way.
+  const solved = model.exact.solution && !model.stop && model.tracks.length === 0;
+  return solved || (kind === 'weak' && model.exact.means.has(of[0])) ? 'exact' : 'self';
+}
+
 function resolveDesign(model: Model, method: Method, options: ConvergeOptions): Design {
   const kind = documentFromObject(options.kind ?? 'strong', 'kind').choice(['strong', 'weak']);
   const { levels = kind === 'strong' ? 5 : 4, refine = 32, relative = false } = options;
@@ -180,10 +195,7 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
     `${refine} is not a refinement`,
     'Give a whole number from 2 to 2^20.',
   );
-  const states = model.states.map(({ variable }) => variable.name);
-  const of =
-    options.of ??
-    (kind === 'strong' ? states : [[...model.observables.keys()].at(-1) ?? states[0]]);
+  const of = options.of ?? defaultQuantities(model, kind);
   demand(
     kind === 'strong' ? of.length > 0 : of.length === 1,
     'of',
@@ -191,9 +203,7 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
     'Name one state or observable.',
   );
 
-  // A solution in the noises' final values says nothing of the path on the way.
-  const solved = !!model.exact.solution && !model.stop && model.tracks.length === 0;
-  const declared = solved || (kind === 'weak' && model.exact.means.has(of[0]));
+  const declared = defaultReference(model, kind, of) === 'exact';
   const { reference = declared ? 'exact' : 'self' } = options;
   demand(
     declared || reference !== 'exact',

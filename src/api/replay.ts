@@ -57,7 +57,7 @@ export async function replay(
   const table = typeof noise === 'string' ? readNoiseTable(noise) : noise;
   const times = table[0]?.t ?? [];
   const h = times.slice(1).reduce((longest, t, i) => Math.max(longest, t - times[i]), 0);
-  const seeded = resolveJob(source, options, { t: times[0], h });
+  const seeded = resolveJob(source, options, { grid: { t: times[0], h } });
   requireSeparateNoise(seeded);
   const job = {
     ...seeded,

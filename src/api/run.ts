@@ -1,4 +1,5 @@
-import { InputError } from '../../generator/errors.js';
+import { rejectConflicts } from '../engine/conflicts.js';
+import { runToTolerance, type ToleranceOptions } from '../engine/multilevel/run.js';
 import { integratePart, readCheckpoint } from '../engine/checkpoint.js';
 import { runWithHermite } from '../engine/hermite.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
@@ -11,7 +12,7 @@ import { plottedNames } from '../plots/sample.js';
 import { Tally } from '../runtime/tally.js';
 import type { ModelSource } from '../source.js';
 
-export interface RunOptions extends JobOptions, VenueOptions, PathOptions {
+export interface RunOptions extends JobOptions, VenueOptions, PathOptions, ToleranceOptions {
   /** A file in which progress is kept, and from which the same run resumes. */
   readonly checkpoint?: string;
   /** Reduces the variance with Hermite polynomials of this degree, or of degree 2. It takes two ensembles. */
@@ -33,24 +34,11 @@ export async function run(source: ModelSource, options: RunOptions = {}): Promis
     'plot',
     'plotOf',
     'hermite',
+    'tolerance',
+    'budget',
   ]);
-  const onlyStatistics = (['checkpoint', 'redis', 'extrapolate', 'hermite'] as const).find(
-    (name) => options[name],
-  );
-  if ((options.out ?? options.onPath) && onlyStatistics) {
-    throw new InputError(
-      `a run with --${onlyStatistics} has statistics only, and no paths to write`,
-      'Leave out one of the two.',
-      { path: 'out' },
-    );
-  }
-  const rival = (['checkpoint', 'redis', 'extrapolate', 'averageFrom'] as const).find(
-    (name) => options[name] !== undefined && options[name] !== false,
-  );
-  if (options.hermite && rival)
-    throw new InputError(`this cannot be combined with ${rival}`, 'Leave out one of the two.', {
-      path: 'hermite',
-    });
+  rejectConflicts(options);
+  if (options.tolerance !== undefined) return runToTolerance(source, options);
   const job = resolveJob(source, {
     ...options,
     seed: options.seed ?? readCheckpoint(options.checkpoint)?.identity.plan.seed,

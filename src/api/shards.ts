@@ -1,6 +1,7 @@
 import { range } from '../../generator/collections.js';
 import { InputError } from '../../generator/errors.js';
 import { integratePart, shardRange } from '../engine/checkpoint.js';
+import { rejectConflicts } from '../engine/conflicts.js';
 import { JOB_OPTIONS, resolveJob, type JobOptions } from '../engine/job.js';
 import { difference, readPart, writePart, type Part, type ShardNumber } from '../engine/parts.js';
 import { report, type RunResult } from '../engine/report.js';
@@ -36,6 +37,7 @@ const MOST_SHARDS = 1_000_000;
 /** Integrates one part of a run, and writes its statistics to a file for `merge`. */
 export async function runShard(source: ModelSource, options: ShardOptions): Promise<ShardResult> {
   rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS, 'shard', 'out', 'checkpoint']);
+  rejectConflicts({ ...options, out: undefined });
   const { out } = options;
   const { index, count } = options.shard;
   if (

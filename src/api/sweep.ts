@@ -1,5 +1,6 @@
 import { InputError } from '../../generator/errors.js';
 import { bindParameters } from '../../generator/model/parameters.js';
+import { rejectConflicts } from '../engine/conflicts.js';
 import { parametersOf } from '../engine/inputs.js';
 import { instability } from '../engine/instability.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
@@ -27,6 +28,7 @@ export async function sweep(
   options: SweepOptions = {},
 ): Promise<SweepResult> {
   rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS]);
+  rejectConflicts(options);
   const points = grid(values);
   const job = resolveJob(source, { ...options, set: { ...options.set, ...points[0] } });
   const state = job.model.states.find(({ variable }) => Object.hasOwn(values, variable.name))
@@ -53,7 +55,7 @@ export async function sweep(
         signal: options.signal,
       });
       const warnings = i === 0 ? job.warnings : warningsAt(work);
-      const caption = captionFor({ ...job, warnings }, session.backend, session.warnings);
+      const caption = captionFor({ ...work, warnings }, session.backend, session.warnings);
       results.push({ parameters: points[i], ...report(caption, job.plan, tally.total, seconds) });
     }
     return { sweep: results };

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../../generator/errors.js';
 import { VERSION } from '../package.js';
+import { addCompare } from './commands/compare.js';
 import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
 import { addDiffusivity } from './commands/diffusivity.js';
@@ -30,6 +31,7 @@ for (const add of [
   addDerive,
   addSchemes,
   addConverge,
+  addCompare,
   addVerify,
   addMoments,
   addLyapunov,

@@ -1,7 +1,5 @@
-/** Results as text for people. */
-import type { RunResult } from '../engine/report.js';
+/** Numbers and tables as text for people. */
 import type { Estimate, Estimates } from '../runtime/result.js';
-import type { Extrapolation } from '../studies/romberg.js';
 
 /** Columns from `numeric` on are set flush right. */
 export function table(rows: readonly (readonly string[])[], numeric = 1): string {
@@ -35,40 +33,10 @@ export function meanAndError({
   return [significant(mean, Math.min(Math.max(digits, 1), 16)), significant(stderr, 2)];
 }
 
-export function heading(result: RunResult): string {
-  const {
-    scheme,
-    schemeReason,
-    strongOrder,
-    weakOrder,
-    paths,
-    steps,
-    dt,
-    seed,
-    backend,
-    seconds,
-    boundaryPaths,
-    failedPaths,
-  } = result;
-  return [
-    `${scheme}: strong order ${strongOrder ?? 'none'}, weak order ${weakOrder ?? 'none'}`,
-    schemeReason && `chosen because ${schemeReason}`,
-    `${count(paths)} paths, ${count(steps)} steps of ${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
-    result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,
-    result.extrapolation && 'extrapolated to a step of 0',
-    result.passage &&
-      `${count(result.stoppedPaths!)} paths stopped, and ${count(result.unstoppedPaths!)} did not`,
-    boundaryPaths > 0 && `${count(boundaryPaths)} paths left the domain`,
-    failedPaths > 0 && `${count(failedPaths)} paths failed`,
-  ]
-    .filter(Boolean)
-    .join('\n');
-}
-
 /** One row for each observable of each group, led by the group's labels. */
 export function estimatesTable(
   labelNames: readonly string[],
-  groups: readonly (readonly [labels: string[], Estimates])[],
+  groups: readonly (readonly [labels: readonly string[], Estimates])[],
 ): string {
   const rows = groups.flatMap(([labels, estimates]) =>
     Object.entries(estimates).map(([name, estimate], i) => [
@@ -79,50 +47,4 @@ export function estimatesTable(
     ]),
   );
   return table([[...labelNames, '', 'mean', 'stderr', 'variance'], ...rows], labelNames.length + 1);
-}
-
-export function runText(result: RunResult): string {
-  const { series, observables } = result;
-  const tables = [
-    ...(series.length > 0
-      ? [
-          estimatesTable(
-            ['t'],
-            series.map(({ t, observables: at, passage }) => [
-              [significant(t, 10)],
-              { ...at, ...(passage && { '(stopped)': passage.probability }) },
-            ]),
-          ),
-          'At the end:',
-        ]
-      : []),
-    Object.keys(observables).length > 0
-      ? estimatesTable([], [[[], observables]])
-      : 'The model has no scalar state and no observable. Add one with --observe, or write the paths with --out.',
-  ];
-  const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
-    rombergText(name, account, result.weakOrder!),
-  );
-  if (result.passage) tables.push(`First passage:\n${estimatesTable([], [[[], result.passage]])}`);
-  if (result.diagnostics)
-    tables.push(`Diagnostics:\n${estimatesTable([], [[[], result.diagnostics]])}`);
-  return [heading(result), ...tables, ...accounts].join('\n\n');
-}
-
-function rombergText(
-  name: string,
-  { levels, table: rows, coefficient, dtForTarget }: Extrapolation,
-  order: number,
-): string {
-  const header = ['dt', ...levels.map((_, column) => `order ${order + column}`)];
-  const body = rows.map((row, i) => [
-    significant(levels[i].dt),
-    ...levels.map((_, column) => (column < row.length ? significant(row[column], 7) : '')),
-  ]);
-  return [
-    `Romberg table of ${name}`,
-    table([header, ...body]),
-    `exact - scheme is about (${meanAndError(coefficient).join(' ± ')}) dt^${order}`,
-    ...(dtForTarget ? [`the target is met at dt = ${significant(dtForTarget)}`] : []),
-  ].join('\n');
 }

@@ -18,6 +18,8 @@ export function reportingOften(plan: Plan, count: number): Plan {
   const { start } = plan.spans[0];
   return {
     ...plan,
+    quantiles: undefined,
+    covariance: undefined,
     spans: [{ start, end: start, h: 0, steps: 0, saved: false }, ...plan.spans.flatMap(pieces)],
   };
 }

@@ -1,7 +1,8 @@
 import { InputError } from '../../generator/errors.js';
 import { totalSteps } from '../runtime/plan.js';
-import type { Estimates } from '../runtime/result.js';
-import { COEFFICIENTS, hermiteKernel, plainOf } from '../studies/hermite.js';
+import { readPlainVariances } from '../studies/antithetic.js';
+import { atEachTime } from '../studies/snapshots.js';
+import { COEFFICIENTS, hermiteKernel } from '../studies/hermite.js';
 import { reportingOften } from './grids.js';
 import type { Job } from './job.js';
 import { captionFor, report, type RunResult } from './report.js';
@@ -63,17 +64,7 @@ export async function runWithHermite(
     tally.total,
     fit.seconds + seconds,
   );
-
-  // The variance that is reported is still that of the observable.
-  const read = (raw: Estimates): Estimates =>
-    Object.fromEntries(
-      Object.keys(raw)
-        .filter((name) => Object.hasOwn(raw, plainOf(name)))
-        .map((name) => [name, { ...raw[name], variance: raw[plainOf(name)].variance }]),
-    );
-  return {
-    ...result,
-    observables: read(result.observables),
-    series: result.series.map(({ t, observables }) => ({ t, observables: read(observables) })),
-  };
+  return atEachTime(result, ({ observables }) => ({
+    observables: readPlainVariances(observables),
+  }));
 }

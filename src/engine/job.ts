@@ -1,6 +1,7 @@
 /** A run, resolved from the caller's options into a kernel and into data that names it exactly. */
 import { createHash } from 'node:crypto';
 import { documentFromObject, type Data } from '../../generator/document.js';
+import { demand, InputError } from '../../generator/errors.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
@@ -8,12 +9,20 @@ import { bindParameters } from '../../generator/model/parameters.js';
 import { readModel } from '../../generator/model/read.js';
 import type { Outset } from '../../generator/model/stiffness.js';
 import { VERSION } from '../package.js';
-import { SETTINGS, type Settings } from '../runtime/plan.js';
+import {
+  SETTINGS,
+  SettingError,
+  STATISTICS,
+  withStatistics,
+  type Plan,
+  type Settings,
+} from '../runtime/plan.js';
 import type { ModelSource } from '../source.js';
 import type { Backend } from './backends/artifact.js';
 import { requireToolchain } from './backends/toolchain.js';
 import {
   buildEstimator,
+  canEstimate,
   ESTIMATOR_OPTIONS,
   resolveEstimator,
   type Estimator,
@@ -32,7 +41,8 @@ import {
   type ChosenMethod,
   type MethodOptions,
 } from './method.js';
-import { resolvePlan } from './settings.js';
+import { sensitivityWarnings } from '../studies/sensitivity.js';
+import { modelDefaults, resolvePlan } from './settings.js';
 import type { TableauSpec } from '../verify/tableau-file.js';
 import type { Work } from './work.js';
 
@@ -40,6 +50,7 @@ export interface JobOptions extends Settings, MethodOptions, InputOptions, Estim
 
 export const JOB_OPTIONS = [
   ...SETTINGS,
+  ...STATISTICS,
   ...METHOD_OPTIONS,
   ...INPUT_OPTIONS,
   ...ESTIMATOR_OPTIONS,
@@ -57,28 +68,70 @@ export interface Job extends Work, Program {
   readonly method: ChosenMethod;
   readonly recipe: Recipe;
   readonly outset: Outset;
+  /** Controls need covariances too, which are then not reported. */
+  readonly wantsCovariance: boolean;
   readonly warnings: readonly string[];
 }
 
-/** `grid` is for a run whose times do not come from its options. */
+export interface Occasion {
+  /** For a run whose times do not come from its options. */
+  readonly grid?: Pick<Outset, 't' | 'h'>;
+  readonly level?: Estimator['level'];
+}
+
+/** Adaptive steps start from this share of the run, unless a dt is given. */
+const LONGEST_ADAPTIVE_STEP = 1 / 16;
+/** Each takes about 30 kB while paths are summed. */
+const MOST_DIGESTS = 2000;
+const MOST_COVARIANCES = 1e6;
+
 export function resolveJob(
   source: ModelSource,
-  options: JobOptions,
-  grid?: Pick<Outset, 't' | 'h'>,
+  given: JobOptions,
+  { grid, level }: Occasion = {},
 ): Job {
-  const { model, parameters } = resolveInputs(source, options);
-  const unbroken = resolvePlan(model, options);
-  const estimator = resolveEstimator(options, unbroken);
+  const { model, parameters } = resolveInputs(source, given);
+  const unbroken = resolvePlan(model, given);
+  const estimator = { ...resolveEstimator(given, unbroken), level };
+  const length = unbroken.spans.at(-1)!.end - unbroken.spans[0].start;
+  const options = {
+    ...given,
+    seed: unbroken.seed,
+    dt:
+      given.dt ??
+      (estimator.adapt && !modelDefaults(model).dt ? length * LONGEST_ADAPTIVE_STEP : undefined),
+  };
   const { averageFrom } = estimator;
-  const plan = averageFrom === undefined ? unbroken : resolvePlan(model, options, [averageFrom]);
+  const controlled = model.controls.size > 0 && !level;
+  const plan = placingFaults(() =>
+    withStatistics(resolvePlan(model, options, averageFrom === undefined ? [] : [averageFrom]), {
+      ...options,
+      covariance: options.covariance || controlled,
+    }),
+  );
+  const size = model.observables.size + model.states.filter(({ index }) => !index).length;
+  demand(
+    !plan.quantiles || size * plan.spans.length <= MOST_DIGESTS,
+    'quantiles',
+    `this asks for the quantiles of ${size * plan.spans.length} values, and the limit is ${MOST_DIGESTS}`,
+    'Save less often.',
+  );
+  demand(
+    !plan.covariance || size ** 2 * plan.spans.length <= MOST_COVARIANCES,
+    'covariance',
+    `this asks for ${size ** 2 * plan.spans.length} covariances, and the limit is ${MOST_COVARIANCES}`,
+    'Save less often.',
+  );
   const outset = {
     parameters: bindParameters(model, parameters),
     t: plan.spans[0].start,
     h: plan.spans.reduce((longest, { h }) => Math.max(longest, h), 0),
     ...grid,
   };
-  const method = resolveMethod(model, options, outset);
-  const coarse = jumpWarnings(model, method, outset);
+  // Where the step is not the grid's, stiffness at that step says nothing.
+  const fixed = !estimator.adapt && !level;
+  const method = resolveMethod(model, options, fixed ? outset : undefined);
+  const coarse = level ? [] : jumpWarnings(model, method, outset);
   const recipe = {
     model: model.document.toData(),
     method: {
@@ -89,7 +142,12 @@ export function resolveJob(
     },
     estimator,
   };
-  const program = explained(model, method, () => buildEstimator(model, method, estimator));
+  const program = explained(
+    model,
+    method,
+    () => buildEstimator(model, method, estimator),
+    (other) => canEstimate(model, other, estimator),
+  );
   return {
     ...program,
     model,
@@ -98,13 +156,25 @@ export function resolveJob(
     plan,
     parameters,
     outset,
+    wantsCovariance: !!options.covariance,
     warnings: [
       ...methodWarnings(model, method),
       ...coarse,
+      ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
       // `auto` has looked already.
-      ...(method.reason ? [] : instability(model, method, outset)),
+      ...(method.reason || !fixed ? [] : instability(model, method, outset)),
     ],
   };
+}
+
+function placingFaults(make: () => Plan): Plan {
+  try {
+    return make();
+  } catch (error) {
+    throw error instanceof SettingError
+      ? new InputError(error.reason, error.hint, { path: error.setting })
+      : error;
+  }
 }
 
 export function cook(recipe: Recipe): { model: Model; kernel: Kernel } {

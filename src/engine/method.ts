@@ -98,21 +98,25 @@ export function tryScheme(model: Model, method: Method): Orders | Refusal {
 const ALTERNATIVES = 4;
 
 /** Runs `build`, and turns a refusal into an error that names the schemes that do fit. */
-export function explained<T>(model: Model, { scheme }: Method, build: () => T): T {
+export function explained<T>(
+  model: Model,
+  { scheme }: Method,
+  build: () => T,
+  fits = (other: Method): boolean => !(tryScheme(model, other) instanceof Refusal),
+): T {
   try {
     return build();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const fitting: string[] = [];
     for (const other of CATALOGUE) {
-      if (
-        fitting.length < ALTERNATIVES &&
-        other !== scheme &&
-        !(tryScheme(model, { scheme: other }) instanceof Refusal)
-      )
+      if (fitting.length < ALTERNATIVES && other !== scheme && fits({ scheme: other }))
         fitting.push(other.id);
     }
-    const hint = `These do: ${fitting.join(', ')}. "itogen schemes MODEL" lists them all.`;
+    const hint =
+      fitting.length > 0
+        ? `These do: ${fitting.join(', ')}. "itogen schemes MODEL" lists them all.`
+        : 'No scheme fits it with these options.';
     throw new InputError(`${scheme.id} does not fit this model: ${error.message}`, hint, {
       path: 'scheme',
     });

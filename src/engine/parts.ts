@@ -43,20 +43,36 @@ export const identify = (
 });
 
 /** JSON keeps every finite double exactly; the others go as text. */
-export type EncodedSummary = Omit<Summary, 'mean' | 'squares'> &
-  Record<'mean' | 'squares', (number | string)[]>;
+export type EncodedSummary = Omit<Summary, 'mean' | 'squares' | 'products' | 'digests'> & {
+  mean: Encoded;
+  squares: Encoded;
+  products?: Encoded;
+  digests?: Encoded[];
+};
+type Encoded = (number | string)[];
 
 export function encodeSummary(node: Summary): EncodedSummary {
-  const encode = (values: Float64Array): (number | string)[] =>
+  const encode = (values: Float64Array): Encoded =>
     Array.from(values, (x) => (Number.isFinite(x) ? x : String(x)));
-  return { ...node, mean: encode(node.mean), squares: encode(node.squares) };
+  return {
+    ...node,
+    mean: encode(node.mean),
+    squares: encode(node.squares),
+    products: node.products && encode(node.products),
+    digests: node.digests?.map(encode),
+  };
 }
 
-export const decodeSummary = (node: EncodedSummary): Summary => ({
-  ...node,
-  mean: Float64Array.from(node.mean, Number),
-  squares: Float64Array.from(node.squares, Number),
-});
+export function decodeSummary(node: EncodedSummary): Summary {
+  const decode = (values: Encoded): Float64Array => Float64Array.from(values, Number);
+  return {
+    ...node,
+    mean: decode(node.mean),
+    squares: decode(node.squares),
+    products: node.products && decode(node.products),
+    digests: node.digests?.map(decode),
+  };
+}
 
 export function writePart(file: string, part: Part): void {
   const content = { ...part, nodes: part.nodes.map(encodeSummary) };
@@ -106,6 +122,7 @@ const ASPECTS: Readonly<Record<string, (identity: Identity) => unknown>> = {
   'number of paths': ({ plan }) => plan.paths,
   'time grid': ({ plan }) => plan.spans,
   'treatment of failed paths': ({ plan }) => plan.dropFailures,
+  statistics: ({ plan }) => [plan.quantiles, plan.covariance],
   'back end': ({ build }) => build.backend,
   'use of fused multiply-add': ({ build }) => build.fused,
   'version of itogen': ({ build, plan }) => [build.version, build.kernel, plan.chunkSize],

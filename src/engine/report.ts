@@ -1,16 +1,20 @@
-import { freeVariables, integerValue, nodesOf, type Expr } from '../../generator/algebra/expr.js';
-import type { Model } from '../../generator/model/model.js';
-import { canSolve } from '../../schemes/implicit.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
+import { bindParameters } from '../../generator/model/parameters.js';
+import { readPlainVariances } from '../studies/antithetic.js';
+import { knownMeans, readControls, type KnownMeans } from '../studies/controls.js';
+import { readSensitivities } from '../studies/sensitivity.js';
+import { atEachTime } from '../studies/snapshots.js';
+import type { Multilevel } from './multilevel/summary.js';
 import { readBatches } from '../studies/batches.js';
 import { readExtrapolation, type Extrapolations } from '../studies/romberg.js';
+import { adviceOn } from './advice.js';
 import type { Estimator } from './estimator.js';
 import type { Job } from './job.js';
 import { scalarOutputs } from './work.js';
 
-export interface RunResult extends Result {
+export interface RunResult extends Result, Partial<Multilevel> {
   /** The orders that the scheme has on this model, where its coefficients are smooth. */
   readonly strongOrder: number | null;
   readonly weakOrder: number | null;
@@ -22,6 +26,12 @@ export interface RunResult extends Result {
     readonly extrapolation?: Extrapolations;
   })[];
   readonly averageFrom?: number;
+  /** With `antithetic`: each of the `paths` has a mirror image. */
+  readonly antithetic?: boolean;
+  /** The control variates that were used. */
+  readonly controls?: readonly string[];
+  /** With `rtol` or `atol`: the mean number a path of steps that were tried and halved. `steps` is then a mean too. */
+  readonly rejectedSteps?: number | null;
   readonly warnings: readonly string[];
 }
 
@@ -35,6 +45,7 @@ export interface Caption {
   readonly outputs: readonly string[];
   readonly warnings: readonly string[];
   readonly estimator?: Estimator;
+  readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
   /** What to try, should the state turn non-finite. */
   readonly advice: string;
 }
@@ -48,11 +59,20 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
     schemeReason: job.method.reason,
     outputs: scalarOutputs(job.kernel),
     estimator: job.recipe.estimator,
+    controls:
+      job.plan.covariance && job.model.controls.size > 0
+        ? {
+            means: knownMeans(
+              job.model,
+              bindParameters(job.model, job.parameters),
+              job.plan,
+              job.recipe.estimator.averageFrom !== undefined,
+            ),
+            wantsCovariance: job.wantsCovariance,
+          }
+        : undefined,
     warnings: [...job.warnings, ...warnings],
-    advice:
-      job.method.boundary === 'fail'
-        ? 'The boundary rule "fail" fails every path that leaves the domain.'
-        : adviceFor(job.model, job.method.scheme.id),
+    advice: adviceOn(job),
   };
 }
 
@@ -60,7 +80,7 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   const { strongOrder, weakOrder, schemeReason, outputs, estimator = {} } = caption;
   const warnings = [...caption.warnings];
   const raw = makeResult({ ...caption, seconds }, plan, outputs, summary);
-  const result = estimator.batchesTo === undefined ? raw : readBatches(raw, warnings);
+  const result = readEstimates(raw, caption, plan, warnings);
   if (result.unstoppedPaths)
     warnings.push(
       `${result.unstoppedPaths} of ${plan.paths} paths had not stopped by t = ${plan.spans.at(-1)!.end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
@@ -84,47 +104,59 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
       `some values are too large for their variance to be computed; the step may be unstable. ${caption.advice}`,
     );
   }
-  const { averageFrom } = estimator;
+  const { averageFrom, antithetic } = estimator;
   return {
-    ...(estimator.extrapolate ? readExtrapolation(result, plan, weakOrder!, estimator) : result),
+    ...result,
     strongOrder,
     weakOrder,
     ...(schemeReason && { schemeReason }),
     ...(averageFrom !== undefined && { averageFrom }),
-    warnings,
+    ...(antithetic && { antithetic }),
+    warnings: [...new Set(warnings)],
   };
 }
 
-/** The schemes that hold where an explicit one blows up, and that fit this model. */
-function remedies(model: Model, failed?: string): string[] {
-  const implicit = canSolve(model);
-  const cures: [cause: string, ids: string[]][] = [
-    ['a stiff drift', implicit ? ['theta-euler', 'bdf2-maruyama'] : []],
-    ['a drift that grows faster than linearly', ['tamed-euler']],
-    ['strong multiplicative noise', implicit && !model.noiseTerm.isZero ? ['balanced-euler'] : []],
-  ];
-  return cures.flatMap(([cause, ids]) => {
-    const others = ids.filter((id) => id !== failed);
-    return others.length > 0 ? `For ${cause}, try ${others.join(' or ')}.` : [];
-  });
-}
-
-export function adviceFor(model: Model, failed?: string): string {
-  const isPartial = ({ op, args }: Expr): boolean =>
-    ['log', 'asin', 'acos', 'acosh', 'atanh'].includes(op) ||
-    (op === 'pow' && integerValue(args[1]) === undefined);
-  const sensitive = nodesOf([...model.drift.values, ...model.noiseTerm.values]).filter(isPartial);
-  const suspects = model.states
-    .filter(
-      ({ variable, lower, upper }) =>
-        !lower && !upper && sensitive.some(({ args }) => freeVariables(args[0]).has(variable)),
-    )
-    .map(({ variable }) => variable.name);
-  if (suspects.length === 0)
-    return [
-      'The solution or the scheme blew up, or an implicit step had no solution: try a smaller dt.',
-      ...remedies(model, failed),
-    ].join(' ');
-  const example = `domain: { ${suspects[0]}: [0, .inf] }`;
-  return `A root or a logarithm of ${suspects.slice(0, 5).join(', ')} may have been taken outside its range: give the model a domain, such as "${example}", or try a smaller dt.`;
+/** Undoes, last first, what `buildEstimator` did to the outputs. */
+function readEstimates(
+  raw: Result,
+  { estimator = {}, controls, weakOrder }: Caption,
+  plan: Plan,
+  warnings: string[],
+): Result & Partial<RunResult> {
+  const { antithetic, sensitivity, extrapolate, batchesTo, adapt } = estimator;
+  let result: Result & Partial<RunResult> = raw;
+  if (controls) {
+    const rowAt = (t?: number): number =>
+      t === undefined ? -1 : plan.spans.findIndex(({ end }) => end === t);
+    result = atEachTime(
+      { ...result, controls: controls.means.map(([name]) => name) },
+      (snapshot, t) => ({
+        observables: readControls(
+          snapshot,
+          new Map(controls.means.map(([name, means]) => [name, means.at(rowAt(t))!])),
+          raw.paths - raw.failedPaths,
+          (text) => t === undefined && warnings.push(text),
+        ),
+        covariance: controls.wantsCovariance ? snapshot.covariance : undefined,
+      }),
+    );
+  }
+  if (antithetic)
+    result = atEachTime(result, ({ observables }) => ({
+      observables: readPlainVariances(observables),
+    }));
+  if (sensitivity)
+    result = atEachTime(result, ({ observables }) => ({
+      observables: readSensitivities(observables, sensitivity),
+    }));
+  if (extrapolate) result = readExtrapolation(result, plan, weakOrder!, estimator);
+  if (batchesTo !== undefined) result = readBatches(result, warnings);
+  if (!adapt) return result;
+  const { steps, rejectedSteps, ...others } = result.diagnostics!;
+  return {
+    ...result,
+    steps: Math.round(steps.mean ?? raw.steps),
+    rejectedSteps: rejectedSteps.mean,
+    diagnostics: Object.keys(others).length > 0 ? others : undefined,
+  };
 }

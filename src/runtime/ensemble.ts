@@ -1,6 +1,7 @@
 /** The path loop, the same for every back end. */
-import { totalSteps, type Plan } from './plan.js';
-import type { Failure, Summary } from './tally.js';
+import { ChunkSums } from './chunk.js';
+import type { Plan } from './plan.js';
+import type { Summary } from './tally.js';
 
 /** Steps `from` up to `to`; step n starts at the time `start + n * h`. */
 export interface Leg {
@@ -68,7 +69,7 @@ export function* integrateChunk(
   );
   const values = new Float64Array(batchSize * stride);
   const [survived, strayed] = [new Float64Array(batchSize), new Uint8Array(batchSize)];
-  const sums = new ChunkSums(plan, outputs, columns);
+  const sums = new ChunkSums(plan, outputs, columns, batchSize);
 
   for (let firstPath = begin; firstPath < end; firstPath += batchSize) {
     const count = Math.min(batchSize, end - firstPath);
@@ -83,85 +84,8 @@ export function* integrateChunk(
       machine.observe(time, values, row * columns, stride, columns);
     }
     machine.fates(survived, strayed);
-    for (let i = 0; i < count; i++)
-      sums.add(firstPath + i, survived[i], strayed[i], values, i * stride);
+    sums.add(firstPath, count, survived, strayed, values);
     sink?.({ firstPath, count, values: values.subarray(0, count * stride) });
   }
   return sums.summary(chunk);
-}
-
-/** Sums deviations from the first good path, so that a large mean does not swamp a small variance. */
-class ChunkSums {
-  private count = 0;
-  private failed = 0;
-  private strayed = 0;
-  private firstFailure?: Failure;
-  private readonly steps: number;
-  /** Where in a path's values each statistic finds its own. */
-  private readonly sources: Int32Array;
-  private readonly origin: Float64Array;
-  private readonly linear: Float64Array;
-  private readonly quadratic: Float64Array;
-
-  constructor(
-    private readonly plan: Plan,
-    private readonly outputs: readonly string[],
-    private readonly columns: number,
-  ) {
-    const { length } = outputs;
-    this.steps = totalSteps(plan);
-    this.sources = Int32Array.from(
-      { length: plan.spans.length * length },
-      (_, i) => Math.floor(i / length) * columns + (i % length),
-    );
-    [this.origin, this.linear, this.quadratic] = [0, 1, 2].map(
-      () => new Float64Array(this.sources.length),
-    );
-  }
-
-  add(path: number, survived: number, strayed: number, values: Float64Array, offset: number): void {
-    const { sources, origin, linear, quadratic } = this;
-    this.strayed += strayed;
-    if (survived < this.steps)
-      return this.fail({ path, t: this.blankFrom(survived, values, offset) });
-    for (let i = 0; i < sources.length; i++) {
-      if (Number.isFinite(values[offset + sources[i]])) continue;
-      const { length } = this.outputs;
-      return this.fail({
-        path,
-        t: this.plan.spans[Math.floor(i / length)].end,
-        output: this.outputs[i % length],
-      });
-    }
-    if (this.count++ === 0)
-      for (let i = 0; i < sources.length; i++) origin[i] = values[offset + sources[i]];
-    for (let i = 0; i < sources.length; i++) {
-      const deviation = values[offset + sources[i]] - origin[i];
-      linear[i] += deviation;
-      quadratic[i] += deviation * deviation;
-    }
-  }
-
-  summary(chunk: number): Summary {
-    const { count, failed, strayed, firstFailure, origin, linear } = this;
-    const mean = linear.map((sum, i) => count && origin[i] + sum / count);
-    const squares = this.quadratic.map(
-      (sum, i) => count && Math.max(sum - (linear[i] / count) * linear[i], 0),
-    );
-    return { first: chunk, chunks: 1, count, failed, strayed, firstFailure, mean, squares };
-  }
-
-  private fail(failure: Failure): void {
-    this.failed++;
-    this.firstFailure ??= failure;
-  }
-
-  /** Blanks a path's values after the step that it failed in, and gives the time that step ended. */
-  private blankFrom(survived: number, values: Float64Array, offset: number): number {
-    const { spans } = this.plan;
-    let row = 0;
-    for (; survived >= spans[row].steps; row++) survived -= spans[row].steps;
-    values.fill(NaN, offset + row * this.columns, offset + spans.length * this.columns);
-    return Math.min(spans[row].start + (survived + 1) * spans[row].h, spans[row].end);
-  }
 }

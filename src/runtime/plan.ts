@@ -17,6 +17,10 @@ export interface Settings {
   readonly saveEvery?: number;
   /** Whether failed paths void the means (the default) or are left out of them. */
   readonly onFailure?: 'report' | 'drop';
+  /** Probabilities at which to report each observable's quantiles. */
+  readonly quantiles?: readonly number[];
+  /** Reports the covariance of each pair of observables. */
+  readonly covariance?: boolean;
 }
 
 export const SETTINGS = [
@@ -29,6 +33,9 @@ export const SETTINGS = [
   'saveEvery',
   'onFailure',
 ] as const;
+
+/** What to report besides means and variances. */
+export const STATISTICS = ['quantiles', 'covariance'] as const;
 
 export class SettingError extends RangeError {
   constructor(
@@ -50,7 +57,7 @@ export interface Span {
   readonly saved: boolean;
 }
 
-export interface Plan {
+export interface Plan extends Pick<Settings, 'quantiles' | 'covariance'> {
   readonly spans: readonly Span[];
   readonly paths: number;
   readonly seed: number;
@@ -121,7 +128,26 @@ export function makePlan(settings: Settings, breaks: readonly number[] = []): Pl
     Math.max(2 ** (31 - Math.clz32(Math.min(paths / 64, 2 ** 30))), 32),
     4096,
   );
-  return { spans, paths, seed, dropFailures: onFailure === 'drop', chunkSize };
+  return withStatistics(
+    { spans, paths, seed, dropFailures: onFailure === 'drop', chunkSize },
+    settings,
+  );
+}
+
+export function withStatistics(plan: Plan, { quantiles, covariance }: Settings): Plan {
+  demand(
+    quantiles === undefined ||
+      (Array.isArray(quantiles) &&
+        quantiles.every((p) => typeof p === 'number' && p >= 0 && p <= 1)),
+    'quantiles',
+    `${String(quantiles)} is not a list of probabilities`,
+    'Give numbers from 0 to 1, such as 0.05,0.5,0.95.',
+  );
+  return {
+    ...plan,
+    ...(quantiles?.length && { quantiles }),
+    ...(covariance && { covariance: true }),
+  };
 }
 
 /** The fewest equal steps no longer than `dt`, forgiving the rounding in all three numbers. */
@@ -163,10 +189,12 @@ function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd:
     `this asks for ${count} output times`,
     `The limit is ${MOST_OUTPUT_TIMES}.`,
   );
-  // Fifteen digits turn 0.30000000000000004 back into the 0.3 that was meant.
-  const regular = Array.from({ length: count + 1 }, (_, i) =>
-    i === 0 ? tStart : Number((tStart + i * saveEvery).toPrecision(15)),
-  );
+  // Fifteen digits turn 0.30000000000000004 back into the 0.3 that was meant, but must not move a time by more than rounding.
+  const regular = Array.from({ length: count + 1 }, (_, i) => {
+    const exact = tStart + i * saveEvery;
+    const short = Number(exact.toPrecision(15));
+    return i > 0 && Math.abs(short - exact) <= 2 * Number.EPSILON * Math.abs(exact) ? short : exact;
+  });
   return [...saveAt, ...regular.map((t) => (tEnd - t < 1e-9 * saveEvery ? tEnd : t))];
 }
 

@@ -1,3 +1,5 @@
+import { quantileOf } from './digest.js';
+import { DIAGNOSTIC, observableColumns } from './outputs.js';
 import { readPassage, type Passage } from './passage.js';
 import { totalSteps, type Plan } from './plan.js';
 import type { Failure, Summary } from './tally.js';
@@ -7,11 +9,26 @@ export interface Estimate {
   readonly mean: number | null;
   readonly variance: number | null;
   readonly stderr: number | null;
+  /** With `quantiles`: by probability. */
+  readonly quantiles?: Readonly<
+    Record<string, { readonly value: number | null; readonly stderr: number | null }>
+  >;
+  /** With `sensitivity`: the derivative of the mean, by parameter or state. */
+  readonly sensitivities?: Readonly<Record<string, Pick<Estimate, 'mean' | 'stderr'>>>;
+  /** With `tolerance`: an estimate of the size of the finest step's bias. */
+  readonly bias?: number | null;
 }
 
 export type Estimates = Readonly<Record<string, Estimate>>;
 
-export interface Result extends Partial<Passage> {
+/** The statistics at one time. */
+export interface Snapshot extends Partial<Passage> {
+  readonly observables: Estimates;
+  /** With `covariance`: of each pair of observables. */
+  readonly covariance?: Readonly<Record<string, Readonly<Record<string, number | null>>>>;
+}
+
+export interface Result extends Snapshot {
   readonly scheme: string;
   readonly backend: string;
   readonly seed: number;
@@ -28,49 +45,77 @@ export interface Result extends Partial<Passage> {
   readonly firstFailure?: Failure;
   /** Wall time of the integration alone. */
   readonly seconds: number;
-  readonly observables: Estimates;
   /** What the scheme reports of itself, such as its acceptance rate, and each invariant's drift. */
   readonly diagnostics?: Estimates;
-  readonly series: readonly ({
-    readonly t: number;
-    readonly observables: Estimates;
-  } & Partial<Passage>)[];
+  readonly series: readonly (Snapshot & { readonly t: number })[];
 }
 
-/** Starts the names of the outputs that are not observables. */
-const DIAGNOSTIC = 'itogen:';
-const STOP = ['itogen:stopped', 'itogen:stopTime'];
+const STOP = ['stopped', 'stopTime'].map((name) => DIAGNOSTIC + name);
 
 export function makeResult(
   about: { scheme: string; backend: string; seconds: number },
   plan: Plan,
   outputs: readonly string[],
-  { count, failed, strayed, firstFailure, mean, squares }: Summary,
+  { count, failed, strayed, firstFailure, mean, squares, pairs, products, digests }: Summary,
 ): Result {
   const valid = count > 0 && (failed === 0 || plan.dropFailures);
   const known = (value: number): number | null => (valid && Number.isFinite(value) ? value : null);
-  const estimate = (i: number): Estimate => {
+  const columns = observableColumns(outputs);
+  const crossed = new Map(pairs?.map(([i, j], pair) => [`${i} ${j}`, products![pair]]));
+
+  function estimate(row: number, column: number): Estimate {
+    const i = row * outputs.length + column;
     const variance = squares[i] / (count - 1);
-    return {
+    const moments = {
       mean: known(mean[i]),
       variance: known(variance),
       stderr: known(Math.sqrt(variance / count)),
     };
-  };
-  const all = (row: number): [string, Estimate][] =>
-    outputs.map((name, i) => [name, estimate(row * outputs.length + i)]);
-  const at = (row: number): Estimates =>
-    Object.fromEntries(all(row).filter(([name]) => !name.startsWith(DIAGNOSTIC)));
-  const diagnostics = all(plan.spans.length - 1).flatMap(([name, value]) =>
+    if (!digests || !columns.includes(column)) return moments;
+    const at = (p: number): number =>
+      quantileOf(digests[row * columns.length + columns.indexOf(column)], count, p);
+    const quantile = (p: number): [number, { value: number | null; stderr: number | null }] => {
+      // The rank of the true quantile is binomial; two of its deviations each way give a steady slope.
+      const reach = 2 * Math.sqrt((p * (1 - p)) / count);
+      const seen = p - reach > 0 && p + reach < 1;
+      return [
+        p,
+        { value: known(at(p)), stderr: seen ? known((at(p + reach) - at(p - reach)) / 4) : null },
+      ];
+    };
+    return { ...moments, quantiles: Object.fromEntries(plan.quantiles!.map(quantile)) };
+  }
+
+  function snapshot(row: number): Snapshot {
+    const first = row * outputs.length;
+    const byName = <T>(of: (column: number) => T): Record<string, T> =>
+      Object.fromEntries(columns.map((i) => [outputs[i], of(i)]));
+    const covariance = (i: number, j: number): number | null =>
+      known(
+        (i === j
+          ? squares[first + i]
+          : crossed.get(`${first + Math.max(i, j)} ${first + Math.min(i, j)}`)!) /
+          (count - 1),
+      );
+    const [stopped, time] = STOP.map((name) => outputs.indexOf(name));
+    return {
+      observables: Object.fromEntries(
+        outputs.flatMap((name, i) =>
+          name.startsWith(DIAGNOSTIC) ? [] : [[name, estimate(row, i)]],
+        ),
+      ),
+      ...(pairs && { covariance: byName((i) => byName((j) => covariance(i, j))) }),
+      ...(stopped >= 0 &&
+        readPassage(count, mean[first + stopped], estimate(row, stopped), estimate(row, time))),
+    };
+  }
+
+  const last = plan.spans.length - 1;
+  const diagnostics = outputs.flatMap((name, i) =>
     name.startsWith(DIAGNOSTIC) && !STOP.includes(name)
-      ? [[name.slice(DIAGNOSTIC.length), value] as const]
+      ? [[name.slice(DIAGNOSTIC.length), estimate(last, i)] as const]
       : [],
   );
-  const passage = (row: number): Passage | undefined => {
-    if (!outputs.includes(STOP[0])) return undefined;
-    const [stopped, time] = STOP.map((name) => row * outputs.length + outputs.indexOf(name));
-    return readPassage(count, mean[stopped], estimate(stopped), estimate(time));
-  };
   return {
     scheme: about.scheme,
     backend: about.backend,
@@ -84,13 +129,12 @@ export function makeResult(
     failedPaths: failed,
     onFailure: plan.dropFailures ? 'drop' : 'report',
     boundaryPaths: strayed,
-    ...passage(plan.spans.length - 1),
     ...(firstFailure && { firstFailure }),
     seconds: about.seconds,
-    observables: at(plan.spans.length - 1),
+    ...snapshot(last),
     ...(diagnostics.length > 0 && { diagnostics: Object.fromEntries(diagnostics) }),
     series: plan.spans.flatMap(({ end, saved }, row) =>
-      saved ? [{ t: end, observables: at(row), ...passage(row) }] : [],
+      saved ? [{ t: end, ...snapshot(row) }] : [],
     ),
   };
 }

@@ -1,5 +1,12 @@
 import { integrateChunk } from './ensemble.js';
-import { countChunks, makePlan, SettingError, SETTINGS, type Settings } from './plan.js';
+import {
+  countChunks,
+  makePlan,
+  SettingError,
+  SETTINGS,
+  STATISTICS,
+  type Settings,
+} from './plan.js';
 import { Random } from './random.js';
 import { makeResult, type Result } from './result.js';
 import { solverMachine, type Solver } from './solver.js';
@@ -18,7 +25,7 @@ export function simulate<P extends object, S, C>(
   if (solver?.format !== 1)
     throw new TypeError('This is not a solver that this version of itogen can run.');
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const known: string[] = [...SETTINGS, 'set'];
+  const known: string[] = [...SETTINGS, ...STATISTICS, 'set'];
   for (const [name] of given) {
     if (!known.includes(name))
       throw new SettingError(name, 'unknown option', `The options are ${known.join(', ')}.`);

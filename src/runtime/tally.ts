@@ -1,4 +1,5 @@
 /** Statistics whose bits do not depend on how the work was split, or on the order it came back in. */
+import { joinDigests, type Digest } from './digest.js';
 
 export interface Failure {
   readonly path: number;
@@ -19,11 +20,17 @@ export interface Summary {
   readonly mean: Float64Array;
   /** Sums of squared deviations from the mean. */
   readonly squares: Float64Array;
+  /** With `covariance`: pairs of statistics, and the sums of the products of their deviations. */
+  readonly pairs?: readonly (readonly [number, number])[];
+  readonly products?: Float64Array;
+  /** With `quantiles`: over times, then observables. */
+  readonly digests?: readonly Digest[];
 }
 
 /** Chan, Golub and LeVeque's update, for `a` just before `b`. */
 function combine(a: Summary, b: Summary): Summary {
   const count = a.count + b.count;
+  const { pairs, digests } = a;
   const weight = count && b.count / count;
   const gap = (i: number): number => b.mean[i] - a.mean[i];
   const only = a.count === 0 ? b : b.count === 0 ? a : undefined;
@@ -38,6 +45,17 @@ function combine(a: Summary, b: Summary): Summary {
     squares:
       only?.squares ??
       a.squares.map((squares, i) => squares + b.squares[i] + gap(i) ** 2 * a.count * weight),
+    ...(pairs && {
+      pairs,
+      products:
+        only?.products ??
+        a.products!.map(
+          (sum, n) => sum + b.products![n] + gap(pairs[n][0]) * gap(pairs[n][1]) * a.count * weight,
+        ),
+    }),
+    ...(digests && {
+      digests: digests.map((digest, i) => joinDigests(digest, b.digests![i], count)),
+    }),
   };
 }
 

@@ -28,6 +28,7 @@ import { Sde } from '../../generator/model/sde.js';
 import { assemble } from '../../generator/scheme/assemble.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
+import { plainOf } from './antithetic.js';
 import { hermite } from '../../generator/algebra/hermite.js';
 
 /** The parameter that holds the coefficients, by step, observable and polynomial. No model can have this name. */
@@ -150,5 +151,3 @@ export function hermiteKernel(
   const kernel = assemble(model, extended, noise, k);
   return steps ? { ...kernel, parameters: [...kernel.parameters, coefficients] } : kernel;
 }
-
-export const plainOf = (name: string): string => `${name}\nplain`;

@@ -13,6 +13,8 @@ import { couple } from '../../generator/scheme/couple.js';
 import type { Noise } from '../../generator/scheme/noise.js';
 import type { Stepper } from '../../generator/scheme/stepper.js';
 import type { Estimator } from '../engine/estimator.js';
+import { atEachTime } from './snapshots.js';
+import { partOf } from '../runtime/outputs.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Estimate, Estimates, Result } from '../runtime/result.js';
 
@@ -89,9 +91,8 @@ export function rombergKernel(
   });
 }
 
-// A line break keeps these apart from any name that fits in a table.
-const correctionOf = (name: string): string => `${name}\ncorrection`;
-const levelOf = (name: string, level: number): string => `${name}\nlevel ${level}`;
+const correctionOf = (name: string): string => partOf(name, 'its correction');
+const levelOf = (name: string, level: number): string => partOf(name, `on level ${level}`);
 
 /** Turns the outputs of `rombergKernel` into observables, and the account of each. */
 export function readExtrapolation(
@@ -142,9 +143,5 @@ export function readExtrapolation(
       extrapolation: Object.fromEntries(names.map((name) => [name, account(name)])),
     };
   };
-  return {
-    ...result,
-    ...read(result.observables),
-    series: result.series.map((entry) => ({ ...entry, ...read(entry.observables) })),
-  };
+  return atEachTime(result, ({ observables }) => read(observables));
 }

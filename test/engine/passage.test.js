@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
-import { blackScholes, GBM, lognormalCall, normalCdf } from '../support/finance.js';
+import { asianCall, blackScholes, GBM, normalCdf } from '../support/finance.js';
 import { expectBackendsAgree, expectClose, expectMean, withoutTime } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1, paths: 4e4 };
@@ -156,11 +156,7 @@ describe('functionals of the path', () => {
         barrier: 'exp(-r t) (minimum(S) > 90) max(S - K, 0)',
       },
     });
-    const v = 0.04 / 3;
-    expectMean(
-      observables.asian,
-      Math.exp(-0.05) * lognormalCall(100 * Math.exp(0.03 / 2 + v / 2), 100, v),
-    );
+    expectMean(observables.asian, asianCall());
     expectMean(
       observables.barrier,
       blackScholes() - 0.9 ** (0.1 / 0.04 - 1) * blackScholes({ S: 81 }),

@@ -28,3 +28,7 @@ export const GBM = {
   noise: 'W',
   equations: ['dS = r S dt + sigma S dW'],
 };
+
+/** On the geometric mean of `GBM` over one year. */
+export const asianCall = (v = 0.04 / 3) =>
+  Math.exp(-0.05) * lognormalCall(100 * Math.exp(0.03 / 2 + v / 2), 100, v);

@@ -13,39 +13,45 @@ import {
 import { count, significant, table } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
+export const addStudyFlags = (command: Command): Command =>
+  command
+    .addOption(new Option('--strong', 'the error of paths (the default)').conflicts('weak'))
+    .option('--weak', 'the error of a mean')
+    .addOption(numeric('--levels <count>', 'how many step sizes, each half the last'))
+    .option('--reference <what>', 'exact, self, or a scheme to run on a much finer step')
+    .addOption(numeric('--refine <factor>', 'how much finer that step is'))
+    .option('--of <names>', 'the states or observables to measure', names)
+    .option('--plot <file>', 'an .svg or .html file');
+
+export const studyOptions = ({
+  weak,
+  ...flags
+}: Record<string, unknown>): Record<string, unknown> => ({
+  ...flags,
+  strong: undefined,
+  kind: weak ? 'weak' : 'strong',
+});
+
 export function addConverge(program: Command): void {
   const command = program
     .command('converge')
     .description("measure a scheme's order on a model")
     .argument(...modelArgument);
-  addEnsembleFlags(addMethodFlags(command), 'the coarsest step')
-    .addOption(new Option('--strong', 'the error of paths (the default)').conflicts('weak'))
-    .option('--weak', 'the error of a mean')
-    .addOption(numeric('--levels <count>', 'how many step sizes, each half the last'))
-    .option('--reference <what>', 'exact, self, or a scheme to run on a much finer step')
-    .addOption(numeric('--refine <factor>', 'how much finer that step is (default 32)'))
-    .option('--of <names>', 'the states or observables to measure', names)
+  addStudyFlags(addEnsembleFlags(addMethodFlags(command), 'the coarsest step'))
     .option('--statistic <name>', 'of a strong error: mean (the default), rms or median')
     .option('--relative', "divide each path's error by the size of its reference")
     .option(...onFailureFlag)
-    .option('--plot <file>', 'an .svg or .html file')
     .option(...jsonFlag)
-    .action(
-      async (model: string, { weak, ...flags }: Record<string, unknown> & { json?: boolean }) => {
-        const { converge } = await import('../../api/converge.js');
-        const options = libraryOptions<ConvergeOptions>({
-          ...flags,
-          strong: undefined,
-          kind: weak ? 'weak' : 'strong',
-        });
-        const result = await supervised((supervision) =>
-          converge(model, { ...options, ...supervision }),
-        );
-        answer(result, flags.json, text);
-        warn(result.warnings);
-        if (result.levels[0].error === null) process.exitCode = Status.doesNotHold;
-      },
-    );
+    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+      const { converge } = await import('../../api/converge.js');
+      const options = libraryOptions<ConvergeOptions>(studyOptions(flags));
+      const result = await supervised((supervision) =>
+        converge(model, { ...options, ...supervision }),
+      );
+      answer(result, flags.json, text);
+      warn(result.warnings);
+      if (result.levels[0].error === null) process.exitCode = Status.doesNotHold;
+    });
 }
 
 function text({

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { jsonFlag } from '../flags.js';
-import { runText } from '../tables.js';
+import { runText } from '../run-text.js';
 import { answer } from '../terminal.js';
 import { conclude } from './run.js';
 

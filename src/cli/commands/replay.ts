@@ -7,7 +7,7 @@ import {
   modelArgument,
   onFailureFlag,
 } from '../flags.js';
-import { runText } from '../tables.js';
+import { runText } from '../run-text.js';
 import { answer } from '../terminal.js';
 import { conclude } from './run.js';
 

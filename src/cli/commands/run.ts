@@ -18,7 +18,8 @@ import {
   numbers,
   numeric,
 } from '../flags.js';
-import { count, estimatesTable, heading, runText, significant } from '../tables.js';
+import { heading, runText } from '../run-text.js';
+import { count, estimatesTable, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 type Flags = RunOptions & { shard?: ShardNumber; sweep?: Record<string, number[]> };
@@ -50,6 +51,23 @@ export function addRun(program: Command): void {
         'reduce the variance with Hermite polynomials (default degree 2)',
       ),
     )
+    .addOption(
+      numeric('--tolerance <error>', 'choose steps and paths for this root-mean-square error'),
+    )
+    .addOption(
+      numeric('--budget <seconds>', 'with --tolerance: the most time of one core (default 600)'),
+    )
+    .option(
+      '--sensitivity <names>',
+      'differentiate the means in these parameters or initial values; may be repeated',
+      (text, earlier: string[] = []) => [...earlier, ...names(text)],
+    )
+    .option('--of <names>', 'the observables that --tolerance and --sensitivity apply to', names)
+    .option('--antithetic', 'pair each path with its mirror image')
+    .addOption(numeric('--rtol <error>', 'adapt the step to this relative local error'))
+    .addOption(numeric('--atol <error>', 'adapt the step to this absolute local error'))
+    .option('--quantiles <p1,p2>', "report each observable's quantiles", numbers('--quantiles'))
+    .option('--covariance', 'report the covariances of the observables')
     .option('--no-bridge', 'let stops and extremes see the grid points only')
     .option(...onFailureFlag)
     .option('--out <file>', 'stream the paths to a CSV file; with --shard, the shard file')
@@ -76,7 +94,7 @@ async function execute(
   const farewell =
     options.checkpoint && 'Interrupted. The same command resumes from the checkpoint.';
   if (values) {
-    const conflict = ['shard', 'out', 'checkpoint', 'plot'].find(
+    const conflict = ['shard', 'out', 'checkpoint', 'plot', 'tolerance', 'hermite'].find(
       (name) => flags[name] !== undefined,
     );
     if (conflict)
@@ -116,12 +134,13 @@ async function execute(
   }
 }
 
-/** Prints the warnings, and sets the status if failed paths left a result without its means. */
+/** Prints the warnings, and sets the status if failed paths left a result without its means, or a tolerance was missed. */
 export function conclude(results: readonly RunResult[]): void {
   warn(results.flatMap(({ warnings }) => warnings));
   if (
     results.some(
-      ({ failedPaths, paths, onFailure }) => failedPaths > (onFailure === 'drop' ? paths - 1 : 0),
+      ({ failedPaths, paths, onFailure, toleranceReached }) =>
+        toleranceReached === false || failedPaths > (onFailure === 'drop' ? paths - 1 : 0),
     )
   )
     process.exitCode = Status.doesNotHold;

@@ -1,0 +1,51 @@
+/** Where an expression may jump. */
+import { div, sub } from './arithmetic.js';
+import { leavesOf, partial } from './derivative.js';
+import {
+  dependsOn,
+  isComparison,
+  isStepFunction,
+  MINUS_ONE,
+  nodesOf,
+  ONE,
+  traversal,
+  ZERO,
+  type Expr,
+  type Variable,
+} from './expr.js';
+import { mapSum, rebuild } from './indexing.js';
+import { testZero } from './zero.js';
+
+/** `expr` with one node replaced. */
+const replace = (expr: Expr, from: Expr, to: Expr): Expr =>
+  traversal<Expr>((node, recur) => {
+    if (node === from) return to;
+    if (node.op === 'constant' || node.op === 'variable') return node;
+    return node.op === 'sum' ? mapSum(node, recur) : rebuild(node, node.args.map(recur));
+  })(expr);
+
+/** Whether the values on the two sides of a switch are shown to meet, as those of `x > K ? x − K : 0` do. */
+function isSeamless(expr: Expr, step: Expr): boolean {
+  if (step.op === 'floor') return false;
+  const gap = isComparison(step) ? sub(step.args[0], step.args[1]) : step.args[0];
+  const jump = sub(
+    replace(expr, step, ONE),
+    replace(expr, step, isComparison(step) ? ZERO : MINUS_ONE),
+  );
+  if (jump === ZERO) return false;
+  const pivot = [...leavesOf(gap)].find(
+    (leaf) => partial(gap, leaf) !== ZERO && !leavesOf(partial(gap, leaf)).has(leaf),
+  );
+  return (
+    !!pivot &&
+    testZero(replace(jump, pivot, div(replace(gap, pivot, ZERO), sub(0, partial(gap, pivot)))))
+      .holds
+  );
+}
+
+/** A comparison, sign or floor at which `expr` may jump as the `moving` variables change. */
+export function findJump(expr: Expr, moving: (found: Variable) => boolean): Expr | undefined {
+  return nodesOf([expr]).find(
+    (node) => isStepFunction(node) && dependsOn(node, moving) && !isSeamless(expr, node),
+  );
+}

@@ -1,0 +1,89 @@
+/**
+ * The antithetic coupling of Giles and Szpruch (2014). Two fine paths take the halves of each coarse step
+ * in opposite orders. Their Lévy areas then cancel, so their mean follows the coarse path to order 1
+ * though no area is drawn.
+ */
+import { add, div, mulAll } from '../algebra/arithmetic.js';
+import { TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
+import type { Builder } from '../kernel/builder.js';
+import { Copy } from '../kernel/copy.js';
+import { STEP, type Kernel } from '../kernel/kernel.js';
+import { entryOf, type Model } from '../model/model.js';
+import { drawInitialState } from './assemble.js';
+import type { Noise } from './noise.js';
+import type { Stepper } from './stepper.js';
+import { Vitals, Walker, type Placer } from './walker.js';
+
+/** `observe` is given the value of an expression on the coarse path and on the two fine ones. */
+export function coupleSwapped(
+  model: Model,
+  stepper: Stepper,
+  noise: Noise,
+  k: Builder,
+  observe: (views: readonly ((expr: Expr) => Expr)[]) => Map<string, Expr>,
+): Kernel {
+  const vitals = new Vitals(k);
+  const drawn = noise.slots.map((slot) => slot.variable);
+  const kept = [...model.states, ...stepper.carried].map((slot) => slot.variable);
+  const halves = [new Copy(drawn), new Copy(drawn)];
+  const walkers = [0, 1, 2].map(
+    () => new Walker(stepper, new Copy([...kept, ...drawn]), noise, vitals, k),
+  );
+  const [coarse, ...fine] = walkers;
+  const place: Placer = (block, copy, stretch) => k.include(copy.block(block, stretch));
+  const h = div(STEP, 2);
+  const done = stepper.done && variable('done', 'state');
+  const setDone = (): void =>
+    done && k.set(done, mulAll(walkers.map(({ copy }) => copy.target(stepper.done!))));
+
+  const start = k.block(() => {
+    k.include(coarse.copy.block(k.block(() => drawInitialState(model, k))));
+    for (const { copy } of fine)
+      for (const state of model.states)
+        k.assign(copy.slot(state), entryOf(coarse.copy.slot(state)));
+    for (const walker of walkers) walker.run(stepper.begin, {}, place);
+    vitals.begin();
+    setDone();
+  });
+  const step = k.block(() => {
+    const draw = k.block(() => noise.draw(k));
+    for (const half of halves) place(draw, half.within(draw), { h });
+    const load = ({ copy }: Walker, half: Copy): void =>
+      noise.slots.forEach((slot) => k.assign(copy.slot(slot), entryOf(half.slot(slot))));
+    fine.forEach((walker, reversed) =>
+      (reversed ? halves.toReversed() : halves).forEach((half, n) => {
+        load(walker, half);
+        walker.step({ t: n === 0 ? TIME : add(TIME, h), h }, place);
+      }),
+    );
+    load(coarse, halves[0]);
+    coarse.absorb(h, { h, of: halves[1].at() });
+    coarse.step({}, place);
+    setDone();
+  });
+  const outputs: Variable[] = [];
+  const observing = k.block(() => {
+    for (const [name, value] of observe(walkers.map(({ copy }) => copy.at())))
+      outputs.push(k.variable(name, value));
+  });
+  const copies = walkers.map(({ copy }) => copy);
+  return {
+    parameters: [...model.parameters.keys()],
+    state: [
+      ...copies.flatMap((copy) => kept.map(copy.target)),
+      ...vitals.state,
+      ...(done ? [done] : []),
+    ],
+    origins: new Map(kept.map((own) => [own, coarse.copy.target(own)])),
+    noise: [...copies, ...halves].flatMap((copy) => drawn.map(copy.target)),
+    prepare: [],
+    start,
+    draw: [],
+    step,
+    ...vitals.verdict(),
+    done,
+    observe: observing,
+    outputs,
+    names: new Map(),
+  };
+}

@@ -1,0 +1,192 @@
+import { documentFromObject } from '../../generator/document.js';
+import { demand, InputError } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { Structure } from '../../generator/model/structure.js';
+import { Refusal } from '../../generator/scheme/scheme.js';
+import { CATALOGUE } from '../../schemes/catalogue.js';
+import { namedFor } from '../../schemes/jumps/adapted.js';
+import { INPUT_OPTIONS, resolveInputs } from '../engine/inputs.js';
+import { resolveJob } from '../engine/job.js';
+import { tryScheme } from '../engine/method.js';
+import { Session } from '../engine/session.js';
+import { modelSettings, rejectUnknown, resolvePlan } from '../engine/settings.js';
+import { withPlot } from '../plots/file.js';
+import type { ModelSource } from '../source.js';
+import { rank, type Point } from '../studies/ranking.js';
+import { converge, defaultReference, type ConvergeOptions } from './converge.js';
+
+const SHARED = [
+  'kind',
+  'dt',
+  'levels',
+  'paths',
+  'reference',
+  'refine',
+  'of',
+  'tStart',
+  'tEnd',
+  'seed',
+  'boundary',
+  'backend',
+  'threads',
+  'onProgress',
+  'signal',
+  'plot',
+  ...INPUT_OPTIONS,
+] as const;
+
+export interface CompareOptions extends Pick<ConvergeOptions, (typeof SHARED)[number]> {
+  /** Default: every scheme that fits the model and has an order of the kind that is measured. */
+  readonly schemes?: readonly string[];
+}
+
+export interface Comparison {
+  readonly kind: 'strong' | 'weak';
+  readonly reference: string;
+  readonly of: readonly string[];
+  readonly backend: string;
+  readonly seed: number;
+  readonly paths: number;
+  /** The error at which the schemes are ranked: the median of their least errors. */
+  readonly target: number | null;
+  /** The fastest first. Times are seconds of one core for one path. */
+  readonly schemes: readonly {
+    readonly scheme: string;
+    readonly order: number | null;
+    /** Interpolated between levels. `null` if no level meets the target. */
+    readonly secondsToTarget: number | null;
+    readonly levels: readonly Point[];
+    readonly warnings: readonly string[];
+  }[];
+  /** Schemes that fit the model but could not be measured. */
+  readonly skipped: readonly { readonly scheme: string; readonly reason: string }[];
+}
+
+/** Each timing is the best of two runs of about this length. */
+const TIMING_SECONDS = 0.004;
+
+/** Measures error against time for several schemes, each on the same Brownian paths as a reference. */
+export async function compare(
+  source: ModelSource,
+  options: CompareOptions = {},
+): Promise<Comparison> {
+  rejectUnknown(options, [...SHARED, 'schemes']);
+  const { model } = resolveInputs(source, options);
+  const { schemes: named, plot, onProgress, ...given } = options;
+  const kind = documentFromObject(options.kind ?? 'strong', 'kind').choice(['strong', 'weak']);
+  const orders = new Map(
+    CATALOGUE.filter(({ id }) => !named || REFERENCES.includes(id)).flatMap((scheme) => {
+      const fit = tryScheme(model, { scheme });
+      return fit instanceof Refusal ? [] : [[namedFor(model, scheme).id, fit] as const];
+    }),
+  );
+  const ids = named ?? [...orders].flatMap(([id, fit]) => (fit[kind] ? id : []));
+  demand(ids.length > 0, 'schemes', 'there is no scheme to compare', 'Name some with --schemes.');
+  const study = {
+    ...given,
+    kind,
+    // One compiler run for each scheme would take longer than all the measuring.
+    backend: options.backend === undefined || options.backend === 'auto' ? 'wasm' : options.backend,
+    seed: resolvePlan(undefined, { seed: options.seed ?? modelSettings(model).seed }).seed,
+    levels: options.levels ?? 4,
+    paths: options.paths ?? (kind === 'strong' ? 200 : 20_000),
+    refine: options.refine ?? 8,
+    reference:
+      options.reference ??
+      referenceFor(model, kind, options.of, (id) =>
+        [...orders.keys()].some((own) => own.endsWith(id)),
+      ),
+  } as const;
+
+  async function measureAll(): Promise<Comparison> {
+    const [measured, skipped] = [[], []] as [
+      (Awaited<ReturnType<typeof converge>> & { points: Point[] })[],
+      { scheme: string; reason: string }[],
+    ];
+    let firstFault: InputError | undefined;
+    for (const [n, scheme] of ids.entries()) {
+      try {
+        const result = await converge(source, { ...study, scheme });
+        const seconds = await timeLevels(
+          source,
+          { ...study, scheme },
+          result.levels.map(({ dt }) => dt),
+        );
+        measured.push({
+          ...result,
+          points: result.levels.map((level, i) => ({ ...level, seconds: seconds[i] })),
+        });
+      } catch (error) {
+        if (named || !(error instanceof InputError)) throw error;
+        firstFault ??= error;
+        skipped.push({ scheme, reason: error.reason });
+      }
+      onProgress?.((n + 1) / ids.length);
+    }
+    if (measured.length === 0) throw firstFault!;
+    const { target, times } = rank(measured.map(({ points }) => points));
+    const schemes = measured.map(({ scheme, order, points, warnings }, i) => ({
+      scheme,
+      order,
+      secondsToTarget: times[i],
+      levels: points,
+      warnings,
+    }));
+    const least = ({ levels }: (typeof schemes)[0]): number =>
+      Math.min(...levels.map(({ error }) => error ?? Number.MAX_VALUE));
+    schemes.sort(
+      (a, b) =>
+        (a.secondsToTarget ?? Number.MAX_VALUE) - (b.secondsToTarget ?? Number.MAX_VALUE) ||
+        least(a) - least(b),
+    );
+    const { reference, seed, paths, backend } = study;
+    return { kind, reference, of: measured[0].of, backend, seed, paths, target, schemes, skipped };
+  }
+  return withPlot(plot, model, measureAll, async (result) =>
+    (await import('../plots/comparison.js')).comparisonFigures(result),
+  );
+}
+
+/** From the most accurate. */
+const REFERENCES = ['ito-taylor-1.5', 'milstein', 'euler-maruyama'];
+
+/** A finer level of the scheme itself would hide a scheme that converges to something else. */
+function referenceFor(
+  model: Model,
+  kind: 'strong' | 'weak',
+  of: CompareOptions['of'],
+  fits: (id: string) => boolean,
+): string {
+  if (defaultReference(model, kind, of) === 'exact') return 'exact';
+  return REFERENCES.slice(Structure.of(model).diffusionHasCusp ? 1 : 0).find(fits) ?? 'self';
+}
+
+async function timeLevels(
+  source: ModelSource,
+  study: ConvergeOptions,
+  steps: readonly number[],
+): Promise<number[]> {
+  const { scheme, boundary, set, observe, tStart, tEnd, backend, signal } = study;
+  const job = resolveJob(
+    source,
+    { scheme, boundary, set, observe, tStart, tEnd, paths: 2 ** 16, seed: 0 },
+    { level: 'base' },
+  );
+  const [start, end] = [job.plan.spans[0].start, job.plan.spans.at(-1)!.end];
+  const session = await Session.open(job, { backend, threads: 1 });
+  return session.during(async () => {
+    const times: number[] = [];
+    for (const dt of steps) {
+      const time = async (paths: number): Promise<number> => {
+        const plan = {
+          ...resolvePlan(undefined, { tStart: start, tEnd: end, dt, paths, seed: 0 }),
+          chunkSize: 4096,
+        };
+        return (await session.integrate({ ...job, plan }, { signal })).seconds / paths;
+      };
+      const paths = 64 * Math.ceil(TIMING_SECONDS / (await time(256)) / 64);
+      times.push(Math.min(await time(paths), await time(paths)));
+    }
+    return times;
+  });
+}

@@ -1,0 +1,78 @@
+import type { Command } from 'commander';
+import type { CompareOptions, Comparison } from '../../api/compare.js';
+import {
+  addEnsembleFlags,
+  assignments,
+  jsonFlag,
+  libraryOptions,
+  modelArgument,
+  names,
+  setFlag,
+} from '../flags.js';
+import { count, significant, table } from '../tables.js';
+import { answer, supervised } from '../terminal.js';
+import { addStudyFlags, studyOptions } from './converge.js';
+
+export function addCompare(program: Command): void {
+  const command = program
+    .command('compare')
+    .description('measure error against time for the schemes that fit a model')
+    .argument(...modelArgument);
+  addStudyFlags(addEnsembleFlags(command, 'the coarsest step'))
+    .option('--schemes <ids>', 'only these', names)
+    .option(...setFlag)
+    .option(
+      '--observe <name=expr>',
+      'one more observable; may be repeated',
+      assignments('--observe', String),
+    )
+    .option(...jsonFlag)
+    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+      const { compare } = await import('../../api/compare.js');
+      const options = libraryOptions<CompareOptions>(studyOptions(flags));
+      answer(
+        await supervised((supervision) => compare(model, { ...options, ...supervision })),
+        flags.json,
+        text,
+      );
+    });
+}
+
+function text({
+  kind,
+  reference,
+  backend,
+  seed,
+  paths,
+  target,
+  schemes,
+  skipped,
+}: Comparison): string {
+  const microseconds = (seconds: number | null): string => significant(seconds && 1e6 * seconds, 3);
+  const rows = schemes.map(({ scheme, order, secondsToTarget, levels }) => {
+    const { error, seconds } = levels.at(-1)!;
+    return [
+      scheme,
+      order?.toFixed(2) ?? '-',
+      error === null ? 'failed' : significant(error, 3),
+      microseconds(seconds),
+      microseconds(secondsToTarget),
+    ];
+  });
+  return [
+    `${kind} errors against ${reference === 'exact' ? 'the exact solution' : reference} on ${count(paths)} paths, seed ${seed}\ntimes in microseconds a path on one core, ${backend}`,
+    table([
+      [
+        '',
+        'order',
+        `error at dt ${significant(schemes[0].levels.at(-1)!.dt)}`,
+        'time',
+        `time to ${significant(target, 2)}`,
+      ],
+      ...rows,
+    ]),
+    ...(skipped.length > 0
+      ? [`Not measured:\n${skipped.map(({ reason }) => reason).join('\n')}`]
+      : []),
+  ].join('\n\n');
+}

@@ -1,0 +1,138 @@
+/** The result of a run as text for people. */
+import type { RunResult } from '../engine/report.js';
+import type { Estimate, Estimates } from '../runtime/result.js';
+import type { Extrapolation } from '../studies/romberg.js';
+import { count, estimatesTable, meanAndError, significant, table } from './tables.js';
+
+export function heading(result: RunResult): string {
+  const {
+    scheme,
+    schemeReason,
+    strongOrder,
+    weakOrder,
+    paths,
+    steps,
+    dt,
+    seed,
+    backend,
+    seconds,
+    boundaryPaths,
+    failedPaths,
+  } = result;
+  return [
+    `${scheme}: strong order ${strongOrder ?? 'none'}, weak order ${weakOrder ?? 'none'}`,
+    schemeReason && `chosen because ${schemeReason}`,
+    `${count(paths)} paths, ${count(steps)} steps of ${result.rejectedSteps === undefined ? '' : 'at most '}${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
+    result.tolerance &&
+      `a root-mean-square error of ${result.tolerance} ${result.toleranceReached ? 'is' : 'is NOT'} reached, on ${result.levels!.length} levels`,
+    result.rejectedSteps !== undefined &&
+      `adaptive steps: the count is a mean, and ${significant(result.rejectedSteps, 4)} more were rejected`,
+    result.antithetic && 'each path is paired with its mirror image',
+    result.controls && `with the control variates ${result.controls.join(', ')}`,
+    result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,
+    result.extrapolation && 'extrapolated to a step of 0',
+    result.stoppedPaths !== undefined &&
+      `${count(result.stoppedPaths)} paths stopped, and ${count(result.unstoppedPaths!)} did not`,
+    boundaryPaths > 0 && `${count(boundaryPaths)} paths left the domain`,
+    failedPaths > 0 && `${count(failedPaths)} paths failed`,
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+export function runText(result: RunResult): string {
+  const { series, observables } = result;
+  const tables = [
+    ...(series.length > 0
+      ? [
+          estimatesTable(
+            ['t'],
+            series.map(({ t, observables: at, passage }) => [
+              [significant(t, 10)],
+              { ...at, ...(passage && { '(stopped)': passage.probability }) },
+            ]),
+          ),
+          'At the end:',
+        ]
+      : []),
+    Object.keys(observables).length > 0
+      ? estimatesTable([], [[[], observables]])
+      : 'The model has no scalar state and no observable. Add one with --observe, or write the paths with --out.',
+  ];
+  const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
+    rombergText(name, account, result.weakOrder!),
+  );
+  return [heading(result), ...tables, ...extras(result), ...accounts].join('\n\n');
+}
+
+function rombergText(
+  name: string,
+  { levels, table: rows, coefficient, dtForTarget }: Extrapolation,
+  order: number,
+): string {
+  const header = ['dt', ...levels.map((_, column) => `order ${order + column}`)];
+  const body = rows.map((row, i) => [
+    significant(levels[i].dt),
+    ...levels.map((_, column) => (column < row.length ? significant(row[column], 7) : '')),
+  ]);
+  return [
+    `Romberg table of ${name}`,
+    table([header, ...body]),
+    `exact - scheme is about (${meanAndError(coefficient).join(' ± ')}) dt^${order}`,
+    ...(dtForTarget ? [`the target is met at dt = ${significant(dtForTarget)}`] : []),
+  ].join('\n');
+}
+
+/** A row for each observable that has these details, and a column for each of them. */
+function detailsText(
+  title: string,
+  observables: Estimates,
+  details: (estimate: Estimate, name: string) => (readonly [string, string])[],
+): string[] {
+  const rows = Object.entries(observables)
+    .map(([name, estimate]) => [name, details(estimate, name)] as const)
+    .filter(([, cells]) => cells.length > 0);
+  if (rows.length === 0) return [];
+  return [
+    `${title}:\n${table([['', ...rows[0][1].map(([label]) => label)], ...rows.map(([name, cells]) => [name, ...cells.map(([, text]) => text)])])}`,
+  ];
+}
+
+function extras({ observables, covariance, levels, passage, diagnostics }: RunResult): string[] {
+  const withError = (mean: number | null, stderr: number | null): string =>
+    meanAndError({ mean, stderr }).join(' ± ');
+  const titled = (title: string, estimates?: Estimates): string[] =>
+    estimates ? [`${title}:\n${estimatesTable([], [[[], estimates]])}`] : [];
+  const byLevel = levels?.map(
+    ({ dt, paths, observables: own }) => [[significant(dt), count(paths)], own] as const,
+  );
+  return [
+    ...detailsText('Derivatives of the means', observables, ({ sensitivities = {} }) =>
+      Object.entries(sensitivities).map(([input, { mean, stderr }]) => [
+        input,
+        withError(mean, stderr),
+      ]),
+    ),
+    ...detailsText('Quantiles', observables, ({ quantiles = {} }) =>
+      Object.entries(quantiles)
+        .sort(([p], [q]) => Number(p) - Number(q))
+        .map(([p, { value, stderr }]) => [p, withError(value, stderr)]),
+    ),
+    ...detailsText('Covariances', observables, (_, name) =>
+      Object.entries(covariance?.[name] ?? {}).map(([other, value]) => [
+        other,
+        significant(value, 4),
+      ]),
+    ),
+    ...detailsText('Estimated bias', observables, ({ bias }) =>
+      bias === undefined ? [] : [['size', significant(bias, 2)]],
+    ),
+    ...(byLevel
+      ? [
+          `The coarsest level, and what each finer one adds:\n${estimatesTable(['dt', 'paths'], byLevel)}`,
+        ]
+      : []),
+    ...titled('First passage', passage),
+    ...titled('Diagnostics', diagnostics),
+  ];
+}

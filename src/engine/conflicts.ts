@@ -1,0 +1,54 @@
+/** Options that cannot be given together. */
+import { InputError } from '../../generator/errors.js';
+
+const ADAPTIVE = ['rtol', 'atol'];
+/** These put an estimate together from several paths, so no one path has its value. */
+const COMBINING = ['extrapolate', 'hermite', 'antithetic', 'tolerance'];
+
+const CONFLICTS: readonly [reason: string, some: readonly string[], others: readonly string[]][] = [
+  [
+    'has statistics only, and no paths to write',
+    ['checkpoint', 'redis', 'sensitivity', ...COMBINING],
+    ['out', 'onPath'],
+  ],
+  ['estimates means only', COMBINING, ['quantiles', 'covariance']],
+  [
+    'chooses its own steps and paths, on this machine',
+    ['tolerance'],
+    ['paths', 'extrapolate', 'hermite', 'checkpoint', 'redis', 'plot', ...ADAPTIVE],
+  ],
+  [
+    'needs a plain run on a fixed grid',
+    ['hermite'],
+    ['checkpoint', 'redis', 'extrapolate', 'averageFrom', 'antithetic', 'sensitivity', ...ADAPTIVE],
+  ],
+  ['needs a fixed grid', ['extrapolate', 'sensitivity'], ADAPTIVE],
+];
+
+const NEEDS: Readonly<Record<string, readonly string[]>> = {
+  budget: ['tolerance'],
+  of: ['tolerance', 'sensitivity'],
+};
+
+export function rejectConflicts(options: object): void {
+  const values = new Map<string, unknown>(Object.entries(options));
+  const isGiven = (name: string): boolean =>
+    values.get(name) !== undefined && values.get(name) !== false;
+  const flag = (name: string): string =>
+    `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  for (const [reason, some, others] of CONFLICTS) {
+    const [first, second] = [some.find(isGiven), others.find(isGiven)];
+    if (first && second)
+      throw new InputError(`a run with ${flag(first)} ${reason}`, 'Leave out one of the two.', {
+        path: second,
+      });
+  }
+  for (const [name, needs] of Object.entries(NEEDS)) {
+    if (isGiven(name) && !needs.some(isGiven))
+      throw new InputError(
+        `this means nothing without ${needs.map(flag).join(' or ')}`,
+        'Leave it out.',
+        { path: name },
+      );
+  }
+}

@@ -1,0 +1,110 @@
+/** The result of a multilevel run. */
+import { roughly } from '../../../generator/errors.js';
+import type { Estimates } from '../../runtime/result.js';
+import { biasOf } from '../../studies/multilevel/allocation.js';
+import type { Coupling } from '../../studies/multilevel/correction.js';
+import { sumOfLevels, withoutParts } from '../../studies/multilevel/sum.js';
+import { mapEstimates } from '../../studies/snapshots.js';
+import type { RunResult } from '../report.js';
+import type { LevelJobs } from './jobs.js';
+import type { Level } from './ladder.js';
+
+export interface Multilevel {
+  readonly tolerance: number;
+  /** Whether the estimated bias and standard error together are within it. */
+  readonly toleranceReached: boolean;
+  readonly coupling: Coupling;
+  /** The first level is a plain run. Each further one holds what its step adds to the level before. */
+  readonly levels: readonly {
+    readonly dt: number;
+    readonly steps: number;
+    readonly paths: number;
+    readonly observables: Estimates;
+  }[];
+}
+
+export function summarise(
+  levels: readonly Level[],
+  { base, coupling, reason, targets }: LevelJobs,
+  tolerance: number,
+  shortfall?: string,
+): RunResult {
+  const results = levels.map(({ result }) => result);
+  const [first] = results;
+  const total = (
+    key: 'paths' | 'failedPaths' | 'boundaryPaths' | 'seconds' | 'stoppedPaths' | 'unstoppedPaths',
+  ): number => results.reduce((sum, result) => sum + (result[key] ?? 0), 0);
+  const observables = mapEstimates(
+    sumOfLevels(results.map((result) => result.observables)),
+    (estimate, name) => ({
+      ...estimate,
+      bias:
+        estimate.mean === null
+          ? null
+          : biasOf(
+              levels.map((level) => level.term(name)),
+              base.orders.weak!,
+            ),
+    }),
+  );
+  const table = results.map(({ paths, observables: own }, l) => ({
+    dt: first.dt / 2 ** l,
+    steps: first.steps * 2 ** l,
+    paths,
+    observables: withoutParts(own),
+  }));
+  const errors = targets.map((name) =>
+    Math.hypot(observables[name].stderr ?? NaN, observables[name].bias ?? NaN),
+  );
+  const known = errors.every(Number.isFinite);
+  const isRandom = base.model.wieners.length + base.model.jumps.length > 0;
+  const constant = targets.filter((name) => isRandom && observables[name].stderr === 0);
+  // The levels differ only in their counts of such paths, so one of them speaks for all.
+  const troubled =
+    results.find(({ failedPaths }) => failedPaths > 0) ??
+    results.findLast(({ unstoppedPaths }) => unstoppedPaths) ??
+    first;
+  const warnings = [
+    ...troubled.warnings,
+    ...(shortfall && known
+      ? [
+          `the tolerance of ${tolerance} was not reached: ${shortfall}. The error is about ${roughly(Math.max(...errors))}. Raise --budget, or the tolerance.`,
+        ]
+      : []),
+    ...(constant.length > 0
+      ? [
+          `${constant.join(', ')} had one value on all ${total('paths')} paths; an event too rare to be among them is not in the error`,
+        ]
+      : []),
+    ...(base.model.controls.size > 0 ? ['the controls are not used with a tolerance'] : []),
+  ];
+  return {
+    ...first,
+    ...(reason && { schemeReason: reason }),
+    dt: table.at(-1)!.dt,
+    steps: table.at(-1)!.steps,
+    ...Object.fromEntries(
+      (['paths', 'failedPaths', 'boundaryPaths', 'seconds'] as const).map((key) => [
+        key,
+        total(key),
+      ]),
+    ),
+    ...(first.passage && {
+      passage: undefined,
+      stoppedPaths: total('stoppedPaths'),
+      unstoppedPaths: total('unstoppedPaths'),
+    }),
+    firstFailure: troubled.firstFailure,
+    observables,
+    diagnostics: results.at(-1)!.diagnostics,
+    series: first.series.map(({ t }, row) => ({
+      t,
+      observables: sumOfLevels(results.map(({ series }) => series[row].observables)),
+    })),
+    tolerance,
+    toleranceReached: known && !shortfall,
+    coupling,
+    levels: table,
+    warnings,
+  };
+}

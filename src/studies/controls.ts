@@ -1,0 +1,82 @@
+/** Control variates: each observable loses its regression on those whose means are known. */
+import { evaluator } from '../../generator/algebra/evaluate.js';
+import { hasRole, TIME } from '../../generator/algebra/expr.js';
+import { demand, roughly } from '../../generator/errors.js';
+import type { Model, ParameterValues } from '../../generator/model/model.js';
+import { valuation } from '../../generator/model/parameters.js';
+import type { Plan } from '../runtime/plan.js';
+import type { Estimates, Snapshot } from '../runtime/result.js';
+import { mapEstimates } from './snapshots.js';
+
+/** For each control, its known mean at the end of each span. */
+export type KnownMeans = readonly (readonly [name: string, means: readonly number[]])[];
+
+export function knownMeans(
+  { controls, stop }: Model,
+  parameters: ParameterValues,
+  { spans }: Plan,
+  averaged: boolean,
+): KnownMeans {
+  const given = valuation(parameters);
+  return [...controls].map(([name, formula]) => {
+    demand(
+      !hasRole(formula, 'time') || !(stop ?? averaged),
+      `controls.${name}`,
+      'this mean depends on t, but a stopped or averaged value belongs to no one time',
+      'Use a martingale, whose mean is constant.',
+    );
+    const means = spans.map(({ end }) =>
+      evaluator((found, position) => (found === TIME ? end : given(found, position)))(formula),
+    );
+    demand(
+      means.every(Number.isFinite),
+      `controls.${name}`,
+      'this mean is not finite',
+      'Check its formula.',
+    );
+    return [name, means];
+  });
+}
+
+/** A control that the others explain this well adds nothing but rounding error. */
+const REDUNDANT = 1e-10;
+/** With fewer paths for each control, the fitted coefficients would bias the mean. */
+const LEAST_PATHS = 30;
+const SURPRISE = 5;
+
+/** Sweeps out one control after another, which is least squares. `warn` hears of a mean that does not look true. */
+export function readControls(
+  { observables, covariance }: Snapshot,
+  known: ReadonlyMap<string, number>,
+  paths: number,
+  warn: (text: string) => void,
+): Estimates {
+  const names = Object.keys(covariance!);
+  if (paths < LEAST_PATHS * known.size)
+    warn(`the controls are not used, since they need ${LEAST_PATHS} paths each`);
+  if (paths < LEAST_PATHS * known.size || names.some((name) => observables[name].stderr === null))
+    return observables;
+  let C = names.map((a) => names.map((b) => covariance![a][b]!));
+  let means = names.map((name) => observables[name].mean! - (known.get(name) ?? 0));
+  for (const [name, mean] of known) {
+    const c = names.indexOf(name);
+    const { mean: found, stderr } = observables[name];
+    if (Math.abs(found! - mean) > SURPRISE * stderr! + 1e-12 * Math.abs(mean))
+      warn(
+        `the control ${name} has the mean ${Number(found!.toPrecision(6))} ± ${roughly(stderr!)}, and not the declared ${Number(mean.toPrecision(6))}. Unless that is the bias of the step, the declaration is wrong, and so is every other mean.`,
+      );
+    if (!(C[c][c] > REDUNDANT * covariance![name][name]!)) continue;
+    const [row, miss] = [C[c], means[c]];
+    means = means.map((value, i) => value - (row[i] / row[c]) * miss);
+    C = C.map((cells, i) => cells.map((cell, j) => cell - (row[i] / row[c]) * row[j]));
+  }
+  return mapEstimates(observables, (estimate, name) => {
+    const i = names.indexOf(name);
+    if (i < 0 || known.has(name)) return estimate;
+    return {
+      ...estimate,
+      mean: means[i],
+      stderr: Math.sqrt(Math.max(C[i][i], 0) / (paths - known.size)),
+    };
+  });
+}

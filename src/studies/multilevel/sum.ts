@@ -1,0 +1,44 @@
+/** The levels' results, added up. */
+import { isObservable } from '../../runtime/outputs.js';
+import type { Estimate, Estimates } from '../../runtime/result.js';
+import { mapEstimates } from '../snapshots.js';
+import { coarseOf, fineOf } from './correction.js';
+
+type Known = number | null;
+const total = (values: readonly Known[]): Known =>
+  values.includes(null) ? null : (values as number[]).reduce((a, b) => a + b);
+
+function independentSum(
+  terms: readonly Pick<Estimate, 'mean' | 'stderr'>[],
+): Pick<Estimate, 'mean' | 'stderr'> {
+  const variance = total(terms.map(({ stderr }) => stderr && stderr ** 2));
+  return { mean: total(terms.map(({ mean }) => mean)), stderr: variance && Math.sqrt(variance) };
+}
+
+export function sumOfLevels([base, ...corrections]: readonly Estimates[]): Estimates {
+  return mapEstimates(base, (first, name) => {
+    const terms = [first, ...corrections.map((level) => level[name])];
+    // The variance of the observable telescopes as its mean does.
+    const changes = corrections.flatMap((level) =>
+      [level[fineOf(name)].variance, level[coarseOf(name)].variance].map(
+        (value, i) => value && (i ? -value : value),
+      ),
+    );
+    const variance = total([first.variance, ...changes]);
+    const { mean, stderr } = independentSum(terms);
+    const slopes = Object.keys(first.sensitivities ?? {}).map(
+      (input) => [input, independentSum(terms.map((term) => term.sensitivities![input]))] as const,
+    );
+    return {
+      mean,
+      variance: variance && Math.max(variance, 0),
+      stderr,
+      ...(slopes.length > 0 && { sensitivities: Object.fromEntries(slopes) }),
+    };
+  });
+}
+
+export const withoutParts = (estimates: Estimates): Estimates =>
+  mapEstimates(estimates, ({ mean, variance, stderr }, name) =>
+    isObservable(name) ? { mean, variance, stderr } : undefined,
+  );

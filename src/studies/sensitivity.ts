@@ -1,0 +1,166 @@
+/** Derivatives of means, as means of the derivatives of paths. That is right only where paths change continuously. */
+import { findJump } from '../../generator/algebra/continuity.js';
+import {
+  dependsOn,
+  freeVariables,
+  type Expr,
+  type Variable,
+} from '../../generator/algebra/expr.js';
+import { toText } from '../../generator/algebra/notations.js';
+import { InputError, suggest } from '../../generator/errors.js';
+import type { Kernel } from '../../generator/kernel/kernel.js';
+import { differentiated } from '../../generator/kernel/tangent.js';
+import { labelOf, type Model } from '../../generator/model/model.js';
+import { Sde } from '../../generator/model/sde.js';
+import { Structure } from '../../generator/model/structure.js';
+import type { Method, Stepper } from '../../generator/scheme/stepper.js';
+import { partOf } from '../runtime/outputs.js';
+import type { Estimates } from '../runtime/result.js';
+import { mapEstimates } from './snapshots.js';
+
+const slopeOf = (name: string, input: string): string => partOf(name, `its derivative in ${input}`);
+
+function refuse(reason: string, hint: string): never {
+  throw new InputError(reason, hint, { path: 'sensitivity' });
+}
+
+function inputNamed(model: Model, name: string): Variable {
+  const inputs = [...model.parameters.keys(), ...model.states.map(({ variable }) => variable)];
+  const found = inputs.find((input) => input.name === name.normalize());
+  const hint = model.definitions.has(name)
+    ? 'It is computed from others; ask for those.'
+    : suggest(
+        name,
+        inputs.map((input) => input.name),
+      );
+  return found ?? refuse(`"${name}" is not a parameter or a state`, hint);
+}
+
+/** The input, and all the states and functionals that it moves. */
+function reachOf(model: Model, input: Variable): Set<Variable> {
+  const sources: [Variable, readonly (Expr | undefined)[]][] = [
+    ...model.states.map((state): [Variable, (Expr | undefined)[]] => [
+      state.variable,
+      [
+        ...state.initial.args,
+        state.lower,
+        state.upper,
+        ...[model.drift, model.noiseTerm, ...model.jumps.map(({ effect }) => effect)].map((f) =>
+          f.get(state),
+        ),
+      ],
+    ]),
+    ...model.jumps.flatMap(({ marks }) =>
+      marks.map(({ variable, law }): [Variable, readonly Expr[]] => [variable, law.args]),
+    ),
+    ...model.tracks.map(({ variable, of }): [Variable, Expr[]] => [variable, [of]]),
+  ];
+  const reach = new Set([input]);
+  for (const moved of reach) {
+    for (const [target, formulas] of sources)
+      if (formulas.some((formula) => formula && freeVariables(formula).has(moved)))
+        reach.add(target);
+  }
+  return reach;
+}
+
+const DIFFERENCES = 'Take a difference over "--sweep", whose runs share their random numbers.';
+
+function requireContinuous(
+  model: Model,
+  { scheme }: Method,
+  input: Variable,
+  observed: readonly string[],
+): void {
+  const reach = reachOf(model, input);
+  const moving = (found: Variable): boolean => reach.has(found);
+  const laws = [
+    ...model.states.map(({ initial }) => initial),
+    ...model.jumps.flatMap(({ marks }) => marks.map(({ law }) => law)),
+  ];
+  const chances: [string, readonly Expr[]][] = [
+    ['when paths stop', model.stop ? [model.stop] : []],
+    ['the rate of jumps', model.jumps.map(({ rate }) => rate)],
+    ['the probabilities of a discrete law', laws.flatMap((law) => law.chances ?? [])],
+  ];
+  for (const [what, formulas] of chances) {
+    if (formulas.some((formula) => dependsOn(formula, moving)))
+      refuse(
+        `${input.name} changes ${what}, which the derivative of a path does not see`,
+        DIFFERENCES,
+      );
+  }
+  const { drift, noiseTerm } = Sde.of(model, scheme.calculus, { clip: true });
+  const parts = [drift, noiseTerm, ...model.jumps.map(({ effect }) => effect)].flatMap(
+    ({ entries }) => entries,
+  );
+  const formulas: (readonly [what: string, Expr, hint?: string])[] = [
+    ...model.states.flatMap((state) =>
+      state.initial.args.map((arg) => [`the initial value of ${labelOf(state)}`, arg] as const),
+    ),
+    ...parts.map(
+      ([state, value]) =>
+        [`the equation of ${labelOf(state)}, as ${scheme.id} reads it,`, value] as const,
+    ),
+    ...model.tracks.map(({ kind, of }) => [`the argument of ${kind}()`, of] as const),
+    ...[...model.observables]
+      .filter(([name]) => observed.includes(name))
+      .map(
+        ([name, value]) =>
+          [name, value, 'Name the other observables with --of, or smooth this one.'] as const,
+      ),
+  ];
+  for (const [what, formula, hint] of formulas) {
+    const jump = findJump(formula, moving);
+    if (jump)
+      refuse(
+        `${what} may jump at ${toText(jump)}, so its derivative in ${input.name} along a path would be biased`,
+        [hint, DIFFERENCES].join(' ').trim(),
+      );
+  }
+}
+
+export function withSensitivities(
+  kernel: Kernel,
+  model: Model,
+  method: Method,
+  stepper: Stepper,
+  names: readonly string[],
+  of?: readonly string[],
+): Kernel {
+  if (stepper.diagnostics.has('acceptance') || stepper.orders.weak === null)
+    refuse(
+      `${method.scheme.id} does not change continuously with its inputs`,
+      'Choose a scheme that accepts every step.',
+    );
+  const observed = of ?? [...stepper.observables.keys()];
+  const inputs = names.map((name) => inputNamed(model, name));
+  for (const input of inputs) requireContinuous(model, method, input, observed);
+  const origin = (input: Variable): Variable => kernel.origins?.get(input) ?? input;
+  return differentiated(kernel, inputs.map(origin), (output, n) =>
+    observed.includes(output) ? slopeOf(output, names[n]) : undefined,
+  );
+}
+
+export const sensitivityWarnings = (model: Model): string[] =>
+  Structure.of(model).diffusionHasCusp
+    ? [
+        'the diffusion has a root, whose slope is unbounded: if paths come near its zero, derivatives through it have heavy tails and their error bars are too small',
+      ]
+    : [];
+
+/** Moves each derivative into the estimate that it belongs to. */
+export function readSensitivities(raw: Estimates, inputs: readonly string[]): Estimates {
+  const parts = new Set(
+    Object.keys(raw).flatMap((name) => inputs.map((input) => slopeOf(name, input))),
+  );
+  return mapEstimates(raw, (estimate, name) => {
+    if (parts.has(name)) return undefined;
+    if (!Object.hasOwn(raw, slopeOf(name, inputs[0]))) return estimate;
+    const slope = (input: string): [string, { mean: number | null; stderr: number | null }] => {
+      const { mean, stderr } = raw[slopeOf(name, input)];
+      return [input, { mean, stderr }];
+    };
+    return { ...estimate, sensitivities: Object.fromEntries(inputs.map(slope)) };
+  });
+}

@@ -1,0 +1,25 @@
+import type { Estimate, Estimates, Result, Snapshot } from '../runtime/result.js';
+
+/** The result with `change` made at the end and at each time of the series. */
+export function atEachTime<R extends Result, S extends Partial<Snapshot>>(
+  result: R,
+  change: (snapshot: Snapshot, t?: number) => S,
+): R & S {
+  return {
+    ...result,
+    ...change(result),
+    series: result.series.map((entry) => ({ ...entry, ...change(entry, entry.t) })),
+  };
+}
+
+/** The estimates for which `change` gives one. */
+export const mapEstimates = (
+  estimates: Estimates,
+  change: (estimate: Estimate, name: string) => Estimate | undefined,
+): Estimates =>
+  Object.fromEntries(
+    Object.entries(estimates).flatMap(([name, estimate]) => {
+      const changed = change(estimate, name);
+      return changed ? [[name, changed]] : [];
+    }),
+  );
