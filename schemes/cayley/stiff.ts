@@ -1,0 +1,111 @@
+/** The force as L u + F(u), with L stiff and constant, and F mild. */
+import { add, addAll, mul, sub } from '../../generator/algebra/arithmetic.js';
+import { constant, dependsOn, isComparison, traversal, ZERO, type Expr, type Index } from '../../generator/algebra/expr.js';
+import { rebuild, splitPosition, substitute } from '../../generator/algebra/indexing.js';
+import type { Builder } from '../../generator/kernel/builder.js';
+import { solveBanded } from '../../generator/kernel/routines/banded.js';
+import { solve } from '../../generator/kernel/routines/solve.js';
+import { partial } from '../../generator/algebra/derivative.js';
+import { jacobian } from '../../generator/model/jacobian.js';
+import { tidied } from '../../generator/model/linear.js';
+import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
+import { replacing } from '../../generator/model/sde.js';
+import { Vector } from '../../generator/model/vector.js';
+import { Refusal } from '../../generator/scheme/scheme.js';
+import { separateLinear, type Dynamics } from './dynamics.js';
+
+/** Unknowns times the reach of the widest band. The factors take up to 12 doubles for each. */
+const LARGEST_BAND = 2 ** 22;
+
+export class SplitForce {
+  /** L u, by position. */
+  readonly stiff: Vector;
+  /** F(u), by position. */
+  readonly mild: Vector;
+  private readonly positions: readonly Slot[];
+
+  constructor(model: Model, dynamics: Dynamics) {
+    const { positions, force } = dynamics;
+    const linear = force.map((f) => separateLinear(f, positions)[0]);
+    this.positions = positions;
+    this.stiff =
+      declaredPart(model, dynamics) ??
+      (positions[0].index ? linear.minus(onSite(linear, positions)) : linear);
+    this.mild = Vector.over(positions, (u) =>
+      add(separateLinear(force.get(u), positions)[1], tidied(sub(linear.get(u), this.stiff.get(u)))),
+    );
+  }
+
+  /** The force that fixed ends exert on their neighbours: the constant part of the coupling. */
+  get fromEnds(): Vector {
+    const { index } = this.positions[0];
+    if (!index) return Vector.ZERO;
+    const atRest = this.mild.map(replacing(this.positions, Vector.ZERO));
+    return atRest.minus(atRest.map(interior(index)));
+  }
+
+  /** The z with z − c L z = b. Where c is a function of the step size, the factoring moves to the prologue. */
+  solve(k: Builder, c: Expr, b: Vector): Vector {
+    const { positions } = this;
+    if (this.stiff.isZero) return k.stage('z', 'Nothing is stiff', b);
+    const left = Vector.over(positions, (u) => sub(entryOf(u), mul(c, this.stiff.get(u))));
+    const right = positions.map((u) => b.get(u));
+    k.note('The linear solve');
+    const z = positions[0].index ? this.onLattice(k, left, right) : this.dense(k, left, right);
+    return new Vector(positions.map((u, n) => [u, z[n]]));
+  }
+
+  private dense(k: Builder, left: Vector, right: readonly Expr[]): Expr[] {
+    const { positions } = this;
+    const A = positions.map((u) => positions.map(({ variable }) => partial(left.get(u), variable)));
+    return solve(k, A, right);
+  }
+
+  private onLattice(k: Builder, left: Vector, right: readonly Expr[]): Expr[] {
+    const { positions } = this;
+    const index = positions[0].index!;
+    const bands = jacobian(left, positions).map(({ row, column, position, value }) => ({
+      row: positions.indexOf(row),
+      column: positions.indexOf(column),
+      offset: splitPosition(position!)[1],
+      value,
+    }));
+    const reach = Math.max(...bands.map(({ offset }) => Math.abs(offset)));
+    if (index.length * positions.length ** 2 * reach > LARGEST_BAND)
+      throw new Refusal(`a coupling that reaches ${reach} sites is too large to factor`);
+    return solveBanded(k, index, bands, right);
+  }
+}
+
+/** The terms in the positions that `structure.linear` gives. Flight and friction may stand there too. */
+function declaredPart({ declared }: Model, { positions, momenta }: Dynamics): Vector | undefined {
+  const { drift } = declared.linear;
+  if (!drift) return undefined;
+  const withoutMomenta = replacing([...momenta.values()], Vector.ZERO);
+  const stiff = Vector.over(positions, (u) => withoutMomenta(drift.get(momenta.get(u) ?? u)));
+  const wide = jacobian(stiff, positions).find(
+    ({ position, dense }) => position && (dense ?? !splitPosition(position)[0]),
+  );
+  if (wide)
+    throw new Refusal(
+      `it needs a banded linear part, but that of ${labelOf(momenta.get(wide.row) ?? wide.row)} has ${wide.dense ? 'a sum over' : 'a fixed entry of'} ${wide.column.variable.name}`,
+    );
+  return stiff;
+}
+
+/** What linear terms do to a state that is the same at all sites. The rest of them is the coupling. */
+function onSite(linear: Vector, positions: readonly Slot[]): Vector {
+  const bands = jacobian(linear.map(interior(positions[0].index!)), positions);
+  const rowSum = (u: Slot, v: Slot): Expr =>
+    tidied(addAll(bands.map(({ row, column, value }) => (row === u && column === v ? value : ZERO))));
+  return Vector.over(positions, (u) => addAll(positions.map((v) => mul(rowSum(u, v), entryOf(v)))));
+}
+
+/** A formula as it reads far from the ends: tests of the site alone go as they do in the middle. */
+const interior = (index: Index): ((expr: Expr) => Expr) =>
+  traversal<Expr>((expr, recur) => {
+    if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'sum') return expr;
+    if (isComparison(expr) && !dependsOn(expr, (found) => found !== index))
+      return substitute(expr, index, constant(index.length >> 1));
+    return rebuild(expr, expr.args.map(recur));
+  });

@@ -1,0 +1,109 @@
+/** The density exp(−(E(u) + |p|²/2)/τ) that the equations leave invariant. */
+import { add, addAll, div, eq, lift, mul, pow, select, sub } from '../../generator/algebra/arithmetic.js';
+import { along } from '../../generator/algebra/derivative.js';
+import { constant, dependsOn, HALF, hasRole, ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { sumOver } from '../../generator/algebra/indexing.js';
+import { range } from '../../generator/collections.js';
+import { entryOf, labelOf, type Slot } from '../../generator/model/model.js';
+import { replacing } from '../../generator/model/sde.js';
+import type { Structure } from '../../generator/model/structure.js';
+import { Vector } from '../../generator/model/vector.js';
+import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
+import type { Dynamics } from './dynamics.js';
+import type { SplitForce } from './stiff.js';
+
+export interface Target {
+  /** E at a state: the potential of the whole force. */
+  readonly energy: (x: Vector) => Expr;
+  readonly temperature: Expr;
+}
+
+/** The sum over all states and sites. */
+export const total = (v: Vector): Expr =>
+  addAll(v.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)));
+
+/** `temperature` is the user's, for a model without noise. */
+export function targetOf(
+  context: StepContext<unknown>,
+  dynamics: Dynamics,
+  force: SplitForce,
+  temperature?: number,
+): Target {
+  const { sde, structure } = context;
+  const autonomous = structure.is('autonomous');
+  if (!autonomous.holds) throw new Refusal(`it samples a stationary law, but ${autonomous.reason}`);
+  const noisy = sde.wieners.length > 0;
+  if (noisy && temperature !== undefined)
+    throw new Refusal('the noise sets the temperature, so leave out that option');
+  const stated = temperature ?? sde.model.declared.bridge?.temperature ?? 1;
+  const tau = noisy ? temperatureOfNoise(context, dynamics) : lift(stated);
+  if (!noisy) {
+    for (const [p] of dynamics.friction.entries)
+      throw new Refusal(`${labelOf(p)} has friction and no noise, so there is no density to sample`);
+  }
+  const energy = energyOf(context, dynamics, force);
+  return { energy: (x) => replacing(dynamics.positions, x)(energy), temperature: tau };
+}
+
+/** The τ with σ² = 2γτ at every site of every field. An overdamped equation has γ = 1. */
+function temperatureOfNoise({ sde, structure }: StepContext<unknown>, dynamics: Dynamics): Expr {
+  const diagonal = structure.is('diagonal');
+  if (!diagonal.holds) throw new Refusal(`it needs independent noises, but ${diagonal.reason}`);
+  const unit = replacing(sde.wieners, Vector.over(sde.wieners, () => ONE));
+  const heating = sde.noiseTerm.map((term) => mul(HALF, pow(unit(term), 2)));
+  const friction = dynamics.momenta.size > 0 ? dynamics.friction : Vector.over(dynamics.positions, () => ONE);
+  for (const [p] of heating.entries.filter(([driven]) => friction.get(driven) === ZERO))
+    throw new Refusal(`${labelOf(p)} has noise and no friction, so there is no density to sample`);
+  const tau = div(total(heating), total(friction));
+  const odd = firstNonzero(structure, heating.minus(friction.times(tau)));
+  if (odd)
+    throw new Refusal(
+      `it needs one temperature at all sites of all states, but the noise of ${labelOf(odd)} does not keep to one`,
+    );
+  return tau;
+}
+
+/** The declared potential, with the energy of the linear part added if it lacks that. */
+function energyOf({ sde, structure }: StepContext<unknown>, dynamics: Dynamics, force: SplitForce): Expr {
+  const { positions, momenta } = dynamics;
+  const { potential } = sde.model.declared;
+  const U = potential ?? ZERO;
+  const moving = [...momenta.values()].map(({ variable }) => variable);
+  if (hasRole(U, 'time') || dependsOn(U, (found) => moving.includes(found)))
+    throw new Refusal('structure.potential must depend on the positions alone');
+  const work = force.stiff.times(HALF).plus(force.fromEnds).map((f, u) => mul(f, entryOf(u)));
+  const faults: Slot[] = [];
+  for (const energy of [U, sub(U, total(work))]) {
+    const fault = firstNonzero(structure, Vector.over(positions, (u) => add(dynamics.force.get(u), slope(energy, u))));
+    if (!fault) return energy;
+    faults.push(fault);
+  }
+  // The reading that gets further is the likelier one.
+  const fault = positions.findLast((u) => faults.includes(u))!;
+  throw new Refusal(
+    potential
+      ? `the force on ${labelOf(fault)} is not minus the gradient of structure.potential, either with or without its linear part`
+      : `it needs the potential of the force on ${labelOf(fault)}; give it as structure.potential`,
+  );
+}
+
+const slope = (energy: Expr, { variable, index }: Slot): Expr =>
+  along(energy, (found, at) => {
+    if (found !== variable) return ZERO;
+    return at ? select(eq(at, index!), ONE, ZERO) : ONE;
+  });
+
+/** How far from an end a stencil is taken to feel it. */
+const EDGE = 6;
+
+/** Sampling seldom meets the sites next to the ends, so where that leaves it undecided they are tried in turn. */
+function firstNonzero(structure: Structure, defect: Vector): Slot | undefined {
+  return defect.entries.find(([slot, value]) => {
+    const { holds, evidence } = structure.vanishes(new Vector([[slot, value]]));
+    if (evidence !== 'undecided' || !slot.index) return !holds;
+    const { length } = slot.index;
+    return range(Math.min(EDGE, length))
+      .flatMap((n) => [n, length - 1 - n])
+      .some((site) => !structure.vanishes(new Vector([[slot, defect.get(slot, constant(site))]])).holds);
+  })?.[0];
+}
