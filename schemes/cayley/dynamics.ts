@@ -1,7 +1,14 @@
 /** The two forms of equation that this family takes. */
 import { addAll, mul, neg, select, separate } from '../../generator/algebra/arithmetic.js';
 import { leavesOf, partial } from '../../generator/algebra/derivative.js';
-import { freeVariables, hasRole, ONE, traversal, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import {
+  freeVariables,
+  hasRole,
+  ONE,
+  traversal,
+  ZERO,
+  type Expr,
+} from '../../generator/algebra/expr.js';
 import { entryOf, labelOf, type Slot, type State } from '../../generator/model/model.js';
 import type { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -27,7 +34,9 @@ export function overdamped(sde: Sde): Dynamics {
   const positions = latticeStates(sde);
   const quiet = positions.find((state) => !isDriven(sde, state));
   if (quiet)
-    throw new Refusal(`it needs du = f(u) dt + σ dW for each state, but ${labelOf(quiet)} has no noise`);
+    throw new Refusal(
+      `it needs du = f(u) dt + σ dW for each state, but ${labelOf(quiet)} has no noise`,
+    );
   return { positions, momenta: new Map(), force: sde.drift, friction: Vector.ZERO };
 }
 
@@ -47,14 +56,19 @@ export function secondOrder(sde: Sde): Dynamics {
     force.set(u, rest);
     friction.set(p, neg(partial(damping, entryOf(p))));
   }
-  return { positions: [...momenta.keys()], momenta, force: new Vector(force), friction: new Vector(friction) };
+  return {
+    positions: [...momenta.keys()],
+    momenta,
+    force: new Vector(force),
+    friction: new Vector(friction),
+  };
 }
 
-/** Second order, without friction. `other` is the scheme that takes some. */
-export function hamiltonian(sde: Sde, other: string): Dynamics {
+/** Second order, without friction. */
+export function hamiltonian(sde: Sde): Dynamics {
   const dynamics = secondOrder(sde);
   for (const [p] of dynamics.friction.entries)
-    throw new Refusal(`${labelOf(p)} has friction, which ${other} takes`);
+    throw new Refusal(`${labelOf(p)} has friction, which cayley-langevin takes`);
   return dynamics;
 }
 
@@ -83,7 +97,8 @@ function latticeStates({ model: { states } }: Sde): readonly State[] {
   if (!states[0].index && states.length > MOST_SCALARS)
     throw new Refusal(`it solves for at most ${MOST_SCALARS} scalar states`);
   const bounded = states.find(({ lower, upper }) => lower ?? upper);
-  if (bounded) throw new Refusal(`${labelOf(bounded)} has a domain, which its linear solve cannot respect`);
+  if (bounded)
+    throw new Refusal(`${labelOf(bounded)} has a domain, which its linear solve cannot respect`);
   return states;
 }
 
@@ -96,7 +111,9 @@ const isConstant = (expr: Expr): boolean => !hasRole(expr, 'state', 'time');
 export function separateLinear(f: Expr, slots: readonly Slot[]): Expr[] {
   const isSought = (expr: Expr): boolean =>
     slots.some(({ variable }) =>
-      expr.op === 'element' ? expr.args[0] === variable && hasRole(expr, 'index') : expr === variable,
+      expr.op === 'element'
+        ? expr.args[0] === variable && hasRole(expr, 'index')
+        : expr === variable,
     );
   return traversal<Expr[]>((expr, recur) => {
     const bothParts = (build: (part: (arg: Expr) => Expr) => Expr): Expr[] =>
@@ -104,7 +121,8 @@ export function separateLinear(f: Expr, slots: readonly Slot[]): Expr[] {
     const [a, b, c] = expr.args;
     if (isSought(expr)) return [expr, ZERO];
     if (expr.op === 'add') return bothParts((part) => addAll(expr.args.map(part)));
-    if (expr.op === 'select' && isConstant(a)) return bothParts((part) => select(a, part(b), part(c)));
+    if (expr.op === 'select' && isConstant(a))
+      return bothParts((part) => select(a, part(b), part(c)));
     const [scale, scaled] = separate(expr, isConstant);
     return scale === ONE ? [ZERO, expr] : bothParts((part) => mul(scale, part(scaled)));
   })(f);

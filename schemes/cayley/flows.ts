@@ -22,18 +22,32 @@ const cayley =
   ({ sde, k }: StepContext<unknown>, momenta: Momenta, force: SplitForce): Flow =>
   (x, _, h) => {
     const positions = [...momenta.keys()];
-    const ahead = Vector.over(positions, (u) => add(x.get(u), mul(div(h, 2), x.get(momenta.get(u)!))));
+    const ahead = Vector.over(positions, (u) =>
+      add(x.get(u), mul(div(h, 2), x.get(momenta.get(u)!))),
+    );
     const z = force.solve(k, div(pow(h, 2), 4), ahead);
     const flight = Vector.over(positions, (u) => sub(mul(2, z.get(u)), mul(2, x.get(u))));
-    return moved({ k }, 'oscillation', x, flight.plus(onMomenta(momenta, sde.at(z)(force.stiff)).times(h)));
+    return moved(
+      { k },
+      'oscillation',
+      x,
+      flight.plus(onMomenta(momenta, sde.at(z)(force.stiff)).times(h)),
+    );
   };
 
 /** B(h/2) C(h) B(h/2). */
-export const cayleyStep = (context: StepContext<unknown>, momenta: Momenta, force: SplitForce): Flow =>
-  strang(kick(context, momenta, force), cayley(context, momenta, force));
+export const cayleyStep = (
+  context: StepContext<unknown>,
+  momenta: Momenta,
+  force: SplitForce,
+): Flow => strang(kick(context, momenta, force), cayley(context, momenta, force));
 
 /** O(h/2), `inner`, O(h/2). */
-export function thermostatted(context: StepContext<unknown>, { friction }: Dynamics, inner: Flow): Flow {
+export function thermostatted(
+  context: StepContext<unknown>,
+  { friction }: Dynamics,
+  inner: Flow,
+): Flow {
   const [first, last] = (['first half', 'second half'] as const).map((half) =>
     ornsteinUhlenbeck(context, friction, kicks(context, half)),
   );
@@ -45,14 +59,22 @@ export function thermostatted(context: StepContext<unknown>, { friction }: Dynam
  * Adjacent half kicks are joined, so that a step evaluates F once.
  */
 export const cayleyLeg =
-  (context: StepContext<unknown>, momenta: Momenta, force: SplitForce, loop: (body: () => void) => void): Flow =>
+  (
+    context: StepContext<unknown>,
+    momenta: Momenta,
+    force: SplitForce,
+    loop: (body: () => void) => void,
+  ): Flow =>
   (x, t, h) => {
     const { sde, k } = context;
     const [B, C] = [kick, cayley].map((flow) => flow(context, momenta, force));
     const start = B(x, t, div(h, 2));
     const trial = [...momenta]
       .flat()
-      .map((slot): [Slot, Slot] => [slot, k.slot(`trial_${slot.variable.name}`, start.get(slot), slot.index)]);
+      .map((slot): [Slot, Slot] => [
+        slot,
+        k.slot(`trial_${slot.variable.name}`, start.get(slot), slot.index),
+      ]);
     const now = new Vector(trial.map(([slot, own]) => [slot, entryOf(own)]));
     let next!: Vector;
     const step = k.block(() => (next = B(C(now, t, h), t, h)));

@@ -29,7 +29,8 @@ export const cayleyHmc = defineScheme({
   },
   orders: () => ({ additive: NO_ORDERS }),
   probe: LANGEVIN,
-  step: (context) => leg(context, 1, (body) => context.k.for('step', 0, context.options.steps, body)),
+  step: (context) =>
+    leg(context, 1, (body) => context.k.for('step', 0, context.options.steps, body)),
 });
 
 export const cayleyRhmc = defineScheme({
@@ -39,7 +40,11 @@ export const cayleyRhmc = defineScheme({
   calculus: 'ito',
   options: {
     steps: numberOption('The mean number of Cayley steps in a leg, each of dt/steps', 10, STEPS),
-    refresh: numberOption('The sine of the angle by which momenta turn to new ones before a leg', 1, { min: 0.001, max: 1 }),
+    refresh: numberOption(
+      'The sine of the angle by which momenta turn to new ones before a leg',
+      1,
+      { min: 0.001, max: 1 },
+    ),
     temperature: TEMPERATURE,
   },
   orders: () => ({ additive: NO_ORDERS }),
@@ -68,7 +73,9 @@ function leg(
   const spread = sqrt(target.temperature);
 
   // An overdamped model is lent momenta, which outlast a leg only if the refresh is partial.
-  const momenta = isOverdamped ? new Map(dynamics.positions.map((u) => [u, lentTo(u)])) : dynamics.momenta;
+  const momenta = isOverdamped
+    ? new Map(dynamics.positions.map((u) => [u, lentTo(u)]))
+    : dynamics.momenta;
   const moving = [...momenta.values()];
   const carried = new Map<Slot, Carried<Expr>>(
     (isOverdamped && refresh < 1 ? moving : []).map((p) => [
@@ -81,7 +88,9 @@ function leg(
   const refreshed = Vector.over(moving, (p) =>
     add(mul(kept, carried.get(p)?.value ?? x.get(p)), mul(refresh, spread, normals(k, p))),
   );
-  const start = Vector.over(dynamics.positions, entryOf).plus(k.stage('fresh', 'The refresh', refreshed));
+  const start = Vector.over(dynamics.positions, entryOf).plus(
+    k.stage('fresh', 'The refresh', refreshed),
+  );
   const flow = metropolized(context, momenta, target, cayleyLeg(context, momenta, force, loop));
   const next = flow(start, t, div(h, options.steps));
   for (const [p, momentum] of carried) momentum.keep(next.get(p));

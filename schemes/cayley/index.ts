@@ -1,7 +1,12 @@
 import type { Scheme } from '../../generator/scheme/scheme.js';
 import { cayleyHmc, cayleyRhmc } from './hmc.js';
 import { thetaMala } from './mala.js';
-import { cayleyLangevin, cayleySplitting, metropolizedCayley, metropolizedCayleyLangevin } from './splittings.js';
+import {
+  cayleyLangevin,
+  cayleySplitting,
+  metropolizedCayley,
+  metropolizedCayleyLangevin,
+} from './splittings.js';
 
 export const CAYLEY: readonly Scheme[] = [
   cayleySplitting,

@@ -12,7 +12,9 @@ export const thetaMala = defineScheme({
   title: 'Metropolis-adjusted Langevin algorithm with a θ-method proposal',
   source: source('algorithm 4.1'),
   calculus: 'ito',
-  options: { theta: numberOption('The implicit share of the linear part', 0.5, { min: 0, max: 1 }) },
+  options: {
+    theta: numberOption('The implicit share of the linear part', 0.5, { min: 0, max: 1 }),
+  },
   orders: () => ({ additive: NO_ORDERS }),
   probe: OVERDAMPED,
   step(context) {

@@ -1,4 +1,14 @@
-import { add, div, lt, mul, neg, pow, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import {
+  add,
+  div,
+  lt,
+  mul,
+  neg,
+  pow,
+  select,
+  sqrt,
+  sub,
+} from '../../generator/algebra/arithmetic.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { waitingTime } from '../../generator/kernel/routines/laws.js';
 import { isFinite } from '../../generator/model/laws.js';

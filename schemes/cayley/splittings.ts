@@ -16,7 +16,7 @@ export const cayleySplitting = defineScheme({
   probe: HAMILTONIAN,
   step(context) {
     const { sde, x, t, h } = context;
-    const dynamics = hamiltonian(sde, 'cayley-langevin');
+    const dynamics = hamiltonian(sde);
     return cayleyStep(context, dynamics.momenta, new SplitForce(sde.model, dynamics))(x, t, h);
   },
 });
@@ -46,7 +46,7 @@ export const metropolizedCayley = defineScheme({
   probe: HAMILTONIAN,
   step(context) {
     const { sde, x, t, h, options } = context;
-    const dynamics = hamiltonian(sde, 'cayley-langevin');
+    const dynamics = hamiltonian(sde);
     const { momenta } = dynamics;
     const force = new SplitForce(sde.model, dynamics);
     const target = targetOf(context, dynamics, force, options.temperature);
@@ -65,7 +65,9 @@ export const metropolizedCayleyLangevin = defineScheme({
     const { sde, x, t, h } = context;
     const dynamics = secondOrder(sde);
     if (sde.wieners.length === 0)
-      throw new Refusal('the model has no noise to set a temperature; metropolized-cayley takes one as an option');
+      throw new Refusal(
+        'the model has no noise to set a temperature; metropolized-cayley takes one as an option',
+      );
     const { momenta } = dynamics;
     const force = new SplitForce(sde.model, dynamics);
     const target = targetOf(context, dynamics, force);

@@ -1,11 +1,20 @@
 /** The force as L u + F(u), with L stiff and constant, and F mild. */
-import { add, addAll, mul, sub } from '../../generator/algebra/arithmetic.js';
-import { constant, dependsOn, isComparison, traversal, ZERO, type Expr, type Index } from '../../generator/algebra/expr.js';
+import { add, addAll, max, mul, sub } from '../../generator/algebra/arithmetic.js';
+import { partial } from '../../generator/algebra/derivative.js';
+import {
+  constant,
+  integerValue,
+  isComparison,
+  traversal,
+  ZERO,
+  type Expr,
+  type Index,
+} from '../../generator/algebra/expr.js';
 import { rebuild, splitPosition, substitute } from '../../generator/algebra/indexing.js';
 import type { Builder } from '../../generator/kernel/builder.js';
+import { isCounting } from '../../generator/kernel/kernel.js';
 import { solveBanded } from '../../generator/kernel/routines/banded.js';
 import { solve } from '../../generator/kernel/routines/solve.js';
-import { partial } from '../../generator/algebra/derivative.js';
 import { jacobian } from '../../generator/model/jacobian.js';
 import { tidied } from '../../generator/model/linear.js';
 import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
@@ -32,7 +41,10 @@ export class SplitForce {
       declaredPart(model, dynamics) ??
       (positions[0].index ? linear.minus(onSite(linear, positions)) : linear);
     this.mild = Vector.over(positions, (u) =>
-      add(separateLinear(force.get(u), positions)[1], tidied(sub(linear.get(u), this.stiff.get(u)))),
+      add(
+        separateLinear(force.get(u), positions)[1],
+        tidied(sub(linear.get(u), this.stiff.get(u))),
+      ),
     );
   }
 
@@ -97,15 +109,29 @@ function declaredPart({ declared }: Model, { positions, momenta }: Dynamics): Ve
 function onSite(linear: Vector, positions: readonly Slot[]): Vector {
   const bands = jacobian(linear.map(interior(positions[0].index!)), positions);
   const rowSum = (u: Slot, v: Slot): Expr =>
-    tidied(addAll(bands.map(({ row, column, value }) => (row === u && column === v ? value : ZERO))));
+    tidied(
+      addAll(bands.map(({ row, column, value }) => (row === u && column === v ? value : ZERO))),
+    );
   return Vector.over(positions, (u) => addAll(positions.map((v) => mul(rowSum(u, v), entryOf(v)))));
 }
 
-/** A formula as it reads far from the ends: tests of the site alone go as they do in the middle. */
-const interior = (index: Index): ((expr: Expr) => Expr) =>
-  traversal<Expr>((expr, recur) => {
+/** A test of the site against a number this close to an end is taken for a boundary condition. */
+const EDGE = 4;
+
+/** A formula as it reads far from the ends. A short lattice has no such site, so either middle one may pass a test. */
+function interior(index: Index): (expr: Expr) => Expr {
+  const { length } = index;
+  const isNearEnd = (side: Expr): boolean => {
+    const site = integerValue(side);
+    return site !== undefined && Math.min(site, length - site) <= EDGE;
+  };
+  return traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'sum') return expr;
-    if (isComparison(expr) && !dependsOn(expr, (found) => found !== index))
-      return substitute(expr, index, constant(index.length >> 1));
-    return rebuild(expr, expr.args.map(recur));
+    if (!isComparison(expr) || !expr.args.every(isCounting) || !expr.args.some(isNearEnd))
+      return rebuild(expr, expr.args.map(recur));
+    const [left, right] = [length - 1, length].map((n) =>
+      substitute(expr, index, constant(n >> 1)),
+    );
+    return max(left, right);
   });
+}

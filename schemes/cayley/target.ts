@@ -1,10 +1,34 @@
 /** The density exp(−(E(u) + |p|²/2)/τ) that the equations leave invariant. */
-import { add, addAll, div, eq, lift, mul, pow, select, sub } from '../../generator/algebra/arithmetic.js';
+import {
+  add,
+  addAll,
+  div,
+  eq,
+  lift,
+  mul,
+  pow,
+  select,
+  sub,
+} from '../../generator/algebra/arithmetic.js';
 import { along } from '../../generator/algebra/derivative.js';
-import { constant, dependsOn, HALF, hasRole, ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { evaluator } from '../../generator/algebra/evaluate.js';
+import {
+  constant,
+  dependsOn,
+  HALF,
+  hasRole,
+  isStepFunction,
+  nodesOf,
+  ONE,
+  ZERO,
+  type Expr,
+  type Index,
+} from '../../generator/algebra/expr.js';
 import { sumOver } from '../../generator/algebra/indexing.js';
+import type { Verdict } from '../../generator/algebra/zero.js';
 import { range } from '../../generator/collections.js';
-import { entryOf, labelOf, type Slot } from '../../generator/model/model.js';
+import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
+import { valuation } from '../../generator/model/parameters.js';
 import { replacing } from '../../generator/model/sde.js';
 import type { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -39,7 +63,9 @@ export function targetOf(
   const tau = noisy ? temperatureOfNoise(context, dynamics) : lift(stated);
   if (!noisy) {
     for (const [p] of dynamics.friction.entries)
-      throw new Refusal(`${labelOf(p)} has friction and no noise, so there is no density to sample`);
+      throw new Refusal(
+        `${labelOf(p)} has friction and no noise, so there is no density to sample`,
+      );
   }
   const energy = energyOf(context, dynamics, force);
   return { energy: (x) => replacing(dynamics.positions, x)(energy), temperature: tau };
@@ -49,9 +75,13 @@ export function targetOf(
 function temperatureOfNoise({ sde, structure }: StepContext<unknown>, dynamics: Dynamics): Expr {
   const diagonal = structure.is('diagonal');
   if (!diagonal.holds) throw new Refusal(`it needs independent noises, but ${diagonal.reason}`);
-  const unit = replacing(sde.wieners, Vector.over(sde.wieners, () => ONE));
+  const unit = replacing(
+    sde.wieners,
+    Vector.over(sde.wieners, () => ONE),
+  );
   const heating = sde.noiseTerm.map((term) => mul(HALF, pow(unit(term), 2)));
-  const friction = dynamics.momenta.size > 0 ? dynamics.friction : Vector.over(dynamics.positions, () => ONE);
+  const friction =
+    dynamics.momenta.size > 0 ? dynamics.friction : Vector.over(dynamics.positions, () => ONE);
   for (const [p] of heating.entries.filter(([driven]) => friction.get(driven) === ZERO))
     throw new Refusal(`${labelOf(p)} has noise and no friction, so there is no density to sample`);
   const tau = div(total(heating), total(friction));
@@ -64,17 +94,27 @@ function temperatureOfNoise({ sde, structure }: StepContext<unknown>, dynamics: 
 }
 
 /** The declared potential, with the energy of the linear part added if it lacks that. */
-function energyOf({ sde, structure }: StepContext<unknown>, dynamics: Dynamics, force: SplitForce): Expr {
+function energyOf(
+  { sde, structure }: StepContext<unknown>,
+  dynamics: Dynamics,
+  force: SplitForce,
+): Expr {
   const { positions, momenta } = dynamics;
   const { potential } = sde.model.declared;
   const U = potential ?? ZERO;
   const moving = [...momenta.values()].map(({ variable }) => variable);
   if (hasRole(U, 'time') || dependsOn(U, (found) => moving.includes(found)))
     throw new Refusal('structure.potential must depend on the positions alone');
-  const work = force.stiff.times(HALF).plus(force.fromEnds).map((f, u) => mul(f, entryOf(u)));
+  const work = force.stiff
+    .times(HALF)
+    .plus(force.fromEnds)
+    .map((f, u) => mul(f, entryOf(u)));
   const faults: Slot[] = [];
   for (const energy of [U, sub(U, total(work))]) {
-    const fault = firstNonzero(structure, Vector.over(positions, (u) => add(dynamics.force.get(u), slope(energy, u))));
+    const fault = firstNonzero(
+      structure,
+      Vector.over(positions, (u) => add(dynamics.force.get(u), slope(energy, u))),
+    );
     if (!fault) return energy;
     faults.push(fault);
   }
@@ -93,17 +133,30 @@ const slope = (energy: Expr, { variable, index }: Slot): Expr =>
     return at ? select(eq(at, index!), ONE, ZERO) : ONE;
   });
 
-/** How far from an end a stencil is taken to feel it. */
-const EDGE = 6;
-
-/** Sampling seldom meets the sites next to the ends, so where that leaves it undecided they are tried in turn. */
+/** Sampling seldom meets a special site, such as one next to an end. Where that leaves it undecided, each kind is tried. */
 function firstNonzero(structure: Structure, defect: Vector): Slot | undefined {
   return defect.entries.find(([slot, value]) => {
-    const { holds, evidence } = structure.vanishes(new Vector([[slot, value]]));
+    const verdictAt = (site?: Expr): Verdict =>
+      structure.vanishes(new Vector([[slot, defect.get(slot, site)]]));
+    const { holds, evidence } = verdictAt();
     if (evidence !== 'undecided' || !slot.index) return !holds;
-    const { length } = slot.index;
-    return range(Math.min(EDGE, length))
-      .flatMap((n) => [n, length - 1 - n])
-      .some((site) => !structure.vanishes(new Vector([[slot, defect.get(slot, constant(site))]])).holds);
+    return kindsOfSite(structure.sde.model, value, slot.index).some(
+      (site) => !verdictAt(constant(site)).holds,
+    );
   })?.[0];
+}
+
+/** One site for each way in which the tests of the site in `value` come out. */
+function kindsOfSite({ parameters }: Model, value: Expr, index: Index): number[] {
+  const tests = nodesOf([value]).filter(
+    (part) =>
+      isStepFunction(part) &&
+      !dependsOn(part, (found) => found !== index && !parameters.has(found)),
+  );
+  const valueOf = valuation(parameters);
+  const outcomes = (site: number): string =>
+    tests
+      .map(evaluator((found, position) => (found === index ? site : valueOf(found, position))))
+      .join();
+  return [...new Map(range(index.length).map((site) => [outcomes(site), site])).values()];
 }

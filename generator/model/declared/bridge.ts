@@ -49,9 +49,12 @@ export function readBridge(entry: Entry, declarations: Declarations): Bridge {
   const required = (key: keyof typeof fields): Entry =>
     fields[key] ?? entry.fail(`"${key}" is missing`, EXAMPLE);
   const { axis, components } = readComponents(required('components'), fields.momenta, declarations);
-  if (!fields.momenta) fields.friction?.failAtKey('only momenta have friction', 'Add "momenta: { x: p }".');
+  if (!fields.momenta)
+    fields.friction?.failAtKey('only momenta have friction', 'Add "momenta: { x: p }".');
   const friction = fields.friction ? readAmount(fields.friction, names, 0) : ONE;
-  const [beta, length] = [required('beta'), required('length')].map((part) => readAmount(part, names, 1));
+  const [beta, length] = [required('beta'), required('length')].map((part) =>
+    readAmount(part, names, 1),
+  );
   const sites = components.map(({ state }) => entryOf(state));
   const V = readPotential(required('potential'), names, axis, sites);
 
@@ -66,7 +69,9 @@ export function readBridge(entry: Entry, declarations: Declarations): Bridge {
   for (const { state, noise, momentum } of components) {
     const x = entryOf(state);
     const [before, after] = ['-', '+'].map((sign) =>
-      names.read(documentFromObject(`${state.variable.name}[${index.name}${sign}1]`), 'state', [axis]),
+      names.read(documentFromObject(`${state.variable.name}[${index.name}${sign}1]`), 'state', [
+        axis,
+      ]),
     );
     const force = sub(div(add(before, mul(-2, x), after), pow(ds, 2)), partial(G, x));
     const kick = mul(sqrt(mul(2, friction, temperature)), entryOf(noise));
@@ -75,7 +80,10 @@ export function readBridge(entry: Entry, declarations: Declarations): Bridge {
       differentials.set(state, mul(p, DT));
       differentials.set(momentum, add(mul(sub(force, mul(friction, p)), DT), kick));
     } else differentials.set(state, add(mul(force, DT), kick));
-    stretches.push(substitute(pow(sub(x, before), 2), index, ZERO), sumOver(index, pow(sub(after, x), 2)));
+    stretches.push(
+      substitute(pow(sub(x, before), 2), index, ZERO),
+      sumOver(index, pow(sub(after, x), 2)),
+    );
   }
   const potential = add(div(addAll(stretches), mul(2, pow(ds, 2))), sumOver(index, G));
   return { differentials, potential, temperature };
@@ -88,7 +96,12 @@ function readComponents(
 ): { axis: Axis; components: Component[] } {
   let axis: Axis | undefined;
   const taken = new Set<Slot>();
-  const claim = <S extends Slot>(key: string, entry: Entry, slots: ReadonlyMap<string, S>, kind: string): S => {
+  const claim = <S extends Slot>(
+    key: string,
+    entry: Entry,
+    slots: ReadonlyMap<string, S>,
+    kind: string,
+  ): S => {
     const { slot } = findSlot(key, entry, names, slots, kind);
     axis ??= names.meaning(names.key(key, entry).name)!.axis;
     if (axis?.boundary !== 'fixed')
@@ -97,7 +110,10 @@ function readComponents(
         `Declare it over an index such as i: { size: 49, boundary: fixed, ends: { ${slot.variable.name}: [0, 1] } }.`,
       );
     if (slot.index !== axis.index)
-      entry.fail(`"${key}" is not an array over ${axis.index.name}`, 'All parts of a bridge share one index.');
+      entry.fail(
+        `"${key}" is not an array over ${axis.index.name}`,
+        'All parts of a bridge share one index.',
+      );
     if (taken.has(slot)) entry.fail(`"${key}" is used twice`, 'Each component needs its own.');
     taken.add(slot);
     return slot;
@@ -122,7 +138,10 @@ function readComponents(
       ...component,
       momentum:
         momentumOf.get(component.state) ??
-        momenta.fail(`${labelOf(component.state)} has no momentum`, 'Give one to each component, or to none.'),
+        momenta.fail(
+          `${labelOf(component.state)} has no momentum`,
+          'Give one to each component, or to none.',
+        ),
     })),
   };
 }
@@ -131,7 +150,10 @@ function readComponents(
 function readAmount(entry: Entry, names: Names, leastSign: 0 | 1): Expr {
   const amount = names.read(entry, 'parameters');
   if (amount.op === 'constant' && amount.value.sign < leastSign)
-    entry.fail(`${entry.text()} is out of range`, `Give a positive number${leastSign ? '' : ', or 0'}.`);
+    entry.fail(
+      `${entry.text()} is out of range`,
+      `Give a positive number${leastSign ? '' : ', or 0'}.`,
+    );
   return amount;
 }
 
@@ -146,7 +168,14 @@ function readPotential(entry: Entry, names: Names, axis: Axis, sites: readonly E
       `Write it in ${sites.map((x) => toText(x)).join(', ')} and scalar parameters.`,
     );
   // Its second derivative is part of the density, and a kink would put a delta there.
-  if (nodesOf([V]).some((part) => (isStepFunction(part) || KINKS.includes(part.op)) && hasRole(part, 'state')))
-    entry.fail('the potential of a bridge must be smooth', 'Round off abs, min, max and conditions.');
+  if (
+    nodesOf([V]).some(
+      (part) => (isStepFunction(part) || KINKS.includes(part.op)) && hasRole(part, 'state'),
+    )
+  )
+    entry.fail(
+      'the potential of a bridge must be smooth',
+      'Round off abs, min, max and conditions.',
+    );
   return V;
 }
