@@ -8,21 +8,12 @@ import {
   MINUS_ONE,
   nodesOf,
   ONE,
-  traversal,
   ZERO,
   type Expr,
   type Variable,
 } from './expr.js';
-import { mapSum, rebuild } from './indexing.js';
+import { replace } from './replace.js';
 import { testZero } from './zero.js';
-
-/** `expr` with one node replaced. */
-const replace = (expr: Expr, from: Expr, to: Expr): Expr =>
-  traversal<Expr>((node, recur) => {
-    if (node === from) return to;
-    if (node.op === 'constant' || node.op === 'variable') return node;
-    return node.op === 'sum' ? mapSum(node, recur) : rebuild(node, node.args.map(recur));
-  })(expr);
 
 /** Whether the values on the two sides of a switch are shown to meet, as those of `x > K ? x − K : 0` do. */
 function isSeamless(expr: Expr, step: Expr): boolean {

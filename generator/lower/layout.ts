@@ -87,6 +87,7 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     normalGenerator: inFrame(4),
     uniformGenerator: statements.some(({ kind }) => kind === 'uniform') ? inFrame(4) : undefined,
     buffer: inFrame(mostNormals + 1),
+    steps: 8 * INPUTS.indexOf('steps'),
   };
 
   let bytes = 8 * INPUTS.length;

@@ -33,6 +33,8 @@ export interface StreamLayout {
   readonly cursor: number;
   readonly end: number;
   readonly buffer: number;
+  /** Not in the frame: where the host says how many steps are to come. */
+  readonly steps: number;
 }
 
 export class Stream {
@@ -67,8 +69,16 @@ export class Stream {
     const { a, layout } = this;
     const bytes = count * this.slotBytes;
     const past = (): Operand => a.int('int.add', a.loadInt(this.at(layout.cursor)), bytes);
-    const refill = (): void =>
-      a.call('refill', [this.frame, Math.max(count, NORMALS_A_REFILL) * this.slotBytes]);
+    const refill = (): void => {
+      if (count >= NORMALS_A_REFILL) return a.call('refill', [this.frame, bytes]);
+      // A path of one or two steps would spend most of its time on normals that it never uses.
+      const steps = a.int('int.fromLane', a.loadSplat({ base: 0, offset: layout.steps })[0]);
+      const few = a.int('int.lt', steps, Math.ceil(NORMALS_A_REFILL / count));
+      a.call('refill', [
+        this.frame,
+        a.int('int.select', few, a.int('int.mul', steps, bytes), NORMALS_A_REFILL * this.slotBytes),
+      ]);
+    };
     a.if(a.int('int.lt', a.loadInt(this.at(layout.end)), past()), refill, { rare: true });
     const first = a.loadInt(this.at(layout.cursor));
     a.storeInt(this.at(layout.cursor), past());

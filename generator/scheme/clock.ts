@@ -3,11 +3,12 @@
  * pieces. Noise is drawn piece by piece, so walkers with different steps see one Brownian path, and the
  * same jumps at the same times.
  */
-import { add, addAll, div, le, lt, mul, select, sub } from '../algebra/arithmetic.js';
+import { add, addAll, div, le, lt, mul, select, sqrt, sub } from '../algebra/arithmetic.js';
 import { NAN, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { replace } from '../algebra/replace.js';
 import type { Builder } from '../kernel/builder.js';
 import { Copy } from '../kernel/copy.js';
-import type { Block } from '../kernel/kernel.js';
+import { mapBlock, STEP, type Block } from '../kernel/kernel.js';
 import { drawingApart, withCommonCounts } from '../kernel/parted.js';
 import { drawFrom, waitingTime } from '../kernel/routines/laws.js';
 import type { Jump } from '../model/model.js';
@@ -70,13 +71,15 @@ export class Clock {
   /** Draws the noise from `t` to `t + h` for all the walkers, and takes them through the jumps on the way. */
   cross(t: Expr, h: Expr): void {
     const { k, wait } = this;
-    const rest = k.variable('rest', h);
+    // Most steps hold no jump, and should not pay for a square root.
+    const [rest, root] = [k.variable('rest', h), k.variable('root', sqrt(h))];
     k.note('Up to each jump within the step, and through it');
     const unfinished = k.repeat(
       MOST_JUMPS_A_STEP,
       () => {
-        this.drawPiece(k.variable('gap', wait), h, true);
+        this.drawPiece(drawingApart(this.draw, k), k.variable('gap', wait), h);
         k.set(rest, sub(rest, wait));
+        k.set(root, sqrt(rest));
         this.jump(k.variable('now', add(t, sub(h, rest))));
         this.wind();
         return lt(wait, rest);
@@ -85,13 +88,16 @@ export class Clock {
     );
     this.vitals.record(select(unfinished, NAN, 0));
     k.note('The rest of the step');
-    this.drawPiece(rest, h, false);
+    this.drawPiece(
+      mapBlock(this.draw, (expr) => replace(expr, sqrt(STEP), root)),
+      rest,
+      h,
+    );
     k.set(wait, sub(wait, rest));
   }
 
-  private drawPiece(h: Expr, longest: Expr, parted: boolean): void {
+  private drawPiece(draw: Block, h: Expr, longest: Expr): void {
     const { k } = this;
-    const draw = parted ? drawingApart(this.draw, k) : this.draw;
     this.placer(longest)(draw, this.piece.within(draw), { h });
     this.listener?.piece(this.piece);
     for (const [walker, { covered }] of this.progress) {

@@ -4,7 +4,7 @@ import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
-import { namedFor } from '../../schemes/jumps/adapted.js';
+import { ADAPTED, namedFor } from '../../schemes/jumps/adapted.js';
 import { INPUT_OPTIONS, resolveInputs } from '../engine/inputs.js';
 import { resolveJob } from '../engine/job.js';
 import { tryScheme } from '../engine/method.js';
@@ -80,7 +80,11 @@ export async function compare(
       return fit instanceof Refusal ? [] : [[namedFor(model, scheme).id, fit] as const];
     }),
   );
-  const ids = named ?? [...orders].flatMap(([id, fit]) => (fit[kind] ? id : []));
+  const ids =
+    named ??
+    [...orders].flatMap(([id, fit]) =>
+      fit[kind] && (model.jumps.length > 0 || !id.startsWith(ADAPTED)) ? id : [],
+    );
   demand(ids.length > 0, 'schemes', 'there is no scheme to compare', 'Name some with --schemes.');
   const study = {
     ...given,
@@ -182,7 +186,11 @@ async function timeLevels(
           ...resolvePlan(undefined, { tStart: start, tEnd: end, dt, paths, seed: 0 }),
           chunkSize: 4096,
         };
-        return (await session.integrate({ ...job, plan }, { signal })).seconds / paths;
+        const before = process.cpuUsage();
+        const { seconds } = await session.integrate({ ...job, plan }, { signal });
+        // Other programs lengthen the wall time, and our own other threads the processor time.
+        const { user, system } = process.cpuUsage(before);
+        return Math.min(seconds, (user + system) / 1e6 || seconds) / paths;
       };
       const paths = 64 * Math.ceil(TIMING_SECONDS / (await time(256)) / 64);
       times.push(Math.min(await time(paths), await time(paths)));

@@ -31,7 +31,9 @@ export function vectorMachine(
   const paths = new Lanes(layout, memory);
   const { homes } = paths;
   const stint = layout.done === undefined ? Infinity : STEPS_BETWEEN_SWEEPS;
-  const outputs = layout.outputs / 8;
+  const [outputs, steps, outside] = [layout.outputs, layout.survived, layout.strayed].map(
+    (bytes) => bytes >> 3,
+  );
   let active = 0;
   let preparedFor: number | undefined;
   return {
@@ -42,6 +44,7 @@ export function vectorMachine(
       set('firstPath', firstPath);
       set('blocks', Math.ceil(count / lanes));
       set('time', t);
+      set('steps', 1);
       routines.start();
     },
     advance({ start, h, from, to }) {
@@ -62,18 +65,32 @@ export function vectorMachine(
       set('time', t);
       set('blocks', Math.ceil(active / lanes));
       routines.observe();
-      for (let i = 0; i < active; i++) {
-        for (let column = 0; column < columns; column++) {
-          values[offset + i * stride + column] = memory[homes[i] + outputs + column * lanes];
-        }
-      }
+      for (let column = 0; column < columns; column++)
+        gather(memory, homes, outputs + column * lanes, active, values, offset + column, stride);
     },
     fates(survived, strayed) {
-      for (let i = 0; i < active; i++) {
-        const whole = paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0;
-        survived[i] = whole ? Infinity : memory[homes[i] + layout.survived / 8] - 2 ** 52;
-        strayed[i] = memory[homes[i] + layout.strayed / 8] === 0 ? 0 : 1;
+      const count = active;
+      for (let i = 0; i < count; i++) {
+        survived[i] = memory[homes[i] + steps] - 2 ** 52;
+        strayed[i] = memory[homes[i] + outside] === 0 ? 0 : 1;
       }
+      if (layout.done === undefined) return;
+      for (let i = 0; i < count; i++)
+        if (paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0)
+          survived[i] = Infinity;
     },
   };
+}
+
+/** Copies one slot of each path's frame to every `stride`th place of `values`. */
+function gather(
+  memory: Float64Array,
+  homes: Int32Array,
+  slot: number,
+  count: number,
+  values: Float64Array,
+  first: number,
+  stride: number,
+): void {
+  for (let i = 0, to = first; i < count; i++, to += stride) values[to] = memory[homes[i] + slot];
 }
