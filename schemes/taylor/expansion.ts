@@ -16,7 +16,7 @@ import {
 } from '../../generator/algebra/expr.js';
 import { element, substitute } from '../../generator/algebra/indexing.js';
 import { cached } from '../../generator/collections.js';
-import { Sde } from '../../generator/model/sde.js';
+import { Sde, type Channel } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
 import { Alphabet } from './alphabet.js';
@@ -27,6 +27,8 @@ export interface Truncation {
   keeps(word: Word): boolean;
   /** Words outside the set whose means are kept. */
   averages?(word: Word): boolean;
+  /** What stands for the Wiener increments, in a weak scheme that draws something else. */
+  increment?(j: Channel): Expr;
   /** The value of J for a Lyndon word of two letters or more, if it can be had. */
   sample(lyndon: Word, alphabet: Alphabet): Expr | undefined;
 }
@@ -35,12 +37,13 @@ const MOST_TERMS = 100_000;
 
 export function taylorStep(context: StepContext<unknown>, truncation: Truncation): Vector {
   const { sde, x, h, noise, k } = context;
-  noise.increments();
+  if (!truncation.increment) noise.increments();
+  const dW = (j: Channel): Expr => truncation.increment?.(j) ?? sde.dW(j);
   const alphabet = new Alphabet(sde);
   const symbol = sde.calculus === 'ito' ? 'I' : 'J';
   const matters = relevance(context, truncation);
   const integral = inLyndonBasis(sde.calculus, (lyndon) => {
-    if (lyndon.length === 1) return lyndon[0] === 0 ? h : sde.dW(alphabet.channel(lyndon[0]));
+    if (lyndon.length === 1) return lyndon[0] === 0 ? h : dW(alphabet.channel(lyndon[0]));
     const value = matters(lyndon) ? truncation.sample(lyndon, alphabet) : ZERO;
     if (value) return value;
     throw new Refusal(

@@ -1,0 +1,127 @@
+/**
+ * Ornstein–Uhlenbeck noise and its integral, exact in law at any step. The other states take a Runge–Kutta
+ * step with the noise held at its mean over the step. When the noise is much faster than the step, that is
+ * Wong and Zakai's approximation to the Stratonovich equation, which is the model's own limit.
+ */
+import { add, div, mul } from '../../generator/algebra/arithmetic.js';
+import type { Expr } from '../../generator/algebra/expr.js';
+import { findFilters, type Filters } from '../../generator/model/colored.js';
+import { entryOf, labelOf, type Model } from '../../generator/model/model.js';
+import { replacing } from '../../generator/model/sde.js';
+import { Vector } from '../../generator/model/vector.js';
+import { defineScheme, Refusal, type StepContext } from '../../generator/scheme/scheme.js';
+import { decay, filtered, type Filtered } from '../noise/filtered.js';
+
+/** The Ornstein–Uhlenbeck states at the end of the step, and their means over it. */
+function solveFilters(
+  { sde, h, noise }: StepContext<unknown>,
+  { states, rates }: Filters,
+): Record<keyof Filtered, Vector> {
+  const responses = [...rates].map(
+    ([wiener, rate]) => [wiener, filtered(noise, wiener, rate)] as const,
+  );
+  const part = (which: keyof Filtered): Vector => {
+    const random = replacing(
+      [...rates.keys()],
+      new Vector(responses.map(([wiener, response]) => [wiener, response[which]])),
+    );
+    return Vector.over([...states.keys()], (z): Expr => {
+      const { rate, force } = states.get(z)!;
+      const { e, phi1, phi2 } = decay(mul(rate, h));
+      const [kept, gained] = which === 'end' ? [e, phi1] : [phi1, phi2];
+      return add(mul(kept, entryOf(z)), mul(gained, h, force), random(sde.noiseTerm.get(z)));
+    });
+  };
+  return { end: part('end'), mean: part('mean') };
+}
+
+/** Runge–Kutta rules whose stages each use the one before: the nodes, and the weights in sixths. */
+type Rule = readonly (readonly [node: number, weight: number])[];
+
+/** Two stages would have the same orders, but a far larger error where fast noise multiplies the state. */
+const CLASSICAL: Rule = [
+  [0, 1],
+  [0.5, 2],
+  [0.5, 2],
+  [1, 1],
+];
+/** Unlike the classical rule, it has weak order 2 under additive white noise. */
+const HEUN: Rule = [
+  [0, 3],
+  [1, 3],
+];
+
+function step(context: StepContext<unknown>, filters: Filters, rule: Rule): Vector {
+  const { sde, x, t, h, k } = context;
+  const { end, mean } = solveFilters(context, filters);
+  const others = sde.model.states.filter((state) => !filters.states.has(state));
+  const ofOthers = (v: Vector): Vector => Vector.over(others, (state) => v.get(state));
+  const [y, increment] = [x, sde.drift.times(h).plus(sde.noiseTerm)].map(ofOthers);
+  const held = k.stage('mean', 'The coloured noise, averaged over the step', mean);
+  let slope = Vector.ZERO;
+  const parts = rule.map(([node, weight], n) => {
+    const stage = n === 0 ? y : k.stage(`Y${n + 1}`, `Stage ${n + 1}`, y.plus(slope.times(node)));
+    const there = sde.at(stage.plus(held), add(t, mul(node, h)));
+    slope = k.stage(`K${n + 1}`, 'The increment', there(increment));
+    return slope.times(div(weight, 6));
+  });
+  return y.plus(...parts, end);
+}
+
+function requireFilters({ sde }: StepContext<unknown>): Filters {
+  const filters = findFilters(sde.model);
+  if (typeof filters !== 'string') return filters;
+  throw new Refusal(`it needs Ornstein–Uhlenbeck noise that enters linearly, but ${filters}`);
+}
+
+const SOURCE = 'The exact law of the noise, with a Runge–Kutta step';
+const NOISE = {
+  P: { type: 'ou', rate: 1.3, sigma: 0.7, start: -0.3 },
+  Q: { type: 'ou', rate: 0.6, sigma: 0.9, start: 0.4 },
+} as const;
+
+export const coloredExponential = defineScheme({
+  id: 'colored-exponential',
+  title: 'Exact coloured noise',
+  source: SOURCE,
+  calculus: 'stratonovich',
+  orders: () => ({ additive: { strong: 2, weak: 2 } }),
+  probe: {
+    state: { Y: 0.5 },
+    noise: NOISE,
+    equations: ['dY = (sin(Y + t) + cos(Y) P + Y t Q) dt'],
+  },
+  step(context) {
+    const filters = requireFilters(context);
+    if (filters.white.length > 0)
+      throw new Refusal(
+        `${labelOf(filters.white[0])} has white noise and is no Ornstein–Uhlenbeck process of its own; colored-exponential-mixed takes that`,
+      );
+    return step(context, filters, CLASSICAL);
+  },
+});
+
+/** With white noise on the other states, it has the orders of Heun's scheme. */
+export const coloredExponentialMixed = defineScheme({
+  id: 'colored-exponential-mixed',
+  title: 'Exact coloured noise beside white noise',
+  source: SOURCE,
+  calculus: 'stratonovich',
+  orders: () => ({
+    general: { strong: 0.5, weak: 1 },
+    commutative: { strong: 1, weak: 1 },
+    additive: { strong: 1, weak: 2 },
+  }),
+  probe: {
+    state: { Y: 0.5 },
+    noise: { A: 'wiener', B: 'wiener', P: NOISE.P },
+    equations: ['dY = (sin(Y + t) + cos(Y) P) dt + Y dA + cos(Y + t) dB'],
+  },
+  step: (context) => step(context, requireFilters(context), HEUN),
+});
+
+/** Whether `colored-exponential` fits the model, or with `mixed`, `colored-exponential-mixed`. No step is built. */
+export function fitsColoredExponential(model: Model, { mixed = false } = {}): boolean {
+  const filters = findFilters(model);
+  return typeof filters !== 'string' && (mixed || filters.white.length === 0);
+}
