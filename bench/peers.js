@@ -26,7 +26,7 @@ const WORKLOADS = {
 
 const PATH_MULTIPLES = { ts: 1, wasm: 3, native: 12, NumPy: 1, Numba: 1, QuantLib: 1 / 4 };
 
-function python(module, script) {
+export function python(module, script) {
   const command = ['python3', '/usr/bin/python3'].find((name) =>
     succeeds(name, ['-c', `import ${module}`]),
   );
@@ -129,7 +129,7 @@ export default function comparePeers() {
   ]);
 }
 
-function checkAgreement(name, contenders, results) {
+export function checkAgreement(name, contenders, results) {
   const reference = results.reduce((a, b) => (b.stderr < a.stderr ? b : a));
   results.forEach(({ mean, stderr }, i) => {
     if (Math.abs(mean - reference.mean) <= 4 * Math.hypot(stderr, reference.stderr)) return;

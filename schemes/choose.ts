@@ -3,8 +3,7 @@ import type { Model } from '../generator/model/model.js';
 import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
 import { canSolve } from './implicit.js';
-import { needsEverySwitch } from './jumps/dichotomous.js';
-import { jumpsAStep } from './jumps/rates.js';
+import { SPECIALISTS } from './specialists.js';
 
 export interface Choice {
   readonly id: string;
@@ -12,16 +11,18 @@ export interface Choice {
   readonly warning?: string;
 }
 
-/** The scheme that `auto` stands for. Given the outset of a run, an implicit one if that is stiff. */
-export function chooseScheme(model: Model, outset?: Outset): Choice {
+/** The scheme that `auto` stands for. Given the outset of a run, a specialist, or an implicit one if that is stiff. */
+export function chooseScheme(
+  model: Model,
+  outset?: Outset,
+  fits?: (id: string) => boolean,
+): Choice {
+  for (const specialist of outset && fits ? SPECIALISTS : []) {
+    const id = specialist.applies(model, outset!) && specialist.ids.find(fits!);
+    if (id) return { id, reason: specialist.reason };
+  }
   const explicit = chooseExplicit(model);
   const rate = outset && stiffRate(model, outset);
-  if (!rate && outset && switchesOften(model, outset))
-    return {
-      id: 'dichotomous-taylor',
-      reason:
-        'the telegraph noise switches more than once a step, and this scheme need not visit each switch',
-    };
   if (!rate) return explicit;
   const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${roughly(rate)}, too fast for an explicit step of ${roughly(outset.h)}`;
   // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
@@ -33,12 +34,6 @@ export function chooseScheme(model: Model, outset?: Outset): Choice {
     id: explicit.id === 'milstein' ? 'theta-milstein' : 'theta-euler',
     reason: `${stiff}; an implicit step follows the slow modes, but understates the variance of such fast ones`,
   };
-}
-
-function switchesOften(model: Model, outset: Outset): boolean {
-  if (jumpsAStep(model, outset, 'telegraph') <= 1 || model.stop || model.tracks.length > 0)
-    return false;
-  return !needsEverySwitch(model) && Structure.of(model).is('additive').holds;
 }
 
 /** The best order that needs only the increments. */

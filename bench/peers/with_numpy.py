@@ -24,6 +24,22 @@ def gbm(n, steps, h, r=0.05, sigma=0.2):
     return np.exp(-r) * np.maximum(S - 100, 0)
 
 
+def merton(n, steps, h, r=0.05, sigma=0.2, rate=1, m=-0.1, s=0.15):
+    """Draws how many jumps a block has in a step, and then which paths they hit."""
+    S, z, factor = np.full(n, 100.0), np.empty(n), np.empty(n)
+    drift = r - rate * (np.exp(m + s**2 / 2) - 1)
+    for _ in range(steps):
+        rng.standard_normal(out=z)
+        np.multiply(z, sigma**2 * h / 2, out=factor)
+        factor += sigma * h**0.5
+        factor *= z
+        factor += 1 + (drift - sigma**2 / 2) * h
+        S *= factor
+        count = rng.poisson(n * rate * h)
+        np.multiply.at(S, rng.integers(n, size=count), np.exp(rng.normal(m, s, count)))
+    return np.exp(-r) * np.maximum(S - 100, 0)
+
+
 def heston(n, steps, h, r=0.01, q=0.02, kappa=4, theta=0.25, xi=1, rho=-0.5):
     S, v = np.full(n, 100.0), np.full(n, 0.04)
     z, clipped, root, zero = np.empty((2, n)), np.empty(n), np.empty(n), np.zeros(n)
@@ -78,6 +94,7 @@ def washboard(n, steps, h, tilt=0.5, sigma=0.6):
 main(
     {
         "gbm": in_blocks(gbm, 8192),
+        "merton": in_blocks(merton, 8192),
         "heston": in_blocks(heston, 8192),
         "lorenz96": in_blocks(lorenz96, 512),
         "washboard": in_blocks(washboard, 8192),

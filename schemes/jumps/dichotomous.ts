@@ -21,7 +21,7 @@ function signalsOf({ jumps }: Model): Variable[] {
 }
 
 /** Why the signals cannot be replaced by their integrals over a step, if they cannot. */
-export function needsEverySwitch(model: Model): string | undefined {
+function needsEverySwitch(model: Model): string | undefined {
   const signals = signalsOf(model);
   const hasSignal = (expr: Expr): boolean => signals.some((xi) => freeVariables(expr).has(xi));
   const isAffine = (expr: Expr): boolean =>

@@ -30,7 +30,7 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
-import { jumpWarnings } from './jumps.js';
+import { withinStepWarnings } from './jumps.js';
 import { instability } from './instability.js';
 import {
   explained,
@@ -131,7 +131,7 @@ export function resolveJob(
   // Where the step is not the grid's, stiffness at that step says nothing.
   const fixed = !estimator.adapt && !level;
   const method = resolveMethod(model, options, fixed ? outset : undefined);
-  const coarse = level ? [] : jumpWarnings(model, method, outset);
+  const coarse = !fixed ? [] : withinStepWarnings(model, method, outset);
   const recipe = {
     model: model.document.toData(),
     method: {

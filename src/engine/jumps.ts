@@ -1,7 +1,7 @@
 /** What jumps and stops mean for the commands. */
 import { InputError, roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import type { Outset } from '../../generator/model/stiffness.js';
+import { stiffRate, type Outset } from '../../generator/model/stiffness.js';
 import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { jumpsAStep } from '../../schemes/jumps/rates.js';
@@ -20,8 +20,8 @@ export function requireDiffusion({ jumps, stop, document }: Model, what: string)
 /** Below this many switches a step, the path is close to straight within most steps. */
 const FEW_SWITCHES = 0.1;
 
-/** Refuses a step that holds too many jumps to take one by one, and warns where they are skipped and matter. */
-export function jumpWarnings(model: Model, { scheme }: Method, outset: Outset): string[] {
+/** Refuses a step that holds too many jumps to take one by one, and warns where what happens within it is missed. */
+export function withinStepWarnings(model: Model, { scheme }: Method, outset: Outset): string[] {
   const skipsSwitches = /^dichotomous-(?!event)/.test(scheme.id);
   const switches = jumpsAStep(model, outset, 'telegraph');
   const drawn = jumpsAStep(model, outset, 'poisson') + (skipsSwitches ? 0 : switches);
@@ -32,6 +32,12 @@ export function jumpWarnings(model: Model, { scheme }: Method, outset: Outset): 
       { path: 'dt' },
     );
   const watches = model.stop ?? model.tracks.find(({ kind }) => kind !== 'integral');
+  const relaxation =
+    (watches ?? model.tracks[0]) && stiffRate(model, { ...outset, h: outset.h * 3 });
+  if (relaxation)
+    return [
+      `a mode relaxes at a rate of about ${roughly(relaxation)}, within a step, and the stop or the functionals of the path do not follow that; take a dt below ${roughly(0.2 / relaxation)}`,
+    ];
   return watches && skipsSwitches && switches > FEW_SWITCHES
     ? [
         `${scheme.id} does not see the turns that the path takes within a step, so it misses some crossings and extremes; dichotomous-event-driven sees them`,

@@ -60,7 +60,11 @@ function namedMethod(model: Model, given: MethodOptions, outset?: Outset): Chose
   const wanted = entry('scheme', 'auto');
   if (wanted.isMap || wanted.text() !== 'auto')
     return { ...findScheme(wanted, given.scheme), options: given.options, boundary };
-  const { id, ...remarks } = chooseScheme(model, outset);
+  const { id, ...remarks } = chooseScheme(
+    model,
+    outset,
+    (own) => !(tryScheme(model, findScheme(documentFromObject(own))) instanceof Refusal),
+  );
   return { ...findScheme(documentFromObject(id)), options: given.options, boundary, ...remarks };
 }
 

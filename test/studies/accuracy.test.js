@@ -22,17 +22,6 @@ const [DELTA, VEGA, RHO] = [
 ];
 
 describe('tolerance', () => {
-  test('the error over seeds is the one that was asked for', async () => {
-    const [tolerance, seeds] = [0.1, 25];
-    let squares = 0;
-    for (let seed = 0; seed < seeds; seed++)
-      squares +=
-        ((await run(CALL, { ...QUICK, seed, tolerance })).observables.call.mean - blackScholes()) **
-        2;
-    // 25 seeds know a root mean square to 14%; `npm run reproduce` takes 100.
-    expect(Math.abs(Math.sqrt(squares / seeds) / tolerance - 0.9)).toBeLessThan(3 * 0.14);
-  });
-
   test.each([
     ['heston', 'milstein', 'antithetic', 'call', 16.070155],
     ['merton', 'jump-adapted-milstein', 'plain', 'call', mertonCall()],

@@ -1,0 +1,98 @@
+// What an accuracy costs, and what derivatives add.
+import { run } from 'itogen';
+import { logSlope } from '../test/papers/checks.js';
+import { COMPILED, fastest, figure, itogen, show, showTargets, target } from './harness.js';
+
+const options = { backend: COMPILED.at(-1), threads: 1, seed: 1 };
+
+const SCALAR = {
+  // X = sinh(1 + W/2 + t), so E X(1) = sinh(2) exp(1/8).
+  nonlinear: [
+    {
+      state: { X: Math.sinh(1) },
+      noise: 'W',
+      equations: ['dX = (X/8 + sqrt(1 + X^2)) dt + sqrt(1 + X^2)/2 dW'],
+      observables: { f: 'X' },
+    },
+    Math.sinh(2) * Math.exp(1 / 8),
+  ],
+  'Black–Scholes call': [
+    {
+      state: { S: 100 },
+      noise: 'W',
+      equations: ['dS = 0.05 S dt + 0.2 S dW'],
+      observables: { f: 'exp(-0.05) max(S - 100, 0)' },
+    },
+    10.450584,
+  ],
+};
+
+/**
+ * Euler alone, with the cheapest split of the error: a third of its square is bias. The bias constant comes
+ * from extrapolation, and the time from a run at that step with fewer paths.
+ */
+async function eulerSeconds(model, tolerance) {
+  const euler = { ...options, scheme: 'euler-maruyama' };
+  const { extrapolation, observables } = await run(model, {
+    ...euler,
+    dt: 1 / 32,
+    paths: 4e6,
+    extrapolate: true,
+  });
+  const steps = Math.ceil((Math.sqrt(3) * Math.abs(extrapolation.f.coefficient.mean)) / tolerance);
+  const paths = 4096 * Math.ceil(1e9 / (steps + 50) / 4096);
+  const { seconds } = await run(model, { ...euler, dt: 1 / steps, paths });
+  return { steps, seconds: ((seconds / paths) * 1.5 * observables.f.variance) / tolerance ** 2 };
+}
+
+export async function multilevel() {
+  const [rows, targets] = [[], []];
+  for (const [name, [model, exact]] of Object.entries(SCALAR)) {
+    const results = [];
+    for (const relative of [1e-2, 1e-3, 1e-4])
+      results.push(await run(model, { ...options, tolerance: relative * exact }));
+    const work = ({ levels }) =>
+      levels.reduce((sum, { paths, steps }, l) => sum + paths * steps * (l ? 1.5 : 1), 0);
+    const last = results.at(-1);
+    const euler = await eulerSeconds(model, last.tolerance);
+    rows.push(
+      ...results.map((result) => [
+        name,
+        figure(result.tolerance),
+        String(result.levels.length),
+        work(result).toExponential(2),
+        figure(result.seconds),
+        figure(Math.abs(result.observables.f.mean - exact)),
+      ]),
+      [`Euler, ${euler.steps} steps`, figure(last.tolerance), '1', '', figure(euler.seconds), ''],
+    );
+    targets.push(
+      target(
+        `${name}: exponent of the work`,
+        -logSlope(results.map((result) => [result.tolerance, work(result)])),
+        '<=',
+        2.2,
+      ),
+      target(`${name}: gain over Euler at 1e-4`, euler.seconds / last.seconds, '>=', 20),
+    );
+  }
+  show(`Multilevel runs, ${options.backend}`, [
+    ['', 'tolerance', 'levels', 'path-steps', 'seconds', 'error'],
+    ...rows,
+  ]);
+  showTargets('Multilevel targets', targets);
+}
+
+export function sensitivities() {
+  const cases = { gbm: 'S,sigma,r', heston: 'S,theta,xi' };
+  const rows = Object.entries(cases).flatMap(([model, sensitivity]) =>
+    COMPILED.map((backend) => {
+      const flags = { backend, threads: 1, paths: backend === 'native' ? 1e6 : 2e5 };
+      const [plain, with3] = fastest(
+        [flags, { ...flags, sensitivity }].map((each) => () => itogen(model, each)),
+      );
+      return target(`${model}, ${backend}`, with3.seconds / plain.seconds, '<=', 3);
+    }),
+  );
+  showTargets('A run with three sensitivities, in plain runs', rows);
+}

@@ -1,0 +1,56 @@
+/** Schemes that `auto` prefers for a run of a model with a particular form. */
+import { ZERO } from '../generator/algebra/expr.js';
+import type { Model } from '../generator/model/model.js';
+import { stiffRate, type Outset } from '../generator/model/stiffness.js';
+import { Structure } from '../generator/model/structure.js';
+import { jumpsAStep } from './jumps/rates.js';
+
+export interface Specialist {
+  /** The first of these that fits the model is taken. */
+  readonly ids: readonly string[];
+  readonly reason: string;
+  applies(model: Model, outset: Outset): boolean;
+}
+
+/** The other states are stepped explicitly, and in Stratonovich form. */
+function onlyColoredNoiseIsFast(model: Model, outset: Outset): boolean {
+  const { diffusionHasCusp, diffusionJumps } = Structure.of(model);
+  const drift = model.drift.map((value, state) =>
+    model.colored.some((eta) => eta === state) ? ZERO : value,
+  );
+  return !diffusionHasCusp && !diffusionJumps && !stiffRate({ ...model, drift }, outset);
+}
+
+export const SPECIALISTS: readonly Specialist[] = [
+  {
+    ids: ['cayley-rhmc'],
+    reason: 'the model is a bridge, whose law this samples without bias',
+    applies: ({ declared }) => !!declared.bridge,
+  },
+  {
+    ids: ['two-phase-exp-2-coupled'],
+    reason: 'the model is a two-phase flow, and this scheme holds in all its stiff limits',
+    applies: ({ declared }) => !!declared.twoPhase,
+  },
+  {
+    ids: ['cayley-langevin'],
+    reason:
+      'the model is a wave equation on a lattice, whose fast modes an explicit step would amplify',
+    applies: ({ states }) => states.length > 1 && states.every(({ index }) => index),
+  },
+  {
+    ids: ['colored-exponential', 'colored-exponential-mixed'],
+    reason: 'it draws the coloured noise exactly, however fast that is',
+    applies: (model, outset) => model.colored.length > 0 && onlyColoredNoiseIsFast(model, outset),
+  },
+  {
+    ids: ['dichotomous-taylor'],
+    reason:
+      'the telegraph noise switches more than once a step, and this scheme need not visit each switch',
+    applies: (model, outset) =>
+      jumpsAStep(model, outset, 'telegraph') > 1 &&
+      !model.stop &&
+      model.tracks.length === 0 &&
+      !stiffRate(model, outset),
+  },
+];
