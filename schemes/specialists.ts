@@ -48,7 +48,10 @@ export const SPECIALISTS: readonly Specialist[] = [
     reason:
       'the telegraph noise switches more than once a step, and this scheme need not visit each switch',
     applies: (model, outset) =>
-      jumpsAStep(model, outset, 'telegraph') > 1 &&
+      jumpsAStep(
+        model.jumps.filter(({ telegraph }) => telegraph),
+        outset,
+      ) > 1 &&
       !model.stop &&
       model.tracks.length === 0 &&
       !stiffRate(model, outset),

@@ -6,7 +6,7 @@
 import { add, div, mul } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { findFilters, type Filters } from '../../generator/model/colored.js';
-import { entryOf, labelOf, type Model } from '../../generator/model/model.js';
+import { entryOf, labelOf } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { defineScheme, Refusal, type StepContext } from '../../generator/scheme/scheme.js';
@@ -119,9 +119,3 @@ export const coloredExponentialMixed = defineScheme({
   },
   step: (context) => step(context, requireFilters(context), HEUN),
 });
-
-/** Whether `colored-exponential` fits the model, or with `mixed`, `colored-exponential-mixed`. No step is built. */
-export function fitsColoredExponential(model: Model, { mixed = false } = {}): boolean {
-  const filters = findFilters(model);
-  return typeof filters !== 'string' && (mixed || filters.white.length === 0);
-}

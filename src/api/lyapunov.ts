@@ -5,14 +5,13 @@ import { RULES } from '../../schemes/stable/bilinear.js';
 import { resolveInputs, type InputOptions } from '../engine/inputs.js';
 import type { MethodOptions } from '../engine/method.js';
 import { Session } from '../engine/session.js';
-import { requireDiffusion } from '../engine/jumps.js';
 import { rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';
 import type { Plan, Settings } from '../runtime/plan.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import type { ModelSource } from '../source.js';
 import { growthKernel } from '../studies/growth.js';
-import { refusing } from './refusing.js';
+import { refusing, requireDiffusion } from './refusing.js';
 
 export interface LyapunovOptions
   extends Pick<Settings, 'seed'>, Pick<InputOptions, 'set'>, ExecutionOptions {

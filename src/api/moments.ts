@@ -1,13 +1,12 @@
 import { resolveInputs, type InputOptions } from '../engine/inputs.js';
 import { Session } from '../engine/session.js';
-import { requireDiffusion } from '../engine/jumps.js';
 import { rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { scalarOutputs } from '../engine/work.js';
 import type { Settings } from '../runtime/plan.js';
 import { makeResult, type Estimates } from '../runtime/result.js';
 import type { ModelSource } from '../source.js';
 import { momentsKernel } from '../studies/moments.js';
-import { refusing } from './refusing.js';
+import { refusing, requireDiffusion } from './refusing.js';
 
 export interface MomentsOptions
   extends Pick<Settings, 'tStart' | 'tEnd' | 'saveAt' | 'saveEvery'>, Pick<InputOptions, 'set'> {}

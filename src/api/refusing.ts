@@ -15,3 +15,14 @@ export function refusing<T>(model: Model, command: string, build: () => T): T {
     );
   }
 }
+
+/** For a command that knows only diffusions, and would otherwise ignore the rest of the model. */
+export function requireDiffusion({ jumps, stop, document }: Model, what: string): void {
+  const [key, part] =
+    jumps.length > 0 ? ['noise', `the jumps of ${jumps[0].name}`] : ['stop', stop && 'a stop'];
+  if (part)
+    document
+      .map()
+      .get(key)!
+      .failAtKey(`${what} cannot allow for ${part}`, 'Use "itogen run" or "itogen converge".');
+}

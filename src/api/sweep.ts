@@ -1,5 +1,6 @@
 import { InputError } from '../../generator/errors.js';
 import { bindParameters } from '../../generator/model/parameters.js';
+import { coarseness } from '../engine/coarseness.js';
 import { rejectConflicts } from '../engine/conflicts.js';
 import { parametersOf } from '../engine/inputs.js';
 import { instability } from '../engine/instability.js';
@@ -63,10 +64,16 @@ export async function sweep(
 }
 
 /** The scheme was chosen at the first point, and a later one may be too stiff for it. */
-const warningsAt = ({ model, method, outset, parameters }: Job): string[] => [
-  ...methodWarnings(model, { ...method, warning: undefined }),
-  ...instability(model, method, { ...outset, parameters: bindParameters(model, parameters) }),
-];
+function warningsAt(job: Job): string[] {
+  const { model, method, parameters } = job;
+  const outset = { ...job.outset, parameters: bindParameters(model, parameters) };
+  return [
+    ...methodWarnings(model, { ...method, warning: undefined }),
+    ...(job.recipe.estimator.adapt
+      ? []
+      : [...coarseness({ ...job, outset }), ...instability(model, method, outset)]),
+  ];
+}
 
 function grid(values: Readonly<Record<string, readonly number[]>>): Record<string, number>[] {
   const axes = Object.entries(values);

@@ -2,7 +2,7 @@
 import { demand, InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
-import type { Model } from '../../generator/model/model.js';
+import type { Jump, Model } from '../../generator/model/model.js';
 import { adaptive, type Tolerances } from '../../generator/scheme/adaptive.js';
 import { assemble } from '../../generator/scheme/assemble.js';
 import { averaged } from '../../generator/scheme/average.js';
@@ -58,6 +58,8 @@ export interface Estimator extends Omit<EstimatorOptions, 'rtol' | 'atol'> {
 export interface Program {
   readonly kernel: Kernel;
   readonly orders: Orders;
+  /** The jumps that are drawn one by one. */
+  readonly jumps: readonly Jump[];
 }
 
 const MOST_HALVINGS = 6;
@@ -164,5 +166,5 @@ export function buildEstimator(model: Model, method: Method, estimator: Estimato
   else kernel = correctionKernel(model, stepper, level, noise, k);
   if (sensitivity) kernel = withSensitivities(kernel, model, method, stepper, sensitivity, of);
   if (antithetic) kernel = withMirrorImages(kernel);
-  return { kernel, orders: stepper.orders };
+  return { kernel, orders: stepper.orders, jumps: [...stepper.jumps.keys()] };
 }

@@ -21,7 +21,7 @@ export function resolveInputs(
 ): { model: Model; parameters: Parameters } {
   let model = readModel(openDocument(source));
   const stateKeys = [...model.document.map().get('state')!.map().keys()];
-  const keyOf = new Map(model.states.map(({ variable }, i) => [variable.name, stateKeys[i]]));
+  const keyOf = new Map(stateKeys.map((key, i) => [model.states[i].variable.name, key]));
   const changes = Object.entries(set);
   const starts = changes.flatMap(([name, value]) =>
     keyOf.has(name) ? [[keyOf.get(name)!, documentFromObject(value, `set.${name}`)] as const] : [],

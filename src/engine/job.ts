@@ -30,7 +30,7 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
-import { withinStepWarnings } from './jumps.js';
+import { coarseness } from './coarseness.js';
 import { instability } from './instability.js';
 import {
   explained,
@@ -131,7 +131,6 @@ export function resolveJob(
   // Where the step is not the grid's, stiffness at that step says nothing.
   const fixed = !estimator.adapt && !level;
   const method = resolveMethod(model, options, fixed ? outset : undefined);
-  const coarse = !fixed ? [] : withinStepWarnings(model, method, outset);
   const recipe = {
     model: model.document.toData(),
     method: {
@@ -148,7 +147,7 @@ export function resolveJob(
     () => buildEstimator(model, method, estimator),
     (other) => canEstimate(model, other, estimator),
   );
-  return {
+  const job = {
     ...program,
     model,
     method,
@@ -157,14 +156,15 @@ export function resolveJob(
     parameters,
     outset,
     wantsCovariance: !!options.covariance,
-    warnings: [
-      ...methodWarnings(model, method),
-      ...coarse,
-      ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
-      // `auto` has looked already.
-      ...(method.reason || !fixed ? [] : instability(model, method, outset)),
-    ],
   };
+  const warnings = [
+    ...methodWarnings(model, method),
+    ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
+    ...(fixed ? coarseness(job) : []),
+    // `auto` has looked already.
+    ...(fixed && !method.reason ? instability(model, method, outset) : []),
+  ];
+  return { ...job, warnings };
 }
 
 function placingFaults(make: () => Plan): Plan {

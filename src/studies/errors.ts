@@ -8,6 +8,7 @@ import { Builder } from '../../generator/kernel/builder.js';
 import { entryOf, type Model, type Slot } from '../../generator/model/model.js';
 import { clipped, replacing } from '../../generator/model/sde.js';
 import { couple, type Level, type Views } from '../../generator/scheme/couple.js';
+import { Refusal } from '../../generator/scheme/scheme.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { buildStepper, type Method, type Stepper } from '../../generator/scheme/stepper.js';
 import type { Program } from '../engine/estimator.js';
@@ -29,11 +30,20 @@ interface Quantity {
 }
 
 /** The outputs are the error of each level, and then the size of the reference. */
-export function errorKernel(model: Model, method: Method, design: Design): Program {
+export function errorKernel(
+  model: Model,
+  method: Method,
+  design: Design,
+): Pick<Program, 'kernel' | 'orders'> {
   const { kind, reference, relative } = design;
   const [k, noise] = [new Builder(), new Noise(model)];
   const build = (chosen: Method): Stepper =>
-    explained(model, chosen, () => buildStepper(model, chosen, noise, k));
+    explained(model, chosen, () => {
+      const built = buildStepper(model, chosen, noise, k);
+      if (built.weight)
+        throw new Refusal('it distorts time, so its states cannot be compared at a given one');
+      return built;
+    });
   // The method under test goes first, so that its options decide how any shared noise is drawn.
   const stepper = build(method);
   const levels: Level[] = range(design.levels + Number(reference === 'self')).map((i) => ({

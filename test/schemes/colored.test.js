@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { fitsColoredExponential } from '../../schemes/colored/exponential.ts';
 import { COLORED } from '../../schemes/colored/index.ts';
 import { tryScheme } from '../../src/engine/method.ts';
 import { converge, replay, run, verify } from '../../src/index.ts';
@@ -136,7 +135,6 @@ describe(EXPONENTIAL, () => {
     [['dx = z dW2', 'dy = 0 dt'], /noise of x has z in it/],
   ])('refuses %j', (equations, reason) => {
     expect(refusal(MIXED, driven(...equations))).toMatch(reason);
-    expect(fitsColoredExponential(openModel(driven(...equations)), { mixed: true })).toBe(false);
   });
 
   test('the mixed scheme has weak order 2 under additive white noise', () => {
@@ -155,8 +153,6 @@ describe(EXPONENTIAL, () => {
   test('leaves white noise on other states to the mixed scheme', () => {
     const spec = driven('dx = z dt + dW2', 'dy = 0 dt');
     expect(refusal(EXPONENTIAL, spec)).toMatch(/x has white noise/);
-    const fits = (source, mixed) => fitsColoredExponential(openModel(source), { mixed });
-    expect([fits(spec, false), fits(spec, true), fits('kubo', false)]).toEqual([false, true, true]);
   });
 });
 

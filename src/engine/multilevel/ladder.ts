@@ -1,6 +1,6 @@
 /** The levels of a multilevel run, each of which takes more paths on demand. */
-import type { Plan } from '../../runtime/plan.js';
-import { totalSteps } from '../../runtime/plan.js';
+import { jumpsAStep } from '../../../schemes/jumps/rates.js';
+import { totalSteps, type Plan } from '../../runtime/plan.js';
 import { Tally } from '../../runtime/tally.js';
 import type { Term } from '../../studies/multilevel/allocation.js';
 import type { Backend } from '../backends/artifact.js';
@@ -32,8 +32,11 @@ export function refined(plan: Plan, halvings: number, stream: number): Plan {
   };
 }
 
-export const secondsAPath = (job: Job, backend: Backend): number =>
-  SECONDS_A_PATH + secondsAPathStep(job, backend) * totalSteps(job.plan);
+export function secondsAPath(job: Job, backend: Backend): number {
+  const { plan, jumps, outset } = job;
+  const events = jumpsAStep(jumps, { ...outset, h: plan.spans.at(-1)!.end - outset.t });
+  return SECONDS_A_PATH + secondsAPathStep(job, backend) * (totalSteps(plan) + events);
+}
 
 export class Level {
   paths = 0;

@@ -1,0 +1,45 @@
+/** What a step of the grid is too long to follow. */
+import { InputError, roughly } from '../../generator/errors.js';
+import { stiffRate } from '../../generator/model/stiffness.js';
+import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
+import { jumpsAStep } from '../../schemes/jumps/rates.js';
+import type { Job } from './job.js';
+
+/** Below this many switches a step, the path is close to straight within most steps. */
+const FEW_SWITCHES = 0.1;
+/** `stiffRate` looks for rate × step above 1.5, and here a third of that matters. */
+const CAUTION = 3;
+
+/** Refuses a step that holds too many jumps to take one by one, and warns where what happens within a step is missed. */
+export function coarseness({
+  model,
+  method,
+  outset,
+  jumps,
+  recipe,
+}: Omit<Job, 'warnings'>): string[] {
+  const drawn = jumpsAStep(jumps, outset);
+  if (drawn > MOST_JUMPS_A_STEP / 16)
+    throw new InputError(
+      `a step would hold about ${roughly(drawn)} jumps, and the limit is ${MOST_JUMPS_A_STEP / 16}`,
+      'Take a smaller step or, for telegraph noise, dichotomous-taylor.',
+      { path: 'dt' },
+    );
+  const { stop, tracks } = model;
+  const warnings: string[] = [];
+  const skipped = jumpsAStep(model.jumps, outset) - drawn;
+  if (skipped > FEW_SWITCHES && (stop ?? tracks.some(({ kind }) => kind !== 'integral')))
+    warnings.push(
+      `${method.scheme.id} does not see the turns that the path takes within a step, so it misses some crossings and extremes; dichotomous-event-driven sees them`,
+    );
+  const victim =
+    (stop && 'the stop') ??
+    (tracks[0] && `${tracks[0].kind}()`) ??
+    (recipe.estimator.extrapolate && 'extrapolation');
+  const rate = victim && stiffRate(model, { ...outset, h: CAUTION * outset.h });
+  if (rate)
+    warnings.push(
+      `a mode relaxes at a rate of about ${roughly(rate)}, within a step or two, and ${victim} assumes that none does; take a dt below ${roughly(0.2 / rate)}`,
+    );
+  return warnings;
+}
