@@ -1,6 +1,6 @@
 /** Splitting: a step is a composition of flows, each of which solves part of the equation. */
 import { add, call, div, eq, mul, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
-import { HALF, type Expr } from '../../generator/algebra/expr.js';
+import { HALF, hasRole, type Expr } from '../../generator/algebra/expr.js';
 import { entryOf, type Slot } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -25,18 +25,10 @@ export const strang =
 /** x + h f(x), with f read at mid-step. It is exact where f does not depend on what it moves. */
 export const shear =
   ({ sde, k }: StepContext<unknown>, name: string, f: Vector): Flow =>
-  (x, t, h) =>
-    moved(
-      { k },
-      name,
-      x,
-      sde
-        .at(
-          x,
-          add(t, div(h, 2)),
-        )(f)
-        .times(h),
-    );
+  (x, t, h) => {
+    const now = sde.at(x, add(t, div(h, 2)));
+    return moved({ k }, name, x, now(f).times(h));
+  };
 
 /** x + change, storing only the states that change. */
 export function moved(
@@ -79,14 +71,25 @@ export function meanDecay(z: Expr): Expr {
   return select(eq(z, 0), 1, div(mul(2, half), mul(z, add(1, half))));
 }
 
-/** dx = −γ x dt + b dW on the states that have a `friction` γ or a `kick` b dW, exact in law. */
+/**
+ * dx = −γ x dt + b dW on the states that have a `friction` γ or a `kick` b dW, both read at mid-step.
+ * It is exact in law if they depend on no state that it moves, and states that share a noise share γ.
+ */
 export const ornsteinUhlenbeck =
   (context: StepContext<unknown>, friction: Vector, kick: Vector): Flow =>
   (x, t, h) => {
-    const now = context.sde.at(x, add(t, div(h, 2)))(kick);
+    const { sde, k } = context;
+    const now = sde.at(x, add(t, div(h, 2)));
+    const [rates, push] = [now(friction), now(kick)];
     const change = (slot: Slot): Expr => {
-      const z = mul(friction.get(slot), h);
-      return sub(mul(sqrt(meanDecay(mul(2, z))), now.get(slot)), mul(z, meanDecay(z), x.get(slot)));
+      // A factor that varies along an array is stored, so that it can move to the prologue.
+      const kept = (name: string, factor: Expr): Expr =>
+        hasRole(factor, 'index') ? k.store(name, factor, slot.index) : factor;
+      const z = mul(rates.get(slot), h);
+      return sub(
+        mul(kept('gain', sqrt(meanDecay(mul(2, z)))), push.get(slot)),
+        mul(kept('loss', mul(z, meanDecay(z))), x.get(slot)),
+      );
     };
-    return moved(context, 'thermostat', x, Vector.over(context.sde.model.states, change));
+    return moved(context, 'thermostat', x, Vector.over(sde.model.states, change));
   };

@@ -9,12 +9,14 @@ import {
   type Orders,
   type OrderTable,
 } from '../../generator/scheme/scheme.js';
+import { isSampler } from '../../schemes/langevin/sampler.js';
 import { hasTableau } from '../../schemes/runge-kutta/scheme.js';
 import { explained, findScheme, tryScheme, type ChosenMethod } from '../engine/method.js';
 import { rejectUnknown } from '../engine/settings.js';
 import { openModel, type ModelSource } from '../source.js';
 import { verifyMultistep } from '../verify/by-coefficients.js';
-import { probeFor, verifyStep } from '../verify/by-series.js';
+import { verifyWithDensity } from '../verify/by-density.js';
+import { probeFor } from '../verify/by-series.js';
 import { verifyTableau } from '../verify/by-trees.js';
 import { REACH } from '../verify/conditions.js';
 import {
@@ -61,6 +63,13 @@ export function verify(source: string | TableauSpec, options: VerifyOptions = {}
       ? claims.noise
       : documentFromObject(options.noise, 'noise').choice(NOISE_CLASSES);
 
+  if (claims.invariantOrder && options.model === undefined && !isSampler(scheme))
+    throw new InputError(
+      'the invariant order is checked on the step for a model in equilibrium',
+      'Give one with --model, such as double-well.',
+      { path: 'claim' },
+    );
+
   if (tableau) {
     const noise = wanted ?? tableau.family.classes[0];
     const own =
@@ -103,7 +112,7 @@ export function verify(source: string | TableauSpec, options: VerifyOptions = {}
     return {
       scheme: scheme.id,
       ...(options.model === undefined && { noise }),
-      ...verifyStep(model, method, demands),
+      ...verifyWithDensity(model, method, demands, stated && claims),
     };
   } catch (error) {
     if (!(error instanceof NotExpandable)) throw error;

@@ -1,25 +1,33 @@
-import { areaY, binX, dot, line, rectY, ruleY } from '@observablehq/plot';
+import { areaY, dot, line } from '@observablehq/plot';
 import { range } from '../../generator/collections.js';
 import type { Job } from '../engine/job.js';
 import type { ExecutionOptions } from '../engine/work.js';
+import { nameOf } from '../studies/density.js';
+import { groupOf, histogram, histogramFigure } from './histogram.js';
 import { ACCENT, INK, type Figure } from './page.js';
-import { sample } from './sample.js';
+import { FEW_PATHS, sample, TIMES_FOR_FEW_PATHS } from './sample.js';
 
 const SHOWN_PATHS = 5;
-/** Fewer paths have no quantiles worth drawing, and their histogram is over time instead. */
-const ENOUGH_FOR_BANDS = 20;
 
 export async function ensembleFigures(
   job: Job,
   names: readonly string[],
   options: ExecutionOptions,
 ): Promise<Figure[]> {
-  const { t, paths } = await sample(job, names, options);
-  const figures = [...paths].flatMap(([name, all]) => [
+  const groups = new Map(names.map((name) => [name, groupOf(job, name)]));
+  const drawn = await sample(job, [...names, ...[...groups.values()].flat().map(nameOf)], options);
+  // A histogram may have more times than a line can show.
+  const stride = Math.ceil(drawn.t.length / (2 * TIMES_FOR_FEW_PATHS));
+  const shown = (_: number, row: number): boolean => (drawn.t.length - 1 - row) % stride === 0;
+  const t = drawn.t.filter(shown);
+  const lines = [...groups.keys()].map(
+    (name): Named => [name, drawn.paths.get(name)!.map((path) => path.filter(shown))],
+  );
+  const figures = lines.flatMap(([name, all]) => [
     pathsFigure(name, t, all),
-    histogram(name, t, all),
+    histogramFigure(name, histogram(job, drawn, name, groups.get(name)!)),
   ]);
-  const [x, y] = paths;
+  const [x, y] = lines;
   return y ? [...figures, portrait(x, y)] : figures;
 }
 
@@ -28,7 +36,7 @@ function pathsFigure(name: string, t: readonly number[], paths: readonly Float64
     .slice(0, SHOWN_PATHS)
     .map((path) => line(t, { x: t, y: path, stroke: INK, strokeWidth: 0.7, strokeOpacity: 0.8 }));
   const axes = { x: { label: 't' }, y: { label: null } };
-  if (paths.length < ENOUGH_FOR_BANDS)
+  if (paths.length < FEW_PATHS)
     return { title: `${name}: ${lines.length} sample path(s)`, options: { ...axes, marks: lines } };
   const sorted = t.map((_, row) => Float64Array.from(paths, (path) => path[row]).sort());
   const quantile = (p: number): number[] =>
@@ -44,28 +52,6 @@ function pathsFigure(name: string, t: readonly number[], paths: readonly Float64
         ...bands,
         ...lines,
         line(t, { x: t, y: quantile(0.5), stroke: ACCENT, strokeWidth: 2 }),
-      ],
-    },
-  };
-}
-
-function histogram(name: string, t: readonly number[], paths: readonly Float64Array[]): Figure {
-  const overTime = paths.length < ENOUGH_FOR_BANDS;
-  const values = paths.flatMap((path) => (overTime ? [...path] : path[t.length - 1]));
-  return {
-    title: overTime
-      ? `${name} over the whole run`
-      : `${name} at t = ${Number(t.at(-1)!.toPrecision(10))}`,
-    options: {
-      x: { label: name },
-      y: { label: null, tickFormat: '%' },
-      marks: [
-        rectY(values, {
-          ...binX({ y: 'proportion' }, { thresholds: 40 }),
-          fill: INK,
-          fillOpacity: 0.7,
-        }),
-        ruleY([0]),
       ],
     },
   };

@@ -1,6 +1,7 @@
 /** The paths behind a run's plots: the first of its own, on its own steps. */
 import { InputError, suggest } from '../../generator/errors.js';
-import type { Model } from '../../generator/model/model.js';
+import { DIAGNOSTIC, type Model } from '../../generator/model/model.js';
+import type { Scheme } from '../../generator/scheme/scheme.js';
 import { buildEstimator } from '../engine/estimator.js';
 import { reportingOften } from '../engine/grids.js';
 import type { Job } from '../engine/job.js';
@@ -10,15 +11,24 @@ import type { ExecutionOptions } from '../engine/work.js';
 import type { Batch } from '../runtime/ensemble.js';
 
 const MOST_PATHS = 2000;
+const CHUNK = 32;
 const TIMES = 250;
 /** With few paths there is room for finer detail. */
-const TIMES_FOR_FEW_PATHS = 4000;
+export const TIMES_FOR_FEW_PATHS = 4000;
+/** Over all paths, for a histogram that pools them over time. */
+const POOLED = 100_000;
 const MOST_VALUES = 2e8;
+const WEIGHT = 'weight';
+
+/** Fewer paths have no quantiles worth drawing, and their histogram is over time instead. */
+export const FEW_PATHS = 20;
 
 export interface Sample {
   readonly t: readonly number[];
   /** For each name, the paths that stayed finite. */
   readonly paths: ReadonlyMap<string, readonly Float64Array[]>;
+  /** What each state of those paths counts for, if the scheme distorts time. */
+  readonly weights?: readonly Float64Array[];
 }
 
 export function plottedNames(model: Model, wanted?: readonly string[]): readonly string[] {
@@ -34,19 +44,33 @@ export function plottedNames(model: Model, wanted?: readonly string[]): readonly
     : [...states.slice(0, 3), ...[...model.observables.keys()].slice(0, 3)];
 }
 
+/** The scheme with its weight as one more output, where an average would have used it up. */
+const showingWeight = (scheme: Scheme): Scheme => ({
+  ...scheme,
+  step(context) {
+    const next = scheme.step(context);
+    const { remarks } = context;
+    if (remarks.weight) remarks.diagnostics.set(WEIGHT, remarks.weight);
+    remarks.weight = undefined;
+    return next;
+  },
+});
+
 export async function sample(
   job: Job,
-  names: readonly string[],
+  wanted: readonly string[],
   { signal, threads, backend }: ExecutionOptions,
 ): Promise<Sample> {
-  const { kernel } = buildEstimator(job.model, job.method);
+  const { kernel } = buildEstimator(job.model, { ...job.method, scheme: showingWeight(job.method.scheme) });
   const columns = columnNames(kernel.outputs);
+  const names = [...wanted, ...columns.filter((name) => name === DIAGNOSTIC + WEIGHT)];
   const width = 1 + Math.max(...names.map((name) => columns.indexOf(name)));
   const count = Math.min(job.plan.paths, MOST_PATHS, Math.ceil(MOST_VALUES / TIMES / width));
+  const pooled = job.recipe.estimator.averageFrom === undefined ? 0 : Math.min(POOLED, MOST_VALUES / CHUNK / width) / count;
   const plan = {
-    ...reportingOften(job.plan, count < 20 ? TIMES_FOR_FEW_PATHS : TIMES),
+    ...reportingOften(job.plan, Math.max(count < FEW_PATHS ? TIMES_FOR_FEW_PATHS : TIMES, pooled)),
     paths: count,
-    chunkSize: 32,
+    chunkSize: CHUNK,
   };
   const t = plan.spans.map(({ end }) => end);
   const paths = new Map(names.map((name) => [name, [] as Float64Array[]]));
@@ -64,5 +88,5 @@ export async function sample(
   const work = { kernel, plan, parameters: job.parameters };
   const session = await Session.open(work, { threads, backend }, { columns: width });
   await session.during(() => session.integrate(work, { sink, columns: width, signal }));
-  return { t, paths };
+  return { t, paths, weights: paths.get(DIAGNOSTIC + WEIGHT) };
 }

@@ -4,7 +4,7 @@ import { NOISE_CLASSES, type NoiseClass, type Orders } from '../../generator/sch
 import type { Goal } from './conditions.js';
 
 export interface Failure {
-  readonly kind: 'pathwise' | 'mean' | 'weak' | 'deterministic' | 'symplectic' | 'root';
+  readonly kind: 'pathwise' | 'mean' | 'weak' | 'deterministic' | 'symplectic' | 'root' | 'invariant';
   /** The class of noise in which it fails. */
   readonly noise?: NoiseClass;
   /** Such as `[1,[1]1]f`. For a generated step, the state and the power of h. */
@@ -21,6 +21,7 @@ export interface Claims {
   readonly strongOrder?: number;
   readonly weakOrder?: number;
   readonly deterministicOrder?: number;
+  readonly invariantOrder?: number;
   readonly symplectic?: boolean;
 }
 
@@ -43,7 +44,9 @@ export interface Verification {
   readonly strongOrder: number | null;
   readonly weakOrder: number | null;
   readonly deterministicOrder: number | null;
-  readonly reach: Readonly<Record<Goal, number>>;
+  /** The order of the bias in stationary averages. Only for a step on a model in equilibrium. */
+  readonly invariantOrder?: number | null;
+  readonly reach: Readonly<Record<Goal, number> & { invariant?: number }>;
   /** The conditions that stand between the orders found and those claimed. */
   readonly failed: readonly Failure[];
   /** Whether the claims hold or, with free symbols, can be made to. */
@@ -74,7 +77,7 @@ export function readClaims(
   reach: Record<Goal, number>,
 ): Claims & { noise?: NoiseClass } {
   const fields =
-    entry?.fields(['strongOrder', 'weakOrder', 'deterministicOrder', 'symplectic', 'noise']) ?? {};
+    entry?.fields(['strongOrder', 'weakOrder', 'deterministicOrder', 'invariantOrder', 'symplectic', 'noise']) ?? {};
   const orders = GOALS.flatMap((goal) => {
     const claim = fields[`${goal}Order`];
     if (!claim) return [];
@@ -88,11 +91,19 @@ export function readClaims(
   });
   return {
     ...(Object.fromEntries(orders) as Claims),
+    ...(fields.invariantOrder && { invariantOrder: readWholeOrder(fields.invariantOrder) }),
     ...(fields.symplectic && {
       symplectic: fields.symplectic.choice(['true', 'false']) === 'true',
     }),
     ...(fields.noise && { noise: fields.noise.choice(NOISE_CLASSES) }),
   };
+}
+
+function readWholeOrder(claim: Entry): number {
+  const order = readNumber(claim);
+  return Number.isInteger(order) && order > 0
+    ? order
+    : claim.fail(`an order of ${order} cannot be checked`, 'Claim a whole number from 1.');
 }
 
 export const demandsOf = (claims: Claims, noise: NoiseClass): Demand[] =>

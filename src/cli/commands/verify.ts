@@ -16,7 +16,7 @@ export function addVerify(program: Command): void {
     .option('--noise <class>', 'general, commutative, diagonal, scalar or additive')
     .option(
       '--claim <name=value>',
-      'strongOrder, weakOrder, deterministicOrder or symplectic; may be repeated',
+      'strongOrder, weakOrder, deterministicOrder, invariantOrder or symplectic; may be repeated',
       assignmentList('--claim', String),
     )
     .option(
@@ -61,6 +61,8 @@ function text(result: Verification): string {
     table([['noise', 'strong order', 'weak order'], ...rows], Infinity),
     `deterministic order ${order(result.deterministicOrder, 'deterministic')}${symplectic === undefined ? '' : symplectic ? '; symplectic' : '; not symplectic'}`,
   ];
+  if (result.invariantOrder !== undefined)
+    summary.push(`order for the invariant measure ${order(result.invariantOrder, 'invariant')}`);
   if (result.recurrence?.zeroStable) {
     const { stronglyStable, errorConstant } = result.recurrence;
     summary.push(

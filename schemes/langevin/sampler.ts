@@ -1,0 +1,25 @@
+import type { Vector } from '../../generator/model/vector.js';
+import type { OptionSpecs, OptionValues } from '../../generator/scheme/options.js';
+import { Refusal, type Scheme, type StepContext } from '../../generator/scheme/scheme.js';
+
+/** A scheme that is made for averages under the stationary density. */
+export interface Sampler<Specs extends OptionSpecs = OptionSpecs> extends Scheme<Specs> {
+  /** The order of the bias in such averages, where the model is in equilibrium. */
+  invariantOrder(options: OptionValues<Specs>): number;
+  /** If it carries values: the chain without them that its source analyses, and the map from a state to a sample. */
+  readonly markov?: {
+    step(context: StepContext<OptionValues<Specs>>): Vector;
+    sample(context: StepContext<unknown>): Vector;
+  };
+}
+
+export const defineSampler = <const Specs extends OptionSpecs>(sampler: Sampler<Specs>): Sampler =>
+  sampler;
+
+export const isSampler = (scheme: Scheme): scheme is Sampler => 'invariantOrder' in scheme;
+
+/** What a detector found. If it gave a reason instead, the model is refused for not being `wanted`. */
+export function required<T extends object>(wanted: string, found: T | string): T {
+  if (typeof found === 'string') throw new Refusal(`it needs ${wanted}, but ${found}`);
+  return found;
+}

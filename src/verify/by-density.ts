@@ -1,0 +1,59 @@
+/** Adds the order for the invariant measure to what the series of a step shows. */
+import { InputError } from '../../generator/errors.js';
+import { equilibrium, gibbsState } from '../../generator/model/equilibrium.js';
+import type { Model } from '../../generator/model/model.js';
+import { readOptions } from '../../generator/scheme/options.js';
+import type { Method } from '../../generator/scheme/stepper.js';
+import { isSampler } from '../../schemes/langevin/sampler.js';
+import { verifyStep } from './by-series.js';
+import { invariantOrder, invariantReach } from './invariant-order.js';
+import type { Claims, Demand, Verification } from './report.js';
+import { NotExpandable } from './series.js';
+
+const MARKOV =
+  'these are the orders of the Markov form that the source analyses. The strong one is for its state; the samples that a run reports have 0.5';
+
+/** `claims` replace what a sampler declares. */
+export function verifyWithDensity(
+  model: Model,
+  given: Method,
+  demands: readonly Demand[],
+  claims?: Claims,
+): Omit<Verification, 'scheme'> {
+  const sampler = isSampler(given.scheme) ? given.scheme : undefined;
+  const { markov } = sampler ?? {};
+  const method = markov ? { ...given, scheme: { ...given.scheme, step: markov.step } } : given;
+  const plain = { ...verifyStep(model, method, demands), warnings: markov ? [MARKOV] : [] };
+
+  const claimed = claims?.invariantOrder;
+  // Every scalar equation has a formal density, which says little unless it is meant for sampling.
+  if (!(sampler ?? claimed ?? model.declared.potential) && typeof gibbsState(model) === 'string')
+    return plain;
+  const score = equilibrium(model);
+  const reach = invariantReach(!!markov);
+  const refuse = (reason: string, hint: string): never => {
+    throw new InputError(reason, hint, { path: 'claim' });
+  };
+  if (typeof score === 'string')
+    return claimed
+      ? refuse('the model has no known stationary density', 'Give one in equilibrium with --model.')
+      : plain;
+  if (claimed && claimed > reach)
+    refuse(`an order of ${claimed} cannot be checked`, `Claim one up to ${reach}.`);
+
+  try {
+    const { order, obstacle } = invariantOrder(model, score, method, markov?.sample);
+    const own = claims ? claimed : sampler?.invariantOrder(readOptions(sampler.options, given.options));
+    const failed = [...plain.failed, ...(obstacle && order < (own ?? 0) ? [obstacle] : [])];
+    return {
+      ...plain,
+      invariantOrder: order || null,
+      reach: { ...plain.reach, invariant: reach },
+      failed,
+      holds: failed.length === 0,
+    };
+  } catch (error) {
+    if (claimed || !(error instanceof NotExpandable)) throw error;
+    return { ...plain, warnings: [`the invariant order is not known: ${error.message}`] };
+  }
+}
