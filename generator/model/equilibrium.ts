@@ -68,7 +68,9 @@ export const brownianScore = memoize((model: Model): Vector | string => {
     return `a tensor that couples arrays or over ${MOST_COUPLED} states must be declared under structure.langevin`;
   const D = new Covariance(states, sde.wieners, noiseTerm);
   const pull = sde.drift.times(2).minus(D.divergence);
-  const score = diagonal ? pull.map((value, x) => div(value, diagonal.get(x))) : solve(model, D, pull);
+  const score = diagonal
+    ? pull.map((value, x) => div(value, diagonal.get(x)))
+    : solve(model, D, pull);
   if (!score) return 'its diffusion tensor is singular';
   const twisted = curlOf(score, sde);
   return twisted

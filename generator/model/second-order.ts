@@ -27,7 +27,10 @@ function pairUp(sde: Sde, allowed: (inverseMass: Expr) => boolean): Pair[] | Sta
     const p = free.get(mover);
     if (!p || p === q || more.length > 0 || p.index?.length !== q.index?.length) continue;
     const inverseMass = partial(flight, entryOf(p, q.index));
-    if (!allowed(inverseMass) || tidied(sub(flight, mul(inverseMass, entryOf(p, q.index)))) !== ZERO)
+    if (
+      !allowed(inverseMass) ||
+      tidied(sub(flight, mul(inverseMass, entryOf(p, q.index)))) !== ZERO
+    )
       continue;
     pairs.push({ q, p, inverseMass });
     for (const { variable } of [q, p]) free.delete(variable);

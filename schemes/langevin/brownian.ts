@@ -36,8 +36,12 @@ const FULL_TENSOR = probeWith({ x: { x: '1 + y^2', y: 'x/2' }, y: { x: 'x y', y:
 /** A sample lies O(√h) from the path, whatever the order of the state. */
 const ORDERS = { strong: 0.5, weak: 1 };
 
-const requireBrownian = ({ sde }: Context): Vector =>
-  required('Brownian dynamics in equilibrium', brownianScore(sde.model));
+const BROWNIAN_DYNAMICS = 'Brownian dynamics in equilibrium';
+
+/** Without noise these schemes are Euler's, which any drift suits. */
+function requireBrownian({ sde }: Context): void {
+  if (sde.wieners.length > 0) required(BROWNIAN_DYNAMICS, brownianScore(sde.model));
+}
 
 /**
  * X̄ − X = S(X) √h R/2. The paper takes the R of the step that follows, which a run does not have at
@@ -76,8 +80,8 @@ type Points = (X: Vector, Y: Vector, ahead: Vector) => [Vector, Vector, Vector];
 function pvd2Step(context: Context, noise: NoiseStepName, points: Points, G: Vector): Vector[] {
   const { x, t, h } = context;
   const F = blurredForce(context);
-  const Y = moved(context, 'shifted', x, G.times(div(h, 4)));
-  const ahead = moved(context, 'ahead', x, F.times(div(h, 2)));
+  const Y = moved(context, 'shift', x, G.times(div(h, 4)));
+  const ahead = moved(context, 'advance', x, F.times(div(h, 2)));
   return [x.plus(F.times(h), NOISE_STEPS[noise](context, points(x, Y, ahead), t)), F];
 }
 
@@ -195,7 +199,7 @@ const timeRescaled = defineSampler({
   step(context) {
     const { sde, remarks } = context;
     const { states, declared } = sde.model;
-    requireBrownian(context);
+    required(BROWNIAN_DYNAMICS, brownianScore(sde.model));
     const variance = isotropicVariance(context);
     // Without a temperature only ratios of D are known, so it counts as 1 at the initial state.
     const start = Vector.over(states, ({ initial }) => typicalValue(initial));

@@ -2,7 +2,17 @@
  * Two steps of weak order 2 for dX = S(X) dW that need no derivative. The paper's S(P) v is here the
  * noise term at P with v in place of dW, and its √h R is dW.
  */
-import { add, div, eq, lt, mul, pow, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import {
+  add,
+  div,
+  eq,
+  lt,
+  mul,
+  pow,
+  select,
+  sqrt,
+  sub,
+} from '../../generator/algebra/arithmetic.js';
 import { HALF, ONE, TIME, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import { entryOf, type Slot, type Wiener } from '../../generator/model/model.js';
@@ -14,7 +24,11 @@ import { randomSign } from '../noise/unitless.js';
 type Context = StepContext<unknown>;
 
 /** The increment N. Its stages start from A and B, and move along the columns at C. */
-export type NoiseStep = (context: Context, points: [A: Vector, B: Vector, C: Vector], t: Expr) => Vector;
+export type NoiseStep = (
+  context: Context,
+  points: [A: Vector, B: Vector, C: Vector],
+  t: Expr,
+) => Vector;
 
 /** S(point) v, for v over the Wiener processes. */
 export const spread = ({ sde }: Context, point: Vector, v: Vector, t: Expr = TIME): Vector =>
@@ -54,7 +68,8 @@ interface Column {
 function overColumns(context: Context, term: (a: Column) => Vector): Vector {
   const { sde, structure, k } = context;
   // Each column then sees its own state alone, so one stage serves them all.
-  if (structure.is('diagonal').holds) return term({ only: (v) => v, row: (v) => v, of: () => ZERO });
+  if (structure.is('diagonal').holds)
+    return term({ only: (v) => v, row: (v) => v, of: () => ZERO });
   const driven = sde.noiseTerm.entries.map(([state]) => state);
   const totals = driven.map((x) => k.slot(`N_${x.variable.name}`, ZERO, x.index));
   for (const [n, wiener] of sde.wieners.entries()) {

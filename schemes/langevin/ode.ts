@@ -39,6 +39,17 @@ export const linearTaylor =
   (context: StepContext<unknown>, f: Vector, degree: number): Flow =>
   (x, t, h) =>
     range(degree).reduce(
-      (y, n) => moved(context, 'flow', x, context.sde.at(y, t)(f).times(div(h, degree - n))),
+      (y, n) =>
+        moved(
+          context,
+          'flow',
+          x,
+          context.sde
+            .at(
+              y,
+              t,
+            )(f)
+            .times(div(h, degree - n)),
+        ),
       x,
     );

@@ -8,8 +8,8 @@ export interface Sampler<Specs extends OptionSpecs = OptionSpecs> extends Scheme
   invariantOrder(options: OptionValues<Specs>): number;
   /** If it carries values: the chain without them that its source analyses, and the map from a state to a sample. */
   readonly markov?: {
-    step(context: StepContext<OptionValues<Specs>>): Vector;
-    sample(context: StepContext<unknown>): Vector;
+    step(this: void, context: StepContext<OptionValues<Specs>>): Vector;
+    sample(this: void, context: StepContext<unknown>): Vector;
   };
 }
 

@@ -117,7 +117,8 @@ const taylor = defineSampler({
     split(context, ({ O, field }) => {
       for (const property of ['linear', 'autonomous'] as const) {
         const { holds, reason } = context.structure.is(property);
-        if (!holds) throw new Refusal(`it needs a linear force that is constant in time, but ${reason}`);
+        if (!holds)
+          throw new Refusal(`it needs a linear force that is constant in time, but ${reason}`);
       }
       return lieTrotter(O, linearTaylor(context, field, context.options.k));
     }),
@@ -145,14 +146,23 @@ function timeTransformed(pieces: Pieces, step: Symplectic, bounded: boolean): Fl
   const { order, flow } = STEPS[step];
   return (x, t, h) => {
     const [slot] = sde.model.states;
-    const here = k.let('energy_error', sde.at(x)(new Vector([[slot, error]])).get(slot));
+    const here = k.let(
+      'energy_error',
+      sde
+        .at(x)(new Vector([[slot, error]]))
+        .get(slot),
+    );
     const damping = bounded ? add(1, mul(h, pow(mul(temperature, here), 2))) : 1;
     const span = k.let('span', mul(h, sub(1, div(mul(pow(h, order), here), damping))));
     return flow(pieces)(x, t, span);
   };
 }
 
-const transformedStep = (context: StepContext<unknown>, step: Symplectic, bounded = false): Vector =>
+const transformedStep = (
+  context: StepContext<unknown>,
+  step: Symplectic,
+  bounded = false,
+): Vector =>
   split(context, (pieces) => lieTrotter(pieces.O, timeTransformed(pieces, step, bounded)));
 
 const transformed = (id: string, title: string, where: string, bounded: boolean): Sampler =>
@@ -192,7 +202,12 @@ export const UNDERDAMPED: readonly Sampler[] = [
   fixedChoice('lt-explicit-euler', 'explicit Euler', 'equation 4.1', 'explicit-euler'),
   fixedChoice('lt-heun', 'the explicit midpoint rule', 'equation 4.2', 'heun'),
   fixedChoice('lt-symplectic-euler', 'symplectic Euler', 'equation 4.3', 'symplectic-euler'),
-  fixedChoice('lt-symmetric-rk', 'the implicit midpoint rule', 'corollary 3.3', 'implicit-midpoint'),
+  fixedChoice(
+    'lt-symmetric-rk',
+    'the implicit midpoint rule',
+    'corollary 3.3',
+    'implicit-midpoint',
+  ),
   taylor,
   transformed('lt-time-transformed', 'Lie–Trotter, time-transformed', 'equation 3.13', false),
   transformed(

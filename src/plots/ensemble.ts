@@ -20,9 +20,10 @@ export async function ensembleFigures(
   const stride = Math.ceil(drawn.t.length / (2 * TIMES_FOR_FEW_PATHS));
   const shown = (_: number, row: number): boolean => (drawn.t.length - 1 - row) % stride === 0;
   const t = drawn.t.filter(shown);
-  const lines = [...groups.keys()].map(
-    (name): Named => [name, drawn.paths.get(name)!.map((path) => path.filter(shown))],
-  );
+  const lines = [...groups.keys()].map((name): Named => [
+    name,
+    drawn.paths.get(name)!.map((path) => path.filter(shown)),
+  ]);
   const figures = lines.flatMap(([name, all]) => [
     pathsFigure(name, t, all),
     histogramFigure(name, histogram(job, drawn, name, groups.get(name)!)),

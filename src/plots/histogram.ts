@@ -1,10 +1,22 @@
 /** Histograms of a run, against the exact stationary density where that is known. */
 import { line, rectY, ruleY } from '@observablehq/plot';
+import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
-import { Structure } from '../../generator/model/structure.js';
+import { tidied } from '../../generator/model/linear.js';
+import type { Model, State } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
+import { replacing } from '../../generator/model/sde.js';
+import { Vector } from '../../generator/model/vector.js';
+import type { BoundaryRule } from '../../generator/scheme/boundary.js';
 import type { Job } from '../engine/job.js';
-import { coupledTo, marginal, nameOf, type Bulk, type Coordinate, type Marginal } from '../studies/density.js';
+import {
+  coupledTo,
+  marginal,
+  nameOf,
+  type Bulk,
+  type Coordinate,
+  type Marginal,
+} from '../studies/density.js';
 import { ACCENT, INK, type Figure } from './page.js';
 import { FEW_PATHS, type Sample } from './sample.js';
 
@@ -24,13 +36,19 @@ export function groupOf({ model, method }: Job, name: string): Coordinate[] {
   const [, stem, position] = /^(.*?)(?:\[(\d+)\])?$/su.exec(name)!;
   const state = model.states.find(({ variable }) => variable.name === stem);
   if (!state || model.stop || !state.index !== !position) return [];
-  const group = coupledTo(model, { state, position: position ? Number(position) : undefined }) ?? [];
-  // A bound that constant noise runs into keeps the density only if it turns paths back.
-  const leaks =
-    group.some(({ state: { lower, upper } }) => lower ?? upper) &&
-    Structure.of(model).is('additive').holds &&
-    method.boundary !== 'reflect';
-  return leaks ? [] : group;
+  const group =
+    coupledTo(model, { state, position: position ? Number(position) : undefined }) ?? [];
+  return group.every((own) => keepsDensity(model, own.state, method.boundary)) ? group : [];
+}
+
+/** Paths pile up at a bound, unless the noise dies out there or they are mirrored in it. */
+function keepsDensity({ noiseTerm }: Model, state: State, rule?: BoundaryRule): boolean {
+  const noise = noiseTerm.get(state);
+  const diesAt = (bound: Expr): boolean =>
+    tidied(replacing([state], new Vector([[state, bound]]))(noise)) === ZERO;
+  return [state.lower, state.upper].every(
+    (bound) => !bound || (noise !== ZERO && (rule === 'reflect' || diesAt(bound))),
+  );
 }
 
 /** The sample has paths for `name` and for all of its `group`. */

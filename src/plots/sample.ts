@@ -61,12 +61,18 @@ export async function sample(
   wanted: readonly string[],
   { signal, threads, backend }: ExecutionOptions,
 ): Promise<Sample> {
-  const { kernel } = buildEstimator(job.model, { ...job.method, scheme: showingWeight(job.method.scheme) });
+  const { kernel } = buildEstimator(job.model, {
+    ...job.method,
+    scheme: showingWeight(job.method.scheme),
+  });
   const columns = columnNames(kernel.outputs);
   const names = [...wanted, ...columns.filter((name) => name === DIAGNOSTIC + WEIGHT)];
   const width = 1 + Math.max(...names.map((name) => columns.indexOf(name)));
   const count = Math.min(job.plan.paths, MOST_PATHS, Math.ceil(MOST_VALUES / TIMES / width));
-  const pooled = job.recipe.estimator.averageFrom === undefined ? 0 : Math.min(POOLED, MOST_VALUES / CHUNK / width) / count;
+  const pooled =
+    job.recipe.estimator.averageFrom === undefined
+      ? 0
+      : Math.min(POOLED, MOST_VALUES / CHUNK / width) / count;
   const plan = {
     ...reportingOften(job.plan, Math.max(count < FEW_PATHS ? TIMES_FOR_FEW_PATHS : TIMES, pooled)),
     paths: count,

@@ -92,11 +92,11 @@ export function marginal(
 
   const integrate = (fineness: number): (Marginal & { logTotal: number }) | undefined => {
     const { nodes, reach } = GRIDS[group.length - 1];
-    const [xs, ys] = bulks.map((bulk, n) => grid(bulk, ends[n], Math.round(fineness * nodes), reach));
-    const spine = climb(xs, (x) => slope(0, centre.with(0, x)));
-    const logs = xs.map((x, i) =>
-      ys ? climb(ys, (y) => slope(1, [x, y]), spine[i]) : [spine[i]],
+    const [xs, ys] = bulks.map((bulk, n) =>
+      grid(bulk, ends[n], Math.round(fineness * nodes), reach),
     );
+    const spine = climb(xs, (x) => slope(0, centre.with(0, x)));
+    const logs = xs.map((x, i) => (ys ? climb(ys, (y) => slope(1, [x, y]), spine[i]) : [spine[i]]));
     const peak = logs.flat().reduce((a, b) => Math.max(a, b));
     const [dx, dy] = [widths(xs), ys ? widths(ys) : [1]];
     const cells = logs.map((row, i) => row.map((log, j) => Math.exp(log - peak) * dx[i] * dy[j]));
@@ -104,7 +104,12 @@ export function marginal(
     const mass = cells.map((row) => sum(row) / total);
     const across = ys ? ys.map((_, j) => sum(cells.map((row) => row[j])) / total) : [];
     if (!(outermost(mass) + outermost(across) < TOLERANCE)) return undefined;
-    return { x: xs, density: mass.map((m, i) => m / dx[i]), mass, logTotal: peak + Math.log(total) };
+    return {
+      x: xs,
+      density: mass.map((m, i) => m / dx[i]),
+      mass,
+      logTotal: peak + Math.log(total),
+    };
   };
   const coarse = integrate(0.61);
   const fine = coarse && integrate(1);
@@ -121,7 +126,12 @@ const widths = (x: readonly number[]): number[] =>
   x.map((own, i) => ((x[i + 1] ?? own) - (x[i - 1] ?? own)) / 2);
 
 /** Points about the centre that thin out towards infinity, and crowd towards a finite end. */
-function grid({ centre, spread }: Bulk, [low, high]: number[], nodes: number, reach: number): number[] {
+function grid(
+  { centre, spread }: Bulk,
+  [low, high]: number[],
+  nodes: number,
+  reach: number,
+): number[] {
   const [below, above] = [centre - low, high - centre];
   let [place, scale, far] = [(v: number): number => centre + v, spread, reach * spread];
   if (Number.isFinite(Math.min(below, above))) {

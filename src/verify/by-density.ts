@@ -43,7 +43,9 @@ export function verifyWithDensity(
 
   try {
     const { order, obstacle } = invariantOrder(model, score, method, markov?.sample);
-    const own = claims ? claimed : sampler?.invariantOrder(readOptions(sampler.options, given.options));
+    const own = claims
+      ? claimed
+      : sampler?.invariantOrder(readOptions(sampler.options, given.options));
     const failed = [...plain.failed, ...(obstacle && order < (own ?? 0) ? [obstacle] : [])];
     return {
       ...plain,

@@ -78,7 +78,9 @@ function leadingChange(order: number, expand: (limit: number) => Series): Failur
     if (precision <= 2 * order) continue;
     const found = terms.find(([power, c]) => power <= 2 * order && !vanishes(c));
     if (!found) return undefined;
-    const [{ value }] = [...found[1].values()].sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+    const [{ value }] = [...found[1].values()].sort(
+      (a, b) => Math.abs(b.value) - Math.abs(a.value),
+    );
     return {
       kind: 'invariant',
       tree: `the term in h^${found[0] / 2} of the density's relative change`,

@@ -4,7 +4,8 @@ import { NOISE_CLASSES, type NoiseClass, type Orders } from '../../generator/sch
 import type { Goal } from './conditions.js';
 
 export interface Failure {
-  readonly kind: 'pathwise' | 'mean' | 'weak' | 'deterministic' | 'symplectic' | 'root' | 'invariant';
+  readonly kind:
+    'pathwise' | 'mean' | 'weak' | 'deterministic' | 'symplectic' | 'root' | 'invariant';
   /** The class of noise in which it fails. */
   readonly noise?: NoiseClass;
   /** Such as `[1,[1]1]f`. For a generated step, the state and the power of h. */
@@ -77,7 +78,14 @@ export function readClaims(
   reach: Record<Goal, number>,
 ): Claims & { noise?: NoiseClass } {
   const fields =
-    entry?.fields(['strongOrder', 'weakOrder', 'deterministicOrder', 'invariantOrder', 'symplectic', 'noise']) ?? {};
+    entry?.fields([
+      'strongOrder',
+      'weakOrder',
+      'deterministicOrder',
+      'invariantOrder',
+      'symplectic',
+      'noise',
+    ]) ?? {};
   const orders = GOALS.flatMap((goal) => {
     const claim = fields[`${goal}Order`];
     if (!claim) return [];
