@@ -1,9 +1,9 @@
 import { roughly } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
-import { stiffRate, type Outset } from '../generator/model/stiffness.js';
+import { stiffRate } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
 import { canSolve } from './implicit.js';
-import { SPECIALISTS } from './specialists.js';
+import { SPECIALISTS, type Run } from './specialists.js';
 
 export interface Choice {
   readonly id: string;
@@ -12,11 +12,7 @@ export interface Choice {
 }
 
 /** The scheme that `auto` stands for. Given the outset of a run, a specialist, or an implicit one if that is stiff. */
-export function chooseScheme(
-  model: Model,
-  outset?: Outset,
-  fits?: (id: string) => boolean,
-): Choice {
+export function chooseScheme(model: Model, outset?: Run, fits?: (id: string) => boolean): Choice {
   for (const specialist of outset && fits ? SPECIALISTS : []) {
     const id = specialist.applies(model, outset!) && specialist.ids.find(fits!);
     if (id) return { id, reason: specialist.reason };

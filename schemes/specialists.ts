@@ -5,11 +5,16 @@ import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
 import { jumpsAStep } from './jumps/rates.js';
 
+export interface Run extends Outset {
+  /** Whether it reports time averages. */
+  readonly averaged?: boolean;
+}
+
 export interface Specialist {
   /** The first of these that fits the model is taken. */
   readonly ids: readonly string[];
   readonly reason: string;
-  applies(model: Model, outset: Outset): boolean;
+  applies(model: Model, run: Run): boolean;
 }
 
 /** The other states are stepped explicitly, and in Stratonovich form. */
@@ -37,6 +42,17 @@ export const SPECIALISTS: readonly Specialist[] = [
     reason:
       'the model is a wave equation on a lattice, whose fast modes an explicit step would amplify',
     applies: ({ states }) => states.length > 1 && states.every(({ index }) => index),
+  },
+  {
+    ids: ['baoab'],
+    reason:
+      'the model is a Langevin equation, whose stationary positions this samples with the least bias',
+    applies: ({ declared }) => !!declared.langevin,
+  },
+  {
+    ids: ['leimkuhler-matthews-post', 'pvd2-mt2'],
+    reason: 'it gives time averages of Brownian dynamics to order 2, with one force a step',
+    applies: (model, run) => !!model.declared.langevin && !!run.averaged && !stiffRate(model, run),
   },
   {
     ids: ['colored-exponential', 'colored-exponential-mixed'],

@@ -13,6 +13,8 @@ export interface Declarations {
   readonly states: ReadonlyMap<string, State>;
   /** The noises that have a differential: Wiener processes, and the counts of jumps. */
   readonly wieners: ReadonlyMap<string, Wiener>;
+  /** Those of them that are Wiener processes. */
+  readonly brownian: readonly Wiener[];
   /** Writes correlated increments in independent ones. */
   readonly decorrelate: (expr: Expr) => Expr;
 }

@@ -54,7 +54,7 @@ export class Names {
   private readonly expansions = new Map<string, Expr>();
   private readonly expanding: string[] = [];
 
-  constructor(private readonly stratonovich: boolean) {}
+  constructor(readonly stratonovich: boolean) {}
 
   /** Splits a key such as `x` or `x[i]`. */
   key(key: string, entry: Entry): { name: string; axis?: Axis } {

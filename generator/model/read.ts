@@ -99,8 +99,10 @@ export function readModel(document: Entry): Model {
       ]),
     ),
   );
-  const declarations = { names, states, wieners: noises.named, decorrelate };
+  const brownian = noises.wieners.filter(({ name }) => noises.named.has(name));
+  const declarations = { names, states, wieners: noises.named, brownian, decorrelate };
   const declared = readDeclared(sections.structure, declarations);
+  requirements.push(...(declared.langevin?.requirements ?? []));
   const differentials = new Map([
     ...readDynamics(sections, declarations, impliedDynamics(declared), warnings),
     ...noises.states,

@@ -130,7 +130,11 @@ export function resolveJob(
   };
   // Where the step is not the grid's, stiffness at that step says nothing.
   const fixed = !estimator.adapt && !level;
-  const method = resolveMethod(model, options, fixed ? outset : undefined);
+  const method = resolveMethod(
+    model,
+    options,
+    fixed ? { ...outset, averaged: averageFrom !== undefined } : undefined,
+  );
   const recipe = {
     model: model.document.toData(),
     method: {

@@ -4,7 +4,6 @@ import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Model } from '../../generator/model/model.js';
-import type { Outset } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/boundary.js';
@@ -13,6 +12,7 @@ import { Noise } from '../../generator/scheme/noise.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
+import type { Run } from '../../schemes/specialists.js';
 import { chooseScheme } from '../../schemes/choose.js';
 import { ADAPTED, jumpAdapted, namedFor } from '../../schemes/jumps/adapted.js';
 import { preserving } from '../../schemes/invariants/preserve.js';
@@ -41,7 +41,7 @@ export interface ChosenMethod extends Method {
   readonly document?: Entry;
 }
 
-export function resolveMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
+export function resolveMethod(model: Model, given: MethodOptions, outset?: Run): ChosenMethod {
   const method = namedMethod(model, given, outset);
   return {
     ...method,
@@ -50,7 +50,7 @@ export function resolveMethod(model: Model, given: MethodOptions, outset?: Outse
   };
 }
 
-function namedMethod(model: Model, given: MethodOptions, outset?: Outset): ChosenMethod {
+function namedMethod(model: Model, given: MethodOptions, outset?: Run): ChosenMethod {
   const entry = (name: 'scheme' | 'boundary', fallback: string): Entry =>
     (given[name] === undefined && modelDefaults(model)[name]) ||
     documentFromObject(given[name] ?? fallback, name);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { CATALOGUE } from '../../schemes/catalogue.ts';
+import { bindParameters } from '../../generator/model/parameters.ts';
 import { underdampedSplit } from '../../generator/model/second-order.ts';
 import { kicks, ornsteinUhlenbeck, strang } from '../../schemes/splitting/flows.ts';
 import { derive, run, verify } from '../../src/index.ts';
@@ -123,6 +124,8 @@ describe('a declared potential', () => {
     [particle('q^2', { momenta: { q: 'q' } }), /q is named twice/],
     [particle('q^2', { sigma: 1 }), /belongs to dynamics without momenta/],
     [{ ...particle('q^2'), noise: [] }, /p has no noise of its own size/],
+    [{ ...particle('q^2'), noise: { N: { type: 'poisson', rate: 1 } } }, /p has no noise/],
+    [{ ...particle('q^2', { mass: 'm' }), parameters: { m: -1 } }, /not positive \(m = -1\)/],
     [plane({ friction: 1 }), /belongs to dynamics with momenta/],
     [plane({ sigma: { x: 1 } }), /no entry for y/],
     [plane({ diffusion: { x: { x: 1, y: 'x' }, y: 1 } }), /not symmetric in x and y/],
@@ -140,7 +143,7 @@ describe('a declared potential', () => {
       /correlated/,
     ],
   ])('is refused where it is wrong: %#', (model, message) => {
-    expect(() => openModel(model)).toThrow(message);
+    expect(() => bindParameters(openModel(model))).toThrow(message);
   });
 });
 

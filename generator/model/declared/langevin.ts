@@ -150,7 +150,7 @@ class Reader {
     if (diffusion) unit = this.rootProduct(diffusion, states, increments);
     const D = new Covariance(states, [...noises.values()], unit);
     const slope = gradient(this.potential, states);
-    const correction = this.declared.names['stratonovich'] ? D.spreading : D.divergence;
+    const correction = this.declared.names.stratonovich ? D.spreading : D.divergence;
     return {
       states,
       drift: correction.times(this.temperature).minus(D.times(slope)),
@@ -176,13 +176,12 @@ class Reader {
     return pairs.size > 0 ? pairs : pairing.fail('no momentum is named', 'Write { q: p }.');
   }
 
-  /** The first noises of the model, one for each of the states in turn. */
+  /** The first Wiener processes of the model, one for each of the states in turn. */
   private noises(states: readonly State[]): Map<State, Wiener> {
-    const { wieners, decorrelate } = this.declared;
-    const available = [...wieners.values()];
+    const { brownian, decorrelate } = this.declared;
     return new Map(
       states.map((state, n) => {
-        const wiener = available.at(n);
+        const wiener = brownian.at(n);
         if (!wiener || wiener.index?.length !== state.index?.length) {
           const wanted = states.map(
             ({ variable, index }) => `W${variable.name}${index ? `[${index.name}]` : ''}`,
