@@ -1,0 +1,63 @@
+/** A model's invariants, as the schemes that keep them see them. */
+import { addAll, eq, mul, select } from '../../generator/algebra/arithmetic.js';
+import { along } from '../../generator/algebra/derivative.js';
+import { ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { sumOver } from '../../generator/algebra/indexing.js';
+import { InputError, suggest } from '../../generator/errors.js';
+import type { Model, State } from '../../generator/model/model.js';
+import { Vector } from '../../generator/model/vector.js';
+import type { OptionSpec } from '../../generator/scheme/options.js';
+
+export interface Invariant {
+  readonly name: string;
+  readonly value: Expr;
+  /** In the states that move. */
+  readonly gradient: Vector;
+}
+
+export const invariantsOption: OptionSpec<readonly string[] | undefined> = {
+  about: 'The invariants to keep',
+  accepts: 'names with commas between them (default all)',
+  fallback: undefined,
+  read: (entry) => [
+    ...new Set(
+      entry
+        .text()
+        .trim()
+        .split(/\s*,\s*/),
+    ),
+  ],
+};
+
+/** A state that is constant between jumps, such as a random mass or a telegraph noise, must stay so. */
+export const movingStates = ({ states, drift, noiseTerm }: Model): State[] =>
+  states.filter((state) => drift.get(state) !== ZERO || noiseTerm.get(state) !== ZERO);
+
+export function invariantsOf(
+  model: Model,
+  names: readonly string[] = [...model.invariants.keys()],
+): Invariant[] {
+  return names.map((name) => {
+    const value = model.invariants.get(name);
+    if (!value)
+      throw new InputError(
+        `the model has no invariant "${name}"`,
+        suggest(name, model.invariants.keys(), 'Its invariants are'),
+        { path: 'option.invariants' },
+      );
+    const gradient = Vector.over(movingStates(model), ({ variable, index }) =>
+      along(value, (found, at) => {
+        if (found !== variable) return ZERO;
+        return at ? select(eq(at, index!), ONE, ZERO) : ONE;
+      }),
+    );
+    return { name, value, gradient };
+  });
+}
+
+/** The sum of all components, over every position of an array. */
+export const total = (v: Vector): Expr =>
+  addAll(v.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)));
+
+export const inner = (u: Vector, v: Vector): Expr =>
+  total(u.map((value, slot) => mul(value, v.get(slot))));

@@ -1,0 +1,63 @@
+import { add, div, eq, le, mul, select, sub } from '../../generator/algebra/arithmetic.js';
+import { freeVariables, TIME } from '../../generator/algebra/expr.js';
+import { abs, bulk } from '../../generator/kernel/routines/rounding.js';
+import { replacing } from '../../generator/model/sde.js';
+import type { Vector } from '../../generator/model/vector.js';
+import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';
+import { solveStages } from '../implicit.js';
+import { Space } from '../space.js';
+import { inner, invariantsOf, invariantsOption } from './declared.js';
+
+/** The Jacobian of the step is dense. */
+const MOST_STATES = 12;
+
+/**
+ * The midpoint increment v, turned until it is normal to a vector q with q·(z − x) = I(z) − I(x).
+ * For a quadratic invariant this is the implicit midpoint rule.
+ */
+export const discreteGradient = defineScheme({
+  id: 'stochastic-discrete-gradient',
+  title: 'Discrete gradient',
+  source: 'Compared in Wang, Ma and Ding (2020); with the midpoint discrete gradient',
+  calculus: 'stratonovich',
+  options: { invariants: invariantsOption },
+  orders: () => ({
+    general: { strong: 0.5, weak: 1 },
+    commutative: { strong: 1, weak: 1 },
+    none: { strong: 2, weak: 2 },
+  }),
+  probe: {
+    calculus: 'stratonovich',
+    state: { p: 0.5, q: 1 },
+    noise: ['W'],
+    equations: ['dp = -sin(q) (dt + p dW)', 'dq = p (dt + p dW)'],
+    invariants: { H: 'p^2/2 - cos(q)' },
+  },
+  step(context) {
+    const { sde, x, t, h, noise, options } = context;
+    const [invariant, ...others] = invariantsOf(sde.model, options.invariants);
+    if (!invariant) throw new Refusal('the model declares no invariant');
+    if (others.length > 0)
+      throw new Refusal(
+        `it keeps one invariant; choose it with --option invariants=${invariant.name}`,
+      );
+    const { name, value: I, gradient } = invariant;
+    if (freeVariables(I).has(TIME)) throw new Refusal(`the invariant ${name} depends on time`);
+    const { states } = new Space(context, MOST_STATES);
+    noise.increments();
+    const increment = sde.drift.times(h).plus(sde.noiseTerm);
+
+    const equation = (z: Vector): Vector => {
+      const D = z.minus(x);
+      const [v, n] = [increment, gradient].map(sde.at(x.plus(z).times(0.5), add(t, div(h, 2))));
+      const defect = sub(sub(replacing(states, z)(I), I), inner(n, D));
+      // Over a tiny step the defect is rounding error, which must not be divided by |D|².
+      const negligible = le(abs(defect), mul(4 * Number.EPSILON, bulk(defect)));
+      const q = n.plus(D.times(select(negligible, 0, div(defect, inner(D, D)))));
+      const scale = select(eq(inner(n, n), 0), 0, div(1, inner(n, n)));
+      const turn = v.times(inner(n, q.minus(n))).minus(n.times(inner(v, q)));
+      return x.plus(v, turn.times(scale));
+    };
+    return solveStages(context, [x.plus(increment)], ([z]) => [equation(z)])[0];
+  },
+});
