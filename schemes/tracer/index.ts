@@ -1,3 +1,8 @@
 import type { Scheme } from '../../generator/scheme/scheme.js';
+import { symplecticSplit, symplecticSplitExplicit, symplecticSplitStrang } from './splitting.js';
 
-export const TRACER: readonly Scheme[] = [];
+export const TRACER: readonly Scheme[] = [
+  symplecticSplit,
+  symplecticSplitExplicit,
+  symplecticSplitStrang,
+];

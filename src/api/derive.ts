@@ -1,13 +1,15 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { addAll, eq, select } from '../../generator/algebra/arithmetic.js';
-import { TIME, type Expr } from '../../generator/algebra/expr.js';
+import { hasRole, TIME, type Expr } from '../../generator/algebra/expr.js';
 import { toLatex, toText } from '../../generator/algebra/notations.js';
 import type { Evidence } from '../../generator/algebra/zero.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { demand, InputError, suggest } from '../../generator/errors.js';
 import { columnIndex, jacobian } from '../../generator/model/jacobian.js';
+import type { Distribution } from '../../generator/model/laws.js';
 import { labelOf, type Model } from '../../generator/model/model.js';
 import { bindParameters, valuation } from '../../generator/model/parameters.js';
 import { Sde } from '../../generator/model/sde.js';
+import type { ModelSpec } from '../../generator/model/spec.js';
 import {
   channelName,
   PROPERTIES,
@@ -15,8 +17,10 @@ import {
   type Property,
 } from '../../generator/model/structure.js';
 import type { Vector } from '../../generator/model/vector.js';
+import type { GivenOptions } from '../../generator/scheme/options.js';
 import { rejectUnknown } from '../engine/settings.js';
 import { openModel, type ModelSource } from '../source.js';
+import { modifiedEquation } from '../studies/modified.js';
 
 export interface DeriveOptions {
   /** A point at which to evaluate: states, `t` and parameters. What is left out keeps its initial value. */
@@ -25,6 +29,12 @@ export interface DeriveOptions {
   readonly latex?: boolean;
   /** More operators, to any depth, named like `L0 L1 b2`. */
   readonly operators?: readonly string[];
+  /** The id of a scheme. What is derived is then the equation that it follows to weak order 2. */
+  readonly modified?: string;
+  /** With `modified`: the scheme's options. */
+  readonly options?: GivenOptions;
+  /** With `modified`: the scheme's step, which becomes the parameter `h`. Default the model's. */
+  readonly dt?: number;
 }
 
 export interface Formula {
@@ -46,14 +56,37 @@ export interface Derivation {
   readonly nonCommuting: readonly (readonly [string, string])[];
   readonly operators: Readonly<Record<string, readonly Formula[]>>;
   readonly jacobians: Readonly<Record<string, readonly (readonly Formula[])[]>>;
+  /** Each Poisson or telegraph noise. The structure and the operators are of the motion between jumps. */
+  readonly jumps: readonly DerivedJump[];
+  /** With `modified`: the modified equation, as a model that can be run. */
+  readonly modified?: ModelSpec;
+}
+
+export interface DerivedJump {
+  readonly name: string;
+  readonly rate: Formula;
+  /** The law of each mark, such as `normal(m, s)`. */
+  readonly marks: Readonly<Record<string, string>>;
+  /** What a jump adds to each state. An entry that depends on a mark has no value. */
+  readonly effect: readonly Formula[];
 }
 
 const MOST_ENTRIES = 2_000_000;
 
 /** The Itô form of a model: its structure, operators, commutators and Jacobians. */
 export function derive(source: ModelSource, options: DeriveOptions = {}): Derivation {
-  rejectUnknown(options, ['at', 'latex', 'operators']);
+  rejectUnknown(options, ['at', 'latex', 'operators', 'modified', 'options', 'dt']);
   const model = openModel(source);
+  if (options.modified !== undefined) {
+    const modified = modifiedEquation(model, options.modified, options);
+    return { ...derivation(openModel(modified), options), modified };
+  }
+  for (const name of ['options', 'dt'] as const)
+    demand(options[name] === undefined, name, 'this belongs to a scheme', 'Add --modified SCHEME.');
+  return derivation(model, options);
+}
+
+function derivation(model: Model, options: DeriveOptions): Derivation {
   const sde = Sde.of(model, 'ito');
   const [d, m] = [model.states.length, model.wieners.length];
   const entries = d * (2 + 3 * m + 1.5 * m * m) + d * d * (m + 1);
@@ -66,7 +99,7 @@ export function derive(source: ModelSource, options: DeriveOptions = {}): Deriva
 
   const evaluate = options.at && evaluatorAt(model, options.at);
   const show = (expr: Expr): Formula => {
-    const value = evaluate?.(expr);
+    const value = hasRole(expr, 'local') ? undefined : evaluate?.(expr);
     return {
       expression: toText(expr),
       ...(options.latex && { latex: toLatex(expr) }),
@@ -115,7 +148,18 @@ export function derive(source: ModelSource, options: DeriveOptions = {}): Deriva
       [...operators].map(([name, f]) => [name, model.states.map((state) => show(f.get(state)))]),
     ),
     jacobians: Object.fromEntries(coefficients(sde).map(([name, f]) => [name, matrix(f)])),
+    jumps: model.jumps.map(({ name, rate, marks, effect }) => ({
+      name,
+      rate: show(rate),
+      marks: Object.fromEntries(marks.map(({ variable, law }) => [variable.name, lawText(law)])),
+      effect: model.states.map((state) => show(effect.get(state))),
+    })),
   };
+}
+
+function lawText({ law, args, chances }: Distribution): string {
+  const parts = args.map((arg, i) => toText(arg) + (chances ? `: ${toText(chances[i])}` : ''));
+  return law === 'fixed' ? parts[0] : `${law}(${parts.join(', ')})`;
 }
 
 type Named = [name: string, value: Vector];

@@ -1,9 +1,19 @@
 import type { Command } from 'commander';
 import { latexName } from '../../../generator/algebra/notations.js';
+import { documentFromObject } from '../../../generator/document.js';
 import type { Derivation, DeriveOptions, Formula } from '../../api/derive.js';
-import { assignmentList, jsonFlag, modelArgument, number } from '../flags.js';
+import {
+  assignmentList,
+  jsonFlag,
+  libraryOptions,
+  modelArgument,
+  number,
+  numeric,
+} from '../flags.js';
 import { significant, table } from '../tables.js';
 import { answer } from '../terminal.js';
+
+type Flags = Record<string, unknown> & { json?: boolean; operator?: string[] };
 
 export function addDerive(program: Command): void {
   program
@@ -17,23 +27,25 @@ export function addDerive(program: Command): void {
       (name, earlier: string[] = []) => [...earlier, name],
     )
     .option('--latex', 'print LaTeX')
+    .option('--modified <scheme>', 'the equation that a scheme follows to weak order 2, as a model')
+    .option('--option <name=value>', 'an option of that scheme', assignmentList('--option', String))
+    .addOption(numeric('--dt <step>', "that scheme's step (default the model's)"))
     .option(...jsonFlag)
-    .action(
-      async (
-        model: string,
-        { json, operator, ...options }: DeriveOptions & { json?: boolean; operator?: string[] },
-      ) => {
-        const { derive } = await import('../../api/derive.js');
-        answer(
-          derive(model, { ...options, operators: operator }),
-          json,
-          options.latex ? latex : text,
-        );
-      },
-    );
+    .action(async (model: string, { operator, ...flags }: Flags) => {
+      const { derive } = await import('../../api/derive.js');
+      const { stringify } = await import('yaml');
+      const options = libraryOptions<DeriveOptions>({ ...flags, operators: operator });
+      const asModel = ({ modified }: Derivation): string =>
+        stringify(documentFromObject(modified).toData(), {
+          schema: 'failsafe',
+          lineWidth: 0,
+        }).trimEnd();
+      const plain = options.modified !== undefined && !options.at && !operator ? asModel : text;
+      answer(derive(model, options), flags.json, options.latex ? latex : plain);
+    });
 }
 
-function text({ states, structure, evidence, operators, jacobians }: Derivation): string {
+function text({ states, structure, evidence, operators, jacobians, jumps }: Derivation): string {
   const findings = Object.entries(evidence).map(([name, { by, reason }]) => [
     name,
     structure[name as keyof typeof structure] ? 'yes' : 'no',
@@ -66,17 +78,26 @@ function text({ states, structure, evidence, operators, jacobians }: Derivation)
       ),
     ),
   );
+  const events = jumps.flatMap(({ name, rate, marks, effect }) => [
+    [name, 'rate', shown(rate)],
+    ...Object.entries(marks).map(([mark, law]) => ['', `mark ${mark}`, law]),
+    ...rows(
+      '',
+      effect.map((formula, i) => [`adds to ${states[i]}`, formula]),
+    ),
+  ]);
   const sections = {
     Structure: findings,
     'Operators of the Itô form (zero entries left out)': vectors,
     'Jacobians (row, column)': matrices,
+    ...(jumps.length > 0 && { 'Jumps (all of the above is of the motion between them)': events }),
   };
   return Object.entries(sections)
     .map(([title, body]) => `${title}\n${table(body, Infinity).replace(/^/gm, '  ')}`)
     .join('\n\n');
 }
 
-function latex({ states, operators, jacobians }: Derivation): string {
+function latex({ states, operators, jacobians, jumps }: Derivation): string {
   const matrix = (rows: readonly (readonly Formula[])[]): string =>
     `\\begin{pmatrix} ${rows.map((row) => row.map((formula) => formula.latex).join(' & ')).join(' \\\\ ')} \\end{pmatrix}`;
   const symbol = (name: string): string =>
@@ -89,6 +110,10 @@ function latex({ states, operators, jacobians }: Derivation): string {
     ),
     ...Object.entries(jacobians).map(
       ([name, rows]) => `\\partial_x ${symbol(name)} &= ${matrix(rows)}`,
+    ),
+    ...jumps.map(
+      ({ name, rate, effect }) =>
+        `\\Delta_{${latexName(name)}} x &= ${matrix(effect.map((formula) => [formula]))} \\text{ at the rate } ${rate.latex}`,
     ),
   ];
   return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}`;

@@ -1,3 +1,45 @@
 import type { Command } from 'commander';
+import type { Diffusivity, DiffusivityOptions } from '../../api/diffusivity.js';
+import {
+  addEnsembleFlags,
+  addMethodFlags,
+  addOutputTimeFlags,
+  jsonFlag,
+  libraryOptions,
+  modelArgument,
+  names,
+} from '../flags.js';
+import { count, meanAndError, significant, table } from '../tables.js';
+import { answer, Status, supervised, warn } from '../terminal.js';
 
-export function addDiffusivity(_program: Command): void {}
+export function addDiffusivity(program: Command): void {
+  const command = program
+    .command('diffusivity')
+    .description('estimate the effective diffusivity tensor, as a curve in time')
+    .argument(...modelArgument)
+    .option('--of <p,q>', 'the position: states or observables (default the states)', names);
+  addOutputTimeFlags(addEnsembleFlags(addMethodFlags(command)))
+    .option(...jsonFlag)
+    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+      const { diffusivity } = await import('../../api/diffusivity.js');
+      const options = libraryOptions<DiffusivityOptions>(flags);
+      const result = await supervised((supervision) =>
+        diffusivity(model, { ...options, ...supervision }),
+      );
+      answer(result, flags.json, text);
+      warn(result.warnings);
+      if (result.failedPaths > 0) process.exitCode = Status.doesNotHold;
+    });
+}
+
+function text({ scheme, paths, steps, dt, seed, of, curve }: Diffusivity): string {
+  const pairs = of.flatMap((_, i) => of.slice(i).map((_, n) => [i, i + n]));
+  const rows = curve.map(({ t, tensor }) => [
+    significant(t),
+    ...pairs.map(([i, j]) => meanAndError(tensor[i][j]).join(' ± ')),
+  ]);
+  return [
+    `${scheme}: ${count(paths)} paths, ${count(steps)} steps of ${significant(dt)}, seed ${seed}`,
+    table([['t', ...pairs.map(([i, j]) => `D(${of[i]}, ${of[j]})`)], ...rows], 0),
+  ].join('\n\n');
+}
