@@ -49,6 +49,8 @@ export async function diffusivity(
     ...EXECUTION_OPTIONS,
   ]);
   const { model } = resolveInputs(source, options);
+  if (model.stop)
+    model.document.map().get('stop')!.fail('paths that stop have no diffusivity', 'Leave it out.');
   const { of = coordinatesOf(model).map(({ variable }) => variable.name), ...settings } = options;
   const plan = resolvePlan(model, options);
   demand(plan.paths > 1, 'paths', 'one path gives no standard error', 'Take at least 2.');
