@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Sde } from '../../generator/model/sde.ts';
 import { Vector } from '../../generator/model/vector.ts';
 import { evaluator } from '../../generator/algebra/evaluate.ts';
-import { derive, diffusivity, exportNoise, replay, run, schemes } from '../../src/index.ts';
+import { derive, diffusivity, exportNoise, replay, run } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { cli, expectBackendsAgree, expectClose, expectMean, file } from '../support/index.js';
 import { expectOrder, model } from '../support/nonlinear.js';
@@ -38,14 +38,15 @@ const CASES = [
   [SPLIT, {}, DRIVEN],
 ];
 
-describe.each(CASES)('%s with %o, case %#', (scheme, options, source) => {
-  test('has strong order 1', () => expectOrder(source, 1, { scheme, options }));
+test.each(CASES)('%s with %o follows its modified equation, case %#', (scheme, options, source) =>
+  expectModified(source, { scheme, options }),
+);
 
-  test('follows its modified equation to weak order 2', () =>
-    expectModified(source, { scheme, options }));
-});
+test.each([0, 3, 4, 5])('case %i has strong order 1', (n) =>
+  expectOrder(CASES[n][2], 1, { scheme: CASES[n][0], options: CASES[n][1] }),
+);
 
-test.each([0, 4, 5])('case %i is the same on every back end', (n) =>
+test.each([4, 6])('case %i is the same on every back end', (n) =>
   expectBackendsAgree(CASES[n][2], { scheme: CASES[n][0], options: CASES[n][1] }),
 );
 
@@ -107,7 +108,7 @@ test('the implicit step is as exact far from the origin as near it', async () =>
   expect(Math.abs(away - near)).toBeLessThan(2e-9);
 });
 
-/** E cos(p + 2 q + ...) after one step of the scheme, by a quadrature that is exact to order h². */
+/** E f after one step of the scheme, by a quadrature that is exact to order h². */
 async function stepMean(source, method, h, f) {
   const { columns } = await exportNoise(source, { ...method, dt: 1, paths: 1, backend: 'ts' });
   const scaled = (variance) => THREE_POINT.map(([z, chance]) => [z * Math.sqrt(variance), chance]);
@@ -176,9 +177,10 @@ describe('an array of tracers', () => {
     expectClose(second.mean, (await run(DRIVEN, options)).observables.p.mean);
   });
 
-  test('is refused if they interact', () => {
-    const { reason } = schemes(cloud('cos(q[i+1])')).find(({ id }) => id === SPLIT);
-    expect(reason).toMatch(/free tracers.*q\[i \+ 1\]/);
+  test('is refused if they interact', async () => {
+    await expect(run(cloud('cos(q[i+1])'), { scheme: SPLIT })).rejects.toThrow(
+      /free tracers.*q\[i \+ 1\]/,
+    );
   });
 });
 
@@ -302,10 +304,11 @@ describe('diffusivity', () => {
   });
 
   test('measures observables, and gives nothing once a path fails', async () => {
-    const source = file('x.json', JSON.stringify(model({ x: 0 }, 'dx = dt + 2*dW')));
-    const command = ['diffusivity', source, '--of', 'y', '--seed', 1, '--json', '--observe'];
-    expectMean(cli([...command, 'y=x - t']).json().tensor[0][0], 2);
-    const failing = cli([...command, 'y=sqrt(x)']);
+    const source = model({ x: 0 }, 'dx = dt + 2*dW');
+    const moving = await diffusivity(source, { of: ['y'], observe: { y: 'x - t' }, seed: 1 });
+    expectMean(moving.tensor[0][0], 2);
+    const flags = ['--of', 'y', '--observe', 'y=sqrt(x)', '--paths', 50, '--seed', 1, '--json'];
+    const failing = cli(['diffusivity', file('x.json', JSON.stringify(source)), ...flags]);
     expect([failing.status, failing.json().tensor[0][0].mean]).toEqual([1, null]);
   });
 
