@@ -83,7 +83,7 @@ export async function diffusivity(
     curve,
     warnings: [
       ...result.warnings,
-      ...(choice.isFlow && !scheme.startsWith(symplecticSplit.id)
+      ...(choice.isFlow && !scheme.includes(symplecticSplit.id)
         ? [
             `${scheme} need not preserve areas, and its error can then outweigh a small molecular diffusivity; compare with ${symplecticSplit.id}`,
           ]
