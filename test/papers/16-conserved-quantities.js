@@ -72,7 +72,13 @@ const ERRORS = {
 };
 
 const kuboErrors = (method, options) =>
-  converge('kubo', { ...METHODS[method], statistic: 'rms', seed: 16, threads: 1, ...options });
+  converge('kubo-white', {
+    ...METHODS[method],
+    statistic: 'rms',
+    seed: 16,
+    threads: 1,
+    ...options,
+  });
 
 async function kubo({ quick }) {
   const checks = [];
@@ -92,7 +98,7 @@ async function kubo({ quick }) {
       );
     }
   }
-  return [...checks, ...(await conservation('T = 100', 'kubo', 3.43, 8e-4))];
+  return [...checks, ...(await conservation('T = 100', 'kubo-white', 3.43, 8e-4))];
 }
 
 async function kepler() {
@@ -121,7 +127,7 @@ async function cost() {
   const checks = [];
   for (const [method, given] of Object.entries(METHODS)) {
     const { levels } = await kuboErrors(method, { tEnd: 1, dt: 0.01, levels: 2, paths: 1000 });
-    const timed = await run('kubo', { ...given, paths: 4000, backend: 'wasm', threads: 1 });
+    const timed = await run('kubo-white', { ...given, paths: 4000, backend: 'wasm', threads: 1 });
     const time = (1e9 * timed.seconds) / timed.paths / timed.steps;
     const ours = `${shown(levels[0].error)} in ${time.toPrecision(2)} ns a step`;
     checks.push(check(method, undefined, ours, 'no path fails', timed.failedPaths === 0));

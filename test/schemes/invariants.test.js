@@ -126,7 +126,7 @@ describe('a declared invariant', () => {
 describe('the drift', () => {
   test("is Euler's growth of a circle", async () => {
     const options = { scheme: 'euler-maruyama', set: { sigma: 0 } };
-    expectClose(await drift('kubo', options), 2 * (1.0001 ** 100 - 1));
+    expectClose(await drift('kubo-white', options), 2 * (1.0001 ** 100 - 1));
   });
 
   test('is the largest so far, and not the last', async () => {
@@ -149,7 +149,7 @@ test.each([
 ])('%s after %s keeps the Kubo oscillator to 1e-12 over a million steps', async (id, scheme) => {
   const options = { ...preserve(id), scheme, set: { sigma: 1 }, tEnd: 1e4, paths: 2 };
   const observe = { radius: 'p^2 + q^2' };
-  const result = await run('kubo', { ...small, ...options, observe });
+  const result = await run('kubo-white', { ...small, ...options, observe });
   expect(result.steps).toBe(1e6);
   // The mean of two paths is at least half the larger.
   expect(2 * result.diagnostics.I_drift.mean).toBeLessThan(1e-12);
@@ -232,18 +232,21 @@ test('projection fails a path on invariants that are not independent', async () 
 
 test.each([
   ['gbm', preserve('projection'), /declares no invariant/],
-  ['kubo', preserve('projektion'), /option\.preserve: unknown value.*\n.*"projection"/],
-  ['kubo', preserve('projection', { invariants: 'J' }), /no invariant "J"/],
-  ['kubo', preserve('projection', { alpha: 1 }), /unknown key "alpha"/],
+  ['kubo-white', preserve('projektion'), /option\.preserve: unknown value.*\n.*"projection"/],
+  ['kubo-white', preserve('projection', { invariants: 'J' }), /no invariant "J"/],
+  ['kubo-white', preserve('projection', { alpha: 1 }), /unknown key "alpha"/],
   [TOP, preserve('invariant-sign-correction'), /2 invariants.*conserves none/],
   [TOP, preserve('invariant-quadratic-root', { invariants: 'E' }), /E is not quadratic/],
-  ['kubo', { ...preserve('invariant-sign-correction'), scheme: 'ri1' }, /this one has none/],
+  ['kubo-white', { ...preserve('invariant-sign-correction'), scheme: 'ri1' }, /this one has none/],
   [TOP, { scheme: GRADIENT }, /keeps one invariant/],
 ])('what cannot conserve is refused, case %#', (model, options, message) =>
   expect(run(model, options)).rejects.toThrow(message),
 );
 
 test('the sign correction comes with a warning', async () => {
-  const { warnings } = await run('kubo', { ...small, ...preserve('invariant-sign-correction') });
+  const { warnings } = await run('kubo-white', {
+    ...small,
+    ...preserve('invariant-sign-correction'),
+  });
   expect(warnings).toEqual([expect.stringMatching(/may not hold the invariant/)]);
 });

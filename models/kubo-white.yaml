@@ -1,4 +1,4 @@
-name: kubo
+name: kubo-white
 description: The Kubo oscillator, whose frequency is white noise. Every path stays on a circle.
 calculus: stratonovich
 parameters: { omega: 1, sigma: 0.1 }
