@@ -1,7 +1,7 @@
 /** What a scheme is. The schemes themselves are in `schemes/`. */
 import type { Expr } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
-import type { Calculus } from '../model/model.js';
+import type { Calculus, Model } from '../model/model.js';
 import type { Sde } from '../model/sde.js';
 import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';
@@ -63,8 +63,8 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   readonly obstacle?: string;
   /** A model of the most general kind that it takes, if it needs more than a class of noise. */
   readonly probe?: ModelSpec;
-  /** A warning that these options deserve, on any model. */
-  caveat?(options: OptionValues<Specs>): string | undefined;
+  /** A warning that these options deserve on this model. */
+  caveat?(options: OptionValues<Specs>, model: Model): string | undefined;
   /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */
   step(context: StepContext<OptionValues<Specs>>): Vector;
 }

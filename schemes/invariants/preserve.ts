@@ -122,8 +122,8 @@ export function preserving(scheme: Scheme, given: GivenOptions = {}): Scheme {
       ...(correction.tolerant && { [alpha]: tolerance }),
     },
     orders: (options) => correction.orders?.(scheme.orders(options)) ?? scheme.orders(options),
-    caveat: (options, model?: Model) =>
-      [scheme.caveat?.(options), correction.caveat?.(model ? chosen(model, options).length : 1)]
+    caveat: (options, model) =>
+      [scheme.caveat?.(options, model), correction.caveat?.(chosen(model, options).length)]
         .filter(Boolean)
         .join('; ') || undefined,
     step(context) {

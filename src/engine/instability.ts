@@ -4,6 +4,7 @@ import { InputError, roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { stiffRate, type Outset } from '../../generator/model/stiffness.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
+import type { Method } from '../../generator/scheme/stepper.js';
 import { canSolve } from '../../schemes/implicit.js';
 import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
@@ -26,12 +27,23 @@ export function instability(model: Model, method: ChosenMethod, outset: Outset):
   ];
 }
 
+/** The test equation has no invariant, and a correction would not steady the modes along one. */
+function uncorrected({ base, options = {}, ...method }: ChosenMethod): Method {
+  if (!base) return { ...method, options };
+  return {
+    scheme: base,
+    options: Object.fromEntries(
+      Object.entries(options).filter(([name]) => Object.hasOwn(base.options ?? {}, name)),
+    ),
+  };
+}
+
 /** Whether the scheme's own kernel grows on dx = −rate x dt with steps of 1. */
 function amplifies(method: ChosenMethod, rate: number): boolean {
   const decay = openModel({ state: { x: DISTURBANCE }, drift: { x: `-${rate}*x` } });
   let script: string;
   try {
-    script = printScript(buildEstimator(decay, method).kernel);
+    script = printScript(buildEstimator(decay, uncorrected(method)).kernel);
   } catch (error) {
     // The scheme, or its options, may fit only models like the user's.
     if (error instanceof Refusal || error instanceof InputError) return false;

@@ -10,7 +10,7 @@ import { BOUNDARY_RULES, type BoundaryRule } from '../../generator/scheme/bounda
 import { widestOrders } from '../../generator/scheme/fit.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
-import { Refusal, type Orders } from '../../generator/scheme/scheme.js';
+import { Refusal, type Orders, type Scheme } from '../../generator/scheme/scheme.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import type { Run } from '../../schemes/specialists.js';
 import { chooseScheme } from '../../schemes/choose.js';
@@ -33,6 +33,8 @@ export interface MethodOptions {
 export const METHOD_OPTIONS = ['scheme', 'options', 'boundary', 'bridge'] as const;
 
 export interface ChosenMethod extends Method {
+  /** The scheme without any correction for invariants. */
+  readonly base?: Scheme;
   /** Why `auto` took this scheme. */
   readonly reason?: string;
   /** What `auto` saw and could not help. */
@@ -45,6 +47,7 @@ export function resolveMethod(model: Model, given: MethodOptions, outset?: Run):
   const method = namedMethod(model, given, outset);
   return {
     ...method,
+    base: method.scheme,
     scheme: namedFor(model, preserving(method.scheme, given.options)),
     bridge: given.bridge === false ? false : undefined,
   };
@@ -130,7 +133,7 @@ export function explained<T>(
 export function methodWarnings(model: Model, { scheme, options, warning }: ChosenMethod): string[] {
   const structure = Structure.of(model);
   const values = readOptions(scheme.options, options);
-  const warnings = model.warnings.concat(warning ?? [], scheme.caveat?.(values) ?? []);
+  const warnings = model.warnings.concat(warning ?? [], scheme.caveat?.(values, model) ?? []);
   if (scheme.calculus !== model.calculus && structure.diffusionJumps) {
     warnings.push(
       `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,

@@ -147,6 +147,8 @@ export function hermiteKernel(
     step: [...before, ...stepper.step],
     check: [...stepper.check, ...after],
     observables: new Map(outputs),
+    // The fit's outputs are read back as its coefficients, and must hold nothing else.
+    ...(!steps && { diagnostics: new Map() }),
   };
   const kernel = assemble(model, extended, noise, k);
   return steps ? { ...kernel, parameters: [...kernel.parameters, coefficients] } : kernel;

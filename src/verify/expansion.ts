@@ -8,7 +8,7 @@ import { TIME, type Expr, type Variable } from '../../generator/algebra/expr.js'
 import { toText } from '../../generator/algebra/notations.js';
 import { factorial, range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
-import { STEP } from '../../generator/kernel/kernel.js';
+import { read as readIn, STEP } from '../../generator/kernel/kernel.js';
 import { typicalValue } from '../../generator/model/laws.js';
 import type { Model } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
@@ -72,7 +72,9 @@ export class StepExpansion {
     if (model.jumps.length > 0) throw new NotExpandable('a series in √h does not see jumps');
     this.noise = new Noise(model);
     this.stepper = buildStepper(model, method, this.noise, new Builder());
-    if (this.stepper.carried.length > 0) throw new NotExpandable('it carries values between steps');
+    const used = readIn(this.stepper.step);
+    if (this.stepper.carried.some(({ variable }) => used.has(variable)))
+      throw new NotExpandable('it carries values between steps');
     this.sde = Sde.of(model, 'ito');
     this.exactly = evaluator(point);
   }

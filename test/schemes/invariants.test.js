@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { derive, run } from '../../src/index.ts';
+import { derive, run, verify } from '../../src/index.ts';
 import { expectBackendsAgree, expectClose, file } from '../support/index.js';
 import { expectOrder } from '../support/nonlinear.js';
 
@@ -249,4 +249,25 @@ test('the sign correction comes with a warning', async () => {
     ...preserve('invariant-sign-correction'),
   });
   expect(warnings).toEqual([expect.stringMatching(/may not hold the invariant/)]);
+});
+
+test('watching an invariant changes no estimate', async () => {
+  const options = { ...small, paths: 200, dt: 0.1, hermite: true };
+  const [watched, plain] = await Promise.all(
+    [TOP, { ...TOP, invariants: undefined }].map((model) => run(model, options)),
+  );
+  expectClose(watched.observables.x.mean, plain.observables.x.mean);
+});
+
+test('a model with an invariant can be verified', () => {
+  expect(verify('milstein', { model: 'kubo-white' })).toMatchObject({
+    strongOrder: 1,
+    holds: true,
+  });
+});
+
+test('one line search warns only for several invariants', async () => {
+  const options = { ...small, ...preserve('invariant-line-search') };
+  expect((await run('kubo-white', options)).warnings).toEqual([]);
+  expect((await run(TOP, options)).warnings).toEqual([expect.stringMatching(/only roughly/)]);
 });

@@ -24,7 +24,9 @@ export function addSchemes(program: Command): void {
         `${strongOrder ?? '-'}`,
         `${weakOrder ?? '-'}`,
         Object.keys(options).join(', '),
-        model === undefined ? noise[0] : (reason ?? 'yes').replace(/^(?!yes$)/, 'no: '),
+        model === undefined
+          ? (noise[0] ?? 'absent')
+          : (reason ?? 'yes').replace(/^(?!yes$)/, 'no: '),
       ];
       const header = [
         'scheme',
