@@ -11,7 +11,7 @@ export interface Shape {
 }
 
 /** The doubles that the host sets before a call, at the start of memory. `key` holds raw bits. */
-export const INPUTS = ['key', 'firstPath', 'blocks', 'time', 'h', 'firstStep', 'steps'] as const;
+const INPUTS = ['key', 'firstPath', 'blocks', 'time', 'h', 'firstStep', 'steps'] as const;
 export type Input = (typeof INPUTS)[number];
 
 /** What the host needs to know. Offsets are in bytes; those of a frame count from its start. */

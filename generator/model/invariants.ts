@@ -9,7 +9,7 @@ import type { Entry } from '../document.js';
 import { entryOf, type Calculus, type Jump, type Model } from './model.js';
 import { replacing, Sde, type Channel } from './sde.js';
 import { channelName, Structure } from './structure.js';
-import { tidied } from './tidy.js';
+import { readable } from './readable.js';
 import { Vector } from './vector.js';
 
 const LONGEST_RESIDUAL = 400;
@@ -90,6 +90,6 @@ function vanishesAtMarks(model: Model, change: Expr, marks: Jump['marks']): Verd
 }
 
 function shown(residual: Expr): string {
-  const text = toText(tidied(residual));
+  const text = toText(readable(residual));
   return text.length > LONGEST_RESIDUAL ? `${text.slice(0, LONGEST_RESIDUAL)} ...` : text;
 }

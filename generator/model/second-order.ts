@@ -16,7 +16,7 @@ export interface Pair {
 }
 
 /** Puts every state in a pair whose inverse mass is `allowed`, or gives one that is left over. */
-function pairUp(sde: Sde, allowed: (inverseMass: Expr) => boolean): Pair[] | State {
+export function pairUp(sde: Sde, allowed: (inverseMass: Expr) => boolean): Pair[] | State {
   const { model, drift, noiseTerm } = sde;
   const free = new Map(model.states.map((state) => [state.variable, state]));
   const pairs: Pair[] = [];

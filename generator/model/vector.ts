@@ -1,6 +1,6 @@
 import { addAll, mul, type Operand } from '../algebra/arithmetic.js';
 import { ZERO, type Expr } from '../algebra/expr.js';
-import { substitute } from '../algebra/indexing.js';
+import { substitute, sumOver } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
 import type { Slot } from './model.js';
 
@@ -36,6 +36,17 @@ export class Vector {
 
   get isZero(): boolean {
     return this.components.size === 0;
+  }
+
+  /** The sum of the components, over every position of an array. */
+  get total(): Expr {
+    return addAll(
+      this.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)),
+    );
+  }
+
+  dot(other: Vector): Expr {
+    return this.map((value, slot) => mul(value, other.get(slot))).total;
   }
 
   get(slot: Slot, position?: Expr): Expr {

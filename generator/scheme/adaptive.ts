@@ -5,7 +5,6 @@
  */
 import {
   add,
-  addAll,
   call,
   div,
   eq,
@@ -19,12 +18,13 @@ import {
   sub,
 } from '../algebra/arithmetic.js';
 import { NAN, TIME, variable, ZERO, type Expr } from '../algebra/expr.js';
-import { element, sumOver } from '../algebra/indexing.js';
+import { element } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { Copy } from '../kernel/copy.js';
 import { STEP } from '../kernel/kernel.js';
 import { withCommonCounts } from '../kernel/parted.js';
 import { entryOf, type Model, type Slot } from '../model/model.js';
+import { Vector } from '../model/vector.js';
 import { divisibleNoise, halve } from './halves.js';
 import type { Noise } from './noise.js';
 import { Refusal } from './scheme.js';
@@ -110,16 +110,12 @@ export function adaptive(
   }
 
   function agree(a: Values, b: Values): Expr {
-    const faults = states.map((state) => {
+    const faults = Vector.over(states, (state) => {
       const [first, second] = [a, b].map((values) => entryOf(values.get(state)!));
       const allowed = add(atol, mul(rtol, max(call('abs', entryOf(state)), call('abs', second))));
-      const fault = sub(
-        1,
-        le(call('abs', sub(first, second)), call('min', allowed, Number.MAX_VALUE)),
-      );
-      return state.index ? sumOver(state.index, fault) : fault;
+      return sub(1, le(call('abs', sub(first, second)), call('min', allowed, Number.MAX_VALUE)));
     });
-    return eq(addAll(faults), 0);
+    return eq(faults.total, 0);
   }
 
   const step = k.block(() => {

@@ -1,7 +1,7 @@
 import { addAll, lt, max, min, mul, select, sub } from '../algebra/arithmetic.js';
 import { NAN, ZERO, type Expr } from '../algebra/expr.js';
-import { sumOver } from '../algebra/indexing.js';
 import { entryOf, type Model, type State } from '../model/model.js';
+import { Vector } from '../model/vector.js';
 import { clipped } from '../model/sde.js';
 
 const isOutside = (state: State, x: Expr): Expr =>
@@ -23,9 +23,4 @@ export type BoundaryRule = keyof typeof BOUNDARY_RULES;
 
 /** How many bounds the state is beyond. */
 export const countOutside = ({ states }: Model): Expr =>
-  addAll(
-    states.map((state) => {
-      const count = isOutside(state, entryOf(state));
-      return state.index ? sumOver(state.index, count) : count;
-    }),
-  );
+  Vector.over(states, (state) => isOutside(state, entryOf(state))).total;

@@ -3,7 +3,7 @@ import { add, div, mul, neg, sqrt, sub } from '../algebra/arithmetic.js';
 import { ZERO, type Expr } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import { entryOf, type Slot } from '../model/model.js';
-import type { Noise } from './noise.js';
+import type { Meaning, Noise } from './noise.js';
 import { Refusal } from './scheme.js';
 
 /** Each increment, with its space-time area if the scheme uses that. */
@@ -11,19 +11,17 @@ export function divisibleNoise(noise: Noise): { dW: Slot; H?: Slot }[] {
   const slots = noise.sources.flatMap(({ slots: own, meanings }) =>
     own.map((slot, i) => ({ slot, meaning: meanings?.[i] })),
   );
-  const odd = slots.find(
-    ({ meaning }) => meaning?.is !== 'increment' && meaning?.is !== 'space-time area',
+  const find = (is: Meaning['is'], of: Slot): Slot | undefined =>
+    slots.find(({ meaning }) => meaning?.is === is && meaning.of[0] === of)?.slot;
+  const parts = slots.flatMap(({ slot, meaning }) =>
+    meaning?.is === 'increment' ? [{ dW: slot, H: find('space-time area', slot) }] : [],
   );
+  const odd = slots.find(({ slot }) => !parts.some(({ dW, H }) => slot === dW || slot === H));
   if (odd)
     throw new Refusal(
       `a rejected step must keep its path, and the ${odd.meaning?.is ?? 'variable'} ${odd.slot.variable.name} cannot be divided between two halves`,
     );
-  return slots
-    .filter(({ meaning }) => meaning!.is === 'increment')
-    .map(({ slot }) => ({
-      dW: slot,
-      H: slots.find(({ meaning }) => meaning!.is !== 'increment' && meaning!.of[0] === slot)?.slot,
-    }));
+  return parts;
 }
 
 /** Sets the two `halves` of each slot. The law with areas is that of Foster, Lyons and Oberhauser (2020). */

@@ -1,7 +1,7 @@
 /** One scheme applied to one model: all that a path does, but for drawing the noise, which several may share. */
-import { add, addAll, div } from '../algebra/arithmetic.js';
+import { add, div } from '../algebra/arithmetic.js';
 import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import { substitution, sumOver } from '../algebra/indexing.js';
+import { substitution } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
 import { entryOf, type Jump, type Model, type Slot } from '../model/model.js';
@@ -107,9 +107,9 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     const count = countOutside(model);
     if (count !== ZERO) outside = k.variable('outside', count);
     // Health is read on both sides of the rule, which may hide an infinity or make a NaN.
-    const before = boundary === 'truncate' ? ZERO : k.let('unruled', total(model.states));
+    const before = boundary === 'truncate' ? ZERO : k.let('unruled', sde.x.total);
     k.update(model.states.map((state) => [state, BOUNDARY_RULES[boundary](state, entryOf(state))]));
-    health = k.variable('health', add(before, total(model.states)));
+    health = k.variable('health', add(before, sde.x.total));
   });
 
   const processed = remarks.sample && replacing(model.states, remarks.sample);
@@ -141,6 +141,3 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
 
 const switchingAt = (time: Expr, block: Block): Block =>
   read(block).has(MIDSTEP) ? mapBlock(block, substitution(new Map([[MIDSTEP, time]]))) : block;
-
-const total = (slots: readonly Slot[]): Expr =>
-  addAll(slots.map((slot) => (slot.index ? sumOver(slot.index, entryOf(slot)) : slot.variable)));

@@ -11,6 +11,7 @@ import {
 } from '../../generator/algebra/expr.js';
 import { entryOf, labelOf, type Slot, type State } from '../../generator/model/model.js';
 import type { Sde } from '../../generator/model/sde.js';
+import { pairUp } from '../../generator/model/second-order.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 
@@ -41,7 +42,7 @@ export function overdamped(sde: Sde): Dynamics {
 }
 
 export function secondOrder(sde: Sde): Dynamics {
-  const momenta = pairUp(sde);
+  const momenta = momentaOf(sde);
   const all = [...momenta.values()];
   const [force, friction] = [new Map<Slot, Expr>(), new Map<Slot, Expr>()];
   for (const [u, p] of momenta) {
@@ -72,20 +73,13 @@ export function hamiltonian(sde: Sde): Dynamics {
   return dynamics;
 }
 
-function pairUp(sde: Sde): Map<State, State> {
-  const unpaired = new Set(latticeStates(sde));
-  const pairs = new Map<State, State>();
-  for (const u of unpaired) {
-    const p = [...unpaired].find((other) => other !== u && sde.drift.get(u) === entryOf(other));
-    if (!p || isDriven(sde, u)) continue;
-    pairs.set(u, p);
-    for (const state of [u, p]) unpaired.delete(state);
-  }
-  for (const state of unpaired)
-    throw new Refusal(
-      `it needs pairs with du = p dt, but ${labelOf(state)} is neither a position nor the momentum of one`,
-    );
-  return pairs;
+function momentaOf(sde: Sde): Map<State, State> {
+  latticeStates(sde);
+  const pairs = pairUp(sde, (inverseMass) => inverseMass === ONE);
+  if (Array.isArray(pairs)) return new Map(pairs.map(({ q, p }) => [q, p]));
+  throw new Refusal(
+    `it needs pairs with du = p dt, but ${labelOf(pairs)} is neither a position nor the momentum of one`,
+  );
 }
 
 function latticeStates({ model: { states } }: Sde): readonly State[] {

@@ -18,7 +18,7 @@ import { numberOption } from '../../generator/scheme/options.js';
 import type { Orders, StepContext } from '../../generator/scheme/scheme.js';
 import type { Flow } from '../splitting/flows.js';
 import type { Dynamics } from './dynamics.js';
-import { total, type Target } from './target.js';
+import { type Target } from './target.js';
 
 /** A sampler is exact in law once it has settled, and promises nothing of its paths. */
 export const NO_ORDERS: Orders = { strong: null, weak: null };
@@ -60,7 +60,7 @@ export function metropolisTest(
 
 /** |a|² − |b|², summed term by term. */
 export const gainInSquares = (slots: readonly Slot[], a: Vector, b: Vector): Expr =>
-  total(Vector.over(slots, (slot) => sub(pow(a.get(slot), 2), pow(b.get(slot), 2))));
+  Vector.over(slots, (slot) => sub(pow(a.get(slot), 2), pow(b.get(slot), 2))).total;
 
 /** A reversible flow that keeps volume, made to keep the target. A rejection flips the momenta. */
 export const metropolized =

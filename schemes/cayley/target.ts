@@ -1,15 +1,5 @@
 /** The density exp(−(E(u) + |p|²/2)/τ) that the equations leave invariant. */
-import {
-  add,
-  addAll,
-  div,
-  eq,
-  lift,
-  mul,
-  pow,
-  select,
-  sub,
-} from '../../generator/algebra/arithmetic.js';
+import { add, div, eq, lift, mul, pow, select, sub } from '../../generator/algebra/arithmetic.js';
 import { along } from '../../generator/algebra/derivative.js';
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import {
@@ -24,7 +14,6 @@ import {
   type Expr,
   type Index,
 } from '../../generator/algebra/expr.js';
-import { sumOver } from '../../generator/algebra/indexing.js';
 import type { Verdict } from '../../generator/algebra/zero.js';
 import { range } from '../../generator/collections.js';
 import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
@@ -41,10 +30,6 @@ export interface Target {
   readonly energy: (x: Vector) => Expr;
   readonly temperature: Expr;
 }
-
-/** The sum over all states and sites. */
-export const total = (v: Vector): Expr =>
-  addAll(v.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)));
 
 /** `temperature` is the user's, for a model without noise. */
 export function targetOf(
@@ -84,7 +69,7 @@ function temperatureOfNoise({ sde, structure }: StepContext<unknown>, dynamics: 
     dynamics.momenta.size > 0 ? dynamics.friction : Vector.over(dynamics.positions, () => ONE);
   for (const [p] of heating.entries.filter(([driven]) => friction.get(driven) === ZERO))
     throw new Refusal(`${labelOf(p)} has noise and no friction, so there is no density to sample`);
-  const tau = div(total(heating), total(friction));
+  const tau = div(heating.total, friction.total);
   const odd = firstNonzero(structure, heating.minus(friction.times(tau)));
   if (odd)
     throw new Refusal(
@@ -110,7 +95,7 @@ function energyOf(
     .plus(force.fromEnds)
     .map((f, u) => mul(f, entryOf(u)));
   const faults: Slot[] = [];
-  for (const energy of [U, sub(U, total(work))]) {
+  for (const energy of [U, sub(U, work.total)]) {
     const fault = firstNonzero(
       structure,
       Vector.over(positions, (u) => add(dynamics.force.get(u), slope(energy, u))),

@@ -14,7 +14,7 @@ import { entryOf, type Slot } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import type { StepContext } from '../../generator/scheme/scheme.js';
-import { movingStates, total, type Invariant } from './declared.js';
+import { movingStates, type Invariant } from './declared.js';
 
 /** Rounding in a long sum can exceed its estimate, so a search that stalls this near has arrived. */
 const STALLED = 1024;
@@ -56,7 +56,7 @@ export class Approach {
     this.gradients = invariants.map(({ gradient }) => gradient.map(this.here));
     const count = model.states.reduce((sum, { index }) => sum + (index?.length ?? 1), 0);
     this.roundings = this.gradients.map((n, j) => {
-      const ofState = total(n.map((slope, slot) => abs(mul(slope, this.y.get(slot)))));
+      const ofState = n.map((slope, slot) => abs(mul(slope, this.y.get(slot)))).total;
       return mul(Number.EPSILON * Math.sqrt(count), add(bulk(this.residuals[j]), ofState));
     });
   }

@@ -23,7 +23,6 @@ import { solve } from '../../generator/kernel/routines/solve.js';
 import type { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { unless, type Approach } from './approach.js';
-import { inner } from './declared.js';
 
 /** Searches on a sum of squares are steepest descent, which is slow where gradients are nearly parallel. */
 const MOST_SEARCHES = 1000;
@@ -40,7 +39,7 @@ export function quadraticRoot(path: Approach, sde: Sde): void {
   const n = k.stage('n', 'The gradient', path.gradients[0]);
   const dI = k.let('dI', path.residuals[0]);
   const A = path.here(div(alongTwice(path.invariants[0].value, sde.direction(n)), 2));
-  const B = k.let('B', inner(n, n));
+  const B = k.let('B', n.dot(n));
   const mu = div(mul(-2, dI), add(B, sqrt(sub(pow(B, 2), mul(4, A, dI)))));
   path.move(n.times(k.let('mu', select(eq(dI, 0), 0, mu))));
 }
@@ -54,7 +53,7 @@ export function lineSearch(path: Approach): void {
   const several = residuals.length > 1;
   const weighted = (n: Vector, j: number): Vector => n.times(k.let('r', residuals[j]));
   const n = k.stage('n', 'The line', several ? Vector.sum(gradients.map(weighted)) : gradients[0]);
-  const slopes = gradients.map((gradient) => inner(gradient, n));
+  const slopes = gradients.map((gradient) => gradient.dot(n));
   const descends = (slack: Operand): Expr =>
     unless(le(abs(dot(residuals, slopes)), mul(slack, dot(roundings, slopes.map(abs)))));
   path.iterate(several ? descends : path.isOff, () => {
@@ -86,7 +85,7 @@ export function projection(path: Approach): void {
   const { k } = path;
   path.iterate(path.isOff, () => {
     const G = path.gradients.map((n) => k.stage('n', 'A gradient', n));
-    const gram = G.map((u) => G.map((v) => k.let('gram', inner(u, v))));
+    const gram = G.map((u) => G.map((v) => k.let('gram', u.dot(v))));
     const residuals = path.residuals.map((r) => k.let('r', r));
     path.move(Vector.sum(solve(k, gram, residuals).map((lambda, j) => G[j].times(-1, lambda))));
   });

@@ -1,8 +1,7 @@
 /** A model's invariants, as the schemes that keep them see them. */
-import { addAll, eq, mul, select } from '../../generator/algebra/arithmetic.js';
+import { eq, select } from '../../generator/algebra/arithmetic.js';
 import { along } from '../../generator/algebra/derivative.js';
 import { ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
-import { sumOver } from '../../generator/algebra/indexing.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import type { Model, State } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -54,10 +53,3 @@ export function invariantsOf(
     return { name, value, gradient };
   });
 }
-
-/** The sum of all components, over every position of an array. */
-export const total = (v: Vector): Expr =>
-  addAll(v.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)));
-
-export const inner = (u: Vector, v: Vector): Expr =>
-  total(u.map((value, slot) => mul(value, v.get(slot))));

@@ -6,7 +6,7 @@ import type { Vector } from '../../generator/model/vector.js';
 import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';
 import { solveStages } from '../implicit.js';
 import { Space } from '../space.js';
-import { inner, invariantsOf, invariantsOption } from './declared.js';
+import { invariantsOf, invariantsOption } from './declared.js';
 
 /** The Jacobian of the step is dense. */
 const MOST_STATES = 12;
@@ -50,12 +50,12 @@ export const discreteGradient = defineScheme({
     const equation = (z: Vector): Vector => {
       const D = z.minus(x);
       const [v, n] = [increment, gradient].map(sde.at(x.plus(z).times(0.5), add(t, div(h, 2))));
-      const defect = sub(sub(replacing(states, z)(I), I), inner(n, D));
+      const defect = sub(sub(replacing(states, z)(I), I), n.dot(D));
       // Over a tiny step the defect is rounding error, which must not be divided by |D|².
       const negligible = le(abs(defect), mul(4 * Number.EPSILON, bulk(defect)));
-      const q = n.plus(D.times(select(negligible, 0, div(defect, inner(D, D)))));
-      const scale = select(eq(inner(n, n), 0), 0, div(1, inner(n, n)));
-      const turn = v.times(inner(n, q.minus(n))).minus(n.times(inner(v, q)));
+      const q = n.plus(D.times(select(negligible, 0, div(defect, D.dot(D)))));
+      const scale = select(eq(n.dot(n), 0), 0, div(1, n.dot(n)));
+      const turn = v.times(n.dot(q.minus(n))).minus(n.times(v.dot(q)));
       return x.plus(v, turn.times(scale));
     };
     return solveStages(context, [x.plus(increment)], ([z]) => [equation(z)])[0];

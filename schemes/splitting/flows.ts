@@ -1,10 +1,11 @@
 /** Splitting: a step is a composition of flows, each of which solves part of the equation. */
-import { add, call, div, eq, mul, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import { add, div, mul, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { HALF, hasRole, type Expr } from '../../generator/algebra/expr.js';
 import { entryOf, type Slot } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import type { StepContext } from '../../generator/scheme/scheme.js';
+import { decay } from '../noise/filtered.js';
 import { spaceTimeArea } from '../noise/space-time.js';
 
 /** Moves the state `x` from the time `t` over `h`. Calling it writes its statements. */
@@ -65,12 +66,6 @@ export function kicks(
   return sde.noiseTerm.map(replacing(sde.wieners, increments));
 }
 
-/** (1 − e^−z)/z. The hyperbolic tangent keeps its digits for small z. */
-export function meanDecay(z: Expr): Expr {
-  const half = call('tanh', div(z, 2));
-  return select(eq(z, 0), 1, div(mul(2, half), mul(z, add(1, half))));
-}
-
 /**
  * dx = −γ x dt + b dW on the states that have a `friction` γ or a `kick` b dW, both read at mid-step.
  * It is exact in law if they depend on no state that it moves, and states that share a noise share γ.
@@ -87,8 +82,8 @@ export const ornsteinUhlenbeck =
         hasRole(factor, 'index') ? k.store(name, factor, slot.index) : factor;
       const z = mul(rates.get(slot), h);
       return sub(
-        mul(kept('gain', sqrt(meanDecay(mul(2, z)))), push.get(slot)),
-        mul(kept('loss', mul(z, meanDecay(z))), x.get(slot)),
+        mul(kept('gain', sqrt(decay(mul(2, z)).phi1)), push.get(slot)),
+        mul(kept('loss', mul(z, decay(z).phi1)), x.get(slot)),
       );
     };
     return moved(context, 'thermostat', x, Vector.over(sde.model.states, change));

@@ -3,7 +3,7 @@ import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import { readPlainVariances } from '../studies/antithetic.js';
-import { knownMeans, readControls, type KnownMeans } from '../studies/controls.js';
+import { knownMeans, applyControls, type KnownMeans } from '../studies/controls.js';
 import { readSensitivities } from '../studies/sensitivity.js';
 import { atEachTime } from '../studies/snapshots.js';
 import type { Multilevel } from './multilevel/summary.js';
@@ -131,7 +131,7 @@ function readEstimates(
     result = atEachTime(
       { ...result, controls: controls.means.map(([name]) => name) },
       (snapshot, t) => ({
-        observables: readControls(
+        observables: applyControls(
           snapshot,
           new Map(controls.means.map(([name, means]) => [name, means.at(rowAt(t))!])),
           raw.paths - raw.failedPaths,

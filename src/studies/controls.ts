@@ -45,7 +45,7 @@ const LEAST_PATHS = 30;
 const SURPRISE = 5;
 
 /** Sweeps out one control after another, which is least squares. `warn` hears of a mean that does not look true. */
-export function readControls(
+export function applyControls(
   { observables, covariance }: Snapshot,
   known: ReadonlyMap<string, number>,
   paths: number,

@@ -17,7 +17,7 @@ import { labelOf, type Model } from '../../generator/model/model.js';
 import { Sde } from '../../generator/model/sde.js';
 import type { Law, ModelSpec } from '../../generator/model/spec.js';
 import { Structure } from '../../generator/model/structure.js';
-import { tidied } from '../../generator/model/tidy.js';
+import { readable } from '../../generator/model/readable.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import { MODIFICATIONS } from '../../schemes/tracer/modified.js';
@@ -63,7 +63,7 @@ export function modifiedEquation(
   const h = variable(fresh('h'), 'parameter');
   const byState = <T>(write: (state: Model['states'][number]) => T): Record<string, T> =>
     Object.fromEntries(model.states.map((state) => [labelOf(state), write(state)]));
-  const corrected = (f: Expr, f1: Expr): Expr => add(f, mul(h, tidied(f1)));
+  const corrected = (f: Expr, f1: Expr): Expr => add(f, mul(h, readable(f1)));
 
   return {
     name: `${model.name}-modified`,

@@ -310,6 +310,7 @@ describe('adaptive steps', () => {
   test.each([
     ['gbm', 'euler-maruyama', /need strong order 1.*\nThese do: heun, milstein/],
     ['heston', 'milstein', /Lévy area .* cannot be divided/],
+    ['kubo', 'colored-exponential', /cannot be divided/],
     ['gbm', 'two-step-milstein', /carries values/],
     ['merton', 'milstein', /both to the error and to jumps/],
   ])('%s with %s is refused', (model, scheme, message) =>
