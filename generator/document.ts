@@ -1,16 +1,7 @@
 /** A YAML or JSON file, or the same thing as an object, in which every entry knows its place. */
-import {
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  type Document,
-  type YAMLError,
-} from 'yaml';
 import { ExpressionError } from './algebra/tokens.js';
 import { InputError, suggest, type Place } from './errors.js';
+import { LIMITS, TooLarge, withinLimit } from './limits.js';
 
 /** Scalars stay text, so that digits are exact and no name is retyped as a boolean or null. */
 export type Data = string | Data[] | { [key: string]: Data };
@@ -36,6 +27,11 @@ export class Entry {
     return this.content === '';
   }
 
+  /** `null` is a name like any other, except where only a list or a map can stand. */
+  private get isEmpty(): boolean {
+    return this.isBlank || this.content === 'null' || this.content === '~';
+  }
+
   text(): string {
     if (this.isBlank) this.fail('the value is missing', 'Write one after the colon.');
     if (typeof this.content === 'string') return this.content;
@@ -44,12 +40,12 @@ export class Entry {
   }
 
   list(): readonly Entry[] {
-    if (this.isBlank) return [];
+    if (this.isEmpty) return [];
     return this.isList ? (this.content as Entry[]) : this.fail('expected a list', 'Write [a, b].');
   }
 
   map(): ReadonlyMap<string, Entry> {
-    if (this.isBlank) return new Map();
+    if (this.isEmpty) return new Map();
     if (!this.isMap) this.fail('expected a map', 'Write { name: value }, with a space after ":".');
     return this.content as Map<string, Entry>;
   }
@@ -60,7 +56,8 @@ export class Entry {
       if (!keys.includes(key as K))
         entry.failAtKey(`unknown key "${key}"`, suggest(key, keys, 'Keys'));
     }
-    return Object.fromEntries(this.map()) as Partial<Record<K, Entry>>;
+    // Without a prototype, so that a key such as "constructor" is absent unless it was given.
+    return Object.setPrototypeOf(Object.fromEntries(this.map()), null) as Partial<Record<K, Entry>>;
   }
 
   /** One of `choices`, whatever its case and accents. */
@@ -75,6 +72,8 @@ export class Entry {
     try {
       return reader(this.text().slice(offset));
     } catch (error) {
+      if (error instanceof TooLarge && error.place.path === undefined)
+        throw new TooLarge(error.reason, error.hint, this.place);
       if (!(error instanceof ExpressionError)) throw error;
       const { column, source } = this.place;
       const start = column === undefined ? -1 : source!.indexOf(this.text(), column - 1);
@@ -105,34 +104,24 @@ export class Entry {
   }
 }
 
-const DEEPEST_NESTING = 32;
-const MOST_ENTRIES = 2_000_000;
-
-const childPath = (path: string, key: string): string => (path ? `${path}.${key}` : key);
-
-/** Aliases and cycles let a small input stand for a huge tree; this counts as the tree is built. */
-function sizeGuard(): (depth: number, place: Place) => void {
-  let entries = 0;
-  return (depth, place) => {
-    if (depth > DEEPEST_NESTING)
-      throw new InputError(`nested more than ${DEEPEST_NESTING} deep`, undefined, place);
-    if (++entries > MOST_ENTRIES)
-      throw new InputError(`more than ${MOST_ENTRIES} entries`, undefined, place);
-  };
-}
+export const childPath = (path: string, key: string): string => (path ? `${path}.${key}` : key);
 
 export function documentFromObject(root: unknown, rootPath = ''): Entry {
-  const guard = sizeGuard();
-  const convert = (value: unknown, path: string, depth: number): Entry => {
-    guard(depth, { path });
+  const isList = (value: unknown): value is ArrayLike<unknown> =>
+    Array.isArray(value) || value instanceof Float64Array;
+  const size = treeSize(root, { path: rootPath }, (value) => {
+    if (typeof value !== 'object' || value === null) return [];
+    return isList(value) ? value : Object.values(value);
+  });
+  withinLimit('objectEntries', size, 'this has', { path: rootPath });
+
+  const convert = (value: unknown, path: string): Entry => {
     if (value === null || value === undefined) return new Entry('', { path });
     if (['string', 'number', 'boolean'].includes(typeof value)) {
       return new Entry(`${value as string}`.normalize(), { path });
     }
-    if (Array.isArray(value) || value instanceof Float64Array) {
-      const items = Array.from(value as unknown[], (item, i) =>
-        convert(item, `${path}[${i}]`, depth + 1),
-      );
+    if (isList(value)) {
+      const items = Array.from(value, (item, i) => convert(item, `${path}[${i}]`));
       return new Entry(items, { path });
     }
     if (typeof value !== 'object' || value instanceof Map) {
@@ -142,97 +131,47 @@ export function documentFromObject(root: unknown, rootPath = ''): Entry {
         { path },
       );
     }
-    const entries = Object.entries(value)
-      .filter(([, item]) => item !== undefined)
-      .map(
-        ([key, item]) => [key.normalize(), convert(item, childPath(path, key), depth + 1)] as const,
-      );
-    return new Entry(new Map(entries), { path });
-  };
-  return convert(root, rootPath, 0);
-}
-
-export function documentFromText(raw: string, file?: string): Entry {
-  const text = raw
-    .replace(/^\uFEFF/, '')
-    .replace(/\r\n?/g, '\n')
-    .replace(/[\u00A0\u202F]/g, ' ')
-    .normalize();
-  const lines = text.split('\n');
-  const lineCounter = new LineCounter();
-  const yaml: Document = parseDocument(text, {
-    schema: 'failsafe',
-    lineCounter,
-    uniqueKeys: false,
-    prettyErrors: false,
-  });
-  const placeAt = (offset: number, path?: string): Place => {
-    const { line, col } = lineCounter.linePos(offset);
-    return { file, line, column: col, source: lines[line - 1] ?? '', path };
-  };
-  const [error] = yaml.errors;
-  if (error) {
-    const place = placeAt(error.pos[0]);
-    throw new InputError(
-      `not valid YAML or JSON: ${error.message}`,
-      syntaxHint(error, place.source!),
-      place,
-    );
-  }
-
-  const guard = sizeGuard();
-  const placeOf = (item: unknown, path: string, fallback: Place): Place => {
-    const start = (item as { range?: number[] } | null)?.range?.[0];
-    return start === undefined ? { ...fallback, path } : placeAt(start, path);
-  };
-  const convert = (item: unknown, path: string, depth: number, keyPlace?: Place): Entry => {
-    const place = placeOf(item, path, keyPlace ?? placeAt(0));
-    guard(depth, place);
-    if (isAlias(item)) {
-      const target = item.resolve(yaml);
-      if (!target)
-        throw new InputError(
-          `"*${item.source}" names no anchor`,
-          'An expression cannot start with "*".',
-          place,
-        );
-      return convert(target, path, depth + 1, keyPlace);
-    }
-    if (isSeq(item)) {
-      const items = item.items.map((inner, i) => convert(inner, `${path}[${i}]`, depth + 1));
-      return new Entry(items, place, keyPlace);
-    }
-    if (!isMap(item))
-      return new Entry(
-        isScalar(item) ? `${(item.value as string | null) ?? ''}` : '',
-        place,
-        keyPlace,
-      );
     const entries = new Map<string, Entry>();
-    for (const { key, value } of item.items) {
-      const name = isScalar(key) ? String(key.value) : '';
-      const at = placeOf(key, path, place);
-      if (!name) throw new InputError('a key must be a name', undefined, at);
-      if (entries.has(name))
-        throw new InputError(`"${name}" is given twice`, 'Keep one of them.', at);
-      if (item.flow && value === null) throw cutAtComma(name, at);
-      entries.set(name, convert(value, childPath(path, name), depth + 1, at));
+    for (const [written, item] of Object.entries(value)) {
+      const key = written.normalize();
+      if (item === undefined) continue;
+      if (entries.has(key)) throw givenTwice(key, { path });
+      entries.set(key, convert(item, childPath(path, key)));
     }
-    return new Entry(entries, place, keyPlace);
+    return new Entry(entries, { path });
   };
-  return convert(yaml.contents, '', 0);
+  return convert(root, rootPath);
 }
 
-function cutAtComma(piece: string, place: Place): InputError {
-  const hint = /^\d+$/.test(piece)
-    ? 'Write decimals with a point, as in 0.5.'
-    : 'Inside { } a comma ends the value: put an expression with commas in quotes. A colon needs a space after it.';
-  return new InputError(`"${piece}" has no value`, hint, place);
-}
+export const givenTwice = (key: string, place: Place): InputError =>
+  new InputError(`"${key}" is given twice`, 'Keep one of them.', place);
 
-function syntaxHint({ code }: YAMLError, line: string): string {
-  if (code === 'TAB_AS_INDENT') return 'Indent with spaces.';
-  if (/\?.*: /.test(line)) return 'Put an expression that holds ": " in quotes.';
-  if (/\{.*\w\[/.test(line)) return 'Inside { }, put a name or expression with [ ] in quotes.';
-  return 'Check the indentation, the brackets and the quotes here.';
+/**
+ * Aliases and shared objects let a small input stand for a huge tree, or an endless one. This adds
+ * up the weights of that tree without building it, and refuses one that is too deep.
+ */
+export function treeSize<T>(
+  root: T,
+  place: Place,
+  childrenOf: (node: T) => ArrayLike<T>,
+  weightOf: (node: T) => number = () => 1,
+): number {
+  const known = new Map<T, { size: number; height: number }>();
+  const measure = (node: T, depth: number): { size: number; height: number } => {
+    const { most, hint } = LIMITS.nesting;
+    let found = known.get(node);
+    if (depth + (found?.height ?? 0) > most)
+      throw new TooLarge(`nested more than ${most} deep`, hint, place);
+    if (found) return found;
+    const children = childrenOf(node);
+    found = { size: weightOf(node), height: 0 };
+    if (children.length > LIMITS.objectEntries.most) return { ...found, size: children.length };
+    for (let i = 0; i < children.length; i++) {
+      const { size, height } = measure(children[i], depth + 1);
+      found = { size: found.size + size, height: Math.max(found.height, height + 1) };
+    }
+    if (children.length > 0) known.set(node, found);
+    return found;
+  };
+  return measure(root, 0).size;
 }

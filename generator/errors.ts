@@ -30,12 +30,17 @@ export function located({ file, line, column, path }: Place, text: string): stri
 /** A hint for a name that is not among `known`: the nearest spelling, or else the list. */
 export function suggest(name: string, known: Iterable<string>, label = 'Known names'): string {
   const candidates = [...known];
-  const cost = (other: string): number =>
-    editDistance(name.toLowerCase(), other.toLowerCase()) + editDistance(name, other) / 100;
-  const [nearest] = candidates.toSorted((a, b) => cost(a) - cost(b));
-  if (nearest === undefined) return `${label}: none.`;
-  if (cost(nearest) < Math.min(name.length, 2 + name.length / 5))
-    return `Did you mean "${nearest}"?`;
+  if (candidates.length === 0) return `${label}: none.`;
+  const twin = candidates.find((other) => other.normalize('NFKC') === name.normalize('NFKC'));
+  if (twin !== undefined && twin !== name)
+    return `Did you mean "${twin}"? It looks alike, but is written with other characters.`;
+  const costs = candidates.map(
+    (other) =>
+      editDistance(name.toLowerCase(), other.toLowerCase()) + editDistance(name, other) / 100,
+  );
+  const least = costs.reduce((a, b) => Math.min(a, b));
+  if (least < Math.min(name.length, 2 + name.length / 5))
+    return `Did you mean "${candidates[costs.indexOf(least)]}"?`;
   return `${label}: ${candidates.slice(0, 24).join(', ')}${candidates.length > 24 ? ', ...' : '.'}`;
 }
 

@@ -1,27 +1,40 @@
 /** All reading and writing of users' files. */
+import { randomUUID } from 'node:crypto';
 import {
+  accessSync,
   closeSync,
+  constants,
+  fchmodSync,
+  fstatSync,
   fsyncSync,
   openSync,
   readFileSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
+  type Stats,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../generator/errors.js';
+import { withinLimit } from '../generator/limits.js';
+import { decode } from './encoding.js';
 
 const CAUSES: Readonly<Record<string, [reason: string, hint: string]>> = {
   ENOENT: ['no such file or folder', 'Check the path.'],
   ENOTDIR: ['a part of the path is not a folder', 'Check the path.'],
   EISDIR: ['it is a folder', 'Name a file.'],
   EACCES: ['permission denied', 'Check the permissions, or choose another place.'],
+  EROFS: ['the disk is read-only', 'Choose another place.'],
+  EDQUOT: ['your disk quota is used up', 'Free some space, or choose another place.'],
+  EFBIG: ['the file is larger than the system allows', 'Write less, or see ulimit -f.'],
   ENOSPC: ['the disk is full', 'Free some space, or choose another place.'],
 };
 
-function attempt<T>(verb: string, file: string, action: () => T): T {
+/** Runs `action`, and reports a fault of the file system as one of the input. */
+export function attempt<T>(verb: string, file: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -32,47 +45,84 @@ function attempt<T>(verb: string, file: string, action: () => T): T {
   }
 }
 
-export function readText(file: string): string {
-  const bytes = attempt('read', file, () => readFileSync(file));
-  const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
-  const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
+export function readText(file: string, limit: 'document' | 'table' | 'file' = 'file'): string {
+  const descriptor = attempt('read', file, () => openSync(file, 'r'));
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new InputError(`it is not valid ${encoding.toUpperCase()} text`, 'Save it as UTF-8.', {
-      file,
-    });
+    withinLimit(limit, fstatSync(descriptor).size, 'the file has', { file });
+    // A pipe has no size, and may have no end.
+    const pieces: Buffer[] = [];
+    const buffer = Buffer.allocUnsafe(2 ** 16);
+    for (let total = 0; ;) {
+      const length = attempt('read', file, () => readSync(descriptor, buffer));
+      if (length === 0) return decode(Buffer.concat(pieces), file);
+      withinLimit(limit, (total += length), 'the file has at least', { file });
+      pieces.push(Buffer.from(buffer.subarray(0, length)));
+    }
+  } finally {
+    closeSync(descriptor);
   }
 }
 
-/** A file that replaces its target only on `commit`, so that a failure leaves the old one whole. */
+/** What a write to `file` would destroy: nothing, if it is absent, a pipe or a device. */
+export function presentContent(file: string): string {
+  if (!inspect(file)?.isFile()) return '';
+  return attempt('read', file, () => readFileSync(file, 'utf8'))
+    .replace(/^\uFEFF/, '')
+    .replaceAll('\r\n', '\n');
+}
+
+const inspect = (file: string): Stats | undefined =>
+  attempt('write', file, () => statSync(file, { throwIfNoEntry: false }));
+
+const isSameFile = (a?: Stats, b?: Stats): boolean =>
+  !!a && !!b && a.ino === b.ino && a.dev === b.dev;
+
+const STANDARD_OUTPUT = 1;
+
+/**
+ * A file that replaces its target only on `commit`, so that a failure leaves the old one whole. The
+ * draft appears with the first `write`: a process that is killed before that leaves nothing behind.
+ */
 export class AtomicFile {
   private descriptor?: number;
   private readonly target: string;
+  private readonly mode?: number;
   /** Absent for a pipe or a device, which is written directly. */
   private readonly draft?: string;
 
   constructor(private readonly file: string) {
-    const existing = attempt('write', file, () => statSync(file, { throwIfNoEntry: false }));
+    if (file === '') throw new InputError('the name of the output file is empty', 'Give one.');
+    const existing = inspect(file);
     this.target = existing?.isFile() ? realpathSync(file) : file;
-    if (!existing || existing.isFile()) {
-      const unique = Math.random().toString(36).slice(2);
-      this.draft = join(dirname(this.target), `.${basename(this.target)}.${unique}.tmp`);
+    if (
+      existing?.isFile() &&
+      file.startsWith('/dev/') &&
+      isSameFile(existing, fstatSync(STANDARD_OUTPUT))
+    ) {
+      this.descriptor = STANDARD_OUTPUT;
+    } else if (existing && !existing.isFile()) {
+      this.descriptor = attempt('write', file, () => openSync(file, 'w'));
+    } else {
+      // A rename would replace a read-only file too.
+      if (existing) attempt('write', file, () => accessSync(file, constants.W_OK));
+      this.mode = existing?.mode;
+      this.draft = join(dirname(this.target), `.itogen-${randomUUID()}.tmp`);
+      const folder = file.endsWith(sep) ? file : dirname(this.target);
+      attempt('write', file, () => accessSync(folder, constants.W_OK));
     }
-    this.descriptor = attempt('write', file, () =>
-      openSync(this.draft ?? file, this.draft ? 'wx' : 'w', existing?.mode),
-    );
   }
 
   write(text: string): void {
-    attempt('write', this.file, () => writeFileSync(this.descriptor!, text));
+    attempt('write', this.file, () => writeFileSync(this.open(), text));
   }
 
   commit(): void {
     const { draft } = this;
-    if (draft) attempt('write', this.file, () => fsyncSync(this.descriptor!));
-    this.close();
-    if (draft) attempt('write', this.file, () => renameSync(draft, this.target));
+    attempt('write', this.file, () => {
+      if (draft) fsyncSync(this.open());
+      this.close();
+      if (draft) renameSync(draft, this.target);
+    });
   }
 
   /** Harmless after `commit`. */
@@ -81,23 +131,45 @@ export class AtomicFile {
     if (this.draft) rmSync(this.draft, { force: true });
   }
 
+  private open(): number {
+    if (this.descriptor !== undefined) return this.descriptor;
+    this.descriptor = openSync(this.draft!, 'wx', this.mode);
+    if (this.mode !== undefined && fstatSync(this.descriptor).mode !== this.mode)
+      fchmodSync(this.descriptor, this.mode);
+    return this.descriptor;
+  }
+
   private close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    const { descriptor = STANDARD_OUTPUT } = this;
     this.descriptor = undefined;
+    if (descriptor !== STANDARD_OUTPUT) closeSync(descriptor);
   }
 }
 
-/** Opens `file` before `produce` runs, so that a bad path is found before the work and not after. */
+/** Node's stream for a file would drop the end of a write that fills the disk, and report nothing. */
+export function writeStandardOutput(text: string): void {
+  if (!fstatSync(STANDARD_OUTPUT).isFile()) return void process.stdout.write(text);
+  attempt('write', 'standard output', () => writeFileSync(STANDARD_OUTPUT, text));
+}
+
+const beingWritten = new Set<string>();
+
+/** Checks `file` before `produce` runs, so that a bad path is found before the work and not after. */
 export async function writing<T>(
   file: string,
   produce: (output: AtomicFile) => Promise<T>,
 ): Promise<T> {
+  const path = resolve(file);
+  if (beingWritten.has(path))
+    throw new InputError('two outputs would go to this file', 'Give each its own.', { file });
   const output = new AtomicFile(file);
+  beingWritten.add(path);
   try {
     const result = await produce(output);
     output.commit();
     return result;
   } finally {
+    beingWritten.delete(path);
     output.discard();
   }
 }
@@ -114,10 +186,8 @@ export function writeAtomically(file: string, text: string): void {
 
 /** Refuses to put a result in the place of the input that it came from. */
 export function protectInput(input: string | undefined, output: string): void {
-  const [a, b] = [input, output].map(
-    (file) => file && attempt('write', file, () => statSync(file, { throwIfNoEntry: false })),
-  );
-  if (a && b && a.ino === b.ino && a.dev === b.dev) {
+  const existing = inspect(output);
+  if (input && existing?.isFile() && isSameFile(inspect(input), existing)) {
     throw new InputError('this would overwrite the model', 'Choose another name.', {
       file: output,
     });

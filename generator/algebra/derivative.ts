@@ -1,4 +1,5 @@
 import { memoize } from '../collections.js';
+import { LIMITS, withinLimit } from '../limits.js';
 import {
   add,
   addAll,
@@ -17,6 +18,7 @@ import {
 import {
   fraction,
   integerValue,
+  nodesOf,
   ONE,
   PI,
   traversal,
@@ -101,8 +103,24 @@ const partialWithRespectTo = memoize((leaf: Expr) =>
   }),
 );
 
+/** The operations that the rule for one node writes. The product rule repeats every factor. */
+const ownCost = ({ op, args }: Expr): number => (op === 'mul' ? args.length ** 2 : args.length);
+
+/** Counts a shared node at each use, which is quick and never too little. */
+const costBound = traversal<number>((expr, recur) =>
+  expr.args.reduce((total, arg) => total + recur(arg), ownCost(expr)),
+);
+
+const cost = memoize((expr: Expr) =>
+  nodesOf([expr]).reduce((total, part) => total + ownCost(part), 0),
+);
+
 /** The derivative with respect to one leaf, the others held fixed. */
-export const partial = (expr: Expr, leaf: Expr): Expr => partialWithRespectTo(leaf)(expr);
+export function partial(expr: Expr, leaf: Expr): Expr {
+  if (costBound(expr) > LIMITS.derivative.most)
+    withinLimit('derivative', cost(expr), 'one derivative would take about');
+  return partialWithRespectTo(leaf)(expr);
+}
 
 /** How fast each variable moves; `position` is given for an element of an array. */
 export type Direction = (variable: Variable, position?: Expr) => Expr;

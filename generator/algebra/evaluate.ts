@@ -1,5 +1,6 @@
+import { withinLimit } from '../limits.js';
 import { ERF_ARGUMENT, erfFormula } from './erf.js';
-import { freeVariables, traversal, type Expr, type Index, type Variable } from './expr.js';
+import { freeVariables, nodesOf, traversal, type Expr, type Index, type Variable } from './expr.js';
 
 /** The value of a variable, or of an array's entry at `position`. */
 export type Valuation = (variable: Variable, position?: number) => number;
@@ -21,12 +22,23 @@ export function evaluator(
       if (expr.op === 'element') return lookUp(a as Variable, value(b));
       if (expr.op === 'select') return value(a) ? value(b) : value(c);
       if (expr.op !== 'sum') return round(apply(expr, expr.args.map(value)), expr);
+      if (!outer) withinLimit('terms', termsIn(expr), 'a sum that is needed before the run has');
       let total = 0;
       for (let i = 0; i < (a as Index).length; i++) total += within(value, a as Index, i)(b);
       return round(total, expr);
     });
   return within();
 }
+
+/** How many terms the longest nest of sums has. An inner sum that is the same in each is added once. */
+const termsIn = traversal<number>((expr, recur) => {
+  if (expr.op !== 'sum') return expr.args.reduce((most, arg) => Math.max(most, recur(arg)), 1);
+  const k = expr.args[0] as Index;
+  return nodesOf([expr.args[1]])
+    .filter(({ op }) => op === 'sum')
+    .map((inner) => recur(inner) * (freeVariables(inner).has(k) ? k.length : 1))
+    .reduce((most, terms) => Math.max(most, terms), k.length);
+});
 
 function apply(expr: Expr, args: number[]): number {
   const [a, b] = args;

@@ -5,13 +5,13 @@ import { mapSum, rebuild } from './indexing.js';
 /** Expansion can be exponential. Past this many products the zero test samples instead. */
 const BUDGET = 20_000;
 
-class TooLarge extends Error {}
+class OverBudget extends Error {}
 
 /** Multiplies out, in exact arithmetic, so that like terms meet. Undefined if it grows too large. */
 export function expand(root: Expr): Expr | undefined {
   let work = 0;
   const distribute = (a: Expr, b: Expr): Expr => {
-    if ((work += termsOf(a).length * termsOf(b).length) > BUDGET) throw new TooLarge();
+    if ((work += termsOf(a).length * termsOf(b).length) > BUDGET) throw new OverBudget();
     return addAll(termsOf(a).flatMap((x) => termsOf(b).map((y) => settle(mul(x, y)))));
   };
   // Powers merge as they multiply, and sqrt(1 + x) * sqrt(1 + x) is a sum again.
@@ -36,7 +36,7 @@ export function expand(root: Expr): Expr | undefined {
   try {
     return visit(root);
   } catch (error) {
-    if (error instanceof TooLarge) return undefined;
+    if (error instanceof OverBudget) return undefined;
     throw error;
   }
 }

@@ -3,6 +3,7 @@
  * object. `arithmetic.ts` and `indexing.ts` hold the constructors that fold as they build.
  */
 import { cached, memoize } from '../collections.js';
+import { withinLimit } from '../limits.js';
 import type { FunctionName } from './functions.js';
 import { Rational } from './rational.js';
 
@@ -133,12 +134,14 @@ export const table = (name: string, data: number[]): Variable =>
 
 /** A node exactly as given, with no folding. */
 export function node(op: Operator, args: readonly Expr[]): Compound {
+  const depth = 1 + args.reduce((deepest, arg) => Math.max(deepest, arg.depth), 0);
+  withinLimit('depth', depth, 'an expression, or a derivative of it, reaches a depth of');
   return intern(`${op} ${args.map((arg) => arg.id).join()}`, () => ({
     op,
     args,
     id: nextId++,
     rank: args.reduce((rank, arg) => Math.max(rank, arg.rank), 0),
-    depth: 1 + args.reduce((depth, arg) => Math.max(depth, arg.depth), 0),
+    depth,
     hash: args.reduce((hash, arg) => mix(hash, arg.hash), hashText(op)),
   }));
 }

@@ -1,4 +1,5 @@
-import type { Expr } from './expr.js';
+import { withinLimit } from '../limits.js';
+import { traversal, type Expr } from './expr.js';
 import { Level, Printer, signedOffset, type Notation } from './print.js';
 
 /** The language of model files. */
@@ -71,5 +72,25 @@ const LATEX: Notation = {
   ],
 };
 
-export const toText = (expr: Expr, level?: number): string => new Printer(TEXT).print(expr, level);
-export const toLatex = (expr: Expr): string => new Printer(LATEX).print(expr);
+/** Text repeats each shared node, so it can be exponentially longer than the graph. */
+const symbolsIn = traversal<number>((expr, recur) =>
+  expr.args.reduce((total, arg) => total + recur(arg), 1),
+);
+
+export function requirePrintable(exprs: readonly Expr[]): void {
+  const symbols = exprs.reduce((total, expr) => total + symbolsIn(expr), 0);
+  withinLimit('printed', symbols, 'written out, the formulas have');
+}
+
+function inFull(notation: Notation, expr: Expr): string {
+  requirePrintable([expr]);
+  return new Printer(notation).print(expr);
+}
+
+const ROOM_IN_A_MESSAGE = 1000;
+
+/** For messages and comments: the end of a very long expression is left out. */
+export const toText = (expr: Expr, level?: number): string =>
+  new Printer(TEXT, ROOM_IN_A_MESSAGE).print(expr, level);
+export const toFullText = (expr: Expr): string => inFull(TEXT, expr);
+export const toLatex = (expr: Expr): string => inFull(LATEX, expr);

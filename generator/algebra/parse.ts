@@ -1,10 +1,11 @@
 /** Text to expression, by recursive descent. What reads two ways is refused, not guessed. */
 import { suggest } from '../errors.js';
+import { withinLimit } from '../limits.js';
 import { addAll, call, comparison, mulAll, neg, pow, select, sqrt } from './arithmetic.js';
 import { constant, ZERO, type Comparison, type Expr } from './expr.js';
 import { ARITY, isFunctionName } from './functions.js';
 import { Rational } from './rational.js';
-import { ExpressionError, tokenize, type Token } from './tokens.js';
+import { COMMA_OR_POINT, DECIMAL_POINT, ExpressionError, tokenize, type Token } from './tokens.js';
 
 /** What names mean. Each method throws an `ExpressionError` for a name that it cannot serve. */
 export interface Scope {
@@ -46,12 +47,21 @@ const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
 
 const DEEPEST_NESTING = 200;
 
-export const parse = (text: string, scope: Scope): Expr => new Parser(text, scope).whole();
+/** A scope parses a definition where it is used, so all the parsers at work share one stack. */
+let nesting = 0;
+
+export function parse(text: string, scope: Scope): Expr {
+  const outer = nesting;
+  try {
+    return new Parser(text, scope).whole();
+  } finally {
+    nesting = outer;
+  }
+}
 
 class Parser {
   private readonly tokens: Token[];
   private position = 0;
-  private nesting = 0;
 
   constructor(
     text: string,
@@ -61,10 +71,10 @@ class Parser {
   }
 
   whole(): Expr {
-    const expr = this.conditional();
+    const expr = this.nested(() => this.conditional());
     if (this.next.kind === 'end') return expr;
     const hints: Record<string, string> = {
-      ',': 'Write decimals with a point, as in 0.5.',
+      ',': DECIMAL_POINT,
       ')': 'It closes nothing: remove it, or add the "(".',
     };
     return this.fail(`unexpected "${this.next.text}"`, hints[this.next.text] ?? 'Add an operator.');
@@ -116,12 +126,14 @@ class Parser {
       }
       if (this.accept('*') || this.accept('∘')) factors.push(this.signed());
       else if (this.accept('/')) factors.push(this.power(this.signed(), constant(-1), token));
-      else if (!this.startsFactor()) return factors.length > 1 ? mulAll(factors) : factors[0];
+      else if (!this.startsFactor()) break;
       else if (divided && !this.scope.isDifferential(token.text)) {
         this.fail('a product after "/" reads two ways', 'Write (a/b)*c or a/(b*c).');
       } else factors.push(this.raised());
       divided = token.text === '/';
     }
+    withinLimit('factors', factors.length, 'a product has');
+    return factors.length > 1 ? mulAll(factors) : factors[0];
   }
 
   private signed(): Expr {
@@ -132,7 +144,8 @@ class Parser {
   private raised(): Expr {
     let base = this.atom();
     const token = this.next;
-    if (token.kind === 'superscript') base = this.power(base, this.number(this.take()), token);
+    if (token.kind === 'superscript' && !token.spaced)
+      base = this.power(base, this.number(this.take()), token);
     if (!this.accept('^')) return base;
     const exponent = this.nested(() => this.signed());
     if (this.startsFactor() && !this.next.spaced) {
@@ -198,12 +211,19 @@ class Parser {
       this.fail(`unknown function "${name}"`, suggest(name, FUNCTION_NAMES, 'Functions'), token);
     }
     const args = [this.conditional()];
-    while (this.accept(',')) args.push(this.conditional());
+    let doubtful: Token | undefined;
+    while (this.next.text === ',') {
+      if (this.atDecimalComma()) doubtful ??= this.next;
+      this.take();
+      args.push(this.conditional());
+    }
     this.expect(')');
+    const arity = name === 'sqrt' ? 1 : ARITY[name];
+    if (doubtful && args.length > arity)
+      this.fail('this may be a decimal comma', COMMA_OR_POINT, doubtful);
     if ((name === 'min' || name === 'max') && args.length > 2) {
       return args.reduce((a, b) => call(name, a, b));
     }
-    const arity = name === 'sqrt' ? 1 : ARITY[name];
     if (args.length !== arity) {
       const form = `${token.text}(${arity === 1 ? 'x' : 'a, b'})`;
       this.fail(`${token.text} was given ${args.length} argument(s)`, `Write ${form}.`, token);
@@ -234,11 +254,12 @@ class Parser {
   }
 
   private nested(read: () => Expr): Expr {
-    if (++this.nesting > DEEPEST_NESTING) {
-      this.fail(`nested more than ${DEEPEST_NESTING} deep`, 'Name a part under "definitions".');
+    if (nesting++ > DEEPEST_NESTING) {
+      const hint = 'Name parts under "definitions", each before those that use it.';
+      this.fail(`nested more than ${DEEPEST_NESTING} deep`, hint);
     }
     const expr = read();
-    this.nesting--;
+    nesting--;
     return expr;
   }
 
@@ -260,6 +281,14 @@ class Parser {
     return this.next.kind === 'name' || this.next.text === '(';
   }
 
+  private atDecimalComma(): boolean {
+    const [before, comma, after] = this.tokens.slice(this.position - 1, this.position + 2);
+    const isTight = comma.text === ',' && !comma.spaced && !after.spaced;
+    return (
+      isTight && before.kind === 'number' && /^\d+$/.test(before.text) && after.kind === 'number'
+    );
+  }
+
   private take(): Token {
     return this.next.kind === 'end' ? this.next : this.tokens[this.position++];
   }
@@ -273,7 +302,10 @@ class Parser {
   private expect(symbol: string): void {
     if (this.accept(symbol)) return;
     const found = this.next.kind === 'end' ? 'the end' : `"${this.next.text}"`;
-    this.fail(`expected "${symbol}" but found ${found}`, `Add the "${symbol}".`);
+    this.fail(
+      `expected "${symbol}" but found ${found}`,
+      this.atDecimalComma() ? DECIMAL_POINT : `Add the "${symbol}".`,
+    );
   }
 
   private fail(message: string, hint: string, token = this.next): never {

@@ -59,7 +59,11 @@ function readable(value: Rational): [number, number] {
 }
 
 export class Printer {
-  constructor(private readonly notation: Notation) {}
+  /** After `room` nodes, what remains is left out as "…". */
+  constructor(
+    private readonly notation: Notation,
+    private room = Infinity,
+  ) {}
 
   print(expr: Expr, level: number = Level.choice): string {
     return this.atLeast(this.visit(expr), level);
@@ -78,6 +82,7 @@ export class Printer {
   private visit(expr: Expr): Printed {
     const { notation } = this;
     const [a, b, c] = expr.args;
+    if (--this.room < 0 && a) return ['…', Level.atom];
     if (isComparison(expr)) return notation.indicator(this.condition(expr));
     switch (expr.op) {
       case 'variable':

@@ -1,3 +1,7 @@
+import { LIMITS, withinLimit } from '../limits.js';
+
+const LARGEST = 10n ** BigInt(LIMITS.digits.most);
+
 const magnitude = (n: bigint): bigint => (n < 0n ? -n : n);
 const bitLength = (n: bigint): number => magnitude(n).toString(2).length;
 
@@ -19,6 +23,10 @@ export class Rational {
   static of(numerator: bigint | number, denominator: bigint | number = 1n): Rational {
     const [n, d] = [BigInt(numerator), BigInt(denominator)];
     if (d === 0n) throw new RangeError('division by zero');
+    if (magnitude(n) >= LARGEST || magnitude(d) >= LARGEST) {
+      const digits = Math.ceil(Math.max(bitLength(n), bitLength(d)) * Math.log10(2));
+      withinLimit('digits', digits, 'an exact number would have');
+    }
     const divisor = d === 1n ? d : d < 0n ? -gcd(n, d) : gcd(n, d);
     return new Rational(n / divisor, d / divisor);
   }

@@ -1,3 +1,5 @@
+import { withinLimit } from '../limits.js';
+
 export interface Token {
   readonly kind: 'number' | 'name' | 'symbol' | 'superscript' | 'end';
   readonly text: string;
@@ -17,11 +19,21 @@ export class ExpressionError extends Error {
   }
 }
 
+export const DECIMAL_POINT = 'Write decimals with a point, as in 0.5, and thousands with no mark.';
+export const COMMA_OR_POINT = `${DECIMAL_POINT} Between two values, put a space after the comma.`;
+
+/** The minus sign, and the hyphens and dashes that editors put in its place. */
+export const DASHES = '−‐‑‒–—﹣－';
+
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹⁻';
 const SPELLINGS: Readonly<Record<string, string>> = {
   '**': '^',
-  '−': '-',
-  '–': '-',
+  ...Object.fromEntries([...DASHES].map((dash) => [dash, '-'])),
+  '∗': '*',
+  '∙': '*',
+  '÷': '/',
+  '∕': '/',
+  '⁄': '/',
   '·': '*',
   '⋅': '*',
   '×': '*',
@@ -30,15 +42,26 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   '≠': '!=',
 };
 
+const HINTS: Readonly<Record<string, string>> = {
+  '=': 'Write == to compare.',
+  '%': 'Write 5% as 0.05.',
+  '|': 'Write |x| as abs(x).',
+  '√': 'Write sqrt(x).',
+};
+
 // The middle dot may continue a Unicode identifier, but here it multiplies.
 const PATTERNS: readonly [Token['kind'], RegExp][] = [
-  ['number', /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?/y],
+  ['number', new RegExp(`(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+${DASHES}]?\\d+)?`, 'y')],
   ['superscript', /⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+/y],
   ['name', /[\p{ID_Start}_](?:(?!·)[\p{ID_Continue}₀-₉])*/uy],
-  ['symbol', /\*\*|[<>=!]=|[-+*/^()[\],?:<>−–·⋅×≤≥≠∘]/y],
+  [
+    'symbol',
+    new RegExp(`\\*\\*|[<>=!]=|[-+*/^()[\\],?:<>∘${Object.keys(SPELLINGS).join('')}]`, 'y'),
+  ],
 ];
 
 export function tokenize(text: string): Token[] {
+  withinLimit('formula', text.length, 'this formula has');
   const tokens: Token[] = [];
   for (let offset = 0; ;) {
     const start = offset;
@@ -64,11 +87,10 @@ function match(text: string, offset: number): [Token['kind'], string] {
     if (found) return [kind, found[0]];
   }
   const character = String.fromCodePoint(text.codePointAt(offset)!);
+  const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
   throw new ExpressionError(
-    `unexpected character ${JSON.stringify(character)}`,
-    character === '='
-      ? 'Write == to compare.'
-      : 'The operators are + - * / ^, comparisons and ? :.',
+    `unexpected character ${JSON.stringify(character)}${/[!-~]/.test(character) ? '' : ` (U+${code})`}`,
+    HINTS[character] ?? 'The operators are + - * / ^, comparisons and ? :.',
     offset,
   );
 }
@@ -76,6 +98,6 @@ function match(text: string, offset: number): [Token['kind'], string] {
 function spelling(kind: Token['kind'], text: string): string {
   if (kind === 'superscript')
     return [...text].map((c) => '0123456789-'[SUPERSCRIPTS.indexOf(c)]).join('');
-  if (kind === 'number') return text.replace('−', '-');
+  if (kind === 'number') return text.replace(/[^\w.+]/, '-');
   return kind === 'symbol' ? (SPELLINGS[text] ?? text) : text;
 }

@@ -18,6 +18,7 @@ import { ExpressionError, isName } from '../algebra/tokens.js';
 import { cached } from '../collections.js';
 import type { Entry } from '../document.js';
 import { suggest } from '../errors.js';
+import { withinLimit } from '../limits.js';
 import type { Track } from './model.js';
 
 export interface Axis {
@@ -53,12 +54,15 @@ export class Names {
   private readonly meanings = new Map<string, Meaning>();
   private readonly expansions = new Map<string, Expr>();
   private readonly expanding: string[] = [];
+  private arrayValues = 0;
+  private positions = 0;
 
   constructor(private readonly stratonovich: boolean) {}
 
   /** Splits a key such as `x` or `x[i]`. */
   key(key: string, entry: Entry): { name: string; axis?: Axis } {
-    const [, name, indexName] = /^\s*(.*?)\s*(?:\[\s*(.*?)\s*\])?\s*$/su.exec(key)!;
+    const parts = /^([^[]*)\[(.*)\]$/su.exec(key.trim())?.slice(1) ?? [key];
+    const [name, indexName] = parts.map((part) => part.trim());
     if (!isName(name)) {
       entry.failAtKey(
         `${JSON.stringify(name)} is not a name`,
@@ -79,6 +83,8 @@ export class Names {
     if (earlier)
       entry.failAtKey(`"${name}" is already the name of a ${earlier.kind}`, 'Rename one of them.');
     this.meanings.set(name, meaning);
+    if ('variable' in meaning) this.arrayValues += meaning.variable.length ?? 0;
+    withinLimit('arrays', this.arrayValues, `with "${name}" the arrays hold`, entry.place);
   }
 
   meaning(name: string): Meaning | undefined {
@@ -234,6 +240,7 @@ export class Names {
       );
     }
     return cached(this.expansions, `${name} ${subscript?.id}`, () => {
+      if (axis) withinLimit('positions', ++this.positions, 'the definitions reach at least');
       this.expanding.push(name);
       const value = entry.read((text) => parse(text, this.scope('state', bindings)));
       this.expanding.pop();

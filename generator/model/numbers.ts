@@ -21,6 +21,9 @@ const NO_NAMES: Scope = {
 
 /** A finite number, written as a literal or as arithmetic such as `1/252` or `2*pi`. */
 export function readNumber(entry: Entry): number {
+  // A long list is all literals, and needs no expressions.
+  const literal = /^-?[\d.]+(e[-+]?\d\d?)?$/.test(entry.text()) ? Number(entry.text()) : NaN;
+  if (literal !== 0 && Number.isFinite(literal)) return literal;
   const value = evaluator(() => NaN)(entry.read((text) => parse(text, NO_NAMES)));
   return Number.isFinite(value)
     ? value

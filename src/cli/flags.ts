@@ -22,7 +22,8 @@ export function assignments<T>(
   read: (text: string) => T,
 ): (text: string, earlier?: Record<string, T>) => Record<string, T> {
   return (text, earlier = {}) => {
-    const [, name, value] = /^\s*([^=]+?)\s*=(?!=)(.*)$/s.exec(text) ?? [];
+    const [, written, value] = /^([^=]*)=(?!=)(.*)$/s.exec(text) ?? ['', ''];
+    const name = written.trim().normalize();
     if (!name)
       throw new InputError(`"${text}" is not name=value`, `Write ${flag} name=value.`, {
         path: flag,
@@ -68,7 +69,8 @@ export const onFailureFlag = [
   'report (the default) gives no mean when a path fails; drop leaves the path out',
 ] as const;
 
-export const names = (text: string): string[] => text.split(',').map((name) => name.trim());
+export const names = (text: string): string[] =>
+  text.split(',').map((name) => name.trim().normalize());
 
 export function addOutputTimeFlags(command: Command): Command {
   return command

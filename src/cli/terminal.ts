@@ -2,8 +2,12 @@
 import type { Command } from 'commander';
 import { constants } from 'node:os';
 import { located, type InputError } from '../../generator/errors.js';
+import { writeStandardOutput } from '../files.js';
 
 export const Status = { done: 0, doesNotHold: 1, badInput: 2, internal: 70 } as const;
+
+// With nowhere to report to, as in `2>&1 | head`, the status must still be the command's own.
+process.stderr.on('error', () => {});
 
 export class Interrupted extends Error {
   readonly status: number;
@@ -18,6 +22,10 @@ export class Interrupted extends Error {
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
 
 const QUOTED_WIDTH = 120;
+
+/** A message may quote a value, and a value may be a whole file. */
+const abridged = (text: string): string =>
+  text.length > 1200 ? `${text.slice(0, 600)} … ${text.slice(-400)}` : text;
 
 export function describeError({ reason, hint, place }: InputError, program: Command): string {
   // The library names its options; here they are flags.
@@ -35,7 +43,7 @@ export function describeError({ reason, hint, place }: InputError, program: Comm
       `    ${' '.repeat(place.column! - 1 - start)}^`,
     );
   }
-  return `${printable([...lines, ...(hint ? [hint] : [])].join('\n'))}\n`;
+  return `${printable([...lines, ...(hint ? [hint] : [])].map(abridged).join('\n'))}\n`;
 }
 
 export function warn(warnings: Iterable<string>): void {
@@ -44,7 +52,17 @@ export function warn(warnings: Iterable<string>): void {
 
 /** Prints the result as JSON, or as `text` makes it. */
 export function answer<T>(result: T, json: boolean | undefined, text: (result: T) => string): void {
-  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : printable(text(result))}\n`);
+  writeStandardOutput(`${json ? toJson(result) : printable(text(result))}\n`);
+}
+
+function toJson(result: unknown): string {
+  try {
+    return JSON.stringify(result, null, 2);
+  } catch (error) {
+    // The largest results fit in a string only without their indentation.
+    if (error instanceof RangeError) return JSON.stringify(result);
+    throw error;
+  }
 }
 
 export interface Supervision {
@@ -61,10 +79,19 @@ export async function supervised<T>(
   const interrupt = (signal: NodeJS.Signals): void =>
     controller.abort(new Interrupted(signal, whenInterrupted));
   const signals = ['SIGINT', 'SIGTERM'] as const;
-  for (const signal of signals) process.once(signal, interrupt);
   const bar = new ProgressBar();
   try {
-    return await work({ onProgress: (fraction) => bar.show(fraction), signal: controller.signal });
+    const running = work({
+      onProgress: (fraction) => bar.show(fraction),
+      signal: controller.signal,
+    });
+    // Only now: no handler can run while the model compiles, so there Ctrl-C must end the process.
+    for (const signal of signals) process.once(signal, interrupt);
+    return await running;
+  } catch (error) {
+    // Ctrl-C reaches a C compiler too, whose failure is then no news.
+    controller.signal.throwIfAborted();
+    throw error;
   } finally {
     bar.clear();
     for (const signal of signals) process.off(signal, interrupt);

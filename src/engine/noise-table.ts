@@ -12,9 +12,10 @@ export function readNoiseTable(file: string): NoisePath[] {
   };
   let records: { record: string[]; info: { lines: number } }[] = [];
   try {
-    const text = readText(file);
+    // Excel's "sep=;" line names the delimiter, and is blanked only once that is found.
+    const text = readText(file, 'table').replace(/\r\n?/g, '\n').replace(/[−–]/g, '-');
     const delimiter = /[,;\t]/.exec(text)?.[0] ?? ',';
-    records = parse(text, {
+    records = parse(text.replace(/^sep=.$/im, ''), {
       delimiter,
       info: true,
       trim: true,
@@ -25,14 +26,15 @@ export function readNoiseTable(file: string): NoisePath[] {
     if (!(error instanceof CsvError)) throw error;
     fail(Number(error.lines), error.message, 'Every row needs one cell for each column.');
   }
-  const header = records[0]?.record ?? [];
+  const header = records[0]?.record.map((name) => name.normalize()) ?? [];
   if (!/^path_*$/.test(header[0]) || !/^t_*$/.test(header[1]))
     fail(
       1,
       'the first two columns must be "path" and "t"',
       'Start from a table that "itogen noise" wrote.',
     );
-  const repeated = header.find((name, i) => header.indexOf(name) !== i);
+  const positions = new Map(header.map((name, i) => [name, i]));
+  const repeated = header.find((name, i) => positions.get(name) !== i);
   if (repeated !== undefined)
     fail(1, `the column "${repeated}" is given twice`, 'Keep one of them.');
 
@@ -40,7 +42,7 @@ export function readNoiseTable(file: string): NoisePath[] {
   let current: number | undefined;
   for (const { record, info } of records.slice(1)) {
     const [path, ...row] = record.map((cell, i) =>
-      /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(cell)
+      /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(cell)
         ? Number(cell)
         : fail(
             info.lines,

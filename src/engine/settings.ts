@@ -1,6 +1,7 @@
 /** Run settings: the caller's over the model's own, with faults placed where they were written. */
 import type { Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
+import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import { readNumber } from '../../generator/model/numbers.js';
 import { makePlan, SettingError, SETTINGS, type Plan, type Settings } from '../runtime/plan.js';
@@ -37,13 +38,28 @@ export function resolvePlan(
   );
   const settings = Object.fromEntries(overrides) as Settings;
   try {
-    return makePlan({ ...(model && modelSettings(model)), ...settings }, breaks);
+    const all = { ...(model && modelSettings(model)), ...settings };
+    if (model) requireReportable(model, countOutputTimes(all));
+    return makePlan(all, breaks);
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
     const inFile =
       !model || error.setting in settings ? undefined : modelDefaults(model)[error.setting];
     throw new InputError(error.reason, error.hint, inFile?.place ?? { path: error.setting });
   }
+}
+
+/** Without making them, which takes a second for a million. */
+function countOutputTimes({ saveEvery = 0, ...settings }: Settings): number {
+  const { spans } = makePlan(settings);
+  const length = spans.at(-1)!.end - spans[0].start;
+  return spans.length + (saveEvery > 0 ? Math.floor(length / saveEvery) : 0);
+}
+
+/** Refuses a result with too many means, if each output is reported so many `times`. */
+export function requireReportable(model: Model, times: number): void {
+  const outputs = model.states.filter(({ index }) => !index).length + model.observables.size;
+  withinLimit('estimates', times * outputs, 'the result would have');
 }
 
 /** A misspelt option would otherwise be ignored, and the default used in silence. */

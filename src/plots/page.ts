@@ -13,9 +13,9 @@ export const ACCENT = '#d1571f';
 const [WIDTH, HEIGHT, COLUMNS] = [480, 320, 2];
 
 // eslint-disable-next-line no-control-regex -- XML has no way to write these
-const legal = (markup: string): string => markup.replace(/[\0-\x08\v\f\x0e-\x1f]/g, ' ');
+const ILLEGAL = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g;
 const escape = (value: string): string =>
-  legal(value).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  value.replace(ILLEGAL, ' ').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** Written out here because a DOM serialises as HTML, which is not always well-formed XML. */
 function serialize(node: Node): string {

@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path';
 import { cached } from '../../generator/collections.js';
-import { documentFromObject, documentFromText, type Entry } from '../../generator/document.js';
+import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError } from '../../generator/errors.js';
 import type { OrderTable } from '../../generator/scheme/scheme.js';
 import {
@@ -9,7 +9,7 @@ import {
   type TableauScheme,
 } from '../../schemes/runge-kutta/scheme.js';
 import { readTableau, type Tableau } from '../../schemes/runge-kutta/tableau.js';
-import { readText } from '../files.js';
+import { readDocument } from '../source.js';
 import { Conditions } from './conditions.js';
 
 /** A tableau as an object: the same keys as a tableau file. See docs/verification.md. */
@@ -19,9 +19,7 @@ export interface TableauSpec {
 }
 
 export const openTableau = (source: string | TableauSpec): Entry =>
-  typeof source === 'string'
-    ? documentFromText(readText(source), source)
-    : documentFromObject(source);
+  typeof source === 'string' ? readDocument(source) : documentFromObject(source);
 
 /** A user's tableau as a scheme. Its orders are derived, whatever it claims. */
 export function schemeOfTableau(document: Entry): TableauScheme {

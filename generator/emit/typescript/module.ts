@@ -6,7 +6,7 @@ import {
   VariableDeclarationKind,
   type StatementStructures,
 } from 'ts-morph';
-import { commentLines } from './names.js';
+import { commentLines, inert } from './names.js';
 import type { SolverParts } from './parts.js';
 
 export interface Heading {
@@ -21,7 +21,15 @@ export interface Heading {
 /** The version of the contract between generated solvers and the runtime. */
 const SOLVER_FORMAT = 1;
 
+/** Prettier recurses over the terms of a sum, and overflows the stack at about a thousand. */
+const LONGEST_FORMATTED = 2000;
+
 export async function printModule(parts: SolverParts, heading: Heading): Promise<string> {
+  const longLines: string[] = [];
+  const setAside = (line: string): string =>
+    line.length > LONGEST_FORMATTED && line.endsWith(';')
+      ? `$long(${longLines.push(line) - 1});`
+      : line;
   const constant = (
     name: string,
     type: string,
@@ -68,7 +76,7 @@ export async function printModule(parts: SolverParts, heading: Heading): Promise
         isExported: exported,
         parameters: [...parameters],
         returnType: returns,
-        statements: body.join('\n'),
+        statements: body.map(setAside).join('\n'),
       }),
     ),
     constant('solver', `Solver<${typeArguments.join(', ')}>`, `{\n${members.join(',\n')} }`),
@@ -86,5 +94,6 @@ export async function printModule(parts: SolverParts, heading: Heading): Promise
   const text = [`// ${heading.mark}`, '', '/**', ...header, ' */', '', file.getFullText()].join(
     '\n',
   );
-  return format(text, { parser: 'typescript', singleQuote: true, printWidth: 100 });
+  const code = await format(text, { parser: 'typescript', singleQuote: true, printWidth: 100 });
+  return inert(code.replace(/(?<=^ +)\$long\((\d+)\);$/gm, (_, i: string) => longLines[Number(i)]));
 }

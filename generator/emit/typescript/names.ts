@@ -68,10 +68,21 @@ export const literalKey = (name: string): string =>
 export const member = (object: string, name: string): string =>
   IDENTIFIER.test(name) ? `${object}.${name}` : `${object}[${JSON.stringify(name)}]`;
 
+/**
+ * Escapes what would end a script in a web page, direct a bundler, reorder the code on screen, or not survive a file.
+ * These occur only in strings, where an escape means the same, and in comments.
+ */
+export const inert = (code: string): string =>
+  code.replace(
+    /<(?=\/script|!--)|[#@](?= ?source(?:Mapping)?URL)|(?!\n)[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/giu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
 /** Lines that are safe inside a comment, whatever the user wrote. */
 export const commentLines = (text: string): string[] =>
   text
     .trimEnd()
     .replaceAll('*/', '*\\/')
+    .replaceAll('\t', ' ')
     .replace(/(^|\s)@/g, '$1\\@')
     .split(/\r\n|[\n\r\u2028\u2029]/);

@@ -18,6 +18,7 @@ import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '../../../generator/errors.js';
+import { attempt } from '../../files.js';
 import type { Toolchain } from './toolchain.js';
 
 const FLAGS = [
@@ -35,11 +36,26 @@ const LONG_SOURCE = 200_000;
 const digest = (content: string | Buffer): string =>
   createHash('sha256').update(content).digest('hex').slice(0, 32);
 
+/** Tries the library at once, while `auto` can still fall back on WebAssembly. */
+export async function buildLibrary(source: string, toolchain: Toolchain): Promise<string> {
+  const library = await cachedLibrary(source, toolchain);
+  try {
+    (await import('koffi')).default.load(library);
+    return library;
+  } catch (error) {
+    throw new InputError(
+      `native code cannot be loaded: ${(error as Error).message.split('\n')[0]}`,
+      'Install itogen with its optional dependencies, and set ITOGEN_CACHE to a folder from which code may run; or use the wasm back end.',
+      { path: 'backend' },
+    );
+  }
+}
+
 /**
  * An entry is named `key.checksum.so`. The key covers the source, the flags, the compiler and the
  * processor's instruction sets; the checksum catches damage; a rename makes it appear whole.
  */
-export async function buildLibrary(source: string, toolchain: Toolchain): Promise<string> {
+async function cachedLibrary(source: string, toolchain: Toolchain): Promise<string> {
   const flags = [...toolchain.flags, source.length > LONG_SOURCE ? '-O1' : '-O2', ...FLAGS];
   const key = digest(
     JSON.stringify([source, flags, toolchain.identity, process.platform, process.arch]),
@@ -49,10 +65,10 @@ export async function buildLibrary(source: string, toolchain: Toolchain): Promis
   const hit = entries.find((name) => name.startsWith(key) && isIntact(directory, name));
   if (hit) return join(directory, hit);
 
-  const workshop = mkdtempSync(join(directory, 'build-'));
+  const workshop = attempt('write', directory, () => mkdtempSync(join(directory, 'build-')));
   try {
-    writeFileSync(join(workshop, 'kernel.c'), source);
     const [input, output] = [join(workshop, 'kernel.c'), join(workshop, 'kernel.so')];
+    attempt('write', directory, () => writeFileSync(input, source));
     await promisify(execFile)(toolchain.command, [...flags, '-o', output, input, '-lm']).catch(
       (error: Error & { stderr?: string }) => {
         const complaint = (error.stderr || error.message).trim().split('\n').slice(0, 4).join('\n');
@@ -107,7 +123,9 @@ function cacheDirectory(): string {
     // A read-only home is common on clusters.
   }
   if (!privateCache) {
-    const directory = (privateCache = mkdtempSync(join(tmpdir(), 'itogen-')));
+    const directory = (privateCache = attempt('write', tmpdir(), () =>
+      mkdtempSync(join(tmpdir(), 'itogen-')),
+    ));
     process.on('exit', () => rmSync(directory, { recursive: true, force: true }));
   }
   return privateCache;

@@ -1,0 +1,66 @@
+/** How large an input may be, and what may grow from it. docs/files.md lists these for users. */
+import { InputError, type Place } from './errors.js';
+
+interface Limit {
+  readonly most: number;
+  readonly unit: string;
+  readonly hint: string;
+}
+
+const limit = (most: number, unit: string, hint: string): Limit => ({ most, unit, hint });
+
+const USE_INDICES = 'Write what repeats as an array, with "indices".';
+const LONG_LISTS = 'Write a long list as a formula in its index, or give it to the library.';
+
+export const LIMITS = {
+  document: limit(2e6, 'bytes', LONG_LISTS),
+  /** The YAML parser takes about a second for this many. */
+  entries: limit(120_000, 'entries', LONG_LISTS),
+  separators: limit(250_000, 'lines and punctuation marks', LONG_LISTS),
+  objectEntries: limit(2e6, 'entries', USE_INDICES),
+  nesting: limit(32, 'levels', 'Check the brackets and the indentation.'),
+  table: limit(2e8, 'bytes', 'Split it by path.'),
+  /** A string of V8's holds little more. */
+  file: limit(5e8, 'bytes', 'Check the name.'),
+
+  states: limit(2000, 'states', USE_INDICES),
+  noises: limit(2000, 'noises', USE_INDICES),
+  names: limit(20_000, 'names', USE_INDICES),
+  arrays: limit(2e7, 'values', 'Use fewer arrays, or shorter ones.'),
+  correlated: limit(300, 'noises', 'Write them as sums of fewer, independent factors.'),
+  /** The Cholesky factor of a matrix with parameters is a formula of m^3/6 products. */
+  correlatedByFormula: limit(50, 'noises', 'Write the correlations as numbers.'),
+
+  formula: limit(100_000, 'characters', 'Name its parts under "definitions".'),
+  factors: limit(300, 'factors', 'Write it as the exponential of a sum.'),
+  digits: limit(10_000, 'digits', 'Write it as a rounded decimal.'),
+  /** The passes over an expression recurse, and this leaves them room on Node's stack. */
+  depth: limit(600, 'levels', 'Nest fewer functions and definitions in one another.'),
+  positions: limit(10_000, 'positions', 'Let the definitions reach fewer neighbours.'),
+  derivative: limit(100_000, 'operations', 'Take fewer derivatives, or a scheme that needs none.'),
+  terms: limit(1e7, 'terms', 'Compute it beforehand, and give it as a parameter.'),
+
+  printed: limit(5e6, 'symbols', 'Derive fewer operators, or those of a simpler model.'),
+  estimates: limit(4e6, 'means', 'Ask for fewer output times or observables.'),
+  pathValues: limit(5e7, 'values', 'Ask for fewer output times.'),
+  cells: limit(1e10, 'cells', 'Ask for fewer paths or output times.'),
+} as const;
+
+/** Input past a limit. One that is raised far from the input has no place until an `Entry` gives it one. */
+export class TooLarge extends InputError {}
+
+const grouped = (size: number): string =>
+  size < 1e15 ? String(Math.round(size)).replace(/\B(?=(\d{3})+$)/g, ',') : size.toPrecision(2);
+
+/** Refuses a `size` past the limit. `subject` leads up to the number, as in "the model has". */
+export function withinLimit(
+  name: keyof typeof LIMITS,
+  size: number,
+  subject: string,
+  place?: Place,
+): void {
+  const { most, unit, hint } = LIMITS[name];
+  if (size <= most) return;
+  const reason = `${subject} ${grouped(size)} ${unit}, and the limit is ${grouped(most)}`;
+  throw new TooLarge(reason, hint, place);
+}
