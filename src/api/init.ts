@@ -1,1 +1,62 @@
-export {};
+import { InputError } from '../../generator/errors.js';
+import { rejectUnknown } from '../engine/settings.js';
+import { presentContent, readText, writeAtomically } from '../files.js';
+import { exampleFile } from '../source.js';
+
+export interface InitOptions {
+  /** The name of a bundled example to copy, in place of the starter. */
+  readonly example?: string;
+}
+
+const STARTER = `# A model for itogen. Try "itogen run", "itogen derive" and "itogen schemes" on this file.
+name: starter
+description: An Ornstein–Uhlenbeck process, which relaxes to mu at the rate theta.
+
+calculus: ito # or stratonovich
+
+# Inputs of a run. Change one without editing the file: --set sigma=0.5
+parameters:
+  theta: 2
+  mu: 1
+  sigma: 0.3
+
+# Each state with its initial value: a number, a formula, or a law such as { normal: [0, 1] }.
+state:
+  X: 0
+
+# The Wiener processes. To correlate two, add "correlation: [[1, rho], [rho, 1]]".
+noise: [W]
+
+# One for each state. Every term has dt or the differential of a noise as a factor.
+equations:
+  - dX = theta*(mu - X)*dt + sigma*dW
+
+# Bounds, for a state that must stay within them.
+# domain:
+#   X: [0, .inf]
+
+# A run reports the mean of every state and of these, each with its standard error.
+observables:
+  square: X^2
+  above: X > mu # a comparison is 0 or 1, so its mean is a probability
+
+# Defaults for the flags --t-end, --dt and --paths.
+simulate:
+  tEnd: 1
+  dt: 0.01
+  paths: 10000
+`;
+
+/** Writes a commented model to start from. It never replaces a file. */
+export function init(file = 'model.yaml', options: InitOptions = {}): { readonly file: string } {
+  rejectUnknown(options, ['example']);
+  const text = options.example === undefined ? STARTER : readText(exampleFile(options.example));
+  if (/\.json$/i.test(file))
+    throw new InputError('this writes YAML, which has comments', 'End the name in .yaml.', {
+      file,
+    });
+  if (presentContent(file) !== '')
+    throw new InputError('this file exists, so it is left alone', 'Choose another name.', { file });
+  writeAtomically(file, text);
+  return { file };
+}
