@@ -1,8 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.js'],
+    // Installing needs the registry and a browser, so it has its own command: npm run test:install.
+    include: [mode === 'install' ? 'test/install/*.test.js' : 'test/**/*.test.js'],
+    exclude: mode === 'install' ? [] : ['test/install/**'],
     globalSetup: 'test/support/setup.js',
     testTimeout: 120_000,
     hookTimeout: 120_000,
@@ -10,4 +12,4 @@ export default defineConfig({
     // No test mocks a module, and loading the compiler once a worker saves a fifth of the time.
     isolate: false,
   },
-});
+}));

@@ -1,0 +1,17 @@
+#!/usr/bin/env node
+// This file is not built, so that the command can explain an installation in which the build never ran.
+import { existsSync } from 'node:fs';
+
+const main = new URL('../dist/src/cli/main.js', import.meta.url);
+
+if (existsSync(main)) await import(main.href);
+else {
+  process.stderr
+    .write(`error: this copy of itogen was not built, because npm did not run its "prepare" script.
+Install it from a tarball, which needs no script:
+    git clone URL itogen-source
+    (cd itogen-source && npm run setup && npm pack)
+    npm install ./itogen-source/itogen-*.tgz
+`);
+  process.exitCode = 70;
+}

@@ -1,0 +1,3 @@
+import { gitUrl, install, testProject } from './project.js';
+
+testProject(() => install(gitUrl()));

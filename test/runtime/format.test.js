@@ -1,0 +1,11 @@
+import { expect, test } from 'vitest';
+import { simulate } from '../../src/runtime/index.ts';
+import { expectMean, HESTON_BIAS } from '../support/index.js';
+
+test('a solver of format 1 runs, and checks its parameters', async () => {
+  const { default: solver } = await import('../fixtures/solver-v1.js');
+  expectMean(simulate(solver, { paths: 20000, seed: 1 }).observables.call, 16.070155, HESTON_BIAS);
+  expect(() => simulate(solver, { set: { rho: 1.2 } })).toThrow(/outside \[-1, 1\]/);
+  expect(() => simulate(solver, { set: { roh: 0 } })).toThrow(/not a parameter/);
+  expect(() => simulate(solver, { tend: 2 })).toThrow(/unknown option/);
+});
