@@ -15,8 +15,8 @@ const LONG_LISTS = 'Write a long list as a formula in its index, or give it to t
 export const LIMITS = {
   document: limit(2e6, 'bytes', LONG_LISTS),
   /** The YAML parser takes about a second for this many. */
-  entries: limit(120_000, 'entries', LONG_LISTS),
-  separators: limit(250_000, 'lines and punctuation marks', LONG_LISTS),
+  tokens: limit(200_000, 'values, marks and line ends', LONG_LISTS),
+  entries: limit(200_000, 'entries', LONG_LISTS),
   objectEntries: limit(2e6, 'entries', USE_INDICES),
   nesting: limit(32, 'levels', 'Check the brackets and the indentation.'),
   table: limit(2e8, 'bytes', 'Split it by path.'),

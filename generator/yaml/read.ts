@@ -1,5 +1,6 @@
 /** The text of a YAML or JSON file becomes a document. What YAML would misread in silence is refused. */
 import {
+  CST,
   isAlias,
   isMap,
   isScalar,
@@ -98,17 +99,17 @@ export function documentFromText(raw: string, file?: string): Entry {
 
 /** Bounds the parser's time, memory and recursion, from the tokens alone. */
 function requireParsable(text: string, place: Place): void {
-  let [separators, brackets, dashes, deepest] = [0, 0, 0, 0];
+  let [tokens, brackets, dashes, deepest] = [0, 0, 0, 0];
   for (const token of new Lexer().lex(text)) {
     if (token === '[' || token === '{') brackets++;
-    else if (token === ']' || token === '}') brackets--;
+    else if (token === ']' || token === '}') brackets = Math.max(brackets - 1, 0);
     else if (token === '-' || token === '?') dashes++;
     else if (token === '\n') dashes = 0;
-    if (token.length === 1 && '[{,-?:\n'.includes(token)) separators++;
+    if (token[0] !== ' ' && token !== CST.SCALAR) tokens++;
     deepest = Math.max(deepest, brackets + dashes);
   }
   withinLimit('nesting', deepest, 'the file is nested to', place);
-  withinLimit('separators', separators, 'the file has', place);
+  withinLimit('tokens', tokens, 'the file has', place);
 }
 
 /** The parser makes an `Error` of every fault, and a wrong file can have one in each character. */

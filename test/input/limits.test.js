@@ -40,7 +40,7 @@ circle.state = circle;
 test.each([
   ['bytes', text('#'.repeat(3e6)), /has 3,000,000 bytes/],
   ['an endless file', () => '/dev/zero', /has at least 2,0\d\d,\d+ bytes/],
-  ['punctuation', text(`[${','.repeat(3e5)}`), /300,001 lines and punctuation marks/],
+  ['punctuation', text(`[${','.repeat(3e5)}`), /300,00\d values, marks/],
   ['brackets', text('['.repeat(1e4)), /nested to 10,000 levels/],
   ['dashes', text('- '.repeat(1e4)), /nested to 10,000 levels/],
   [

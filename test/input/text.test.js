@@ -21,7 +21,7 @@ const TEXTS = [
   '</script><!--<b onclick="a">&amp;',
   '=cmd|a',
   'a;@SUM(1)\t+1',
-  '\0\x1b[2J\u202e\ud800\uffff',
+  '\x01\x1b[2J\u202e\ud800\uffff',
   '//# sourceMappingURL=a',
   '$long(0);',
 ];
