@@ -1,7 +1,8 @@
-// Writes the solvers in generated/, and docs/catalogue.md. With --check it only reports what is stale.
+// Writes the solvers in generated/, docs/catalogue.md and schema/model.json. With --check it only reports what is stale.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { generate, schemes } from 'itogen';
 import { format } from 'prettier';
+import { modelSchema } from './schema.js';
 
 const SOLVERS = { heston: 'euler-maruyama', gbm: 'milstein', lorenz96: 'heun' };
 const check = process.argv.includes('--check');
@@ -9,6 +10,12 @@ const check = process.argv.includes('--check');
 function report(file, status) {
   console.log(`${file}: ${status}`);
   if (status === 'stale') process.exitCode = 1;
+}
+
+function write(file, content) {
+  const current = existsSync(file) && readFileSync(file, 'utf8') === content;
+  if (!current && !check) writeFileSync(file, content);
+  report(file, current ? 'current' : check ? 'stale' : 'written');
 }
 
 for (const [model, scheme] of Object.entries(SOLVERS)) {
@@ -56,7 +63,8 @@ ${table(
 `,
   { parser: 'markdown' },
 );
-const CATALOGUE = 'docs/catalogue.md';
-const current = existsSync(CATALOGUE) && readFileSync(CATALOGUE, 'utf8') === page;
-if (!current && !check) writeFileSync(CATALOGUE, page);
-report(CATALOGUE, current ? 'current' : check ? 'stale' : 'written');
+write('docs/catalogue.md', page);
+write(
+  'schema/model.json',
+  await format(JSON.stringify(modelSchema()), { parser: 'json', printWidth: 100 }),
+);

@@ -180,6 +180,7 @@ export function call(name: FunctionName, ...operands: Operand[]): Expr {
   return node(name, args);
 }
 
+export const abs = (a: Operand): Expr => call('abs', a);
 export const min = (a: Operand, b: Operand): Expr => call('min', a, b);
 export const max = (a: Operand, b: Operand): Expr => call('max', a, b);
 

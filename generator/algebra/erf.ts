@@ -1,5 +1,19 @@
 import { range } from '../collections.js';
-import { add, addAll, call, div, lt, min, mul, neg, pow, select, sqrt, sub } from './arithmetic.js';
+import {
+  abs,
+  add,
+  addAll,
+  call,
+  div,
+  lt,
+  min,
+  mul,
+  neg,
+  pow,
+  select,
+  sqrt,
+  sub,
+} from './arithmetic.js';
 import { constant, PI, variable, ZERO, type Expr } from './expr.js';
 import { Rational } from './rational.js';
 
@@ -20,7 +34,7 @@ export function erfFormula(): Expr {
     .map((n) => constant(Rational.of((-1) ** n, factorial(n) * BigInt(2 * n + 1))))
     .reduceRight<Expr>((tail, coefficient) => add(coefficient, mul(pow(x, 2), tail)), ZERO);
 
-  const y = min(call('abs', x), 6);
+  const y = min(abs(x), 6);
   const nodes = range(13).map((n) =>
     div(Math.exp((-n * n) / 4) / (n === 0 ? 2 : 1), add((n * n) / 4, pow(y, 2))),
   );

@@ -188,6 +188,9 @@ export function dependsOn(expr: Expr, test: (variable: Variable) => boolean): bo
 export const hasRole = (expr: Expr, ...roles: Role[]): boolean =>
   dependsOn(expr, ({ role }) => roles.includes(role));
 
+/** Whether it stays the same along a path. */
+export const isConstant = (expr: Expr): boolean => !hasRole(expr, 'state', 'time');
+
 /** Every distinct node under the roots, operands before what uses them. */
 export function nodesOf(roots: readonly Expr[]): Expr[] {
   const seen = new Set<Expr>();

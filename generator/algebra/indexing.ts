@@ -157,6 +157,10 @@ export function sum(length: number, term: (k: Index) => Expr): Expr {
   return sumOver(k, term(k));
 }
 
+/** The sum over an array's index, or the one term of a scalar. */
+export const summed = (over: Index | undefined, term: Expr): Expr =>
+  over ? sumOver(over, term) : term;
+
 export function sumOver(k: Index, term: Expr): Expr {
   const { elsewhere, points } = support(term, k);
   return add(...points.values(), denseSum(k, elsewhere));

@@ -1,9 +1,9 @@
 /** Ornstein–Uhlenbeck noise among the states. Declared noise is a state too, and is found like any other. */
 import { add, mul, neg } from '../algebra/arithmetic.js';
-import { freeVariables, hasRole, variable, ZERO, type Expr } from '../algebra/expr.js';
+import { freeVariables, hasRole, isConstant, variable, ZERO, type Expr } from '../algebra/expr.js';
 import { memoize } from '../collections.js';
 import { entryOf, labelOf, type Model, type State, type Wiener } from './model.js';
-import { affineDrift, isConstant, ratesByWiener } from './relaxation.js';
+import { affineDrift, ratesByWiener } from './relaxation.js';
 import { replacing } from './sde.js';
 import { Structure } from './structure.js';
 import { Vector } from './vector.js';

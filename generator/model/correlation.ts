@@ -1,4 +1,4 @@
-import { addAll, call, div, le, lt, max, mul, mulAll, sqrt, sub } from '../algebra/arithmetic.js';
+import { abs, addAll, div, le, lt, max, mul, mulAll, sqrt, sub } from '../algebra/arithmetic.js';
 import { evaluator } from '../algebra/evaluate.js';
 import { constant, hasRole, ONE, ZERO, type Expr } from '../algebra/expr.js';
 import { toText } from '../algebra/notations.js';
@@ -20,7 +20,7 @@ const shortened = (expr: Expr): Expr =>
     ? constant(expr.value.toNumber())
     : expr;
 
-const near = (a: Expr, b: Expr, within: number): Expr => le(call('abs', sub(a, b)), within);
+const near = (a: Expr, b: Expr, within: number): Expr => le(abs(sub(a, b)), within);
 
 export interface Correlation {
   /** The lower Cholesky factor. */

@@ -11,10 +11,9 @@ import {
   sqrt,
   sub,
 } from '../algebra/arithmetic.js';
-import { freeVariables, ONE, variable, ZERO, type Expr } from '../algebra/expr.js';
+import { freeVariables, isConstant, ONE, variable, ZERO, type Expr } from '../algebra/expr.js';
 import { support } from '../algebra/indexing.js';
 import { entryOf, labelOf, type Slot } from './model.js';
-import { isConstant } from './relaxation.js';
 import type { Channel, Sde } from './sde.js';
 import { channelName, type Structure } from './structure.js';
 import { Vector } from './vector.js';

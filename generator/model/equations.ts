@@ -54,11 +54,12 @@ export function findSlot<S extends Slot>(
 export function readEquations(section: Entry, { names, states }: Declarations): Differentials {
   const result: Differentials = new Map();
   for (const entry of section.list()) {
-    const left = /^\s*d\s*([^=]*?)\s*=(?!=)/su.exec(entry.text());
+    const left = /^\s*d([^=]*)=(?!=)/su.exec(entry.text());
     if (!left)
       return entry.fail('an equation starts with a differential', 'Write dX = a*dt + b*dW.');
     const { slot, axis, inOwnIndex } = findSlot(left[1], entry, names, states, 'state');
-    if (result.has(slot)) entry.fail(`a second equation for "${left[1]}"`, 'Keep one of them.');
+    if (result.has(slot))
+      entry.fail(`a second equation for "${left[1].trim()}"`, 'Keep one of them.');
     const value = names.read(entry, 'equation', [axis], left[0].length);
     const term = offendingTerm(value);
     if (term && hasDifferential(term)) {

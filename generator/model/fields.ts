@@ -2,7 +2,7 @@
 import { addAll, eq, mul, select } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
 import { ONE, ZERO, type Expr, type Index } from '../algebra/expr.js';
-import { substitute, sumOver } from '../algebra/indexing.js';
+import { substitute, summed } from '../algebra/indexing.js';
 import { columnIndex } from './jacobian.js';
 import type { Slot } from './model.js';
 import { Vector } from './vector.js';
@@ -16,8 +16,6 @@ const derivative = (f: Expr, { variable }: Slot, position?: Index): Expr =>
 
 /** An index for the slot's entries that no formula of the model is written in. */
 const spareIndex = (slot: Slot): Index | undefined => slot.index && columnIndex(slot);
-
-const summed = (over: Index | undefined, term: Expr): Expr => (over ? sumOver(over, term) : term);
 
 /** Σ term over all the entries of a vector. */
 const total = (v: Vector, term: (entry: Expr, slot: Slot, position?: Index) => Expr): Expr =>

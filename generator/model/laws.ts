@@ -1,5 +1,5 @@
 /** The probability laws of initial values and of marks. */
-import { add, addAll, call, div, eq, le, lt, mul, pow, sub } from '../algebra/arithmetic.js';
+import { abs, add, addAll, call, div, eq, le, lt, mul, pow, sub } from '../algebra/arithmetic.js';
 import { ONE, ZERO, type Expr, type Index } from '../algebra/expr.js';
 import { sumOver } from '../algebra/indexing.js';
 import type { Entry } from '../document.js';
@@ -83,7 +83,7 @@ export function meanAndVariance({ law, args, chances }: Distribution): [Expr, Ex
   }
 }
 
-export const isFinite = (value: Expr): Expr => le(call('abs', value), Number.MAX_VALUE);
+export const isFinite = (value: Expr): Expr => le(abs(value), Number.MAX_VALUE);
 
 export const everywhere = (index: Index | undefined, holds: Expr): Expr =>
   index ? eq(sumOver(index, sub(ONE, holds)), ZERO) : holds;
@@ -123,7 +123,7 @@ export function lawRequirements(
         'Give numbers from 0 to 1.',
       ]);
     demands.push([
-      le(call('abs', sub(addAll(chances), 1)), SLACK),
+      le(abs(sub(addAll(chances), 1)), SLACK),
       `the probabilities of ${what} do not sum to 1`,
       'Fractions such as 1/3 are exact.',
     ]);

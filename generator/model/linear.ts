@@ -2,15 +2,13 @@
 import { addAll, factorsOf, mulAll, sub } from '../algebra/arithmetic.js';
 import { partial } from '../algebra/derivative.js';
 import { expand } from '../algebra/expand.js';
-import { hasRole, nodesOf, ONE, traversal, ZERO, type Expr } from '../algebra/expr.js';
+import { isConstant, nodesOf, ONE, traversal, ZERO, type Expr } from '../algebra/expr.js';
 import { apply, combination, matrix, product, type Matrix } from '../algebra/matrix.js';
 import { all, testZero } from '../algebra/zero.js';
 import { labelOf, type Model } from './model.js';
 import { Sde, type Channel } from './sde.js';
 import { channelName, Structure } from './structure.js';
 import { Vector } from './vector.js';
-
-const isConstant = (expr: Expr): boolean => !hasRole(expr, 'state', 'time');
 
 const constantTerm = traversal<Expr>((expr, recur) => {
   if (isConstant(expr)) return expr;

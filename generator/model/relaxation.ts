@@ -7,8 +7,6 @@ import { entryOf, labelOf, type Model, type State, type Wiener } from './model.j
 import { Structure } from './structure.js';
 import { Vector } from './vector.js';
 
-export const isConstant = (expr: Expr): boolean => !hasRole(expr, 'state', 'time');
-
 /** Whether the expression has the state, or the array's entry at its own index, outside any sum. */
 export const mentions = (expr: Expr, state: State): boolean => leavesOf(expr).has(entryOf(state));
 

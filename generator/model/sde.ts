@@ -12,7 +12,7 @@ import {
   type Index,
   type Variable,
 } from '../algebra/expr.js';
-import { substitution, sumOver, type Replacement } from '../algebra/indexing.js';
+import { substitution, summed, type Replacement } from '../algebra/indexing.js';
 import { cached, memoize } from '../collections.js';
 import { atMidstep } from './switches.js';
 import { entryOf, type Calculus, type Model, type Slot, type State, type Wiener } from './model.js';
@@ -164,7 +164,7 @@ export class Sde {
     return Vector.sum(
       wieners.map((wiener) => {
         const j = this.channel(wiener, depth);
-        return term(j).map((value) => (j.position ? sumOver(j.position, value) : value));
+        return term(j).map((value) => summed(j.position, value));
       }),
     );
   }
@@ -197,7 +197,7 @@ export class Sde {
       const second = this.acting(value).map((wiener) => {
         const j = this.channel(wiener, TRACE_DEPTH);
         const term = alongTwice(value, this.direction(this.column(j)));
-        return j.position ? sumOver(j.position, term) : term;
+        return summed(j.position, term);
       });
       return addAll([first, ...second.flatMap(termsOf).map((term) => mul(HALF, term))]);
     });

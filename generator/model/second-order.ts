@@ -1,7 +1,7 @@
 /** Models whose states are positions and their velocities or momenta. */
 import { mul, neg, sub } from '../algebra/arithmetic.js';
 import { partial } from '../algebra/derivative.js';
-import { freeVariables, hasRole, ONE, ZERO, type Expr } from '../algebra/expr.js';
+import { freeVariables, isConstant, ONE, ZERO, type Expr } from '../algebra/expr.js';
 import { tidied } from './linear.js';
 import { entryOf, labelOf, type Slot, type State } from './model.js';
 import { replacing, type Sde } from './sde.js';
@@ -72,7 +72,7 @@ export interface Underdamped {
 /** Finds that form, or says what does not fit. */
 export function underdampedSplit(sde: Sde): Underdamped | string {
   const { model, drift, noiseTerm } = sde;
-  const pairs = pairUp(sde, (inverseMass) => !hasRole(inverseMass, 'state', 'time'));
+  const pairs = pairUp(sde, (inverseMass) => isConstant(inverseMass));
   if (!Array.isArray(pairs))
     return `${labelOf(pairs)} is neither a position, with dq = p/m dt, nor the unbounded momentum of one`;
   const [positions, momenta] = [pairs.map(({ q }) => q), pairs.map(({ p }) => p)];

@@ -24,7 +24,9 @@ export type NoiseSpec =
 export interface ModelSpec {
   name?: string;
   description?: string;
+  /** Default `ito`. */
   calculus?: 'ito' | 'stratonovich';
+  /** The indices of arrays, which count from 0. */
   indices?: Record<
     string,
     {
@@ -34,15 +36,23 @@ export interface ModelSpec {
       ends?: Record<string, [before: Formula, after: Formula]>;
     }
   >;
+  /** Run-time inputs. One whose formula names others follows them. */
   parameters?: Record<string, Formula | number[]>;
+  /** Initial values. */
   state: Record<string, Formula | Law | number[]>;
+  /** Named subexpressions. */
   definitions?: Record<string, Formula>;
+  /** The names of Wiener processes, or a map with the kind of each noise. */
   noise?: string | string[] | Record<string, NoiseSpec>;
+  /** Of the scalar Wiener processes, in order. */
   correlation?: Formula[][];
   drift?: Record<string, Formula>;
   diffusion?: Record<string, Formula | Record<string, Formula>>;
+  /** As on paper, `dX = a*dt + b*dW`, in place of `drift` and `diffusion`. */
   equations?: string[];
+  /** Coefficients and observables see the state clipped to this. */
   domain?: Record<string, [lower: Formula | null, upper: Formula | null]>;
+  /** What to report besides the scalar states. */
   observables?: Record<string, Formula>;
   /** A path ends where this condition, or any of these, holds. */
   stop?: string | string[];
@@ -71,6 +81,7 @@ export interface ModelSpec {
     seed?: number;
     saveAt?: number[];
     saveEvery?: number;
-    boundary?: string;
+    boundary?: 'truncate' | 'project' | 'reflect' | 'fail';
+    onFailure?: 'report' | 'drop';
   };
 }

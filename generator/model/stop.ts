@@ -1,6 +1,6 @@
 /** The `stop` condition, and the barriers that it is made of. */
 import { addAll, comparison, neg } from '../algebra/arithmetic.js';
-import { hasRole, isComparison, nodesOf, type Expr } from '../algebra/expr.js';
+import { hasRole, isComparison, isConstant, nodesOf, type Expr } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Names } from './names.js';
 
@@ -11,7 +11,7 @@ export function readStop(section: Entry, names: Names): Expr {
   return addAll(
     entries.map((entry) => {
       const condition = names.read(entry, 'state');
-      if (!nodesOf([condition]).some(isComparison) || !hasRole(condition, 'state', 'time'))
+      if (!nodesOf([condition]).some(isComparison) || isConstant(condition))
         entry.fail('this is not a condition on the state or the time', 'Write stop: x >= 1.');
       if (
         nodesOf([condition]).some(

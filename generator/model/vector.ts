@@ -1,6 +1,6 @@
 import { addAll, mul, type Operand } from '../algebra/arithmetic.js';
 import { ZERO, type Expr } from '../algebra/expr.js';
-import { substitute, sumOver } from '../algebra/indexing.js';
+import { substitute, summed } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
 import type { Slot } from './model.js';
 
@@ -40,9 +40,7 @@ export class Vector {
 
   /** The sum of the components, over every position of an array. */
   get total(): Expr {
-    return addAll(
-      this.entries.map(([{ index }, value]) => (index ? sumOver(index, value) : value)),
-    );
+    return addAll(this.entries.map(([{ index }, value]) => summed(index, value)));
   }
 
   dot(other: Vector): Expr {

@@ -4,6 +4,7 @@
  * stack, so no noise is ever drawn again.
  */
 import {
+  abs,
   add,
   call,
   div,
@@ -112,8 +113,8 @@ export function adaptive(
   function agree(a: Values, b: Values): Expr {
     const faults = Vector.over(states, (state) => {
       const [first, second] = [a, b].map((values) => entryOf(values.get(state)!));
-      const allowed = add(atol, mul(rtol, max(call('abs', entryOf(state)), call('abs', second))));
-      return sub(1, le(call('abs', sub(first, second)), call('min', allowed, Number.MAX_VALUE)));
+      const allowed = add(atol, mul(rtol, max(abs(entryOf(state)), abs(second))));
+      return sub(1, le(abs(sub(first, second)), call('min', allowed, Number.MAX_VALUE)));
     });
     return eq(faults.total, 0);
   }

@@ -1,4 +1,4 @@
-import { add, call, le, max, select, sub } from '../algebra/arithmetic.js';
+import { abs, add, le, max, select, sub } from '../algebra/arithmetic.js';
 import { TIME, variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
@@ -22,7 +22,7 @@ export function watchingInvariants(model: Model, stepper: Stepper, k: Builder): 
   const check = k.block(() => {
     for (const { value, start, drift } of watches) {
       const now = substitute(value, TIME, add(TIME, STEP));
-      const gap = k.let('gap', call('abs', sub(now, start)));
+      const gap = k.let('gap', abs(sub(now, start)));
       // A comparison with NaN fails, and `gap + drift` keeps the NaN, which `max` need not.
       const both = add(gap, drift);
       k.set(drift, select(le(0, both), max(drift, gap), both));

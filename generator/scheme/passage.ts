@@ -1,5 +1,5 @@
 /** Finds where within a step the condition of `stop` first held. */
-import { add, addAll, call, div, eq, le, lt, mul, ne, select, sub } from '../algebra/arithmetic.js';
+import { abs, add, addAll, div, eq, le, lt, mul, ne, select, sub } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
 import { ONE, TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
@@ -13,7 +13,6 @@ import type { Bridge } from './bridge.js';
 const NEWTON_PASSES = 30;
 /** The path ends this far past the barrier, relative to its size, so that observables find the condition true. */
 const MARGIN = 8 * Number.EPSILON;
-const abs = (x: Expr): Expr => call('abs', x);
 
 /** Sets `stopped`, and moves a path that stops back to where it did. Gives the share of the step that the path took. */
 export function findPassage(model: Model, bridge: Bridge, stopped: Variable, k: Builder): Expr {

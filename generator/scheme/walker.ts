@@ -1,5 +1,5 @@
 /** A stepper at work in a kernel that does more than draw and step: one with jumps, or with several step sizes. */
-import { call, le, max, select } from '../algebra/arithmetic.js';
+import { abs, le, max, select } from '../algebra/arithmetic.js';
 import { NAN, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Copy, Stretch } from '../kernel/copy.js';
@@ -20,7 +20,7 @@ export class Vitals {
 
   record(health: Expr, outside?: Expr): void {
     const [trouble, strayed] = this.state;
-    this.k.set(trouble, select(le(call('abs', health), Number.MAX_VALUE), trouble, NAN));
+    this.k.set(trouble, select(le(abs(health), Number.MAX_VALUE), trouble, NAN));
     if (outside) this.k.set(strayed, max(strayed, outside));
   }
 

@@ -1,6 +1,6 @@
-import { addAll, call, type Operand } from '../../generator/algebra/arithmetic.js';
+import { abs, addAll, type Operand } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
-import { sumOver } from '../../generator/algebra/indexing.js';
+import { summed } from '../../generator/algebra/indexing.js';
 import type { Channel, Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import type { StepContext } from '../../generator/scheme/scheme.js';
@@ -31,7 +31,7 @@ export const totalSize = (sde: Sde, integral: (j: Channel) => Expr): Expr =>
   addAll(
     sde.wieners.map((wiener) => {
       const j = sde.channel(wiener);
-      const size = call('abs', integral(j));
-      return j.position ? sumOver(j.position, size) : size;
+      const size = abs(integral(j));
+      return summed(j.position, size);
     }),
   );

@@ -1,5 +1,5 @@
 /** Euler's increment, damped by D = d0 h + Σ d_j |dW_j|. */
-import { call, mul } from '../../generator/algebra/arithmetic.js';
+import { abs, mul } from '../../generator/algebra/arithmetic.js';
 import { partial } from '../../generator/algebra/derivative.js';
 import { entryOf } from '../../generator/model/model.js';
 import { defineScheme, type StepContext } from '../../generator/scheme/scheme.js';
@@ -11,9 +11,7 @@ import { balance, declared, totalSize, type Damping } from './balance.js';
 /** d_j is the modulus of the diagonal of b_j', which keeps a linear scalar equation positive. */
 function noiseDamping({ sde, k }: StepContext<unknown>): Damping {
   const diagonal = sde.sum((j) =>
-    sde
-      .column(j)
-      .map((value, state) => call('abs', mul(partial(value, entryOf(state)), sde.dW(j)))),
+    sde.column(j).map((value, state) => abs(mul(partial(value, entryOf(state)), sde.dW(j)))),
   );
   const sizes = k.stage('damping', 'The damping of the noise', diagonal);
   return (v) => v.map((value, state) => mul(sizes.get(state), value));

@@ -2,7 +2,7 @@
  * An Itô–Taylor increment of order p, damped by D = d |I_1...1| with 2p ones. Damping by h or by any
  * shorter integral would lower the order.
  */
-import { call, div } from '../../generator/algebra/arithmetic.js';
+import { abs, div } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { hermite } from '../../generator/algebra/hermite.js';
 import { factorial } from '../../generator/collections.js';
@@ -33,10 +33,7 @@ export const balancedTaylor = defineScheme({
     const { order, d = { rows: [[1]] } } = options;
     const increment = incrementOf(strongTaylor(`ito-taylor-${order}`), context);
     if (sde.wieners.length === 0) return x.plus(increment);
-    const size = k.let(
-      'size',
-      call('abs', repeated(2 * Number(order), singleNoise(context).dW, h)),
-    );
+    const size = k.let('size', abs(repeated(2 * Number(order), singleNoise(context).dW, h)));
     return balance(context, increment, declared(sde, d, size));
   },
 });

@@ -4,6 +4,7 @@ import { leavesOf, partial } from '../../generator/algebra/derivative.js';
 import {
   freeVariables,
   hasRole,
+  isConstant,
   ONE,
   traversal,
   ZERO,
@@ -95,8 +96,6 @@ function latticeStates({ model: { states } }: Sde): readonly State[] {
     throw new Refusal(`${labelOf(bounded)} has a domain, which its linear solve cannot respect`);
   return states;
 }
-
-const isConstant = (expr: Expr): boolean => !hasRole(expr, 'state', 'time');
 
 /**
  * The terms of f, as they are written, that are a constant times one of `slots` at or near the

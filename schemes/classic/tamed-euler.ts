@@ -1,5 +1,5 @@
 import { add, addAll, div, mul, pow, sqrt } from '../../generator/algebra/arithmetic.js';
-import { sumOver } from '../../generator/algebra/indexing.js';
+import { summed } from '../../generator/algebra/indexing.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
 import { eulerTerms } from '../terms.js';
 
@@ -16,9 +16,7 @@ export const tamedEuler = defineScheme({
   step(context) {
     const { x, h, k } = context;
     const { a, bdW } = eulerTerms(context);
-    const squares = a.entries.map(([{ index }, value]) =>
-      index ? sumOver(index, pow(value, 2)) : pow(value, 2),
-    );
+    const squares = a.entries.map(([{ index }, value]) => summed(index, pow(value, 2)));
     const tamed = k.let('tamed_h', div(h, add(1, mul(h, sqrt(addAll(squares))))));
     return x.plus(a.times(tamed), bdW);
   },

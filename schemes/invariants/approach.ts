@@ -1,4 +1,5 @@
 import {
+  abs,
   add,
   addAll,
   le,
@@ -9,7 +10,7 @@ import {
 } from '../../generator/algebra/arithmetic.js';
 import { NAN, TIME, type Expr } from '../../generator/algebra/expr.js';
 import type { Builder } from '../../generator/kernel/builder.js';
-import { abs, bulk } from '../../generator/kernel/routines/rounding.js';
+import { bulk } from '../../generator/kernel/routines/rounding.js';
 import { entryOf, type Slot } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';

@@ -1,5 +1,6 @@
 /** Ways back to the level set of the invariants. The equations are those of Wang, Ma and Ding (2020). */
 import {
+  abs,
   add,
   addAll,
   call,
@@ -18,7 +19,6 @@ import {
 import { alongTwice } from '../../generator/algebra/derivative.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { dot } from '../../generator/algebra/matrix.js';
-import { abs } from '../../generator/kernel/routines/rounding.js';
 import { solve } from '../../generator/kernel/routines/solve.js';
 import type { Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';

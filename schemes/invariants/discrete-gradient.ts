@@ -1,6 +1,6 @@
-import { add, div, eq, le, mul, select, sub } from '../../generator/algebra/arithmetic.js';
+import { abs, add, div, eq, le, mul, select, sub } from '../../generator/algebra/arithmetic.js';
 import { freeVariables, TIME } from '../../generator/algebra/expr.js';
-import { abs, bulk } from '../../generator/kernel/routines/rounding.js';
+import { bulk } from '../../generator/kernel/routines/rounding.js';
 import { replacing } from '../../generator/model/sde.js';
 import type { Vector } from '../../generator/model/vector.js';
 import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';

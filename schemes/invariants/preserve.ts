@@ -1,9 +1,9 @@
 /** The option `preserve`: any scheme, with a correction after each step. */
+import { abs } from '../../generator/algebra/arithmetic.js';
 import { along, alongTwice, hasKink } from '../../generator/algebra/derivative.js';
 import { variable } from '../../generator/algebra/expr.js';
 import { documentFromObject } from '../../generator/document.js';
 import { demand } from '../../generator/errors.js';
-import { abs } from '../../generator/kernel/routines/rounding.js';
 import { entryOf, type Model } from '../../generator/model/model.js';
 import type { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';

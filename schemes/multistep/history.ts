@@ -1,4 +1,4 @@
-import { add, call, le, lt, min, mul, select, sub } from '../../generator/algebra/arithmetic.js';
+import { abs, add, le, lt, min, mul, select, sub } from '../../generator/algebra/arithmetic.js';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { entryOf } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -20,7 +20,7 @@ export interface History {
 export function history({ h, memory, k }: StepContext<unknown>, depth: number): History {
   const lastStep = memory.scalar('last_h', () => ZERO);
   const count = memory.scalar('equal_steps', () => ZERO);
-  const unchanged = le(call('abs', sub(h, lastStep.value)), mul(SAME_STEP, h));
+  const unchanged = le(abs(sub(h, lastStep.value)), mul(SAME_STEP, h));
   const taken = k.let('taken', select(unchanged, count.value, 0));
   lastStep.keep(h);
   count.keep(min(add(taken, 1), depth));

@@ -1,5 +1,6 @@
 /** A Wiener process seen through the filter du = −rate u dt + dW, from u = 0, over one step. */
 import {
+  abs,
   add,
   call,
   div,
@@ -27,7 +28,7 @@ const TERMS = 17;
  * They are formulas and write no statement, since a merge has no builder.
  */
 export function decay(z: Expr): Record<'e' | 'phi1' | 'phi2' | 'spread', Expr> {
-  const either = (near: Expr, far: Expr): Expr => select(lt(call('abs', z), 1), near, far);
+  const either = (near: Expr, far: Expr): Expr => select(lt(abs(z), 1), near, far);
   const e = call('exp', neg(z));
   const near3 = range(TERMS).reduceRight<Expr>(
     (tail, n) => sub(inverseFactorial(n + 3), mul(z, tail)),

@@ -1,5 +1,6 @@
 /** The rectangle–wedge–tail sampler of Gaines and Lyons (1994): the exact law, for two noises. */
 import {
+  abs,
   add,
   call,
   div,
@@ -97,7 +98,7 @@ export const gainesLyons: AreaSampler = (k, { dW }) => {
         'excess',
         sub(z, between(between(f[0], f[1], u), between(f[2], f[3], u), v)),
       );
-      k.when(lt(call('abs', excess), squeeze), () => k.set(excess, sub(z, exactDensity(k, r, a))));
+      k.when(lt(abs(excess), squeeze), () => k.set(excess, sub(z, exactDensity(k, r, a))));
       const rejected = k.let('rejected', lt(0, excess));
       k.when(rejected, () => [u, v].forEach((coordinate) => k.set(coordinate, k.uniform('u'))));
       return rejected;

@@ -1,5 +1,5 @@
 /** Variables of mean 0 and variance 1 that belong to no Brownian path, and are independent of all else. */
-import { call, lt, mul, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import { abs, call, lt, mul, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import type { Expr, Index } from '../../generator/algebra/expr.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import { entryOf } from '../../generator/model/model.js';
@@ -31,7 +31,7 @@ export const threePoint = law('three-point', (k) => {
 /** ±√6 with probability 1/30 each, ±1 with 3/10 each, else 0: seven moments of a standard normal. */
 export const fivePoint = law('five-point', (k) => {
   const die = k.let('die', sub(mul(30, k.uniform('u')), 15));
-  const size = call('abs', die);
+  const size = abs(die);
   return mul(call('sign', die), select(lt(size, 5), 0, select(lt(size, 14), 1, sqrt(6))));
 });
 

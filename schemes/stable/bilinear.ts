@@ -1,5 +1,15 @@
 /** Schemes for dX = B X dt + Σ S_k X dW_k whose almost sure decay does not depend on the step. */
-import { add, addAll, call, div, max, min, mul, neg } from '../../generator/algebra/arithmetic.js';
+import {
+  abs,
+  add,
+  addAll,
+  call,
+  div,
+  max,
+  min,
+  mul,
+  neg,
+} from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { combination, identity, type Matrix } from '../../generator/algebra/matrix.js';
 import { exponential } from '../../generator/kernel/routines/exponential.js';
@@ -30,7 +40,7 @@ const MOST_STATES = 16;
  */
 function commonRate(Z: Matrix): Expr {
   const bounds = Z.map((row, i) =>
-    addAll(row.map((z, j) => (i === j ? z : call('abs', div(add(z, Z[j][i]), 2))))),
+    addAll(row.map((z, j) => (i === j ? z : abs(div(add(z, Z[j][i]), 2))))),
   );
   const average = div(addAll(Z.map((row, i) => row[i])), Z.length);
   return add(

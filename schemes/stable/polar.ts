@@ -1,5 +1,6 @@
 /** What the almost surely stable schemes share: the state is ρu with |u| = 1, and ln ρ takes the step. */
 import {
+  abs,
   add,
   addAll,
   call,
@@ -53,7 +54,7 @@ export interface Move {
 
 /** |v|, scaled so that no square underflows or overflows. */
 export function length(space: Space, v: Vector): Expr {
-  const size = addAll(v.values.map((value) => call('abs', value)));
+  const size = addAll(v.values.map((value) => abs(value)));
   if (v.values.length < 2) return size;
   const scaled = v.map((value) => select(eq(size, 0), 1, div(value, size)));
   return mul(size, sqrt(space.dot(scaled, scaled)));

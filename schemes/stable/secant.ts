@@ -1,6 +1,6 @@
 import {
+  abs,
   add,
-  call,
   div,
   eq,
   le,
@@ -30,8 +30,8 @@ export function secant(f: Expr, s: Variable): Expr {
   if (!nodesOf([quotient]).includes(div(1, s))) return quotient;
   const slope = partial(f, s);
   const [start, halfway] = [ZERO, div(s, 2)].map((at) => substitute(slope, s, at));
-  const change = add(...[halfway, slope].map((value) => call('abs', sub(value, start))));
-  const steady = mul(le(call('abs', s), NEAR), le(change, mul(FLAT, call('abs', start))));
+  const change = add(...[halfway, slope].map((value) => abs(sub(value, start))));
+  const steady = mul(le(abs(s), NEAR), le(change, mul(FLAT, abs(start))));
   const finite = le(change, Number.MAX_VALUE);
   return select(max(eq(s, 0), mul(steady, finite)), halfway, quotient);
 }

@@ -14,7 +14,7 @@ import {
   sub,
 } from '../../generator/algebra/arithmetic.js';
 import { TIME, type Expr } from '../../generator/algebra/expr.js';
-import { substitute, sumOver } from '../../generator/algebra/indexing.js';
+import { substitute, summed } from '../../generator/algebra/indexing.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import { fixedDirection, turningColumn } from '../../generator/model/directions.js';
 import { replacing, type Channel } from '../../generator/model/sde.js';
@@ -46,8 +46,7 @@ function stored(k: Builder, name: string, { wiener, position }: Channel, value: 
   return substitute(entry, index, position);
 }
 
-const total = ({ position }: Channel, term: Expr): Expr =>
-  position ? sumOver(position, term) : term;
+const total = ({ position }: Channel, term: Expr): Expr => summed(position, term);
 
 function kick(k: Builder, j: Channel, direction: Vector, rate: Expr, dW: Expr): Vector {
   const size = stored(k, 'kick', j, mul(sqrt(positivePart(rate)), dW));

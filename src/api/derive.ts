@@ -1,7 +1,7 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { addAll, eq, select } from '../../generator/algebra/arithmetic.js';
 import { hasRole, TIME, type Expr } from '../../generator/algebra/expr.js';
-import { toLatex, toText } from '../../generator/algebra/notations.js';
+import { requirePrintable, toFullText, toLatex } from '../../generator/algebra/notations.js';
 import type { Evidence } from '../../generator/algebra/zero.js';
 import { demand, InputError, suggest } from '../../generator/errors.js';
 import { columnIndex, jacobian } from '../../generator/model/jacobian.js';
@@ -101,7 +101,7 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
   const show = (expr: Expr): Formula => {
     const value = hasRole(expr, 'local') ? undefined : evaluate?.(expr);
     return {
-      expression: toText(expr),
+      expression: toFullText(expr),
       ...(options.latex && { latex: toLatex(expr) }),
       ...(value !== undefined && { value: Number.isFinite(value) ? value : null }),
     };
@@ -134,6 +134,7 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
     ...standardOperators(sde),
     ...(options.operators ?? []).map((name) => namedOperator(sde, name)),
   ]);
+  requirePrintable([...operators.values()].flatMap((f) => model.states.map((s) => f.get(s))));
   return {
     states: model.states.map(labelOf),
     structure: byProperty((property) => structure.is(property).holds),
@@ -158,7 +159,9 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
 }
 
 function lawText({ law, args, chances }: Distribution): string {
-  const parts = args.map((arg, i) => toText(arg) + (chances ? `: ${toText(chances[i])}` : ''));
+  const parts = args.map(
+    (arg, i) => toFullText(arg) + (chances ? `: ${toFullText(chances[i])}` : ''),
+  );
   return law === 'fixed' ? parts[0] : `${law}(${parts.join(', ')})`;
 }
 

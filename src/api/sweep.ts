@@ -7,7 +7,7 @@ import { instability } from '../engine/instability.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
 import { methodWarnings } from '../engine/method.js';
 import { captionFor, report, type RunResult } from '../engine/report.js';
-import { rejectUnknown } from '../engine/settings.js';
+import { rejectUnknown, requireReportable } from '../engine/settings.js';
 import { openVenue, VENUE_OPTIONS, type VenueOptions } from '../engine/venue.js';
 import type { ModelSource } from '../source.js';
 
@@ -40,6 +40,7 @@ export async function sweep(
       `To sweep its initial value, start it from a parameter: state: { ${state}: ${state}0 }.`,
       { path: 'sweep' },
     );
+  requireReportable(job.model, job.plan.spans.length * points.length);
   const works = points.map((point) => ({
     ...job,
     parameters: parametersOf(job.model, { ...job.parameters, ...point }),

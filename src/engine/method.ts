@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { documentFromObject, type Entry } from '../../generator/document.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
+import { TooLarge } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
@@ -98,6 +99,7 @@ export function tryScheme(model: Model, method: Method): Orders | Refusal {
     return buildStepper(model, method, new Noise(model), new Builder()).orders;
   } catch (error) {
     if (error instanceof Refusal) return error;
+    if (error instanceof TooLarge) return new Refusal(error.reason);
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 /** The kernel of a convergence study: every level on one Brownian path, and each level's error on it. */
 import { addAll, div, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
-import { sumOver } from '../../generator/algebra/indexing.js';
+import { summed } from '../../generator/algebra/indexing.js';
 import { range } from '../../generator/collections.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
@@ -65,13 +65,7 @@ export function errorKernel(
       declaredMean || views.overall(replacing(model.states, model.exact.solution!)(expr));
   };
   const norm = (part: (value: Expr) => Expr): Expr =>
-    sqrt(
-      addAll(
-        quantities.map(({ value, index }) =>
-          index ? sumOver(index, pow(part(value), 2)) : pow(part(value), 2),
-        ),
-      ),
-    );
+    sqrt(addAll(quantities.map(({ value, index }) => summed(index, pow(part(value), 2)))));
 
   const observe = (views: Views): Map<string, Expr> => {
     const errors = range(design.levels).map((level): [string, Expr] => {

@@ -83,6 +83,9 @@ test('init writes a starter that runs, and replaces nothing', async () => {
   expect(readFileSync(copy, 'utf8')).toBe(readFileSync('models/gbm.yaml', 'utf8'));
 });
 
+test('the catalogue prints as a table', () =>
+  expect(shell('itogen schemes').stdout).toMatch(/^euler-maruyama +0.5 +1 +general$/m));
+
 test('a folder does not hide the example of its name', () => {
   const folder = scratch();
   mkdirSync(join(folder, 'gbm'));

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { evaluator } from '../../generator/algebra/evaluate.ts';
 import { range } from '../../generator/collections.ts';
 import { LIMITS } from '../../generator/limits.ts';
-import { derive, generate, InputError, run } from '../../src/index.ts';
+import { derive, generate, InputError, run, sweep } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { expectClose, file, scratch } from '../support/index.js';
 
@@ -120,6 +120,11 @@ test('derivatives stop growing at the limit', () =>
     /derivative would take about [\d,]+ operations/,
   ));
 
+test('a sweep counts the means of all its points', () =>
+  expect(sweep('gbm', { K: range(1000) }, { saveEvery: 1e-4 })).rejects.toThrow(
+    /20,002,000 means/,
+  ));
+
 describe('within the limits', () => {
   const ONE_STEP = { paths: 1, dt: 1, scheme: 'euler-maruyama', backend: 'wasm' };
 
@@ -127,7 +132,7 @@ describe('within the limits', () => {
     const model = drifting('u40', { definitions: chain(40, 'x', (u) => `sin(${u}) + cos(${u})`) });
     const exact = range(40).reduce((u) => Math.sin(u) + Math.cos(u), 0.5);
     expectClose((await run(model, ONE_STEP)).observables.x.mean, 0.5 + exact);
-    expect(() => derive(model, { latex: true })).toThrow(/symbols, and the limit/);
+    expect(() => derive(model)).toThrow(/symbols, and the limit/);
   });
 
   test('the deepest formula fits the stack', async () => {

@@ -3,7 +3,7 @@
  * dy_i = (y_(i−1) − r_i y_i) dt. The closed forms of its flow and covariance cancel when rates are small or
  * close to each other. A series over a short time, and doublings that add only positive terms, do not.
  */
-import { add, call, div, lt, max, mul, neg, select, sub } from '../../algebra/arithmetic.js';
+import { abs, add, call, div, lt, max, mul, neg, select, sub } from '../../algebra/arithmetic.js';
 import { NAN, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { combination, identity, matrix, product, type Matrix } from '../../algebra/matrix.js';
 import type { Builder } from '../builder.js';
@@ -29,7 +29,7 @@ export function chainFlow(
 
   const fastest = k.let(
     'fastest',
-    rates.map((rate) => call('abs', rate)).reduce((a, b) => max(a, b)),
+    rates.map((rate) => abs(rate)).reduce((a, b) => max(a, b)),
   );
   const span = k.variable('span', 1);
   const tooLong = lt(RADIUS, mul(fastest, span));

@@ -1,5 +1,6 @@
 /** Poisson and gamma variables, at a cost that does not grow with their means. */
 import {
+  abs,
   add,
   call,
   div,
@@ -60,7 +61,7 @@ export function poisson(mean: Expr, k: Builder): Expr {
     const height = k.let('height', add(1.1239, div(1.1328, sub(b, 3.4))));
     const rejected = k.repeat(ATTEMPTS, () => {
       const u = k.let('u', sub(k.uniform('u'), 0.5));
-      const edge = k.let('edge', sub(0.5, call('abs', u)));
+      const edge = k.let('edge', sub(0.5, abs(u)));
       k.set(n, call('floor', add(mul(add(div(mul(2, a), edge), b), u), mean, 0.43)));
       const hat = log(div(mul(k.uniform('v'), height), add(div(a, pow(edge, 2)), b)));
       return sub(

@@ -1,8 +1,8 @@
-import { add, div, lt, mul, select, sub, type Operand } from '../../algebra/arithmetic.js';
+import { abs, add, div, lt, mul, select, sub, type Operand } from '../../algebra/arithmetic.js';
 import type { Expr, Variable } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import type { Builder } from '../builder.js';
-import { abs, divisor, flushed } from './rounding.js';
+import { divisor, flushed } from './rounding.js';
 
 /** How a matrix of `size` rows is stored, and where its nonzeros can be. */
 export interface Storage {

@@ -1,5 +1,5 @@
 /** The exponential and the functions φ_p(Z) = Σ Z^n/(n + p)!. Nothing is inverted, so Z may be singular. */
-import { add, call, div, lt, mul, neg, select, sqrt, sub } from '../../algebra/arithmetic.js';
+import { abs, add, call, div, lt, mul, neg, select, sqrt, sub } from '../../algebra/arithmetic.js';
 import { expand } from '../../algebra/expand.js';
 import { ZERO, type Expr } from '../../algebra/expr.js';
 import {
@@ -64,7 +64,7 @@ function ofScalar(k: Builder, argument: Expr, order: number): Expr[] {
       ZERO,
     );
   return far.map((value, p) =>
-    p === 0 ? value : k.let(`phi${p}`, select(lt(call('abs', z), 1), series(p), value)),
+    p === 0 ? value : k.let(`phi${p}`, select(lt(abs(z), 1), series(p), value)),
   );
 }
 
@@ -92,7 +92,7 @@ function ofOscillator(k: Builder, [[a, b], [c]]: Matrix): Matrix {
     ];
   }
   const square = k.let('square', mul(b, c));
-  const r = k.let('r', sqrt(call('abs', square)));
+  const r = k.let('r', sqrt(abs(square)));
   // cosh and sinh are written with the larger exponent taken out, so that damping cannot overflow.
   const larger = k.let('larger', call('exp', add(a, r)));
   const [ratio, phi] = ofScalar(k, mul(-2, r), 1);

@@ -1,4 +1,5 @@
 import {
+  abs,
   add,
   addAll,
   div,
@@ -22,11 +23,11 @@ import {
   type Expr,
   type Index,
 } from '../../algebra/expr.js';
-import { shift, sumOver } from '../../algebra/indexing.js';
+import { shift, summed } from '../../algebra/indexing.js';
 import { entryOf, type Slot } from '../../model/model.js';
 import type { Builder } from '../builder.js';
 import { solveBanded, type Band } from './banded.js';
-import { abs, bulk } from './rounding.js';
+import { bulk } from './rounding.js';
 import { solve } from './solve.js';
 
 const PLAIN_ITERATIONS = 15;
@@ -69,8 +70,7 @@ export function newton(
   if (!jumps && !entries.some(({ value }) => varies(value)))
     return divide(F).map((step, i) => k.store('root', sub(y[i], step), over));
 
-  const total = (name: string, terms: Expr[]): Expr =>
-    k.let(name, over ? sumOver(over, addAll(terms)) : addAll(terms));
+  const total = (name: string, terms: Expr[]): Expr => k.let(name, summed(over, addAll(terms)));
   /** What rounding leaves of an equation: that of its own terms, and that of the other unknowns. */
   const noise = (i: number): Expr => {
     const coupling = entries

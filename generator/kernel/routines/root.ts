@@ -1,5 +1,5 @@
 import {
-  call,
+  abs,
   div,
   le,
   lt,
@@ -30,7 +30,7 @@ export function semidefiniteRoot(k: Builder, C: Matrix): Matrix {
   let rest = C;
   const columns = C.map(() => {
     const variances = rest.map((row, i) =>
-      k.let('variance', select(le(row[i], mul(NEGLIGIBLE, call('abs', C[i][i]))), 0, row[i])),
+      k.let('variance', select(le(row[i], mul(NEGLIGIBLE, abs(C[i][i]))), 0, row[i])),
     );
     let [pivot, chosen] = [variances[0], rest[0]];
     for (let i = 1; i < n; i++) {

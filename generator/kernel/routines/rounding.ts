@@ -1,9 +1,9 @@
 /** Telling a value from what rounding leaves of a zero. The tests are relative, so units do not matter. */
 import {
+  abs,
   add,
   addAll,
   asPower,
-  call,
   div,
   factorsOf,
   lt,
@@ -16,8 +16,6 @@ import { integerValue, NAN, traversal, type Expr } from '../../algebra/expr.js';
 const CANCELLED = 1e-12;
 /** The fill-in of a long ring decays, and would stay among the slow subnormal numbers for good. */
 const VANISHED = 1e-290;
-
-export const abs = (value: Expr): Expr => call('abs', value);
 
 /** The size that a value would have if no sum in it cancelled. Its rounding error is relative to this. */
 export const bulk = traversal<Expr>((expr, recur) => {

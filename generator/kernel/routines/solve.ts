@@ -1,11 +1,11 @@
-import { add, div, lt, mul, select, sub } from '../../algebra/arithmetic.js';
+import { abs, add, div, lt, mul, select, sub } from '../../algebra/arithmetic.js';
 import { constant, ZERO, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import { range } from '../../collections.js';
 import { dot, submatrix, type Matrix } from '../../algebra/matrix.js';
 import type { Builder } from '../builder.js';
 import { eliminate } from './eliminate.js';
-import { abs, divisor, flushed } from './rounding.js';
+import { divisor, flushed } from './rounding.js';
 
 /** Up to here the entries stay in registers, which is several times faster than loops over an array. */
 const MOST_UNROLLED = 4;

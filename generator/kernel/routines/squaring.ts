@@ -1,8 +1,8 @@
 /** The φ-functions of a general matrix: a series at Z/2^s, and then s doublings of the argument. */
 import {
+  abs,
   add,
   addAll,
-  call,
   div,
   eq,
   lt,
@@ -29,7 +29,7 @@ export const inverseFactorial = (n: number): Expr =>
 
 /** The largest sum of absolute values in a row. */
 export const rowNorm = (A: Matrix): Expr =>
-  A.map((row) => addAll(row.map((entry) => call('abs', entry)))).reduce((a, b) => max(a, b));
+  A.map((row) => addAll(row.map((entry) => abs(entry)))).reduce((a, b) => max(a, b));
 
 type Entries = (i: Operand, j: Operand) => Expr;
 
@@ -107,7 +107,7 @@ export function scaleAndSquare(k: Builder, argument: Matrix, order: number): Mat
       const old = element(excess, i);
       E.put(i, i, ZERO);
       const next = k.let('next', add(mul(old, add(2, old)), E.times(E)(i, i)));
-      const small = lt(call('abs', next), 0.5);
+      const small = lt(abs(next), 0.5);
       work.put(i, i, select(small, add(1, next), work.at(i, i)));
       k.set(excess, select(small, next, sub(work.at(i, i), 1)), i);
     });
