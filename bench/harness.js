@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { table } from '../dist/src/cli/tables.js';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-export const CLI = here('../dist/src/cli/main.js');
+export const CLI = here('../bin/itogen.js');
 
 export const scratch = mkdtempSync(join(tmpdir(), 'itogen-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));

@@ -2,9 +2,11 @@
 // This file is not built, so that the command can explain an installation in which the build never ran.
 import { existsSync } from 'node:fs';
 
-const main = new URL('../dist/src/cli/main.js', import.meta.url);
+const main = ['command', 'src/cli']
+  .map((folder) => new URL(`../dist/${folder}/main.js`, import.meta.url))
+  .find(existsSync);
 
-if (existsSync(main)) await import(main.href);
+if (main) await import(main.href);
 else {
   process.stderr
     .write(`error: this copy of itogen was not built, because npm did not run its "prepare" script.

@@ -9,3 +9,5 @@ if (!existsSync('node_modules/typescript'))
   shell('npm ci --global=false --include=dev --ignore-scripts --no-audit');
 // Checking would need the types of the optional dependencies, which may be absent.
 shell('node node_modules/typescript/bin/tsc --noCheck');
+// The bundler's binary is an optional dependency too, and without the bundle the command only starts later.
+await import('./bundle.js').catch(({ message }) => console.error(`not bundled: ${message}`));

@@ -15,7 +15,7 @@ function project() {
   chmodSync(
     file(
       'itogen',
-      `#!/bin/sh\nexec "${process.execPath}" "${resolve('dist/src/cli/main.js')}" "$@"\n`,
+      `#!/bin/sh\nexec "${process.execPath}" "${resolve('bin/itogen.js')}" "$@"\n`,
       folder,
     ),
     0o755,

@@ -86,13 +86,16 @@ export async function compare(
       fit[kind] && (model.jumps.length > 0 || !id.startsWith(ADAPTED)) ? id : [],
     );
   demand(ids.length > 0, 'schemes', 'there is no scheme to compare', 'Name some with --schemes.');
+  const own = modelSettings(model);
+  const { tStart = own.tStart ?? 0, tEnd = own.tEnd ?? tStart + 1, seed = own.seed } = options;
   const study = {
     ...given,
     kind,
     // One compiler run for each scheme would take longer than all the measuring.
     backend: options.backend === undefined || options.backend === 'auto' ? 'wasm' : options.backend,
-    seed: resolvePlan(undefined, { seed: options.seed ?? modelSettings(model).seed }).seed,
-    levels: options.levels ?? 4,
+    seed: resolvePlan(undefined, { seed }).seed,
+    dt: options.dt ?? (tEnd - tStart) / 2,
+    levels: options.levels ?? (kind === 'strong' ? 7 : 5),
     paths: options.paths ?? (kind === 'strong' ? 200 : 20_000),
     refine: options.refine ?? 8,
     reference:

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../../generator/errors.js';
 import { VERSION } from '../package.js';

@@ -9,8 +9,8 @@ export function comparisonFigures({ kind, schemes }: Comparison): Figure[] {
   const curves = schemes.map(({ scheme, levels }, place) => ({
     scheme,
     colour: COLOURS[place] ?? (scheme.endsWith('euler-maruyama') ? '#222' : undefined),
-    points: levels.flatMap(({ error, seconds }) =>
-      error ? [[1e6 * seconds, error] as [number, number]] : [],
+    points: levels.flatMap(({ error, seconds, swampedBy }) =>
+      error && !swampedBy ? [[1e6 * seconds, error] as [number, number]] : [],
     ),
   }));
   const named = curves.filter(({ colour }) => colour);

@@ -5,6 +5,7 @@ export interface Point {
   readonly error: number | null;
   readonly stderr: number | null;
   readonly seconds: number;
+  readonly swampedBy?: string;
 }
 
 /** An error is not believed to be less than two of its standard errors. */

@@ -8,7 +8,7 @@ import { generate, init, run } from '../../src/index.ts';
 import { expectMean, file, scratch } from '../support/index.js';
 
 function shell(script, cwd = scratch()) {
-  const itogen = `itogen() { "${process.execPath}" "${resolve('dist/src/cli/main.js')}" "$@"; }`;
+  const itogen = `itogen() { "${process.execPath}" "${resolve('bin/itogen.js')}" "$@"; }`;
   return spawnSync('bash', ['-o', 'pipefail', '-c', `${itogen}; ${script}`], {
     cwd,
     encoding: 'utf8',

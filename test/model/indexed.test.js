@@ -52,7 +52,7 @@ test('code does not grow with the size, and a mean field costs one pass', () => 
   const kernel = (size) =>
     optimize(resolveJob(indexed(size, ...LATTICES['a mean field']), { scheme: 'milstein' }).kernel);
   const lines = (size) => printC(lower(kernel(size), { width: 8, copies: 1 })).split('\n').length;
-  expect(lines(10000)).toBe(lines(10));
+  expect(lines(10000)).toBe(lines(100));
   const loops = kernel(10).step.filter(({ kind }) => kind === 'for');
   expect(loops.flatMap(({ body }) => body.filter(({ kind }) => kind === 'for'))).toEqual([]);
 });

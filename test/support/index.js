@@ -21,7 +21,7 @@ export function file(name, content, folder = scratch()) {
   return join(folder, name);
 }
 
-const CLI = resolve('dist/src/cli/main.js');
+const CLI = resolve('bin/itogen.js');
 
 export function cli(args, env = {}) {
   const options = { encoding: 'utf8', env: { ...process.env, ...env }, maxBuffer: 2 ** 28 };
