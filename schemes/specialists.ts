@@ -26,6 +26,9 @@ function onlyColoredNoiseIsFast(model: Model, outset: Outset): boolean {
   return !diffusionHasCusp && !diffusionJumps && !stiffRate({ ...model, drift }, outset);
 }
 
+/** Below this many a step, going from switch to switch is worth its cost: it has twice the order in the drift. */
+const MANY_SWITCHES = 30;
+
 export const SPECIALISTS: readonly Specialist[] = [
   {
     ids: ['cayley-rhmc'],
@@ -62,12 +65,12 @@ export const SPECIALISTS: readonly Specialist[] = [
   {
     ids: ['dichotomous-taylor'],
     reason:
-      'the telegraph noise switches more than once a step, and this scheme need not visit each switch',
+      'the telegraph noise switches many times a step, and this scheme need not visit each switch',
     applies: (model, outset) =>
       jumpsAStep(
         model.jumps.filter(({ telegraph }) => telegraph),
         outset,
-      ) > 1 &&
+      ) > MANY_SWITCHES &&
       !model.stop &&
       model.tracks.length === 0 &&
       !stiffRate(model, outset),

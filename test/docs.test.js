@@ -5,7 +5,20 @@ import { describe, expect, test } from 'vitest';
 import { run, verify } from '../src/index.ts';
 import { file, scratch } from './support/index.js';
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+/** TypeScript in the manual is quoted from code that other tests run. */
+const QUOTED = [
+  'generated/heston.ts',
+  'schemes/classic/euler-maruyama.ts',
+  'schemes/classic/heun.ts',
+].map((name) => readFileSync(name, 'utf8'));
+const compact = (code) => code.replace(/\s+/g, ' ').trim();
 
 /** A folder in which `itogen` is installed. */
 function project() {
@@ -29,10 +42,9 @@ function project() {
 
 describe.each(pages)('%s', (page) => {
   const text = readFileSync(page, 'utf8');
-  const blocks = [...text.matchAll(/^```(yaml|sh|js)\n(.*?)^```/gms)].map(([, language, code]) => [
-    language,
-    code,
-  ]);
+  const blocks = [...text.matchAll(/^```(yaml|sh|js|ts)\n(.*?)^```/gms)].map(
+    ([, language, code]) => [language, code],
+  );
 
   test('links to files that exist', () => {
     const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => target);
@@ -40,7 +52,9 @@ describe.each(pages)('%s', (page) => {
   });
 
   test.for(blocks)('example %#, in %s, works', async ([language, code]) => {
-    if (language === 'yaml' && code.startsWith('family:'))
+    if (language === 'ts')
+      expect(QUOTED.some((source) => compact(source).includes(compact(code)))).toBe(true);
+    else if (language === 'yaml' && code.startsWith('family:'))
       expect(verify(file('tableau.yaml', code)).holds).toBe(true);
     else if (language === 'yaml')
       expect((await run(file('model.yaml', code), { paths: 10 })).failedPaths).toBe(0);

@@ -1,5 +1,5 @@
 /** Where an expression may jump. */
-import { div, sub } from './arithmetic.js';
+import { asPower, div, factorsOf, sub } from './arithmetic.js';
 import { leavesOf, partial } from './derivative.js';
 import {
   dependsOn,
@@ -34,9 +34,22 @@ function isSeamless(expr: Expr, step: Expr): boolean {
   );
 }
 
-/** A comparison, sign or floor at which `expr` may jump as the `moving` variables change. */
+/** An angle jumps where its point crosses an axis. */
+const isAngle = ({ op, args }: Expr, moving: (found: Variable) => boolean): boolean =>
+  op === 'atan2' ||
+  (op === 'atan' &&
+    factorsOf(args[0])
+      .map(asPower)
+      .some(
+        ([base, power]) =>
+          power.op === 'constant' && power.value.sign < 0 && dependsOn(base, moving),
+      ));
+
+/** A comparison, sign, floor or angle at which `expr` may jump as the `moving` variables change. */
 export function findJump(expr: Expr, moving: (found: Variable) => boolean): Expr | undefined {
   return nodesOf([expr]).find(
-    (node) => isStepFunction(node) && dependsOn(node, moving) && !isSeamless(expr, node),
+    (node) =>
+      dependsOn(node, moving) &&
+      (isStepFunction(node) ? !isSeamless(expr, node) : isAngle(node, moving)),
   );
 }

@@ -84,7 +84,7 @@ const partialWithRespectTo = memoize((leaf: Expr) =>
       case 'pow': {
         const slope = mul(b, pow(a, sub(b, 1)), d(a));
         const inBase = integerValue(b) === undefined ? offKink(a, slope) : slope;
-        return add(inBase, mul(expr, call('log', a), d(b)));
+        return add(inBase, varies(b) ? offKink(a, mul(expr, call('log', a), d(b))) : ZERO);
       }
       case 'select':
         return select(a, d(b), d(c));

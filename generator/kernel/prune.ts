@@ -37,7 +37,7 @@ export function prune(kernel: Kernel): Kernel {
         const dead =
           'body' in statement
             ? statement.body.length === 0 || (kind === 'while' && zeros.has(statement.flag))
-            : (kind === 'let' || kind === 'set') && isDead(statement.target);
+            : (kind === 'let' || kind === 'set' || kind === 'uniform') && isDead(statement.target);
         dropped ||= dead;
         return !dead;
       })

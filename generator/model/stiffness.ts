@@ -23,6 +23,7 @@ const SCREENED = 64;
 const ITERATIONS = 60;
 /** |λ − |λ||/|λ| is 2 for pure decay and √2 for pure oscillation. */
 const DECAYING = 1.7;
+const GROWING = 1.2;
 
 type Nonzero = readonly [row: number, column: number, value: number];
 
@@ -31,6 +32,17 @@ type Nonzero = readonly [row: number, column: number, value: number];
  * a sum over an array is left out, and so is any slope that is not finite.
  */
 export function stiffRate(model: Model, outset: Outset): number | undefined {
+  const mode = fastestMode(model, outset);
+  return mode && mode.turn > DECAYING ? mode.rate : undefined;
+}
+
+/** Likewise its frequency, if it oscillates. */
+export function fastFrequency(model: Model, outset: Outset): number | undefined {
+  const mode = fastestMode(model, outset);
+  return mode && mode.turn <= DECAYING && mode.turn > GROWING ? mode.rate : undefined;
+}
+
+function fastestMode(model: Model, outset: Outset): { rate: number; turn: number } | undefined {
   const nonzeros = linearisation(model, outset);
   const rowSums = new Map<number, number>();
   for (const [row, , value] of nonzeros(SCREENED))
@@ -40,8 +52,7 @@ export function stiffRate(model: Model, outset: Outset): number | undefined {
   const J = nonzeros(Infinity);
   const size = model.states.reduce((total, state) => total + lengthOf(state), 0);
   const rate = spectralRadius(J, size, 0);
-  const decays = spectralRadius(J, size, rate) > DECAYING * rate;
-  return decays && rate * outset.h > STIFF ? rate : undefined;
+  return rate * outset.h > STIFF ? { rate, turn: spectralRadius(J, size, rate) / rate } : undefined;
 }
 
 const lengthOf = ({ index }: Slot): number => index?.length ?? 1;

@@ -1,5 +1,4 @@
-/** The `stop` condition, and the barriers that it is made of. */
-import { addAll, comparison, neg } from '../algebra/arithmetic.js';
+import { addAll } from '../algebra/arithmetic.js';
 import { hasRole, isComparison, isConstant, nodesOf, type Expr } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Names } from './names.js';
@@ -25,21 +24,4 @@ export function readStop(section: Entry, names: Names): Expr {
       return condition;
     }),
   );
-}
-
-/** The inequalities whose change may make a condition true. Each is smooth: |x| ≥ 1 gives two. */
-export function barriersOf(condition: Expr): Expr[] {
-  const split = (op: 'lt' | 'le', low: Expr, high: Expr): Expr[] => {
-    if (high.op === 'abs')
-      return [high.args[0], neg(high.args[0])].flatMap((side) => split(op, low, side));
-    if (high.op === 'max') return high.args.flatMap((side) => split(op, low, side));
-    if (low.op === 'abs')
-      return [low.args[0], neg(low.args[0])].flatMap((side) => split(op, side, high));
-    if (low.op === 'min') return low.args.flatMap((side) => split(op, side, high));
-    return [comparison(op, low, high)];
-  };
-  const tests = nodesOf([condition]).flatMap(({ op, args }) =>
-    op === 'lt' || op === 'le' ? split(op, args[0], args[1]) : [],
-  );
-  return [...new Set(tests)].filter((test) => hasRole(test, 'state', 'time'));
 }

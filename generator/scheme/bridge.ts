@@ -1,32 +1,39 @@
 /** What a path did between two points of the grid: to first order, each function of it was a Brownian bridge. */
 import {
   add,
-  addAll,
+  call,
   div,
   le,
+  lt,
   max,
+  min,
   mul,
   pow,
   select,
   sqrt,
   sub,
-  termsOf,
 } from '../algebra/arithmetic.js';
-import { hasRole, TIME, ZERO, type Expr } from '../algebra/expr.js';
+import { TIME, ZERO, type Expr } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
+import { outerLayer } from '../algebra/shape.js';
 import { cached } from '../collections.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
-import { waitingTime } from '../kernel/routines/laws.js';
-import type { Model } from '../model/model.js';
+import { entryOf, type Model } from '../model/model.js';
 import { replacing, Sde } from '../model/sde.js';
 import { Vector } from '../model/vector.js';
+
+/** 1 for upwards, and −1 for downwards. */
+export type Way = 1 | -1;
+
+const SCALAR = { variable: TIME };
+const scalar = (value: Expr): Vector => new Vector([[SCALAR, value]]);
 
 export class Bridge {
   /** An expression at the start of the step. */
   readonly before: (expr: Expr) => Expr;
   readonly sde: Sde;
-  private readonly draws = new Map<Expr, Expr>();
+  private readonly dice = new Map<Expr, Expr[]>();
 
   /** Without `random`, the path is taken to be straight between grid points. */
   constructor(
@@ -39,47 +46,65 @@ export class Bridge {
     this.sde = Sde.of(model, model.calculus, { clip: true });
   }
 
-  /** An expression at the end of the step. */
-  after(expr: Expr): Expr {
-    return substitute(expr, TIME, add(TIME, STEP));
+  /** An expression at the present state, a time `h` into the step. */
+  after(expr: Expr, h: Expr = STEP): Expr {
+    return substitute(expr, TIME, add(TIME, h));
   }
 
-  /** Σ_j (L_j f)²: the variance that f gains in a unit of time. */
+  /** Σ_j (L_j f)²: the variance that f gains in a unit of time. It is 0 where f has no slope, as a distance has none at its centre. */
   spread(f: Expr): Expr {
-    return this.random
-      ? this.before(this.overNoises(f, (slope) => this.scalar(pow(slope, 2))).values[0] ?? ZERO)
-      : ZERO;
+    const total = this.overNoises(f, (slope) => scalar(pow(slope, 2))).total;
+    return total.op === 'constant' ? total : select(le(0, total), total, 0);
   }
 
   /** Σ_j b_j L_j f: how the noise most likely moved the state, given that it moved f. */
   pull(f: Expr): Vector {
-    return this.random
-      ? this.overNoises(f, (slope, column) => column.times(slope)).map(this.before)
-      : Vector.ZERO;
+    return this.overNoises(f, (slope, column) => column.times(slope)).map(this.before);
+  }
+
+  /** How far the state was from the chord, at the share `s` of the step. */
+  wander(s: Expr): Vector {
+    const { sde, k } = this;
+    if (!this.random) return Vector.ZERO;
+    const increments = Vector.over(sde.wieners, ({ name, index }) => {
+      const slot = k.slot(`z_${name}`, ZERO, index);
+      k.each(index, () =>
+        k.set(slot.variable, k.normal('z', sqrt(max(mul(s, sub(1, s), STEP), 0))), index),
+      );
+      return entryOf(slot);
+    });
+    return sde.noiseTerm.map(replacing(sde.wieners, increments)).map(this.before);
   }
 
   /**
-   * The bridge of f rose as far as the level L at which (L − f_0)(L − f_1) equals this. Functions that
-   * differ by a constant share one draw, so that a maximum and a barrier agree.
+   * Over a time `h` the bridge of f went as far as the level L at which (L − f_0)(L − f_1) equals this. All that
+   * asks about one f shares its dice, so that a maximum and a barrier agree.
    */
-  reach(f: Expr, h: Expr): Expr {
-    const spread = this.spread(f);
+  reach(f: Expr, upwards: Expr | Way, h: Expr): Expr {
+    const spread = this.before(this.spread(f));
     if (spread === ZERO) return ZERO;
-    return mul(
-      0.5,
-      spread,
-      h,
-      cached(this.draws, movingPart(f), () => this.k.let('excursion', waitingTime(this.k))),
-    );
+    const [up, down] = cached(this.dice, f, () => [this.k.uniform('up'), this.k.uniform('down')]);
+    const die = typeof upwards === 'number' ? (upwards > 0 ? up : down) : select(upwards, up, down);
+    return mul(-0.5, spread, h, call('log', die));
   }
 
-  /** The highest value on the way from `first` to `last`. */
-  highest(first: Expr, last: Expr, reach: Expr): Expr {
-    if (reach === ZERO) return max(first, last);
-    return max(
-      max(first, last),
-      div(add(first, last, sqrt(add(pow(sub(last, first), 2), mul(4, reach)))), 2),
-    );
+  /** The least and the greatest value of f within the first `h` of the step. `span` says for how long a core could go one way. */
+  range(f: Expr, h: Expr, span: (core: Expr, way: Way) => Expr): Expr[] {
+    const { k } = this;
+    const layer = outerLayer(f, true);
+    if (layer) {
+      const [low, high] = this.range(layer.inner, h, span).map((end) => k.let('end', end));
+      const [a, b] = [low, high].map((end) => layer.apply(end));
+      const turned = layer.even ? select(mul(lt(low, 0), lt(0, high)), layer.apply(ZERO), a) : a;
+      return [min(min(a, b), turned), max(a, b)];
+    }
+    const [first, last] = [this.before(f), this.after(f, h)].map((end) => k.let('end', end));
+    return ([-1, 1] as const).map((way) => {
+      const [further, reach] = [way > 0 ? max : min, this.reach(f, way, span(f, way))];
+      if (reach === ZERO) return further(first, last);
+      const root = sqrt(add(pow(sub(last, first), 2), mul(4, reach)));
+      return further(further(first, last), div(add(first, last, mul(way, root)), 2));
+    });
   }
 
   /**
@@ -98,18 +123,7 @@ export class Bridge {
 
   private overNoises(f: Expr, term: (slope: Expr, column: Vector) => Vector): Vector {
     const { sde } = this;
-    return sde.sum(
-      (j) => term(sde.L(j, this.scalar(f)).values[0] ?? ZERO, sde.column(j)),
-      sde.acting(f),
-    );
-  }
-
-  private scalar(value: Expr): Vector {
-    return new Vector([[SCALAR, value]]);
+    if (!this.random) return Vector.ZERO;
+    return sde.sum((j) => term(sde.L(j, scalar(f)).total, sde.column(j)), sde.acting(f));
   }
 }
-
-const SCALAR = { variable: TIME };
-
-export const movingPart = (f: Expr): Expr =>
-  addAll(termsOf(addAll([f])).filter((term) => hasRole(term, 'state', 'time')));

@@ -1,15 +1,15 @@
 /** What follows a path between grid points: its running integrals and extremes, and its stop. */
-import { add, div, eq, max, mul, ne, neg, select, sub } from '../algebra/arithmetic.js';
-import { ONE, TIME, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { add, div, eq, max, min, mul, ne, select } from '../algebra/arithmetic.js';
+import { TIME, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
 import { entryOf, type Model, type Slot } from '../model/model.js';
 import { clipper } from '../model/sde.js';
-import { barriersOf } from '../model/stop.js';
+import { stopCondition } from '../model/barriers.js';
 import { Vector } from '../model/vector.js';
-import { Bridge, movingPart } from './bridge.js';
-import { findPassage } from './passage.js';
+import { Bridge, type Way } from './bridge.js';
+import { findPassage, type Passage } from './passage.js';
 import type { Stepper } from './stepper.js';
 
 /** With `bridged`, Brownian bridges stand for the path between grid points; without it, straight lines. */
@@ -30,27 +30,21 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     bridged,
     k,
   );
-  const [stopped, stopTime] = [variable('stopped', 'state'), variable('stopTime', 'state')];
-  const barriers = (stop ? barriersOf(stop) : [])
-    .map(seen)
-    .map(({ args: [low, high] }) => movingPart(sub(high, low)));
+  const [stopped, stopTime, bent] = ['stopped', 'stopTime', 'bent'].map((name) =>
+    variable(name, 'state'),
+  );
 
-  function follow(): void {
-    const h = k.let('taken', mul(stop ? findPassage(model, bridge, stopped, k) : ONE, STEP));
-    if (stop) k.set(stopTime, add(TIME, h));
+  /** Over the first `h` of the step. On its way to a barrier the path stayed short of it. */
+  function accumulate(h: Expr, passage?: Passage): void {
+    const span = (core: Expr, way: Way): Expr => select(passage?.met(core, way) ?? ZERO, 0, h);
     for (const { kind, of, variable: total } of tracks) {
-      const f = kind === 'minimum' ? neg(seen(of)) : seen(of);
-      const [first, last] = [bridge.before(f), substitute(f, TIME, add(TIME, h))].map((end) =>
-        k.let(kind, end),
-      );
-      if (kind === 'integral') {
-        k.set(total, add(total, mul(div(h, 2), add(first, last))));
-        continue;
+      const f = seen(of);
+      if (kind === 'integral')
+        k.set(total, add(total, mul(div(h, 2), add(bridge.before(f), bridge.after(f, h)))));
+      else {
+        const [low, high] = bridge.range(f, h, span);
+        k.set(total, kind === 'minimum' ? min(total, low) : max(total, high));
       }
-      // On its way to a barrier the path stayed below it.
-      const reach = bridge.reach(f, barriers.includes(movingPart(f)) ? select(stopped, 0, h) : h);
-      const sign = kind === 'minimum' ? -1 : 1;
-      k.set(total, mul(sign, max(mul(sign, total), bridge.highest(first, last, reach))));
     }
     save();
   }
@@ -60,26 +54,40 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     for (const { kind, of, variable: total } of tracks)
       k.set(total, kind === 'integral' ? ZERO : seen(of));
     if (!stop) return;
-    k.set(stopped, ne(seen(stop), 0));
+    k.set(stopped, ne(stopCondition(model), 0));
+    k.set(bent, 0);
     k.set(stopTime, TIME);
   });
-  const own = [...tracks.map((track) => track.variable), ...(stop ? [stopped, stopTime] : [])];
+  const own = [
+    ...tracks.map((track) => track.variable),
+    ...(stop ? [stopped, stopTime, bent] : []),
+  ];
+  const rough =
+    model.wieners.length > 0 && (stop ?? tracks.some(({ kind }) => kind !== 'integral'));
+  const { strong, weak } = stepper.orders;
   const followed = {
     ...stepper,
+    orders: { strong, weak: weak && Math.min(weak, rough ? 1 : 2) },
     carried: [...stepper.carried, ...saved, ...own.map((found) => ({ variable: found }))],
     begin: [...stepper.begin, ...begin],
   };
-  if (!stop) return { ...followed, check: [...stepper.check, ...k.block(follow)] };
+  if (!stop) return { ...followed, check: [...stepper.check, ...k.block(() => accumulate(STEP))] };
 
   let flags!: Variable[];
   const check = k.block(() => {
     flags = [k.variable('health', 0), k.variable('outside', 0)];
     k.when(stopped, () => watched.forEach((slot, i) => k.assign(slot, entryOf(saved[i]))));
     k.when(eq(stopped, 0), () => {
-      k.include(stepper.check);
-      k.set(flags[0], stepper.health);
-      if (stepper.outside) k.set(flags[1], stepper.outside);
-      follow();
+      // A boundary rule would hide a barrier at the edge of the domain, so it comes second.
+      const passage = findPassage(model, bridge, stopped, bent, k);
+      k.when(eq(stopped, 0), () => {
+        k.include(stepper.check);
+        k.set(flags[0], stepper.health);
+        if (stepper.outside) k.set(flags[1], stepper.outside);
+      });
+      const h = k.let('taken', mul(passage.share, STEP));
+      k.set(stopTime, add(TIME, h));
+      accumulate(h, passage);
     });
   });
   const atStop = (values: ReadonlyMap<string, Expr>): [string, Expr][] =>
@@ -96,6 +104,7 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     observables: new Map(atStop(stepper.observables)),
     diagnostics: new Map([
       ...atStop(stepper.diagnostics),
+      ['bent', bent],
       ['stopped', stopped],
       ['stopTime', select(stopped, stopTime, 0)],
     ]),

@@ -113,7 +113,15 @@ export async function compare(
     let firstFault: InputError | undefined;
     for (const [n, scheme] of ids.entries()) {
       try {
-        const result = await converge(source, { ...study, scheme });
+        // A scheme that skips a telegraph signal's switches can share its noise only with its like.
+        const skips =
+          resolveJob(source, { scheme, set: given.set, observe: given.observe }, { level: 'base' })
+            .jumps.length < model.jumps.length;
+        const reference =
+          skips && !options.reference && study.reference !== 'exact'
+            ? 'dichotomous-taylor'
+            : study.reference;
+        const result = await converge(source, { ...study, scheme, reference });
         const seconds = await timeLevels(
           source,
           { ...study, scheme },

@@ -36,8 +36,8 @@ const MOST_SHARDS = 1_000_000;
 
 /** Integrates one part of a run, and writes its statistics to a file for `merge`. */
 export async function runShard(source: ModelSource, options: ShardOptions): Promise<ShardResult> {
-  rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS, 'shard', 'out', 'checkpoint']);
   rejectConflicts({ ...options, out: undefined });
+  rejectUnknown(options, [...JOB_OPTIONS, ...VENUE_OPTIONS, 'shard', 'out', 'checkpoint']);
   const { out } = options;
   const { index, count } = options.shard;
   if (

@@ -98,7 +98,13 @@ function detailsText(
   ];
 }
 
-function extras({ observables, covariance, levels, passage, diagnostics }: RunResult): string[] {
+export function extras({
+  observables,
+  covariance,
+  levels,
+  passage,
+  diagnostics,
+}: RunResult): string[] {
   const withError = (mean: number | null, stderr: number | null): string =>
     meanAndError({ mean, stderr }).join(' ± ');
   const titled = (title: string, estimates?: Estimates): string[] =>

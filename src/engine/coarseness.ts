@@ -1,9 +1,11 @@
 /** What a step of the grid is too long to follow. */
 import { InputError, roughly } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { Structure } from '../../generator/model/structure.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
 import { jumpsAStep } from '../../schemes/jumps/rates.js';
-import type { Job } from './job.js';
+import type { Job, JobOptions } from './job.js';
 
 /** Below this many switches a step, the path is close to straight within most steps. */
 const FEW_SWITCHES = 0.1;
@@ -42,4 +44,32 @@ export function coarseness({
       `a mode relaxes at a rate of about ${roughly(rate)}, within a step or two, and ${victim} assumes that none does; take a dt below ${roughly(0.2 / rate)}`,
     );
   return warnings;
+}
+
+/** What is followed only at the ends of accepted steps, and has no say in their size. */
+function uncontrolled(
+  { stop, tracks, states }: Model,
+  { averageFrom, boundary }: JobOptions,
+): string | undefined {
+  if (stop) return 'the stop';
+  if (tracks.length > 0) return `${tracks[0].kind}()`;
+  if (averageFrom !== undefined) return 'the time averages';
+  const bounded = states.some(({ lower, upper }) => lower ?? upper);
+  return bounded && boundary && boundary !== 'truncate' ? 'the boundary rule' : undefined;
+}
+
+/** The grid that adaptive steps start from, unless a dt is given. A prime count is unlikely to fall in step with a period in t. */
+export const leastAdaptiveSteps = (model: Model, options: JobOptions): number =>
+  uncontrolled(model, options) || !Structure.of(model).is('autonomous').holds ? 199 : 17;
+
+export function unadapted({ model, method, recipe, outset }: Omit<Job, 'warnings'>): string[] {
+  const what = uncontrolled(model, {
+    averageFrom: recipe.estimator.averageFrom,
+    boundary: method.boundary,
+  });
+  return what
+    ? [
+        `the tolerances control the states and not ${what}, whose error is that of steps of up to dt = ${roughly(outset.h)}`,
+      ]
+    : [];
 }

@@ -15,13 +15,14 @@ const CONFLICTS: readonly [reason: string, some: readonly string[], others: read
   [
     'chooses its own steps and paths, on this machine',
     ['tolerance'],
-    ['paths', 'extrapolate', 'hermite', 'checkpoint', 'redis', 'plot', ...ADAPTIVE],
+    ['paths', 'extrapolate', 'hermite', 'checkpoint', 'redis', 'shard', 'plot', ...ADAPTIVE],
   ],
   [
     'needs a plain run on a fixed grid',
     ['hermite'],
     ['checkpoint', 'redis', 'extrapolate', 'averageFrom', 'antithetic', 'sensitivity', ...ADAPTIVE],
   ],
+  ['watches the points of one grid', ['noBridge'], ['extrapolate', 'tolerance', ...ADAPTIVE]],
   ['needs a fixed grid', ['extrapolate', 'sensitivity'], ADAPTIVE],
 ];
 
@@ -32,6 +33,7 @@ const NEEDS: Readonly<Record<string, readonly string[]>> = {
 
 export function rejectConflicts(options: object): void {
   const values = new Map<string, unknown>(Object.entries(options));
+  values.set('noBridge', values.get('bridge') === false);
   const isGiven = (name: string): boolean =>
     values.get(name) !== undefined && values.get(name) !== false;
   const flag = (name: string): string =>

@@ -86,6 +86,7 @@ export function resolveEstimator(options: EstimatorOptions, { spans, paths }: Pl
     'a target needs extrapolation to measure the bias, and must be positive',
     'Write --extrapolate --target-bias 0.01.',
   );
+  demand(of?.length !== 0, 'of', 'this names no observable', 'Leave it out to mean all of them.');
   const inputs = [...new Set([sensitivity].flat())];
   const batched = averageFrom !== undefined && paths < PATHS_FOR_AN_ERROR_BAR && halvings === 0;
   return {
@@ -111,7 +112,7 @@ function resolveTolerances(given: EstimatorOptions): Tolerances | undefined {
   );
   demand(
     atol >= 0 && atol < Infinity && atol + rtol > 0,
-    'atol',
+    given.atol === undefined ? 'rtol' : 'atol',
     `${atol} is not a tolerance`,
     'Give a positive number.',
   );

@@ -30,7 +30,7 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
-import { coarseness } from './coarseness.js';
+import { coarseness, leastAdaptiveSteps, unadapted } from './coarseness.js';
 import { instability } from './instability.js';
 import {
   explained,
@@ -79,8 +79,6 @@ export interface Occasion {
   readonly level?: Estimator['level'];
 }
 
-/** Adaptive steps start from this share of the run, unless a dt is given. */
-const LONGEST_ADAPTIVE_STEP = 1 / 16;
 /** Each takes about 30 kB while paths are summed. */
 const MOST_DIGESTS = 2000;
 const MOST_COVARIANCES = 1e6;
@@ -99,7 +97,9 @@ export function resolveJob(
     seed: unbroken.seed,
     dt:
       given.dt ??
-      (estimator.adapt && !modelDefaults(model).dt ? length * LONGEST_ADAPTIVE_STEP : undefined),
+      (estimator.adapt && !modelDefaults(model).dt
+        ? length / leastAdaptiveSteps(model, given)
+        : undefined),
   };
   const { averageFrom } = estimator;
   const controlled = model.controls.size > 0 && !level;
@@ -165,6 +165,7 @@ export function resolveJob(
     ...methodWarnings(model, method),
     ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
     ...(fixed ? coarseness(job) : []),
+    ...(estimator.adapt ? unadapted(job) : []),
     // `auto` has looked already.
     ...(fixed && !method.reason ? instability(model, method, outset) : []),
   ];

@@ -4,7 +4,7 @@ import type { Summary } from '../runtime/tally.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import { readPlainVariances } from '../studies/antithetic.js';
 import { knownMeans, applyControls, type KnownMeans } from '../studies/controls.js';
-import { readSensitivities } from '../studies/sensitivity.js';
+import { dependences, flatWarnings, readSensitivities } from '../studies/sensitivity.js';
 import { atEachTime } from '../studies/snapshots.js';
 import type { Multilevel } from './multilevel/summary.js';
 import { readBatches } from '../studies/batches.js';
@@ -45,6 +45,8 @@ export interface Caption {
   readonly outputs: readonly string[];
   readonly warnings: readonly string[];
   readonly estimator?: Estimator;
+  /** With sensitivities: the pairs of an observable and an input that it depends on. */
+  readonly moved?: readonly (readonly [string, string])[];
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
   /** What to try, should the state turn non-finite. */
   readonly advice: string;
@@ -59,6 +61,8 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
     schemeReason: job.method.reason,
     outputs: scalarOutputs(job.kernel),
     estimator: job.recipe.estimator,
+    moved:
+      job.recipe.estimator.sensitivity && dependences(job.model, job.recipe.estimator.sensitivity),
     controls:
       job.plan.covariance && job.model.controls.size > 0
         ? {
@@ -116,10 +120,13 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   };
 }
 
+/** The share of the stops at which a poor bridge deserves a warning. */
+const OFTEN = 0.2;
+
 /** Undoes, last first, what `buildEstimator` did to the outputs. */
 function readEstimates(
   raw: Result,
-  { estimator = {}, controls, weakOrder }: Caption,
+  { estimator = {}, controls, weakOrder, moved = [] }: Caption,
   plan: Plan,
   warnings: string[],
 ): Result & Partial<RunResult> {
@@ -151,12 +158,15 @@ function readEstimates(
     }));
   if (extrapolate) result = readExtrapolation(result, plan, weakOrder!, estimator);
   if (batchesTo !== undefined) result = readBatches(result, warnings);
-  if (!adapt) return result;
-  const { steps, rejectedSteps, ...others } = result.diagnostics!;
+  if (sensitivity) warnings.push(...flatWarnings(result.observables, moved));
+  const { steps, rejectedSteps, bent, ...others } = result.diagnostics ?? {};
+  if (result.passage && bent.mean! > OFTEN * result.passage.probability.mean!)
+    warnings.push(
+      'the noise across the barrier changes much within a step, so the chance and time of a crossing may be far off; take a smaller dt',
+    );
   return {
     ...result,
-    steps: Math.round(steps.mean ?? raw.steps),
-    rejectedSteps: rejectedSteps.mean,
+    ...(adapt && { steps: Math.round(steps.mean ?? raw.steps), rejectedSteps: rejectedSteps.mean }),
     diagnostics: Object.keys(others).length > 0 ? others : undefined,
   };
 }

@@ -52,7 +52,7 @@ export function applyControls(
   warn: (text: string) => void,
 ): Estimates {
   const names = Object.keys(covariance!);
-  if (paths < LEAST_PATHS * known.size)
+  if (paths > 0 && paths < LEAST_PATHS * known.size)
     warn(`the controls are not used, since they need ${LEAST_PATHS} paths each`);
   if (paths < LEAST_PATHS * known.size || names.some((name) => observables[name].stderr === null))
     return observables;

@@ -149,6 +149,28 @@ export const sensitivityWarnings = (model: Model): string[] =>
       ]
     : [];
 
+export function dependences(model: Model, inputs: readonly string[]): [string, string][] {
+  return inputs.flatMap((input) => {
+    const reach = reachOf(model, inputNamed(model, input));
+    return [...model.observables].flatMap(([name, value]): [string, string][] =>
+      dependsOn(value, (found) => reach.has(found)) ? [[name, input]] : [],
+    );
+  });
+}
+
+/** A step may be written without any comparison, as |x|/x is. It shows as an observable that varies and has no slope. */
+export const flatWarnings = (
+  observables: Estimates,
+  moved: readonly (readonly [string, string])[],
+): string[] =>
+  moved.flatMap(([name, input]) => {
+    const { stderr, sensitivities } = observables[name];
+    const slope = sensitivities?.[input];
+    return stderr && slope && Math.abs(slope.mean ?? 1) + (slope.stderr ?? 1) < 1e-10 * stderr
+      ? `the derivative of ${name} in ${input} was 0 on every path. If ${name} has a jump or a very steep part, the true one is not. ${DIFFERENCES}`
+      : [];
+  });
+
 /** Moves each derivative into the estimate that it belongs to. */
 export function readSensitivities(raw: Estimates, inputs: readonly string[]): Estimates {
   const parts = new Set(

@@ -84,10 +84,58 @@ describe('stop', () => {
     expectMean(moving.passage.time, 1 / 2);
   });
 
+  test.each([
+    'tanh(5 x) >= tanh(5)',
+    'floor(x) >= 1',
+    'sign(x - 1) > 0',
+    '(x - 1.5)^2 < 0.25',
+    '2 - exp(x) <= 2 - exp(1)',
+  ])('%s is the barrier at 1', async (stop) =>
+    expectMean(
+      (await run(brownian(stop), { ...QUICK, paths: 1e4, dt: 0.25 })).passage.probability,
+      hit(1),
+    ),
+  );
+
+  test('a bridge that is a poor picture is warned of', async () =>
+    expect(
+      (await run(brownian('x + x^7 >= 2'), { ...QUICK, paths: 1000, dt: 0.25 })).warnings.join(),
+    ).toMatch(/changes much within a step/));
+
+  test.each(['truncate', 'reflect', 'fail'])(
+    'a barrier at the edge of the domain holds under %s',
+    async (boundary) => {
+      const result = await run(
+        { ...brownian('x > 1'), domain: { x: [null, 1] } },
+        { ...QUICK, paths: 1e4, dt: 0.25, boundary },
+      );
+      expectMean(result.passage.probability, hit(1));
+    },
+  );
+
+  test('a stop in time finds the state with its whole variance', async () =>
+    expectMean(
+      (await run(brownian('t >= 0.35'), { ...QUICK, dt: 0.25, observe: { square: 'x^2' } }))
+        .observables.square,
+      0.35,
+    ));
+
+  test('a tolerance gives the chance of a stop', async () => {
+    const { passage } = await run(brownian('x >= 1'), {
+      seed: 1,
+      backend: 'wasm',
+      tolerance: 0.02,
+    });
+    expectMean(passage.probability, hit(1));
+  });
+
   test('a path may start stopped, and nothing fails after a stop', async () => {
     expect(
       (await run(brownian('x <= 0'), { ...QUICK, tStart: 2, paths: 10 })).passage.time.mean,
     ).toBe(2);
+    expect((await run(brownian('x < 0'), { ...QUICK, paths: 100 })).passage.time.mean).toBeLessThan(
+      1e-100,
+    );
     const singular = {
       state: { x: { uniform: [1, 2] } },
       drift: { x: '-1 + 0.001 log(x)' },
@@ -144,6 +192,34 @@ describe('functionals of the path', () => {
     });
     expectMean(observables.high, Math.sqrt(2 / Math.PI));
     expectMean(observables.low, -Math.sqrt(2 / Math.PI));
+  });
+
+  test('extremes pass through simple functions, and respect the domain', async () => {
+    const observe = {
+      least: 'minimum(abs(x))',
+      crossed: 'maximum(x > 1)',
+      gap: 'maximum(x^2) - max(maximum(x), -minimum(x))^2',
+    };
+    const { observables } = await run(
+      { ...brownian(), state: { x: 0.5 } },
+      { ...QUICK, dt: 0.25, observe },
+    );
+    // E max(1/2 − |W|, 0)
+    expectMean(
+      observables.least,
+      normalCdf(0.5) - 0.5 - Math.sqrt(2 / Math.PI) * (1 - Math.exp(-1 / 8)),
+    );
+    expectMean(observables.crossed, hit(4));
+    expect(Math.abs(observables.gap.mean)).toBeLessThan(1e-12);
+    const { negative } = (
+      await run('heston', {
+        ...QUICK,
+        paths: 500,
+        dt: 0.01,
+        observe: { negative: 'minimum(v) < 0' },
+      })
+    ).observables;
+    expect(negative.mean).toBe(0);
   });
 
   test('a geometric Asian call and a down-and-out call', async () => {

@@ -6,6 +6,8 @@ import { optimize } from '../../generator/kernel/optimize.ts';
 import { Sde } from '../../generator/model/sde.ts';
 import { Vector } from '../../generator/model/vector.ts';
 import { resolveJob } from '../../src/engine/job.ts';
+import { CATALOGUE } from '../../schemes/catalogue.ts';
+import { tryScheme } from '../../src/engine/method.ts';
 import { converge, exportNoise, replay, run, schemes } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { expectBackendsAgree, expectClose, logSlope, pathsOf } from '../support/index.js';
@@ -261,8 +263,18 @@ test('an implicit step that has no root fails its path', async () => {
 });
 
 test('a model outside the class is refused with the reason', () => {
-  const reasons = (model) =>
-    Object.fromEntries(schemes(model).map(({ id, reason }) => [id, reason]));
+  // Only the schemes that are asked about are tried, since the rest take long on 500 equations.
+  const reasons = (source) => {
+    const model = openModel(source);
+    return new Proxy(
+      {},
+      {
+        get: (_, id) =>
+          tryScheme(model, { scheme: CATALOGUE.find((scheme) => scheme.id === id) }).message ??
+          null,
+      },
+    );
+  };
   const general = reasons(MODELS.general);
   for (const id of ODE) expect(general[id]).toMatch(/needs no noise/);
   for (const id of CONJUGATED) expect(general[id]).toMatch(/W1 and W2 do not commute/);

@@ -67,6 +67,22 @@ describe('tolerance', () => {
     expectMean(observables.y, 0.08 * Math.sqrt(Math.PI));
   });
 
+  test('levels that are all wrong in one way do not pass for converged', async () => {
+    const pulse = {
+      ...NONLINEAR.additive,
+      state: { x: 0 },
+      equations: ['dx = dW1 + dW2'],
+      observables: { f: 'x + 100 integral(0.51 < t < 0.52)' },
+    };
+    const { f } = (await run(pulse, { ...QUICK, tolerance: 0.1 })).observables;
+    expectMean(f, 1, f.bias);
+    const spring = { state: { x: 1, v: 0 }, drift: { x: 'v', v: '-400 x' } };
+    const { x } = (
+      await run(spring, { ...QUICK, tolerance: 0.05, tEnd: 3, scheme: 'theta-euler', of: ['x'] })
+    ).observables;
+    expect(Math.abs(x.mean - Math.cos(60))).toBeLessThan(0.05);
+  });
+
   test('it says when the budget is too small', () => {
     const { status, stderr, json } = cli([
       'run',
@@ -204,6 +220,26 @@ describe('sensitivities', () => {
     }
   });
 
+  test('a step that no comparison shows is warned of, and a power of 0 has a slope', async () => {
+    const model = {
+      parameters: { p: 2 },
+      state: { x: 0 },
+      noise: 'W',
+      equations: ['dx = dW'],
+      observables: { step: 'abs(x)/x', power: 'max(x, 0)^p' },
+    };
+    const { warnings, observables } = await run(model, {
+      ...QUICK,
+      dt: 1,
+      sensitivity: ['x', 'p'],
+    });
+    expect(warnings).toEqual([
+      expect.stringMatching(/derivative of step in x was 0 on every path/),
+    ]);
+    // E[x² log x; x > 0] = (2 − γ − log 2)/4
+    expectMean(observables.power.sensitivities.p, (2 - 0.5772156649 - Math.LN2) / 4);
+  });
+
   test('arrays are differentiated too', async () => {
     const options = { ...QUICK, tEnd: 0.1, dt: 0.02, paths: 2 };
     const at = async (F, sensitivity) =>
@@ -225,6 +261,7 @@ describe('sensitivities', () => {
     ],
     [{ ...CALL, stop: 'S > 120' }, 'r', /r changes when paths stop/],
     [{ ...CALL, equations: ['dS = sign(K - S) dt + dW'] }, 'K', /equation of S.* may jump/],
+    [{ ...CALL, observables: { phase: 'atan2(S - K, -1)' } }, 'S', /phase may jump/],
     ['merton', 'lambda', /lambda changes the rate of jumps/],
     [CALL, 'sigm', /Did you mean "sigma"/],
   ])('a biased one is refused, case %#', (model, sensitivity, message) =>
@@ -298,6 +335,22 @@ describe('adaptive steps', () => {
       },
       { rtol: 1e-3, dt: 0.1 },
     ));
+
+  test('a period in t is not stepped over, and what is not controlled is named', async () => {
+    const driven = {
+      state: { x: 0 },
+      drift: { x: 'cos(2 pi t)' },
+      observables: { top: 'maximum(x)' },
+    };
+    const { observables, warnings } = await run(driven, {
+      ...QUICK,
+      tEnd: 32,
+      rtol: 1e-5,
+      paths: 1,
+    });
+    expect(Math.abs(observables.x.mean)).toBeLessThan(1e-4);
+    expect(warnings.join()).toMatch(/control the states and not maximum/);
+  });
 
   test('a path that cannot meet the tolerance fails', async () => {
     const result = await run(
@@ -374,5 +427,6 @@ test.each([
   [{ quantiles: [50] }, /not a list of probabilities/],
   [{ rtol: 1e-3, sensitivity: 'S' }, /needs a fixed grid/],
   [{ rtol: 0 }, /not a tolerance/],
+  [{ bridge: false, extrapolate: true }, /watches the points of one grid/],
   [{ of: ['call'] }, /means nothing without/],
 ])('%j is refused', (options, message) => expect(run(CALL, options)).rejects.toThrow(message));

@@ -18,7 +18,7 @@ import {
   numbers,
   numeric,
 } from '../flags.js';
-import { heading, runText } from '../run-text.js';
+import { extras, heading, runText } from '../run-text.js';
 import { count, estimatesTable, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
@@ -153,13 +153,22 @@ function sweepText({ sweep }: SweepResult): string {
     ...sweep[0],
     seconds: total('seconds'),
     failedPaths: total('failedPaths'),
+    stoppedPaths: undefined,
     boundaryPaths: total('boundaryPaths'),
   };
   const groups = sweep.map(
     ({ parameters, observables }) =>
       [Object.values(parameters).map((value) => significant(value, 10)), observables] as const,
   );
-  return `${heading(all)}\n\n${estimatesTable(Object.keys(sweep[0].parameters), groups)}`;
+  const further = sweep.flatMap((result) => {
+    const point = Object.entries(result.parameters).map(
+      ([name, value]) => `${name} = ${significant(value, 10)}`,
+    );
+    return extras(result).map((text) => `At ${point.join(', ')}. ${text}`);
+  });
+  return [heading(all), estimatesTable(Object.keys(sweep[0].parameters), groups), ...further].join(
+    '\n\n',
+  );
 }
 
 function sweepValues(text: string): number[] {

@@ -1,4 +1,6 @@
 /** The two kernels of a multilevel run, and the scheme and coupling that suit the model. */
+import { hasRole, ZERO } from '../../../generator/algebra/expr.js';
+import { fastFrequency } from '../../../generator/model/stiffness.js';
 import { demand } from '../../../generator/errors.js';
 import type { Model } from '../../../generator/model/model.js';
 import { Structure } from '../../../generator/model/structure.js';
@@ -8,7 +10,7 @@ import type { ModelSource } from '../../source.js';
 import type { Coupling } from '../../studies/multilevel/correction.js';
 import { resolveInputs } from '../inputs.js';
 import { resolveJob, type Job, type JobOptions } from '../job.js';
-import { modelDefaults } from '../settings.js';
+import { modelDefaults, resolvePlan } from '../settings.js';
 import { scalarOutputs } from '../work.js';
 
 export interface LevelJobs {
@@ -21,9 +23,36 @@ export interface LevelJobs {
   readonly targets: readonly string[];
   /** At best, the variance of the corrections is halved this many times a level. */
   readonly decay: number;
+  /** Coarser levels could all be wrong in the same way, and so agree. */
+  readonly leastSteps: number;
 }
 
-function choose(model: Model): Pick<JobOptions, 'scheme' | 'options'> & { reason: string } {
+const LEAST_STEPS = { autonomous: 32, driven: 512 };
+
+/** Enough not to step over a short pulse in time, nor to lose the phase or the amplitude of an oscillation. */
+function leastSteps({ model, outset, plan, orders }: Job): number {
+  const followed = [model.stop ?? ZERO, ...model.tracks.map(({ of }) => of)];
+  const driven =
+    !Structure.of(model).is('autonomous').holds || followed.some((f) => hasRole(f, 'time'));
+  const length = plan.spans.at(-1)!.end - outset.t;
+  const turns = (fastFrequency(model, { ...outset, h: length }) ?? 0) * length;
+  return Math.max(LEAST_STEPS[driven ? 'driven' : 'autonomous'], turns ** (1 + 1 / orders.weak!));
+}
+
+function choose(
+  source: ModelSource,
+  model: Model,
+  given: JobOptions,
+): Pick<JobOptions, 'scheme' | 'options'> & { reason?: string } {
+  if (model.jumps.some(({ telegraph }) => telegraph)) {
+    const { spans } = resolvePlan(model, given);
+    const { method } = resolveJob(source, {
+      ...given,
+      dt: (spans.at(-1)!.end - spans[0].start) / LEAST_STEPS.autonomous,
+    });
+    if (method.scheme.id === 'dichotomous-taylor')
+      return { scheme: method.scheme.id, reason: method.reason };
+  }
   const structure = Structure.of(model);
   if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0) {
     const { id, reason } = chooseScheme(model);
@@ -41,7 +70,7 @@ export function levelJobs(source: ModelSource, given: JobOptions): LevelJobs {
   const { model } = resolveInputs(source, given);
   const automatic = (given.scheme ?? modelDefaults(model).scheme?.text() ?? 'auto') === 'auto';
   const { reason, ...method } = automatic
-    ? choose(model)
+    ? choose(source, model, given)
     : { reason: undefined, options: undefined };
   const options = {
     ...given,
@@ -79,6 +108,7 @@ export function levelJobs(source: ModelSource, given: JobOptions): LevelJobs {
     coupling,
     reason,
     targets,
+    leastSteps: leastSteps(base),
     decay: coupling === 'antithetic' ? 2 : 2 * strong!,
   };
 }

@@ -1,6 +1,5 @@
 /** `run` with a tolerance: chooses the coarsest step, then adds paths and levels until the error is small enough. */
 import { demand, roughly } from '../../../generator/errors.js';
-import { Structure } from '../../../generator/model/structure.js';
 import { totalSteps } from '../../runtime/plan.js';
 import type { ModelSource } from '../../source.js';
 import {
@@ -33,11 +32,10 @@ const BUDGET = 600;
 /** Spent on a first answer when the default budget cannot give the one that was asked for. */
 const CONSOLATION = 2;
 const PILOT_PATHS = 2048;
+const PILOT_SECONDS = 1;
 const FIRST_PATHS = 256;
 const MOST_STEPS = 2 ** 24;
 const MOST_HALVINGS_IN_THE_PILOT = 10;
-/** The finest level has at least this many steps. Coarser ones might all step over a short pulse in time, and agree. */
-const LEAST_STEPS = { autonomous: 32, driven: 512 };
 
 export async function runToTolerance(source: ModelSource, options: Options): Promise<RunResult> {
   const { tolerance = NaN, budget = BUDGET, signal } = options;
@@ -72,10 +70,13 @@ export async function runToTolerance(source: ModelSource, options: Options): Pro
         levels.push(new Level(at(jobs.correction, levels.length - 1, levels.length), coupled));
         await levels.at(-1)!.reach(FIRST_PATHS, signal);
       };
-      await levels[0].reach(PILOT_PATHS, signal);
-      const least =
-        LEAST_STEPS[Structure.of(base.model).is('autonomous').holds ? 'autonomous' : 'driven'];
-      while (levels.length < 3 || finest() < least) await addLevel();
+      await levels[0].reach(
+        Math.max(Math.min(PILOT_PATHS, PILOT_SECONDS / levels[0].cost), FIRST_PATHS),
+        signal,
+      );
+      const affordable = (): boolean =>
+        2 * finest() <= MOST_STEPS && 2 * FIRST_PATHS * levels.at(-1)!.cost <= budget / 2;
+      while (levels.length < 3 || (finest() < jobs.leastSteps && affordable())) await addLevel();
 
       const order = base.orders.weak!;
       const termsOf = (name: string): Term[] => levels.map((level) => level.term(name));
@@ -90,7 +91,7 @@ export async function runToTolerance(source: ModelSource, options: Options): Pro
           );
         }
       };
-      let shortfall: string | undefined;
+      let shortfall = '';
       while (
         targets.every((name) => termsOf(name).every((term) => Number.isFinite(term.variance)))
       ) {
@@ -135,7 +136,7 @@ export async function runToTolerance(source: ModelSource, options: Options): Pro
 
 /** Halves the coarsest step for as long as it is unstable, fails, or tells too little of the next to repay its level. */
 async function pilot(
-  { base, correction, targets }: LevelJobs,
+  { base, correction, targets, leastSteps }: LevelJobs,
   options: Options,
 ): Promise<{ halvings: number; variance: number }> {
   const { model, method, outset } = base;
@@ -145,7 +146,10 @@ async function pilot(
     totalSteps(base.plan) * 2 ** halvings < MOST_STEPS / 8
   )
     halvings++;
-  const last = Math.max(halvings, MOST_HALVINGS_IN_THE_PILOT);
+  const resolving = Math.ceil(
+    Math.log2(Math.min(leastSteps, MOST_STEPS / 8) / totalSteps(base.plan)),
+  );
+  const last = Math.max(halvings, MOST_HALVINGS_IN_THE_PILOT, resolving);
   const backend = options.backend === 'ts' ? 'ts' : 'wasm';
   const session = await Session.open(
     { ...correction, plan: { ...correction.plan, paths: PILOT_PATHS } },
@@ -157,7 +161,18 @@ async function pilot(
         { ...correction, plan: refined(correction.plan, halvings, 255) },
         session,
       );
-      await level.reach(PILOT_PATHS, options.signal);
+      const paths = Math.max(
+        Math.min(PILOT_PATHS, Math.floor(PILOT_SECONDS / level.cost)),
+        level.job.plan.chunkSize,
+      );
+      const { budget = BUDGET } = options;
+      demand(
+        paths * level.cost <= Math.max(budget, PILOT_SECONDS),
+        'budget',
+        `even ${paths} paths at a stable step would take about ${roughly(paths * level.cost)} s`,
+        'Raise the budget, or name a scheme that takes longer steps.',
+      );
+      await level.reach(paths, options.signal);
       const [coarse, fine] = [0, 1].map((more) =>
         secondsAPath({ ...base, plan: refined(base.plan, halvings + more, 0) }, backend),
       );

@@ -3,7 +3,7 @@ import { roughly } from '../../../generator/errors.js';
 import type { Estimates } from '../../runtime/result.js';
 import { biasOf } from '../../studies/multilevel/allocation.js';
 import type { Coupling } from '../../studies/multilevel/correction.js';
-import { sumOfLevels, withoutParts } from '../../studies/multilevel/sum.js';
+import { sumOfLevels, sumOfPassages, withoutParts } from '../../studies/multilevel/sum.js';
 import { mapEstimates } from '../../studies/snapshots.js';
 import type { RunResult } from '../report.js';
 import type { LevelJobs } from './jobs.js';
@@ -25,15 +25,14 @@ export interface Multilevel {
 
 export function summarise(
   levels: readonly Level[],
-  { base, coupling, reason, targets }: LevelJobs,
+  { base, coupling, reason, targets, leastSteps }: LevelJobs,
   tolerance: number,
-  shortfall?: string,
+  shortfall: string,
 ): RunResult {
   const results = levels.map(({ result }) => result);
   const [first] = results;
-  const total = (
-    key: 'paths' | 'failedPaths' | 'boundaryPaths' | 'seconds' | 'stoppedPaths' | 'unstoppedPaths',
-  ): number => results.reduce((sum, result) => sum + (result[key] ?? 0), 0);
+  const total = (key: 'paths' | 'failedPaths' | 'boundaryPaths' | 'seconds'): number =>
+    results.reduce((sum, result) => sum + result[key], 0);
   const observables = mapEstimates(
     sumOfLevels(results.map((result) => result.observables)),
     (estimate, name) => ({
@@ -57,6 +56,11 @@ export function summarise(
     Math.hypot(observables[name].stderr ?? NaN, observables[name].bias ?? NaN),
   );
   const known = errors.every(Number.isFinite);
+  const resolved = table.at(-1)!.steps >= leastSteps;
+  const reached = known && resolved && (!shortfall || Math.max(...errors) <= tolerance);
+  const why = resolved
+    ? `${shortfall}. The error is about ${roughly(Math.max(...errors))}`
+    : `the bias cannot be judged below ${Math.ceil(leastSteps)} steps, which are beyond the budget`;
   const isRandom = base.model.wieners.length + base.model.jumps.length > 0;
   const constant = targets.filter((name) => isRandom && observables[name].stderr === 0);
   // The levels differ only in their counts of such paths, so one of them speaks for all.
@@ -66,10 +70,8 @@ export function summarise(
     first;
   const warnings = [
     ...troubled.warnings,
-    ...(shortfall && known
-      ? [
-          `the tolerance of ${tolerance} was not reached: ${shortfall}. The error is about ${roughly(Math.max(...errors))}. Raise --budget, or the tolerance.`,
-        ]
+    ...(known && !reached
+      ? [`the tolerance of ${tolerance} was not reached: ${why}. Raise --budget, or the tolerance.`]
       : []),
     ...(constant.length > 0
       ? [
@@ -89,10 +91,11 @@ export function summarise(
         total(key),
       ]),
     ),
+    // A count over levels of different steps would be no share of anything.
     ...(first.passage && {
-      passage: undefined,
-      stoppedPaths: total('stoppedPaths'),
-      unstoppedPaths: total('unstoppedPaths'),
+      stoppedPaths: undefined,
+      unstoppedPaths: undefined,
+      passage: sumOfPassages(results),
     }),
     firstFailure: troubled.firstFailure,
     observables,
@@ -100,9 +103,10 @@ export function summarise(
     series: first.series.map(({ t }, row) => ({
       t,
       observables: sumOfLevels(results.map(({ series }) => series[row].observables)),
+      passage: first.passage && sumOfPassages(results.map(({ series }) => series[row])),
     })),
     tolerance,
-    toleranceReached: known && !shortfall,
+    toleranceReached: reached,
     coupling,
     levels: table,
     warnings,

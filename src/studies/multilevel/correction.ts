@@ -13,6 +13,8 @@ import { DIAGNOSTIC, partOf } from '../../runtime/outputs.js';
 export type Coupling = 'plain' | 'antithetic';
 
 export const fineOf = (name: string): string => partOf(name, 'on the finer step');
+/** Of the diagnostics of a stop. */
+export const changeOf = (diagnostic: string): string => partOf(diagnostic, 'its change');
 export const coarseOf = (name: string): string => partOf(name, 'on the coarser step');
 
 /** The kernel's step is the coarse one. Each observable gives the difference, and its two terms as parts. */
@@ -23,10 +25,16 @@ export function correctionKernel(
   noise: Noise,
   k: Builder,
 ): Kernel {
-  const observe = ([coarse, ...fine]: readonly ((expr: Expr) => Expr)[]): Map<string, Expr> =>
-    new Map([
+  const observe = ([coarse, ...fine]: readonly ((expr: Expr) => Expr)[]): Map<string, Expr> => {
+    const change = (value: Expr): Expr =>
+      sub(div(addAll(fine.map((at) => at(value))), fine.length), coarse(value));
+    return new Map([
+      ...(stepper.done ? ['stopped', 'stopTime'] : []).map((name): [string, Expr] => [
+        changeOf(name),
+        change(stepper.diagnostics.get(name)!),
+      ]),
       ...[...stepper.observables].flatMap(([name, value]): [string, Expr][] => [
-        [name, sub(div(addAll(fine.map((at) => at(value))), fine.length), coarse(value))],
+        [name, change(value)],
         [fineOf(name), fine[0](value)],
         [coarseOf(name), coarse(value)],
       ]),
@@ -35,6 +43,7 @@ export function correctionKernel(
         fine[0](value),
       ]),
     ]);
+  };
   if (coupling === 'antithetic') return coupleSwapped(model, stepper, noise, k, observe);
   return couple(
     model,

@@ -1,8 +1,9 @@
 /** The levels' results, added up. */
 import { isObservable } from '../../runtime/outputs.js';
-import type { Estimate, Estimates } from '../../runtime/result.js';
+import type { Passage } from '../../runtime/passage.js';
+import type { Estimate, Estimates, Snapshot } from '../../runtime/result.js';
 import { mapEstimates } from '../snapshots.js';
-import { coarseOf, fineOf } from './correction.js';
+import { changeOf, coarseOf, fineOf } from './correction.js';
 
 type Known = number | null;
 const total = (values: readonly Known[]): Known =>
@@ -36,6 +37,25 @@ export function sumOfLevels([base, ...corrections]: readonly Estimates[]): Estim
       ...(slopes.length > 0 && { sensitivities: Object.fromEntries(slopes) }),
     };
   });
+}
+
+export function sumOfPassages([base, ...corrections]: readonly Snapshot[]): Passage['passage'] {
+  const sum = (first: Estimate, diagnostic: string): Estimate => ({
+    ...first,
+    ...independentSum([
+      first,
+      ...corrections.map(({ observables }) => observables[changeOf(diagnostic)]),
+    ]),
+  });
+  const unknown = { mean: null, variance: null, stderr: null };
+  const time = [base, ...corrections].some(({ unstoppedPaths }) => unstoppedPaths)
+    ? unknown
+    : { ...sum(base.passage!.time, 'stopTime'), variance: null };
+  return {
+    probability: { ...sum(base.passage!.probability, 'stopped'), variance: null },
+    time,
+    timeIfStopped: time,
+  };
 }
 
 export const withoutParts = (estimates: Estimates): Estimates =>
