@@ -42,6 +42,9 @@ export const LIMITS = {
 
   printed: limit(5e6, 'symbols', 'Derive fewer operators, or those of a simpler model.'),
   estimates: limit(4e6, 'means', 'Ask for fewer output times or observables.'),
+  /** Each takes about 30 kB while paths are summed. */
+  digests: limit(2000, 'values', 'Ask for fewer output times or observables.'),
+  covariances: limit(1e6, 'covariances', 'Ask for fewer output times or observables.'),
   pathValues: limit(5e7, 'values', 'Ask for fewer output times.'),
   cells: limit(1e10, 'cells', 'Ask for fewer paths or output times.'),
 } as const;

@@ -13,7 +13,7 @@ export interface Weights {
   readonly entry?: Entry;
 }
 
-function readRows(entry: Entry, limits: { min?: number; max?: number }): number[][] {
+export function readRows(entry: Entry, limits: { min?: number; max?: number }): number[][] {
   const number = numberOption('', 0, limits);
   const cells = (row: string): number[] =>
     row.split(',').map((text) => number.read(new Entry(text.trim(), entry.place)));

@@ -51,6 +51,18 @@ export class Builder {
     return target;
   }
 
+  /** The code that declares these values under their names, and the variables that hold them. */
+  outputs(values: () => Iterable<readonly [string, Expr]>): {
+    observe: Block;
+    outputs: Variable[];
+  } {
+    let outputs!: Variable[];
+    const observe = this.block(
+      () => (outputs = [...values()].map(([name, value]) => this.variable(name, value))),
+    );
+    return { observe, outputs };
+  }
+
   /** Names a value. One that varies with a symbolic position has no single value, and stays a formula. */
   let(name: string, value: Expr): Expr {
     const symbolic = dependsOn(

@@ -41,7 +41,7 @@ export function mirrored(
 
   const sum = (own: Variable): Expr => add(own, twin.target(own));
   const done = kernel.done && variable('done', 'state');
-  const setDone = k.block(() => done && k.set(done, mul(kernel.done!, twin.target(kernel.done!))));
+  const setDone = k.block(() => done && k.set(done, mul(kernel.done, twin.target(kernel.done))));
   let flags!: (Variable | undefined)[];
   const check = k.block(
     () =>
@@ -49,13 +49,10 @@ export function mirrored(
         (flag) => flag && k.variable(flag.name, sum(flag)),
       )),
   );
-  let outputs!: Variable[];
-  const observe = k.block(() => {
-    const scalars = kernel.outputs.filter(({ length }) => !length);
-    outputs = scalars
-      .flatMap((own) => combine(own.name, own, div(sum(own), 2)))
-      .map(([name, value]) => k.variable(name, value));
-  });
+  const scalars = kernel.outputs.filter(({ length }) => !length);
+  const { observe, outputs } = k.outputs(() =>
+    scalars.flatMap((own) => combine(own.name, own, div(sum(own), 2))),
+  );
   return {
     ...kernel,
     ...sections,

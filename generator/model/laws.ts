@@ -83,7 +83,7 @@ export function meanAndVariance({ law, args, chances }: Distribution): [Expr, Ex
   }
 }
 
-export const isFinite = (value: Expr): Expr => le(abs(value), Number.MAX_VALUE);
+export const staysFinite = (value: Expr): Expr => le(abs(value), Number.MAX_VALUE);
 
 export const everywhere = (index: Index | undefined, holds: Expr): Expr =>
   index ? eq(sumOver(index, sub(ONE, holds)), ZERO) : holds;
@@ -97,7 +97,7 @@ export function lawRequirements(
 ): Requirement[] {
   const [a, b] = args;
   const demands: [Expr, string, string][] = args.map((arg) => [
-    isFinite(arg),
+    staysFinite(arg),
     `${what} is not finite`,
     'Check its formula.',
   ]);

@@ -5,7 +5,7 @@
 import { add, div, le, lt, mul, neg, sqrt } from '../algebra/arithmetic.js';
 import { HALF, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
-import { everywhere, isFinite, lawRequirements, readLaw, type Distribution } from './laws.js';
+import { everywhere, staysFinite, lawRequirements, readLaw, type Distribution } from './laws.js';
 import {
   entryOf,
   type Jump,
@@ -205,7 +205,7 @@ class Reader implements Noises {
     const value = this.names.read(given, 'parameters', [axis]);
     this.demand(
       noise,
-      isFinite(value),
+      staysFinite(value),
       given,
       `the ${field} of ${name} is not finite`,
       'Check its formula.',

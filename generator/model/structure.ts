@@ -37,6 +37,9 @@ export const PROPERTIES = [
 ] as const;
 export type Property = (typeof PROPERTIES)[number];
 
+/** A basket of 100 assets has 5000 pairs of noises. */
+const MANY_PAIRS = 45;
+
 const refuted = (reason: string): Finding => ({ holds: false, evidence: 'refuted', reason });
 const because = (verdict: Verdict, reason: string): Finding =>
   verdict.holds ? verdict : { ...verdict, reason };
@@ -91,11 +94,23 @@ export class Structure {
         candidates.set(`${a.variable.id} ${b.variable.id}`, [sde.channel(a, 0), sde.channel(b, 1)]);
       }
     }
+    const together = candidates.size > MANY_PAIRS && this.allCommute();
     return (this.pairs = [...candidates.values()].map(([j, k]) => ({
       j,
       k,
-      verdict: this.vanishes(sde.bracket(j, k), j, k),
+      verdict: together || this.vanishes(sde.bracket(j, k), j, k),
     })));
+  }
+
+  /** The bracket of Σ b_j u_j and Σ b_j v_j vanishes for all u and v just if every pair's does. */
+  private allCommute(): Verdict | undefined {
+    const { sde } = this;
+    const others = Vector.over(sde.wieners, ({ variable: { name, length }, index }) =>
+      entryOf({ variable: variable(`${name}'`, 'noise', { length }), index }),
+    );
+    const [u, v] = [sde.noiseTerm, sde.noiseTerm.map(replacing(sde.wieners, others))];
+    const verdict = this.vanishes(sde.along(u, v).minus(sde.along(v, u)));
+    return verdict.holds ? verdict : undefined;
   }
 
   /** Whether the diffusion may jump as the state moves, which no derivative can see. */

@@ -125,15 +125,6 @@ export function couple(
     advance(0, TIME);
     if (done) k.set(done, mulAll(stops));
   });
-  const outputs: Variable[] = [];
-  const observing = k.block(() => {
-    for (const [name, value] of observe({
-      levels: walkers.map(({ copy }) => copy.at()),
-      overall: overall.at(),
-    }))
-      outputs.push(k.variable(name, value));
-  });
-
   const kept = [
     ...walkers.flatMap(({ stepper, copy }) => stateOf(stepper).map(copy.slot)),
     ...[...model.states, ...totals].map(overall.slot),
@@ -157,8 +148,9 @@ export function couple(
     step,
     ...vitals.verdict(),
     done,
-    observe: observing,
-    outputs,
+    ...k.outputs(() =>
+      observe({ levels: walkers.map(({ copy }) => copy.at()), overall: overall.at() }),
+    ),
     names: new Map(),
   };
 }

@@ -104,7 +104,7 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     observables: new Map(atStop(stepper.observables)),
     diagnostics: new Map([
       ...atStop(stepper.diagnostics),
-      ['bent', bent],
+      ['poorBridge', bent],
       ['stopped', stopped],
       ['stopTime', select(stopped, stopTime, 0)],
     ]),

@@ -40,12 +40,12 @@ export class Jumps {
    * Keeps the grid, and runs `handle` at each jump instead. There the state and t are those of the
    * step's start, and h and the noise cover the time since then.
    */
-  collect(handle: (effect: Vector) => void): void {
+  collect(handle: (effect: Vector, jump: Jump) => void): void {
     this.adapted = false;
     for (const jump of this.handlers.keys())
       this.handlers.set(
         jump,
-        this.k.block(() => handle(this.effectOf(jump))),
+        this.k.block(() => handle(this.effectOf(jump), jump)),
       );
   }
 

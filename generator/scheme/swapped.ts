@@ -4,7 +4,7 @@
  * though no area is drawn.
  */
 import { add, div, mulAll } from '../algebra/arithmetic.js';
-import { TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
+import { TIME, variable, type Expr } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import { Copy } from '../kernel/copy.js';
 import { STEP, type Kernel } from '../kernel/kernel.js';
@@ -61,11 +61,6 @@ export function coupleSwapped(
     coarse.step({}, place);
     setDone();
   });
-  const outputs: Variable[] = [];
-  const observing = k.block(() => {
-    for (const [name, value] of observe(walkers.map(({ copy }) => copy.at())))
-      outputs.push(k.variable(name, value));
-  });
   const copies = walkers.map(({ copy }) => copy);
   return {
     parameters: [...model.parameters.keys()],
@@ -82,8 +77,7 @@ export function coupleSwapped(
     step,
     ...vitals.verdict(),
     done,
-    observe: observing,
-    outputs,
+    ...k.outputs(() => observe(copies.map((copy) => copy.at()))),
     names: new Map(),
   };
 }

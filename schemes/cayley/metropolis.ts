@@ -11,7 +11,7 @@ import {
 } from '../../generator/algebra/arithmetic.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { waitingTime } from '../../generator/kernel/routines/laws.js';
-import { isFinite } from '../../generator/model/laws.js';
+import { staysFinite } from '../../generator/model/laws.js';
 import type { Slot } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
 import { numberOption } from '../../generator/scheme/options.js';
@@ -49,8 +49,11 @@ export function metropolisTest(
   k.note('The Metropolis test');
   const before = k.let('energy', energy(rejected));
   const cost = k.let('cost', add(sub(energy(accepted), before), surcharge));
-  const passes = k.let('accepted', mul(isFinite(cost), lt(cost, mul(temperature, waitingTime(k)))));
-  const sound = k.let('sound', isFinite(add(before, sqrt(temperature))));
+  const passes = k.let(
+    'accepted',
+    mul(staysFinite(cost), lt(cost, mul(temperature, waitingTime(k)))),
+  );
+  const sound = k.let('sound', staysFinite(add(before, sqrt(temperature))));
   remarks.share('acceptance', passes);
   const outcome = Vector.over(slots, (slot) =>
     select(sound, select(passes, accepted.get(slot), rejected.get(slot)), NAN),

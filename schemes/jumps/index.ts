@@ -3,6 +3,7 @@ import { strongTaylor } from '../increments.js';
 import { jumpAdapted } from './adapted.js';
 import { DICHOTOMOUS } from './dichotomous.js';
 import { jumpAdaptedRk2, jumpRk2, jumpRk2Composed } from './runge-kutta.js';
+import { jumpSrk } from './tableau.js';
 import { jumpTaylor1 } from './taylor.js';
 
 export const JUMPS: readonly Scheme[] = [
@@ -10,6 +11,7 @@ export const JUMPS: readonly Scheme[] = [
   jumpAdaptedRk2,
   jumpRk2,
   jumpRk2Composed,
+  jumpSrk,
   jumpTaylor1,
   ...DICHOTOMOUS,
 ];

@@ -1,3 +1,4 @@
+import type { Model } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
 
@@ -7,14 +8,18 @@ export interface JumpSum {
   add(term: Vector): void;
 }
 
+export function requirePoisson({ jumps }: Model): void {
+  const telegraph = jumps.find((jump) => jump.telegraph);
+  if (telegraph)
+    throw new Refusal(`it takes Poisson jumps, and ${telegraph.name} is telegraph noise`);
+  if (jumps.length === 0) throw new Refusal('the model has no jumps');
+}
+
 export function jumpSum(
   { sde: { model }, memory, k }: StepContext<unknown>,
   name: string,
 ): JumpSum {
-  const telegraph = model.jumps.find((jump) => jump.telegraph);
-  if (telegraph)
-    throw new Refusal(`it takes Poisson jumps, and ${telegraph.name} is telegraph noise`);
-  if (model.jumps.length === 0) throw new Refusal('the model has no jumps');
+  requirePoisson(model);
   const sum = memory.vector(name);
   sum.keep(Vector.ZERO);
   return {

@@ -1,7 +1,6 @@
 /** A run, resolved from the caller's options into a kernel and into data that names it exactly. */
 import { createHash } from 'node:crypto';
 import { documentFromObject, type Data } from '../../generator/document.js';
-import { demand, InputError } from '../../generator/errors.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
@@ -9,14 +8,7 @@ import { bindParameters } from '../../generator/model/parameters.js';
 import { readModel } from '../../generator/model/read.js';
 import type { Outset } from '../../generator/model/stiffness.js';
 import { VERSION } from '../package.js';
-import {
-  SETTINGS,
-  SettingError,
-  STATISTICS,
-  withStatistics,
-  type Plan,
-  type Settings,
-} from '../runtime/plan.js';
+import { SETTINGS, STATISTICS, type Settings } from '../runtime/plan.js';
 import type { ModelSource } from '../source.js';
 import type { Backend } from './backends/artifact.js';
 import { requireToolchain } from './backends/toolchain.js';
@@ -24,13 +16,12 @@ import {
   buildEstimator,
   canEstimate,
   ESTIMATOR_OPTIONS,
-  resolveEstimator,
   type Estimator,
   type EstimatorOptions,
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
-import { coarseness, leastAdaptiveSteps, unadapted } from './coarseness.js';
+import { coarseness, unadapted } from './coarseness.js';
 import { instability } from './instability.js';
 import {
   explained,
@@ -41,8 +32,8 @@ import {
   type ChosenMethod,
   type MethodOptions,
 } from './method.js';
+import { planRun } from './planning.js';
 import { sensitivityWarnings } from '../studies/sensitivity.js';
-import { modelDefaults, resolvePlan } from './settings.js';
 import type { TableauSpec } from '../verify/tableau-file.js';
 import type { Work } from './work.js';
 
@@ -79,49 +70,13 @@ export interface Occasion {
   readonly level?: Estimator['level'];
 }
 
-/** Each takes about 30 kB while paths are summed. */
-const MOST_DIGESTS = 2000;
-const MOST_COVARIANCES = 1e6;
-
 export function resolveJob(
   source: ModelSource,
-  given: JobOptions,
+  options: JobOptions,
   { grid, level }: Occasion = {},
 ): Job {
-  const { model, parameters } = resolveInputs(source, given);
-  const unbroken = resolvePlan(model, given);
-  const estimator = { ...resolveEstimator(given, unbroken), level };
-  const length = unbroken.spans.at(-1)!.end - unbroken.spans[0].start;
-  const options = {
-    ...given,
-    seed: unbroken.seed,
-    dt:
-      given.dt ??
-      (estimator.adapt && !modelDefaults(model).dt
-        ? length / leastAdaptiveSteps(model, given)
-        : undefined),
-  };
-  const { averageFrom } = estimator;
-  const controlled = model.controls.size > 0 && !level;
-  const plan = placingFaults(() =>
-    withStatistics(resolvePlan(model, options, averageFrom === undefined ? [] : [averageFrom]), {
-      ...options,
-      covariance: options.covariance || controlled,
-    }),
-  );
-  const size = model.observables.size + model.states.filter(({ index }) => !index).length;
-  demand(
-    !plan.quantiles || size * plan.spans.length <= MOST_DIGESTS,
-    'quantiles',
-    `this asks for the quantiles of ${size * plan.spans.length} values, and the limit is ${MOST_DIGESTS}`,
-    'Save less often.',
-  );
-  demand(
-    !plan.covariance || size ** 2 * plan.spans.length <= MOST_COVARIANCES,
-    'covariance',
-    `this asks for ${size ** 2 * plan.spans.length} covariances, and the limit is ${MOST_COVARIANCES}`,
-    'Save less often.',
-  );
+  const { model, parameters } = resolveInputs(source, options);
+  const { plan, estimator } = planRun(model, options, level);
   const outset = {
     parameters: bindParameters(model, parameters),
     t: plan.spans[0].start,
@@ -133,7 +88,7 @@ export function resolveJob(
   const method = resolveMethod(
     model,
     options,
-    fixed ? { ...outset, averaged: averageFrom !== undefined } : undefined,
+    fixed ? { ...outset, averaged: estimator.averageFrom !== undefined } : undefined,
   );
   const recipe = {
     model: model.document.toData(),
@@ -170,16 +125,6 @@ export function resolveJob(
     ...(fixed && !method.reason ? instability(model, method, outset) : []),
   ];
   return { ...job, warnings };
-}
-
-function placingFaults(make: () => Plan): Plan {
-  try {
-    return make();
-  } catch (error) {
-    throw error instanceof SettingError
-      ? new InputError(error.reason, error.hint, { path: error.setting })
-      : error;
-  }
 }
 
 export function cook(recipe: Recipe): { model: Model; kernel: Kernel } {

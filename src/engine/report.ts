@@ -159,8 +159,8 @@ function readEstimates(
   if (extrapolate) result = readExtrapolation(result, plan, weakOrder!, estimator);
   if (batchesTo !== undefined) result = readBatches(result, warnings);
   if (sensitivity) warnings.push(...flatWarnings(result.observables, moved));
-  const { steps, rejectedSteps, bent, ...others } = result.diagnostics ?? {};
-  if (result.passage && bent.mean! > OFTEN * result.passage.probability.mean!)
+  const { steps, rejectedSteps, poorBridge, ...others } = result.diagnostics ?? {};
+  if (result.passage && poorBridge.mean! > OFTEN * result.passage.probability.mean!)
     warnings.push(
       'the noise across the barrier changes much within a step, so the chance and time of a crossing may be far off; take a smaller dt',
     );

@@ -4,7 +4,14 @@ import { InputError, suggest } from '../../generator/errors.js';
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import { readNumber } from '../../generator/model/numbers.js';
-import { makePlan, SettingError, SETTINGS, type Plan, type Settings } from '../runtime/plan.js';
+import {
+  makePlan,
+  SettingError,
+  SETTINGS,
+  STATISTICS,
+  type Plan,
+  type Settings,
+} from '../runtime/plan.js';
 
 export function modelDefaults(model: Model): Partial<Record<string, Entry>> {
   return (
@@ -33,7 +40,7 @@ export function resolvePlan(
   given: Settings,
   breaks?: readonly number[],
 ): Plan {
-  const overrides = SETTINGS.flatMap((name) =>
+  const overrides = [...SETTINGS, ...STATISTICS].flatMap((name) =>
     given[name] === undefined ? [] : [[name, given[name]]],
   );
   const settings = Object.fromEntries(overrides) as Settings;
@@ -56,10 +63,12 @@ function countOutputTimes({ saveEvery = 0, ...settings }: Settings): number {
   return spans.length + (saveEvery > 0 ? Math.floor(length / saveEvery) : 0);
 }
 
+export const countReported = ({ states, observables }: Model): number =>
+  states.filter(({ index }) => !index).length + observables.size;
+
 /** Refuses a result with too many means, if each output is reported so many `times`. */
 export function requireReportable(model: Model, times: number): void {
-  const outputs = model.states.filter(({ index }) => !index).length + model.observables.size;
-  withinLimit('estimates', times * outputs, 'the result would have');
+  withinLimit('estimates', times * countReported(model), 'the result would have');
 }
 
 /** A misspelt option would otherwise be ignored, and the default used in silence. */

@@ -134,7 +134,7 @@ export function makePlan(settings: Settings, breaks: readonly number[] = []): Pl
   );
 }
 
-export function withStatistics(plan: Plan, { quantiles, covariance }: Settings): Plan {
+function withStatistics(plan: Plan, { quantiles, covariance }: Settings): Plan {
   demand(
     quantiles === undefined ||
       (Array.isArray(quantiles) &&

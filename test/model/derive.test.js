@@ -154,3 +154,15 @@ describe('operators', () => {
     expect(values(operators.a)).toEqual([-1, -1.5]);
   });
 });
+
+test('among many noises, one pair that does not commute is still found', () => {
+  const all = Array.from({ length: 12 }, (_, i) => i);
+  const basket = (last) => ({
+    state: Object.fromEntries(all.map((i) => [`S${i}`, 1])),
+    noise: all.map((i) => `W${i}`),
+    correlation: all.map((i) => all.map((j) => (i === j ? 1 : 0.3))),
+    equations: all.map((i) => `dS${i} = ${i < 11 ? `S${i}` : last} dW${i}`),
+  });
+  expect(derive(basket('S11')).structure.commutative).toBe(true);
+  expect(derive(basket('(S11 + 1e-6 S0)')).structure.commutative).toBe(false);
+});

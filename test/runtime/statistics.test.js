@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
-import { countSteps, makePlan } from '../../src/runtime/plan.ts';
+import { countSteps, makePlan, totalSteps } from '../../src/runtime/plan.ts';
 import { Tally } from '../../src/runtime/tally.ts';
 import { forAll } from '../support/expressions.js';
 import { expectClose, pathsOf } from '../support/index.js';
@@ -73,4 +73,9 @@ describe('statistics', () => {
       expect(new Tally(parts).total).toEqual(new Tally(all).total);
     });
   });
+});
+
+test('saving at every step adds no step, whatever its digits', () => {
+  const dt = (4 * Math.PI) / 100;
+  expect(totalSteps(makePlan({ dt, saveEvery: dt, tEnd: 499 * dt }))).toBe(499);
 });

@@ -55,6 +55,21 @@ describe('Poisson jumps', () => {
     });
   });
 
+  test("jump-srk is jump-rk2 on that scheme's tableau, and takes or refuses others", async () => {
+    const ends = (scheme) => pathsOf(SYSTEM, { scheme, paths: 20, dt: 0.5 });
+    expectClose(await ends('jump-srk'), await ends('jump-rk2'));
+    const heun = { B: '0,0;1,0', alpha: '1/2,1/2', beta: '1/2,1/2' };
+    const price = (options) =>
+      run('merton', { ...QUICK, scheme: 'jump-srk', dt: 0.02, paths: 4e4, options });
+    expectMean((await price(heun)).observables.call, mertonCall());
+    await expect(price({ beta: '1/2,1/2' })).rejects.toThrow(/not the Stratonovich solution/);
+    await expect(price({ gamma: '0,1' })).rejects.toThrow(/already jumped/);
+    expect(
+      (await run('merton', { scheme: 'jump-srk', set: { lambda: 100 }, dt: 1, paths: 5 }))
+        .failedPaths,
+    ).toBe(5);
+  });
+
   test('a rate of 0 gives the paths of the model without jumps', async () => {
     const options = { paths: 5, dt: 0.1, scheme: 'milstein' };
     const plain = { state: { S: 100 }, noise: 'W', equations: ['dS = 0.05 S dt + 0.2 S dW'] };
@@ -90,6 +105,7 @@ describe('Poisson jumps', () => {
   test.each([
     ['jump-taylor-1', SYSTEM],
     ['jump-rk2-composed', 'merton'],
+    ['jump-srk', SYSTEM],
     // Lévy areas, whose series has a length that depends on the step.
     [
       'milstein',

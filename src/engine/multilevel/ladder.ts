@@ -1,79 +1,116 @@
-/** The levels of a multilevel run, each of which takes more paths on demand. */
-import { jumpsAStep } from '../../../schemes/jumps/rates.js';
-import { totalSteps, type Plan } from '../../runtime/plan.js';
-import { Tally } from '../../runtime/tally.js';
-import type { Term } from '../../studies/multilevel/allocation.js';
-import type { Backend } from '../backends/artifact.js';
-import type { Job } from '../job.js';
-import { captionFor, report, type RunResult } from '../report.js';
-import type { Session } from '../session.js';
-import { secondsAPathStep } from '../work.js';
+/** The levels of a multilevel run, which grow until its error is small enough. */
+import { roughly } from '../../../generator/errors.js';
+import { totalSteps } from '../../runtime/plan.js';
+import {
+  BIAS_SHARE,
+  biasOf,
+  optimalPaths,
+  variancesOf,
+  type Term,
+} from '../../studies/multilevel/allocation.js';
+import type { ExecutionOptions } from '../work.js';
+import type { LevelJobs } from './jobs.js';
+import type { Level } from './level.js';
+import { BUDGET, firstLook, MOST_STEPS } from './limits.js';
 
-/** Starting a path and summing its outputs. */
-const SECONDS_A_PATH = 1e-8;
-const STEPS_A_CHUNK = 2 ** 16;
+const FIRST_PATHS = 256;
+/** Variances sharpen as paths come in, so no level grows by more than this at once. */
+const LARGEST_GROWTH = 100;
+/** Seconds spent on a first answer when the default budget cannot give the one that was asked for. */
+const CONSOLATION = 2;
 
-/** The grid of `plan` with each step halved `halvings` times, and a stream of its own for each `stream`. */
-export function refined(plan: Plan, halvings: number, stream: number): Plan {
-  const spans = plan.spans.map((span) => ({
-    ...span,
-    steps: span.steps * 2 ** halvings,
-    h: span.h / 2 ** halvings,
-  }));
-  const chunkSize = Math.min(
-    Math.max(2 ** Math.floor(Math.log2(STEPS_A_CHUNK / totalSteps({ ...plan, spans }))), 64),
-    4096,
-  );
-  return {
-    ...plan,
-    spans,
-    chunkSize,
-    seed: Number((BigInt(plan.seed) + BigInt(stream) * 2n ** 45n) % 2n ** 53n),
-  };
-}
-
-export function secondsAPath(job: Job, backend: Backend): number {
-  const { plan, jumps, outset } = job;
-  const events = jumpsAStep(jumps, { ...outset, h: plan.spans.at(-1)!.end - outset.t });
-  return SECONDS_A_PATH + secondsAPathStep(job, backend) * (totalSteps(plan) + events);
-}
-
-export class Level {
-  paths = 0;
-  result!: RunResult;
-  /** Estimated from the kernel and not timed, so that the same command takes the same paths. */
-  readonly cost: number;
-  private readonly tally = new Tally();
+export class Ladder {
+  readonly levels: Level[] = [];
 
   constructor(
-    readonly job: Job,
-    private readonly session: Session,
-  ) {
-    this.cost = secondsAPath(job, session.backend);
+    private readonly jobs: LevelJobs,
+    private readonly makeLevel: (number: number) => Level,
+    private readonly supervision: Pick<ExecutionOptions, 'signal' | 'onProgress'>,
+  ) {}
+
+  /** Gives the reason if it had to stop short. */
+  async climb(tolerance: number, given?: number): Promise<string> {
+    const {
+      levels,
+      jobs: { targets, leastSteps, base },
+    } = this;
+    const budget = given ?? BUDGET;
+    while (levels.length < 3 || (this.finest < leastSteps && this.canGrow(budget)))
+      await this.addLevel();
+    while (
+      targets.every((name) => this.terms(name).every(({ variance }) => Number.isFinite(variance)))
+    ) {
+      const wanted = this.wanted((1 - BIAS_SHARE) * tolerance ** 2);
+      const cost = this.costOf(wanted);
+      if (!(cost <= budget)) {
+        await this.reach(wanted.map((paths) => (paths * (given ?? CONSOLATION)) / cost || 0));
+        return `it would take about ${roughly(cost)} s of one core, and the budget is ${budget} s`;
+      }
+      if (wanted.some((paths, l) => paths > 1.01 * levels[l].paths))
+        await this.reach(
+          wanted.map((paths, l) => Math.min(paths, LARGEST_GROWTH * levels[l].paths)),
+        );
+      else if (
+        targets.every(
+          (name) =>
+            biasOf(this.terms(name), base.orders.weak!) <= Math.sqrt(BIAS_SHARE) * tolerance,
+        )
+      )
+        break;
+      else if (this.canGrow(budget)) await this.addLevel();
+      else
+        return `the bias is still too large at ${this.finest} steps, and a finer level is beyond the budget`;
+    }
+    return '';
   }
 
-  /** Goes on to at least this many paths. */
-  async reach(
-    paths: number,
-    signal?: AbortSignal,
-    onProgress?: (fraction: number) => void,
-  ): Promise<void> {
-    const { job, session, tally } = this;
-    if (paths <= this.paths) return;
-    const plan = { ...job.plan, paths: Math.ceil(paths / job.plan.chunkSize) * job.plan.chunkSize };
-    const { seconds } = await session.integrate({ ...job, plan }, { tally, signal, onProgress });
-    this.result = report(
-      captionFor(job, session.backend, session.warnings),
-      plan,
-      tally.total,
-      seconds + (this.result?.seconds ?? 0),
+  terms(name: string): Term[] {
+    return this.levels.map((level) => level.term(name));
+  }
+
+  private get finest(): number {
+    return totalSteps(this.levels[0].job.plan) * 2 ** (this.levels.length - 1);
+  }
+
+  /** The paths on each level that bring every target's variance down to this. */
+  private wanted(variance: number): number[] {
+    const { levels, jobs } = this;
+    const costs = levels.map(({ cost }) => cost);
+    const each = jobs.targets.map((name) =>
+      optimalPaths(variancesOf(this.terms(name), jobs.decay), costs, variance),
     );
-    this.paths = plan.paths;
+    return levels.map(({ paths }, l) => Math.max(paths, ...each.map((counts) => counts[l])));
   }
 
-  /** Not a number where paths failed. */
-  term(name: string): Term {
-    const { mean, stderr } = this.result.observables[name];
-    return { mean: mean ?? NaN, variance: (stderr ?? NaN) ** 2 * this.paths, paths: this.paths };
+  private costOf(counts: readonly number[] = this.levels.map(({ paths }) => paths)): number {
+    return this.levels.reduce((sum, { cost }, l) => sum + cost * counts[l], 0);
+  }
+
+  private canGrow(budget: number): boolean {
+    return (
+      2 * this.finest <= MOST_STEPS &&
+      this.costOf() + 2 * FIRST_PATHS * this.levels.at(-1)!.cost <= budget
+    );
+  }
+
+  private async addLevel(): Promise<void> {
+    const level = this.makeLevel(this.levels.length);
+    await level.reach(
+      Math.max(this.levels.length === 0 ? firstLook(level.cost) : 0, FIRST_PATHS),
+      this.supervision.signal,
+    );
+    this.levels.push(level);
+  }
+
+  private async reach(counts: readonly number[]): Promise<void> {
+    const { signal, onProgress } = this.supervision;
+    for (const [l, level] of this.levels.entries()) {
+      const others = this.costOf() - level.paths * level.cost;
+      await level.reach(counts[l], signal, (fraction) =>
+        onProgress?.(
+          Math.min((others + fraction * counts[l] * level.cost) / this.costOf(counts), 1),
+        ),
+      );
+    }
   }
 }

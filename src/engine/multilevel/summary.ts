@@ -7,7 +7,7 @@ import { sumOfLevels, sumOfPassages, withoutParts } from '../../studies/multilev
 import { mapEstimates } from '../../studies/snapshots.js';
 import type { RunResult } from '../report.js';
 import type { LevelJobs } from './jobs.js';
-import type { Level } from './ladder.js';
+import type { Ladder } from './ladder.js';
 
 export interface Multilevel {
   readonly tolerance: number;
@@ -24,12 +24,12 @@ export interface Multilevel {
 }
 
 export function summarise(
-  levels: readonly Level[],
+  ladder: Ladder,
   { base, coupling, reason, targets, leastSteps }: LevelJobs,
   tolerance: number,
   shortfall: string,
 ): RunResult {
-  const results = levels.map(({ result }) => result);
+  const results = ladder.levels.map(({ result }) => result);
   const [first] = results;
   const total = (key: 'paths' | 'failedPaths' | 'boundaryPaths' | 'seconds'): number =>
     results.reduce((sum, result) => sum + result[key], 0);
@@ -37,13 +37,7 @@ export function summarise(
     sumOfLevels(results.map((result) => result.observables)),
     (estimate, name) => ({
       ...estimate,
-      bias:
-        estimate.mean === null
-          ? null
-          : biasOf(
-              levels.map((level) => level.term(name)),
-              base.orders.weak!,
-            ),
+      bias: estimate.mean === null ? null : biasOf(ladder.terms(name), base.orders.weak!),
     }),
   );
   const table = results.map(({ paths, observables: own }, l) => ({
