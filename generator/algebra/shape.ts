@@ -1,6 +1,7 @@
 /** A function of the state as a chain of simple functions around one core, whose extremes and levels give its own. */
 import {
   add,
+  addAll,
   call,
   div,
   mul,
@@ -53,7 +54,12 @@ export function outerLayer(f: Expr, timeless: boolean): Layer | undefined {
     return { inner: sqrt(f), apply: (r) => pow(r, 2), solve: (c) => [sqrt(c)], even: true };
   if (f.op === 'add' || f.op === 'mul') {
     const [fixed, inner] = separate(f, steady);
-    if (inner === f) return undefined;
+    if (inner === f) {
+      const flipped = f.op === 'add' && splitCoefficient(f.args[0])[0].sign < 0;
+      return flipped
+        ? { inner: addAll(f.args.map(neg)), apply: neg, solve: (c) => [neg(c)] }
+        : undefined;
+    }
     return f.op === 'add'
       ? { inner, apply: (u) => add(u, fixed), solve: (c) => [sub(c, fixed)] }
       : { inner, apply: (u) => mul(u, fixed), solve: (c) => [div(c, fixed)] };

@@ -77,6 +77,17 @@ describe('stop', () => {
     expectClose(observables.r.mean, 1, 1e-10);
   });
 
+  test('capture by a disc is followed as a distance, however it is written', async () => {
+    const captured = async (stop) =>
+      (
+        await run(
+          { state: { x: 1, y: 0 }, noise: ['U', 'V'], equations: ['dx = dU', 'dy = dV'], stop },
+          { ...QUICK, dt: 0.01, paths: 2000 },
+        )
+      ).stoppedPaths;
+    expect(await captured('x^2 + y^2 <= 0.01')).toBe(await captured('sqrt(x^2 + y^2) <= 0.1'));
+  });
+
   test('a barrier counts only where the rest of the condition holds, and may move', async () => {
     const late = await run(brownian('(x >= 0)*(t >= 0.55)', 100), { ...QUICK, dt: 0.1, paths: 10 });
     expectClose(late.passage.time.mean, 0.55);
