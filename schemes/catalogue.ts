@@ -23,6 +23,9 @@ import { twoStepBokor, twoStepMilstein } from './multistep/two-step.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
 import { JUMPS } from './jumps/index.js';
+import { trapezoidalPredictorCorrector } from './trapezoidal/predictor-corrector.js';
+import { weakTrapezoidal } from './trapezoidal/weak.js';
+import { TWO_PHASE } from './two-phase/exponential.js';
 import { COLORED } from './colored/index.js';
 import { CONSERVING } from './invariants/index.js';
 import { TRACER } from './tracer/index.js';
@@ -61,6 +64,9 @@ export const CATALOGUE: readonly Scheme[] = [
   ...LINEAR_MULTISTEP,
   ...JUMPS,
   ...COLORED,
+  ...TWO_PHASE,
+  trapezoidalPredictorCorrector,
+  weakTrapezoidal,
   ...CONSERVING,
   ...TRACER,
   ...LANGEVIN,

@@ -15,7 +15,7 @@ export interface Choice {
 export function chooseScheme(model: Model, outset?: Run, fits?: (id: string) => boolean): Choice {
   for (const specialist of outset && fits ? SPECIALISTS : []) {
     const id = specialist.applies(model, outset!) && specialist.ids.find(fits!);
-    if (id) return { id, reason: specialist.reason };
+    if (id) return { id, reason: specialist.reason, warning: specialist.warning?.(outset!) };
   }
   const explicit = chooseExplicit(model);
   const rate = outset && stiffRate(model, outset);

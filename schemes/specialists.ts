@@ -1,6 +1,7 @@
 /** Schemes that `auto` prefers for a run of a model with a particular form. */
 import { ZERO } from '../generator/algebra/expr.js';
-import type { Model } from '../generator/model/model.js';
+import { findFilters } from '../generator/model/colored.js';
+import type { Model, State } from '../generator/model/model.js';
 import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
 import { jumpsAStep } from './jumps/rates.js';
@@ -14,14 +15,19 @@ export interface Specialist {
   /** The first of these that fits the model is taken. */
   readonly ids: readonly string[];
   readonly reason: string;
+  readonly warning?: (run: Run) => string | undefined;
   applies(model: Model, run: Run): boolean;
 }
 
-/** The other states are stepped explicitly, and in Stratonovich form. */
-function onlyColoredNoiseIsFast(model: Model, outset: Outset): boolean {
+/** Declared, or too fast for the usual schemes. The other states are stepped explicitly, and in Stratonovich form. */
+function needsExactColoredNoise(model: Model, outset: Outset): boolean {
+  if (model.colored.length === 0 && (model.states.length < 2 || !stiffRate(model, outset)))
+    return false;
+  const filters = findFilters(model);
+  if (typeof filters === 'string') return false;
   const { diffusionHasCusp, diffusionJumps } = Structure.of(model);
   const drift = model.drift.map((value, state) =>
-    model.colored.some((eta) => eta === state) ? ZERO : value,
+    filters.states.has(state as State) ? ZERO : value,
   );
   return !diffusionHasCusp && !diffusionJumps && !stiffRate({ ...model, drift }, outset);
 }
@@ -33,6 +39,10 @@ export const SPECIALISTS: readonly Specialist[] = [
   {
     ids: ['cayley-rhmc'],
     reason: 'the model is a bridge, whose law this samples without bias',
+    warning: ({ averaged }) =>
+      averaged
+        ? undefined
+        : 'a bridge is sampled only once its first guess is forgotten; check that with --save-every, or use --average-from',
     applies: ({ declared }) => !!declared.bridge,
   },
   {
@@ -44,13 +54,14 @@ export const SPECIALISTS: readonly Specialist[] = [
     ids: ['cayley-langevin'],
     reason:
       'the model is a wave equation on a lattice, whose fast modes an explicit step would amplify',
-    applies: ({ states }) => states.length > 1 && states.every(({ index }) => index),
+    applies: (model, run) =>
+      model.states.length > 1 && model.states.every(({ index }) => index) && !stiffRate(model, run),
   },
   {
     ids: ['baoab'],
     reason:
       'the model is a Langevin equation, whose stationary positions this samples with the least bias',
-    applies: ({ declared }) => !!declared.langevin,
+    applies: (model, run) => !!model.declared.langevin && !stiffRate(model, run),
   },
   {
     ids: ['leimkuhler-matthews-post', 'pvd2-mt2'],
@@ -60,7 +71,7 @@ export const SPECIALISTS: readonly Specialist[] = [
   {
     ids: ['colored-exponential', 'colored-exponential-mixed'],
     reason: 'it draws the coloured noise exactly, however fast that is',
-    applies: (model, outset) => model.colored.length > 0 && onlyColoredNoiseIsFast(model, outset),
+    applies: needsExactColoredNoise,
   },
   {
     ids: ['dichotomous-taylor'],

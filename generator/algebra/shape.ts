@@ -13,7 +13,7 @@ import {
   termsOf,
   splitCoefficient,
 } from './arithmetic.js';
-import { hasRole, integerValue, isComparison, ZERO, type Expr } from './expr.js';
+import { hasRole, integerValue, isComparison, isConstant, ZERO, type Expr } from './expr.js';
 import type { FunctionName } from './functions.js';
 import { rebuild } from './indexing.js';
 
@@ -46,14 +46,14 @@ const isSquare = (term: Expr): boolean => {
 const isSumOfSquares = (expr: Expr): boolean =>
   (expr.op === 'add' || expr.op === 'sum') && termsOf(expr).every(isSquare);
 
-/** `timeless` leaves alone what would bring t into a layer. */
+/** Unless `timeless`, terms in t alone are a layer too. A factor never is, since it may pass through 0. */
 export function outerLayer(f: Expr, timeless: boolean): Layer | undefined {
   const steady = (expr: Expr): boolean => isFixed(expr) && !(timeless && hasRole(expr, 'time'));
   // A distance is a far straighter function of the noise than its square.
   if (isSumOfSquares(f))
     return { inner: sqrt(f), apply: (r) => pow(r, 2), solve: (c) => [sqrt(c)], even: true };
   if (f.op === 'add' || f.op === 'mul') {
-    const [fixed, inner] = separate(f, steady);
+    const [fixed, inner] = separate(f, f.op === 'add' ? steady : isConstant);
     if (inner === f) {
       const flipped = f.op === 'add' && splitCoefficient(f.args[0])[0].sign < 0;
       return flipped
@@ -64,7 +64,7 @@ export function outerLayer(f: Expr, timeless: boolean): Layer | undefined {
       ? { inner, apply: (u) => add(u, fixed), solve: (c) => [sub(c, fixed)] }
       : { inner, apply: (u) => mul(u, fixed), solve: (c) => [div(c, fixed)] };
   }
-  const moving = f.args.filter((arg) => !steady(arg));
+  const moving = f.args.filter((arg) => !isConstant(arg));
   if (moving.length !== 1 || f.op === 'element' || f.op === 'sum') return undefined;
   const [inner] = moving;
   const other = f.args.find((arg) => arg !== inner)!;

@@ -14,6 +14,7 @@ import { rebuild } from '../algebra/indexing.js';
 import { outerLayer } from '../algebra/shape.js';
 import { memoize } from '../collections.js';
 import type { Model } from './model.js';
+import { atMidstep } from './switches.js';
 import { clipper } from './sde.js';
 
 /** `core` is as plain a function of the state as the condition allows, and `level` is free of the state. */
@@ -37,10 +38,12 @@ export const stopCondition = memoize((model: Model): Expr => {
   })(model.stop!);
 });
 
-/** So |x| ≥ 1 gives two, and exp(x) ≥ 2 is x ≥ log 2. */
+/** So |x| ≥ 1 gives two, and exp(x) ≥ 2 is x ≥ log 2. One that jumps in time is read at `MIDSTEP`, and its jump is a barrier in t. */
 export function barriersOf(condition: Expr): Barrier[] {
   const peel = (core: Expr, level: Expr): Barrier[] => {
-    const layer = hasRole(core, 'state') ? outerLayer(core, false) : undefined;
+    // Terms in t stay in the core, as they do for an extreme, unless they hide a turn.
+    const turns = nodesOf([core]).some(({ op }) => ['abs', 'min', 'max', 'pow'].includes(op));
+    const layer = hasRole(core, 'state') ? outerLayer(core, !turns) : undefined;
     if (layer) return layer.solve(level).flatMap((inner) => peel(layer.inner, inner));
     return core.op === 'max' || core.op === 'min'
       ? core.args.flatMap((arg) => peel(arg, level))
@@ -48,7 +51,7 @@ export function barriersOf(condition: Expr): Barrier[] {
   };
   const tests = nodesOf([condition]).filter(({ op }) => op === 'lt' || op === 'le');
   const all = tests
-    .flatMap(({ args: [low, high] }) => peel(sub(high, low), ZERO))
+    .flatMap(({ args: [low, high] }) => peel(atMidstep(sub(high, low)), ZERO))
     .filter(({ core }) => !isConstant(core));
   return [
     ...new Map(all.map((barrier) => [`${barrier.core.id} ${barrier.level.id}`, barrier])).values(),

@@ -72,9 +72,7 @@ function linearisation(model: Model, { parameters, t }: Outset): (most: number) 
     return cached(
       cached(starts, found, () => new Map<number, number>()),
       position,
-      () => {
-        return at(position)(typicalValue(initial));
-      },
+      () => at(position)(typicalValue(initial)),
     );
   };
   const evaluators = new Map<number, (expr: Expr) => number>();

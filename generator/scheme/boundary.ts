@@ -1,5 +1,5 @@
-import { addAll, lt, max, min, mul, select, sub } from '../algebra/arithmetic.js';
-import { NAN, ZERO, type Expr } from '../algebra/expr.js';
+import { addAll, div, lt, max, min, mul, neg, select, sub } from '../algebra/arithmetic.js';
+import { isConstant, NAN, ZERO, type Expr } from '../algebra/expr.js';
 import { entryOf, type Model, type State } from '../model/model.js';
 import { Vector } from '../model/vector.js';
 import { clipped } from '../model/sde.js';
@@ -20,6 +20,25 @@ export const BOUNDARY_RULES = {
 } as const;
 
 export type BoundaryRule = keyof typeof BOUNDARY_RULES;
+
+/** The state after the rule. A wall that reflects a position, dq = p/m dt, also reverses its momentum. */
+export function ruled({ states, drift, noiseTerm }: Model, rule: BoundaryRule): [State, Expr][] {
+  const next = new Map(states.map((state) => [state, BOUNDARY_RULES[rule](state, entryOf(state))]));
+  for (const q of rule === 'reflect'
+    ? states.filter((state) => noiseTerm.get(state) === ZERO)
+    : []) {
+    const flight = drift.get(q);
+    const p = states.find(
+      (other) =>
+        other !== q &&
+        other.index === q.index &&
+        flight !== ZERO &&
+        isConstant(div(flight, entryOf(other))),
+    );
+    if (p) next.set(p, select(isOutside(q, entryOf(q)), neg(next.get(p)!), next.get(p)!));
+  }
+  return [...next];
+}
 
 /** How many bounds the state is beyond. */
 export const countOutside = ({ states }: Model): Expr =>

@@ -13,7 +13,7 @@ import {
   sqrt,
   sub,
 } from '../algebra/arithmetic.js';
-import { TIME, ZERO, type Expr } from '../algebra/expr.js';
+import { HALF, TIME, ZERO, type Expr } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import { outerLayer } from '../algebra/shape.js';
 import { cached } from '../collections.js';
@@ -26,6 +26,8 @@ import { Vector } from '../model/vector.js';
 /** 1 for upwards, and −1 for downwards. */
 export type Way = 1 | -1;
 
+const BENT = 2;
+const RANGES: Partial<Record<string, number[]>> = { sqrt: [0], sin: [-1, 1], cos: [-1, 1] };
 const SCALAR = { variable: TIME };
 const scalar = (value: Expr): Vector => new Vector([[SCALAR, value]]);
 
@@ -55,6 +57,12 @@ export class Bridge {
   spread(f: Expr): Expr {
     const total = this.overNoises(f, (slope) => scalar(pow(slope, 2))).total;
     return total.op === 'constant' ? total : select(le(0, total), total, 0);
+  }
+
+  /** Whether the spread of f at another point is so unlike that at the step's start that a bridge is a poor picture. */
+  bends(f: Expr, there: (expr: Expr) => Expr): Expr {
+    const [first, other] = [this.before(this.spread(f)), there(this.spread(f))];
+    return max(lt(mul(BENT, first), other), lt(mul(BENT, other), first));
   }
 
   /** Σ_j b_j L_j f: how the noise most likely moved the state, given that it moved f. */
@@ -88,23 +96,29 @@ export class Bridge {
     return mul(-0.5, spread, h, call('log', die));
   }
 
-  /** The least and the greatest value of f within the first `h` of the step. `span` says for how long a core could go one way. */
+  /** The least and the greatest value of f within the first `h` of the step, and whether its bridge bends. `span` says for how long a core could go one way. */
   range(f: Expr, h: Expr, span: (core: Expr, way: Way) => Expr): Expr[] {
     const { k } = this;
     const layer = outerLayer(f, true);
     if (layer) {
-      const [low, high] = this.range(layer.inner, h, span).map((end) => k.let('end', end));
+      const [low, high, bent] = this.range(layer.inner, h, span).map((end) => k.let('end', end));
       const [a, b] = [low, high].map((end) => layer.apply(end));
       const turned = layer.even ? select(mul(lt(low, 0), lt(0, high)), layer.apply(ZERO), a) : a;
-      return [min(min(a, b), turned), max(a, b)];
+      return [min(min(a, b), turned), max(a, b), bent];
     }
     const [first, last] = [this.before(f), this.after(f, h)].map((end) => k.let('end', end));
-    return ([-1, 1] as const).map((way) => {
+    const ends = ([-1, 1] as const).map((way) => {
       const [further, reach] = [way > 0 ? max : min, this.reach(f, way, span(f, way))];
       if (reach === ZERO) return further(first, last);
       const root = sqrt(add(pow(sub(last, first), 2), mul(4, reach)));
       return further(further(first, last), div(add(first, last, mul(way, root)), 2));
     });
+    const [least, most] = RANGES[f.op === 'pow' && f.args[1] === HALF ? 'sqrt' : f.op] ?? [];
+    return [
+      least === undefined ? ends[0] : max(ends[0], least),
+      most === undefined ? ends[1] : min(ends[1], most),
+      this.bends(f, (expr) => this.after(expr, h)),
+    ];
   }
 
   /**

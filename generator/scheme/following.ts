@@ -33,19 +33,27 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
   const [stopped, stopTime, bent] = ['stopped', 'stopTime', 'bent'].map((name) =>
     variable(name, 'state'),
   );
+  const extremes = tracks
+    .filter(({ kind }) => kind !== 'integral')
+    .map((track) => ({ ...track, poor: variable('poor', 'state') }));
 
-  /** Over the first `h` of the step. On its way to a barrier the path stayed short of it. */
-  function accumulate(h: Expr, passage?: Passage): void {
+  /** Over the first `h` of the step, before a boundary rule hides what the path touched. On its way to a barrier it stayed short of it. */
+  function reachExtremes(h: Expr, passage?: Passage): void {
     const span = (core: Expr, way: Way): Expr => select(passage?.met(core, way) ?? ZERO, 0, h);
-    for (const { kind, of, variable: total } of tracks) {
-      const f = seen(of);
-      if (kind === 'integral')
-        k.set(total, add(total, mul(div(h, 2), add(bridge.before(f), bridge.after(f, h)))));
-      else {
-        const [low, high] = bridge.range(f, h, span);
-        k.set(total, kind === 'minimum' ? min(total, low) : max(total, high));
-      }
+    for (const { kind, of, variable: record, poor } of extremes) {
+      const [low, high, bends] = bridge.range(seen(of), h, span);
+      const next = k.let(kind, kind === 'minimum' ? min(record, low) : max(record, high));
+      k.set(poor, select(ne(next, record), bends, poor));
+      k.set(record, next);
     }
+  }
+
+  function integrateAndSave(h: Expr): void {
+    for (const { of, variable: total } of tracks.filter(({ kind }) => kind === 'integral'))
+      k.set(
+        total,
+        add(total, mul(div(h, 2), add(bridge.before(seen(of)), bridge.after(seen(of), h)))),
+      );
     save();
   }
 
@@ -53,6 +61,7 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     save();
     for (const { kind, of, variable: total } of tracks)
       k.set(total, kind === 'integral' ? ZERO : seen(of));
+    for (const { poor } of extremes) k.set(poor, 0);
     if (!stop) return;
     k.set(stopped, ne(stopCondition(model), 0));
     k.set(bent, 0);
@@ -60,18 +69,32 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
   });
   const own = [
     ...tracks.map((track) => track.variable),
+    ...extremes.map(({ poor }) => poor),
     ...(stop ? [stopped, stopTime, bent] : []),
   ];
-  const rough =
-    model.wieners.length > 0 && (stop ?? tracks.some(({ kind }) => kind !== 'integral'));
+  const rough = model.wieners.length > 0 && (stop ?? extremes.length > 0);
   const { strong, weak } = stepper.orders;
   const followed = {
     ...stepper,
     orders: { strong, weak: weak && Math.min(weak, rough ? 1 : 2) },
     carried: [...stepper.carried, ...saved, ...own.map((found) => ({ variable: found }))],
     begin: [...stepper.begin, ...begin],
+    diagnostics: new Map([
+      ...stepper.diagnostics,
+      ...(rough && extremes.length > 0
+        ? [['poorExtreme', extremes.reduce<Expr>((any, { poor }) => max(any, poor), ZERO)] as const]
+        : []),
+    ]),
   };
-  if (!stop) return { ...followed, check: [...stepper.check, ...k.block(() => accumulate(STEP))] };
+  if (!stop)
+    return {
+      ...followed,
+      check: [
+        ...k.block(() => reachExtremes(STEP)),
+        ...stepper.check,
+        ...k.block(() => integrateAndSave(STEP)),
+      ],
+    };
 
   let flags!: Variable[];
   const check = k.block(() => {
@@ -80,14 +103,15 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     k.when(eq(stopped, 0), () => {
       // A boundary rule would hide a barrier at the edge of the domain, so it comes second.
       const passage = findPassage(model, bridge, stopped, bent, k);
+      const h = k.let('taken', mul(passage.share, STEP));
+      reachExtremes(h, passage);
       k.when(eq(stopped, 0), () => {
         k.include(stepper.check);
         k.set(flags[0], stepper.health);
         if (stepper.outside) k.set(flags[1], stepper.outside);
       });
-      const h = k.let('taken', mul(passage.share, STEP));
       k.set(stopTime, add(TIME, h));
-      accumulate(h, passage);
+      integrateAndSave(h);
     });
   });
   const atStop = (values: ReadonlyMap<string, Expr>): [string, Expr][] =>
@@ -103,7 +127,7 @@ export function following(model: Model, stepper: Stepper, bridged: boolean, k: B
     done: stopped,
     observables: new Map(atStop(stepper.observables)),
     diagnostics: new Map([
-      ...atStop(stepper.diagnostics),
+      ...atStop(followed.diagnostics),
       ['poorBridge', bent],
       ['stopped', stopped],
       ['stopTime', select(stopped, stopTime, 0)],

@@ -3,7 +3,6 @@ import {
   abs,
   add,
   addAll,
-  call,
   div,
   eq,
   le,
@@ -16,9 +15,12 @@ import {
 } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
 import { ONE, TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
 import { barriersOf, stopCondition, type Barrier } from '../model/barriers.js';
+import { gradient } from '../model/fields.js';
+import { MIDSTEP } from '../model/switches.js';
 import { entryOf, type Model } from '../model/model.js';
 import { replacing } from '../model/sde.js';
 import { Vector } from '../model/vector.js';
@@ -27,8 +29,6 @@ import type { Bridge, Way } from './bridge.js';
 const NEWTON_PASSES = 30;
 /** A path ends past the barrier by the first share of its size, or by up to the second if the condition needs that to hold. */
 const MARGINS = [8 * Number.EPSILON, 1e-9];
-/** A bridge is a poor picture if its variance at the barrier and at the step's start differ by this factor. */
-const BENT = 2;
 
 export interface Passage {
   /** The share of the step that the path took. */
@@ -55,10 +55,18 @@ export function findPassage(
   k: Builder,
 ): Passage {
   const condition = stopCondition(model);
-  const [share, which] = [k.variable('share', 1), k.variable('which', -1)];
+  const [share, which, distance] = [
+    k.variable('share', 1),
+    k.variable('which', -1),
+    k.variable('distance', 0),
+  ];
+  const middle = k.variable('middle', add(TIME, div(STEP, 2)));
   k.set(stopped, ne(bridge.after(condition), 0));
 
-  const approaches = barriersOf(condition).map(({ core, level }): Approach => {
+  const approaches = barriersOf(condition).map((barrier): Approach => {
+    const [core, level] = [barrier.core, barrier.level].map((part) =>
+      substitute(part, MIDSTEP, middle),
+    );
     const gap = sub(core, level);
     const [first, last] = [bridge.before(gap), bridge.after(gap)].map((end) => k.let('gap', end));
     const upwards = lt(select(first, first, sub(0, last)), 0);
@@ -72,6 +80,12 @@ export function findPassage(
       touched: k.let('touched', le(mul(first, last), bridge.reach(core, upwards, STEP))),
     };
   });
+  const met = (core: Expr, upwards: Expr): Expr =>
+    addAll(
+      approaches.map((own, n) =>
+        own.core === core ? mul(eq(which, n), eq(own.upwards, upwards)) : ZERO,
+      ),
+    );
   // After a jump the check runs with a step of 0, and there is no way between the two states.
   k.when(mul(lt(0, STEP), addAll(approaches.map(({ touched }) => touched))), () => {
     const chord = k.stage(
@@ -81,8 +95,16 @@ export function findPassage(
     );
     approaches.forEach((approach, n) =>
       k.when(approach.touched, () => {
-        const { point, when, found, bend } = locate(model, bridge, approach, chord, k);
-        k.when(mul(found, le(when, share)), () => {
+        const { point, when, found, lost, bend } = locate(model, bridge, approach, chord, k);
+        k.set(bent, max(bent, lost));
+        // Of two levels on one way, the nearer comes first, whatever times were drawn for them.
+        const sooner = select(
+          met(approach.core, approach.upwards),
+          lt(abs(approach.first), distance),
+          le(when, share),
+        );
+        k.when(mul(found, le(when, 1), sooner), () => {
+          k.set(distance, abs(approach.first));
           k.update(model.states.map((state) => [state, point.get(state)]));
           k.set(share, when);
           k.set(which, n);
@@ -92,15 +114,7 @@ export function findPassage(
       }),
     );
   });
-  return {
-    share,
-    met: (core, way) =>
-      addAll(
-        approaches.map((own, n) =>
-          own.core === core ? mul(eq(which, n), way > 0 ? own.upwards : sub(1, own.upwards)) : ZERO,
-        ),
-      ),
-  };
+  return { share, met: (core, way) => met(core, way > 0 ? ONE : ZERO) };
 }
 
 /** Draws when the barrier was met and where the state was then, and moves that point onto the barrier by Newton's method. */
@@ -110,7 +124,7 @@ function locate(
   { core, level, gap, first, last, upwards }: Approach,
   chord: Vector,
   k: Builder,
-): { point: Vector; when: Expr; found: Expr; bend: Expr } {
+): { point: Vector; when: Expr; found: Expr; lost: Expr; bend: Expr } {
   const { states } = model;
   const spread = k.let('spread', bridge.before(bridge.spread(core)));
   const when = k.variable('when', bridge.firstPassage(abs(first), abs(last), spread));
@@ -133,7 +147,9 @@ function locate(
     there(along(gap, (found, position) => (found === TIME ? ZERO : motion(found, position)))),
     mul(there(along(gap, (found) => (found === TIME ? ONE : ZERO))), pace, STEP),
   );
-  const size = k.let('size', addAll([first, last, level].map(abs)));
+  // The gap is known only as well as the states that it is made of.
+  const grain = gradient(core, states).map((rate, state) => abs(mul(rate, entryOf(state)))).total;
+  const size = k.let('size', addAll([first, last, level, there(grain)].map(abs)));
   const target = k.variable('target', mul(select(upwards, 1, -1), MARGINS[0], size));
   const holds = ne(there(stopCondition(model)), 0);
   const missed = k.repeat(NEWTON_PASSES, () => {
@@ -148,9 +164,12 @@ function locate(
     k.set(target, select(arrived, mul(select(mul(noisy, eq(first, 0)), -64, 64), target), target));
     return sub(1, done);
   });
-  const bend =
-    spread === ZERO
-      ? ZERO
-      : mul(noisy, lt(Math.log(BENT), abs(call('log', div(there(bridge.spread(core)), spread)))));
-  return { point, when, found: mul(eq(missed, 0), le(0, when), holds), bend };
+  const bend = mul(noisy, bridge.bends(core, there));
+  return {
+    point,
+    when,
+    found: mul(eq(missed, 0), le(0, when), holds),
+    lost: mul(noisy, missed),
+    bend,
+  };
 }

@@ -63,6 +63,10 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   readonly obstacle?: string;
   /** A model of the most general kind that it takes, if it needs more than a class of noise. */
   readonly probe?: ModelSpec;
+  /** Modes that it serves however long the step, so that a run need not warn of them. */
+  readonly madeFor?: 'fast waves' | 'fast relaxation';
+  /** What it gets wrong, though it stays stable, where a mode decays within a step. */
+  readonly whenStiff?: string;
   /** A warning that these options deserve on this model. */
   caveat?(options: OptionValues<Specs>, model: Model): string | undefined;
   /** Writes one step, and gives the next state. Throws a `Refusal` for a model that it cannot serve. */

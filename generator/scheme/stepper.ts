@@ -4,11 +4,11 @@ import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import { substitution } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
-import { entryOf, type Jump, type Model, type Slot } from '../model/model.js';
+import { type Jump, type Model, type Slot } from '../model/model.js';
 import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { MIDSTEP } from '../model/switches.js';
-import { BOUNDARY_RULES, countOutside, type BoundaryRule } from './boundary.js';
+import { countOutside, ruled, type BoundaryRule } from './boundary.js';
 import { ordersFor } from './fit.js';
 import { following } from './following.js';
 import { Jumps } from './jumps.js';
@@ -108,7 +108,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     if (count !== ZERO) outside = k.variable('outside', count);
     // Health is read on both sides of the rule, which may hide an infinity or make a NaN.
     const before = boundary === 'truncate' ? ZERO : k.let('unruled', sde.x.total);
-    k.update(model.states.map((state) => [state, BOUNDARY_RULES[boundary](state, entryOf(state))]));
+    k.update(ruled(model, boundary));
     health = k.variable('health', add(before, sde.x.total));
   });
 

@@ -16,4 +16,4 @@ export const CAYLEY: readonly Scheme[] = [
   cayleyHmc,
   cayleyRhmc,
   thetaMala,
-];
+].map((scheme) => ({ ...scheme, madeFor: 'fast waves' }));

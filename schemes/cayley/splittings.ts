@@ -1,4 +1,5 @@
 /** The Cayley splitting, with and without a thermostat, and with and without a Metropolis test. */
+import { STRONG_FRICTION } from '../splitting/flows.js';
 import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';
 import { hamiltonian, secondOrder } from './dynamics.js';
 import { cayleyStep, thermostatted } from './flows.js';
@@ -23,6 +24,7 @@ export const cayleySplitting = defineScheme({
 
 export const cayleyLangevin = defineScheme({
   id: 'cayley-langevin',
+  whenStiff: STRONG_FRICTION,
   title: 'Cayley splitting for Langevin equations',
   source: source('equation 9'),
   calculus: 'ito',

@@ -82,6 +82,7 @@ const NOISE = {
 
 export const coloredExponential = defineScheme({
   id: 'colored-exponential',
+  madeFor: 'fast relaxation',
   title: 'Exact coloured noise',
   source: SOURCE,
   calculus: 'stratonovich',
@@ -104,6 +105,7 @@ export const coloredExponential = defineScheme({
 /** With white noise on the other states, it has the orders of Heun's scheme. */
 export const coloredExponentialMixed = defineScheme({
   id: 'colored-exponential-mixed',
+  madeFor: 'fast relaxation',
   title: 'Exact coloured noise beside white noise',
   source: SOURCE,
   calculus: 'stratonovich',

@@ -136,7 +136,13 @@ const constantStep = (context: Context): Vector =>
   context.x.plus(blurredForce(context).times(context.h), context.sde.noiseTerm);
 
 /** X + h F + the mean of this step's noise and the last one's, which is 0 at the start. */
-function averagingStep({ x, h, memory, noise, k }: Context, F: Vector, noiseTerm: Vector): Vector {
+function averagingStep(
+  { x, h, memory, noise, remarks, k }: Context,
+  F: Vector,
+  noiseTerm: Vector,
+): Vector {
+  // The state is itself a sample, and smoother than a path.
+  remarks.sample = x;
   noise.increments();
   const [last, now] = [memory.vector('noise'), k.stage('noise', 'The noise', noiseTerm)];
   last.keep(now);

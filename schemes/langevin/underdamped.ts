@@ -16,6 +16,7 @@ import {
   ornsteinUhlenbeck,
   shear,
   strang,
+  STRONG_FRICTION,
   type Flow,
 } from '../splitting/flows.js';
 import { classicalRungeKutta, explicitMidpoint, implicitMidpoint, linearTaylor } from './ode.js';
@@ -33,6 +34,7 @@ const SPLITTING = {
   calculus: 'ito',
   orders: (): OrderTable => ({ general: { strong: 1, weak: 1 } }),
   probe: probeWith('q^4/4 + sin(q)'),
+  whenStiff: STRONG_FRICTION,
 } as const;
 
 /** The pieces of the equation. A, B and O are the flows of the flight, the force and the thermostat. */

@@ -88,3 +88,7 @@ export const ornsteinUhlenbeck =
     };
     return moved(context, 'thermostat', x, Vector.over(sde.model.states, change));
   };
+
+/** With an exact thermostat, positions diffuse too fast by (γh/2) coth(γh/2). */
+export const STRONG_FRICTION =
+  'keeps stationary averages under strong friction, but runs the dynamics too fast';

@@ -5,4 +5,7 @@ export const TRACER: readonly Scheme[] = [
   symplecticSplit,
   symplecticSplitExplicit,
   symplecticSplitStrang,
-];
+].map((scheme) => ({
+  ...scheme,
+  whenStiff: 'holds coloured noise fixed, and so overstates its effect,',
+}));

@@ -54,6 +54,12 @@ export async function diffusivity(
   const { of = coordinatesOf(model).map(({ variable }) => variable.name), ...settings } = options;
   const plan = resolvePlan(model, options);
   demand(plan.paths > 1, 'paths', 'one path gives no standard error', 'Take at least 2.');
+  demand(
+    options.dt !== undefined || !!modelDefaults(model).dt,
+    'dt',
+    'a run this long has no sensible default step',
+    'Give one well below the time that a tracer takes to cross a cell.',
+  );
   const [{ start }] = plan.spans;
   const times = curveTimes(plan);
   const dispersion = new Dispersion(columnsOf(model, of), times);

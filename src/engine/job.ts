@@ -121,8 +121,10 @@ export function resolveJob(
     ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
     ...(fixed ? coarseness(job) : []),
     ...(estimator.adapt ? unadapted(job) : []),
-    // `auto` has looked already.
-    ...(fixed && !method.reason ? instability(model, method, outset) : []),
+    // `auto` may have warned already, and a sampler follows no mode.
+    ...(fixed && !method.warning && program.orders.weak !== null
+      ? instability(model, method, outset)
+      : []),
   ];
   return { ...job, warnings };
 }

@@ -10,6 +10,7 @@ import type { Multilevel } from './multilevel/summary.js';
 import { readBatches } from '../studies/batches.js';
 import { readExtrapolation, type Extrapolations } from '../studies/romberg.js';
 import { adviceOn } from './advice.js';
+import { doubts, stopsExactly } from './doubts.js';
 import type { Estimator } from './estimator.js';
 import type { Job } from './job.js';
 import { scalarOutputs } from './work.js';
@@ -45,6 +46,8 @@ export interface Caption {
   readonly outputs: readonly string[];
   readonly warnings: readonly string[];
   readonly estimator?: Estimator;
+  /** Whether the stop is right at any step, or the step is only a level's. */
+  readonly exactStops?: boolean;
   /** With sensitivities: the pairs of an observable and an input that it depends on. */
   readonly moved?: readonly (readonly [string, string])[];
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
@@ -61,6 +64,7 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
     schemeReason: job.method.reason,
     outputs: scalarOutputs(job.kernel),
     estimator: job.recipe.estimator,
+    exactStops: job.model.stop && (!!job.recipe.estimator.level || stopsExactly(job.model)),
     moved:
       job.recipe.estimator.sensitivity && dependences(job.model, job.recipe.estimator.sensitivity),
     controls:
@@ -85,10 +89,6 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   const warnings = [...caption.warnings];
   const raw = makeResult({ ...caption, seconds }, plan, outputs, summary);
   const result = readEstimates(raw, caption, plan, warnings);
-  if (result.unstoppedPaths)
-    warnings.push(
-      `${result.unstoppedPaths} of ${plan.paths} paths had not stopped by t = ${plan.spans.at(-1)!.end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
-    );
   if (summary.firstFailure) {
     const { path, t, output } = summary.firstFailure;
     const what = output === undefined ? 'its state' : output;
@@ -97,7 +97,7 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
         `${summary.failed} of ${plan.paths} paths failed. The first was path ${path}: ${what} was not finite at t = ${Number(t.toPrecision(12))}.`,
         output === undefined
           ? caption.advice
-          : `Check that ${output} is defined wherever the state can be, or give the state a domain.`,
+          : `Check that ${output} is defined wherever the state can be, or give the state a domain. If it overflowed, the step is unstable.`,
         plan.dropFailures
           ? 'The means leave these paths out, and are biased by that.'
           : 'No mean is given.',
@@ -120,13 +120,13 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   };
 }
 
-/** The share of the stops at which a poor bridge deserves a warning. */
-const OFTEN = 0.2;
+/** Diagnostics that become fields or warnings. */
+const READ = ['steps', 'rejectedSteps', 'poorBridge', 'poorExtreme'];
 
 /** Undoes, last first, what `buildEstimator` did to the outputs. */
 function readEstimates(
   raw: Result,
-  { estimator = {}, controls, weakOrder, moved = [] }: Caption,
+  { estimator = {}, controls, weakOrder, moved = [], exactStops }: Caption,
   plan: Plan,
   warnings: string[],
 ): Result & Partial<RunResult> {
@@ -159,11 +159,11 @@ function readEstimates(
   if (extrapolate) result = readExtrapolation(result, plan, weakOrder!, estimator);
   if (batchesTo !== undefined) result = readBatches(result, warnings);
   if (sensitivity) warnings.push(...flatWarnings(result.observables, moved));
-  const { steps, rejectedSteps, poorBridge, ...others } = result.diagnostics ?? {};
-  if (result.passage && poorBridge.mean! > OFTEN * result.passage.probability.mean!)
-    warnings.push(
-      'the noise across the barrier changes much within a step, so the chance and time of a crossing may be far off; take a smaller dt',
-    );
+  warnings.push(...doubts(result, plan, exactStops));
+  const { steps, rejectedSteps } = result.diagnostics ?? {};
+  const others = Object.fromEntries(
+    Object.entries(result.diagnostics ?? {}).filter(([name]) => !READ.includes(name)),
+  );
   return {
     ...result,
     ...(adapt && { steps: Math.round(steps.mean ?? raw.steps), rejectedSteps: rejectedSteps.mean }),

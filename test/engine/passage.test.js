@@ -124,6 +124,50 @@ describe('stop', () => {
     },
   );
 
+  test('a barrier between two large states is still found', async () => {
+    const pair = {
+      state: { x: 1e6, y: 1e6 + 1 },
+      noise: ['A', 'B'],
+      equations: ['dx = 0.6 dA', 'dy = 0.8 dB'],
+      stop: 'x >= y',
+    };
+    expectMean((await run(pair, { ...QUICK, paths: 1e4, dt: 0.25 })).passage.probability, hit(1));
+  });
+
+  test.each([
+    ['x >= (t < 0.5 ? 100 : 0)', 0.25],
+    ['x >= (t <= 0.4 ? 100 : 0)', 0.25],
+    ['x cos(3 t) >= 0.5', 0.01],
+    [['x >= 1', 'x >= 1.05'], 0.25],
+  ])('a martingale keeps its mean under %j', async (stop, dt) =>
+    expectMean((await run(brownian(stop), { ...QUICK, paths: 1e4, dt })).observables.x, 0),
+  );
+
+  test('a barrier that is lifted counts until then, and a nearer one comes first', async () => {
+    const lifted = await run(brownian('x >= (t < 0.5 ? 1 : 100)'), {
+      ...QUICK,
+      paths: 1e4,
+      dt: 0.25,
+    });
+    expectMean(lifted.passage.probability, hit(0.5));
+    const { observables } = await run(brownian(['x - t >= 0.55', 'x - t >= 0.5']), {
+      ...QUICK,
+      paths: 2000,
+      dt: 0.25,
+      observe: { beyond: 'maximum(x - t) > 0.5001' },
+    });
+    expect(observables.beyond.mean).toBe(0);
+  });
+
+  test('steps that are too long for the stop or the extreme are warned of', async () => {
+    const warned = async (model, options) =>
+      (await run(model, { ...QUICK, paths: 500, ...options })).warnings.join();
+    expect(await warned(brownian('abs(x) >= 1'), { tEnd: 1000 })).toMatch(/too few to follow them/);
+    expect(await warned(brownian(), { tEnd: 100, observe: { top: 'maximum(x - x^2)' } })).toMatch(
+      /may overshoot/,
+    );
+  });
+
   test('a stop in time finds the state with its whole variance', async () =>
     expectMean(
       (await run(brownian('t >= 0.35'), { ...QUICK, dt: 0.25, observe: { square: 'x^2' } }))

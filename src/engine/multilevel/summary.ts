@@ -61,7 +61,7 @@ export function summarise(
   const troubled =
     results.find(({ failedPaths }) => failedPaths > 0) ??
     results.findLast(({ unstoppedPaths }) => unstoppedPaths) ??
-    first;
+    results.at(-1)!;
   const warnings = [
     ...troubled.warnings,
     ...(known && !reached
