@@ -307,7 +307,19 @@ describe('diffusivity', () => {
     const source = model({ x: 0 }, 'dx = dt + 2*dW');
     const moving = await diffusivity(source, { of: ['y'], observe: { y: 'x - t' }, seed: 1 });
     expectMean(moving.tensor[0][0], 2);
-    const flags = ['--of', 'y', '--observe', 'y=sqrt(x)', '--paths', 50, '--seed', 1, '--json'];
+    const flags = [
+      '--dt',
+      0.01,
+      '--of',
+      'y',
+      '--observe',
+      'y=sqrt(x)',
+      '--paths',
+      50,
+      '--seed',
+      1,
+      '--json',
+    ];
     const failing = cli(['diffusivity', file('x.json', JSON.stringify(source)), ...flags]);
     expect([failing.status, failing.json().tensor[0][0].mean]).toEqual([1, null]);
   });
