@@ -15,6 +15,8 @@ const SCALAR = {
       observables: { f: 'X' },
     },
     Math.sinh(2) * Math.exp(1 / 8),
+    // At 1e-2 the fewest paths that a run takes are more than it needs.
+    [3e-3, 3e-4, 1e-4, 3e-5],
   ],
   'Black–Scholes call': [
     {
@@ -24,6 +26,7 @@ const SCALAR = {
       observables: { f: 'exp(-0.05) max(S - 100, 0)' },
     },
     10.450584,
+    [1e-2, 1e-3, 1e-4],
   ],
 };
 
@@ -47,13 +50,13 @@ async function eulerSeconds(model, tolerance) {
 
 export async function multilevel() {
   const [rows, targets] = [[], []];
-  for (const [name, [model, exact]] of Object.entries(SCALAR)) {
+  for (const [name, [model, exact, accuracies]] of Object.entries(SCALAR)) {
     const results = [];
-    for (const relative of [1e-2, 1e-3, 1e-4])
+    for (const relative of accuracies)
       results.push(await run(model, { ...options, tolerance: relative * exact }));
     const work = ({ levels }) =>
       levels.reduce((sum, { paths, steps }, l) => sum + paths * steps * (l ? 1.5 : 1), 0);
-    const last = results.at(-1);
+    const last = results[accuracies.indexOf(1e-4)];
     const euler = await eulerSeconds(model, last.tolerance);
     rows.push(
       ...results.map((result) => [

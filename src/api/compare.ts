@@ -8,7 +8,7 @@ import { ADAPTED, namedFor } from '../../schemes/jumps/adapted.js';
 import { INPUT_OPTIONS, resolveInputs } from '../engine/inputs.js';
 import { resolveJob } from '../engine/job.js';
 import { tryScheme } from '../engine/method.js';
-import { Session } from '../engine/session.js';
+import { timeLevels } from '../engine/timing.js';
 import { modelSettings, rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { withPlot } from '../plots/file.js';
 import type { ModelSource } from '../source.js';
@@ -61,9 +61,6 @@ export interface Comparison {
   /** Schemes that fit the model but could not be measured. */
   readonly skipped: readonly { readonly scheme: string; readonly reason: string }[];
 }
-
-/** Each timing is the best of two runs of about this length. */
-const TIMING_SECONDS = 0.004;
 
 /** Measures error against time for several schemes, each on the same Brownian paths as a reference. */
 export async function compare(
@@ -174,38 +171,4 @@ function referenceFor(
 ): string {
   if (defaultReference(model, kind, of) === 'exact') return 'exact';
   return REFERENCES.slice(Structure.of(model).diffusionHasCusp ? 1 : 0).find(fits) ?? 'self';
-}
-
-async function timeLevels(
-  source: ModelSource,
-  study: ConvergeOptions,
-  steps: readonly number[],
-): Promise<number[]> {
-  const { scheme, boundary, set, observe, tStart, tEnd, backend, signal } = study;
-  const job = resolveJob(
-    source,
-    { scheme, boundary, set, observe, tStart, tEnd, paths: 2 ** 16, seed: 0 },
-    { level: 'base' },
-  );
-  const [start, end] = [job.plan.spans[0].start, job.plan.spans.at(-1)!.end];
-  const session = await Session.open(job, { backend, threads: 1 });
-  return session.during(async () => {
-    const times: number[] = [];
-    for (const dt of steps) {
-      const time = async (paths: number): Promise<number> => {
-        const plan = {
-          ...resolvePlan(undefined, { tStart: start, tEnd: end, dt, paths, seed: 0 }),
-          chunkSize: 4096,
-        };
-        const before = process.cpuUsage();
-        const { seconds } = await session.integrate({ ...job, plan }, { signal });
-        // Other programs lengthen the wall time, and our own other threads the processor time.
-        const { user, system } = process.cpuUsage(before);
-        return Math.min(seconds, (user + system) / 1e6 || seconds) / paths;
-      };
-      const paths = 64 * Math.ceil(TIMING_SECONDS / (await time(256)) / 64);
-      times.push(Math.min(await time(paths), await time(paths)));
-    }
-    return times;
-  });
 }

@@ -6,7 +6,7 @@ import { range } from '../../generator/collections.js';
 import { InputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { entryOf, type Model, type Slot } from '../../generator/model/model.js';
-import { clipped, replacing } from '../../generator/model/sde.js';
+import { clipper, replacing } from '../../generator/model/sde.js';
 import { couple, type Level, type Views } from '../../generator/scheme/couple.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import { Noise } from '../../generator/scheme/noise.js';
@@ -25,7 +25,8 @@ export interface Design {
 }
 
 interface Quantity {
-  readonly value: Expr;
+  readonly formula: Expr;
+  readonly on: (stepper: Stepper) => Expr;
   readonly index?: Slot['index'];
 }
 
@@ -57,27 +58,30 @@ export function errorKernel(
     });
   const quantities = design.of.map((name) => quantity(model, stepper, name, kind));
 
-  const truth = (views: Views, level: number): ((expr: Expr) => Expr) => {
-    if (reference !== 'exact')
-      return views.levels[reference === 'self' ? level + 1 : levels.length - 1];
-    const declaredMean = kind === 'weak' && model.exact.means.get(design.of[0]);
-    return (expr) =>
-      declaredMean || views.overall(replacing(model.states, model.exact.solution!)(expr));
-  };
-  const norm = (part: (value: Expr) => Expr): Expr =>
-    sqrt(addAll(quantities.map(({ value, index }) => summed(index, pow(part(value), 2)))));
-
   const observe = (views: Views): Map<string, Expr> => {
+    // Each stepper has its own formula for an observable, since that may hold what it carries.
+    const at = (level: number, { on }: Quantity): Expr =>
+      views.levels[level](on(levels[level].stepper));
+    const truth = (level: number, measured: Quantity): Expr => {
+      if (reference !== 'exact')
+        return at(reference === 'self' ? level + 1 : levels.length - 1, measured);
+      const declaredMean = kind === 'weak' && model.exact.means.get(design.of[0]);
+      return (
+        declaredMean ||
+        views.overall(
+          replacing(model.states, model.exact.solution!)(clipper(model)(measured.formula)),
+        )
+      );
+    };
+    const norm = (part: (measured: Quantity) => Expr): Expr =>
+      sqrt(addAll(quantities.map((measured) => summed(measured.index, pow(part(measured), 2)))));
+    const size = (level: number): Expr => norm((measured) => truth(level, measured));
     const errors = range(design.levels).map((level): [string, Expr] => {
-      const gap = (value: Expr): Expr =>
-        sub(views.levels[level](value), truth(views, level)(value));
-      const error = kind === 'weak' ? gap(quantities[0].value) : norm(gap);
-      return [
-        `the error at level ${level}`,
-        relative ? div(error, norm(truth(views, level))) : error,
-      ];
+      const gap = (measured: Quantity): Expr => sub(at(level, measured), truth(level, measured));
+      const error = kind === 'weak' ? gap(quantities[0]) : norm(gap);
+      return [`the error at level ${level}`, relative ? div(error, size(level)) : error];
     });
-    return new Map([...errors, ['the reference', norm(truth(views, design.levels - 1))]]);
+    return new Map([...errors, ['the reference', size(design.levels - 1)]]);
   };
   return {
     kernel: explained(model, method, () => couple(model, levels, noise, k, observe)),
@@ -95,9 +99,13 @@ function quantity(
     kind === 'strong'
       ? model.states.find(({ variable, index }) => index && variable.name === name)
       : undefined;
-  if (array) return { value: clipped(array, entryOf(array)), index: array.index };
-  const value = observables.get(name);
-  if (value) return { value };
+  if (array)
+    return { formula: entryOf(array), on: ({ seen }) => seen(entryOf(array)), index: array.index };
+  const formula =
+    model.observables.get(name) ??
+    model.states.find(({ variable }) => variable.name === name)?.variable;
+  if (formula && observables.has(name))
+    return { formula, on: (stepper) => stepper.observables.get(name)! };
   throw new InputError(
     `"${name}" is not a scalar state or an observable`,
     suggest(name, observables.keys()),
