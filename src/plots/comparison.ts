@@ -16,16 +16,17 @@ export function comparisonFigures({ kind, schemes }: Comparison): Figure[] {
   const named = curves.filter(({ colour }) => colour);
   const marks = [
     ...curves
-      .toReversed()
+      .toSorted((a, b) => Number(!!a.colour) - Number(!!b.colour))
       .map(({ points, colour }) =>
         line(points, { stroke: colour ?? '#ddd', strokeWidth: colour ? 1.5 : 1 }),
       ),
     ...named.flatMap(({ scheme, points, colour }, row) => [
       dot(points, { fill: colour, r: 2.5 }),
       text([scheme], {
-        frameAnchor: 'bottom-left',
+        frameAnchor: 'top-right',
+        textAnchor: 'start',
         dx: 8,
-        dy: -8 - 13 * (named.length - 1 - row),
+        dy: 13 * row,
         fill: colour,
       }),
     ]),
@@ -34,6 +35,7 @@ export function comparisonFigures({ kind, schemes }: Comparison): Figure[] {
     {
       title: `${kind} error against time`,
       options: {
+        marginRight: 150,
         x: { type: 'log', label: 'microseconds a path', inset: 10, ticks: 5, tickFormat: '~g' },
         y: { type: 'log', label: null, inset: 10, ticks: 5, tickFormat: '.0e' },
         marks,
