@@ -119,6 +119,8 @@ export async function compare(
             ? 'dichotomous-taylor'
             : study.reference;
         const result = await converge(source, { ...study, scheme, reference });
+        // The first scheme would pay for warming up the code that all of them share.
+        if (n === 0) await timeLevels(source, { ...study, scheme }, [study.dt]);
         const seconds = await timeLevels(
           source,
           { ...study, scheme },

@@ -10,7 +10,7 @@ import {
   resolveMethod,
   type MethodOptions,
 } from '../engine/method.js';
-import { adviceFor } from '../engine/advice.js';
+import { adviceFor } from '../engine/warnings/advice.js';
 import { Session } from '../engine/session.js';
 import { modelSettings, rejectUnknown, resolvePlan } from '../engine/settings.js';
 import { EXECUTION_OPTIONS, type ExecutionOptions } from '../engine/work.js';

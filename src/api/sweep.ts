@@ -1,9 +1,9 @@
 import { InputError } from '../../generator/errors.js';
 import { bindParameters } from '../../generator/model/parameters.js';
-import { coarseness } from '../engine/coarseness.js';
+import { coarseness } from '../engine/warnings/coarseness.js';
 import { rejectConflicts } from '../engine/conflicts.js';
 import { parametersOf } from '../engine/inputs.js';
-import { instability } from '../engine/instability.js';
+import { instability } from '../engine/warnings/instability.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
 import { methodWarnings } from '../engine/method.js';
 import { captionFor, report, type RunResult } from '../engine/report.js';

@@ -21,8 +21,8 @@ import {
   type Program,
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
-import { coarseness, unadapted } from './coarseness.js';
-import { instability } from './instability.js';
+import { coarseness, unadapted } from './warnings/coarseness.js';
+import { instability } from './warnings/instability.js';
 import {
   explained,
   findScheme,

@@ -2,7 +2,7 @@
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import type { Plan } from '../runtime/plan.js';
-import { leastAdaptiveSteps } from './coarseness.js';
+import { leastAdaptiveSteps } from './warnings/coarseness.js';
 import { resolveEstimator, type Estimator } from './estimator.js';
 import type { JobOptions } from './job.js';
 import { countReported, modelDefaults, resolvePlan } from './settings.js';

@@ -85,6 +85,11 @@ describe('merge', () => {
     expect(cli(['merge', files[0]]).status).toBe(2);
   });
 
+  test('reads format 1 with a stop, controls, covariances and quantiles', () =>
+    expect(merge([0, 1].map((index) => `test/fixtures/shard-v1-full-${index}.json`))).toMatchObject(
+      JSON.parse(readFileSync('test/fixtures/shard-v1-full-result.json', 'utf8')),
+    ));
+
   test('reads format 1', () => {
     const { paths, observables } = merge([
       'test/fixtures/shard-v1-0.json',

@@ -9,3 +9,9 @@ test('a solver of format 1 runs, and checks its parameters', async () => {
   expect(() => simulate(solver, { set: { roh: 0 } })).toThrow(/not a parameter/);
   expect(() => simulate(solver, { tend: 2 })).toThrow(/unknown option/);
 });
+
+test('a solver of format 1 with a stop runs', async () => {
+  const { default: solver } = await import('../fixtures/solver-v1-stop.js');
+  // 2 Φ(−1), by the reflection principle.
+  expectMean(simulate(solver, { paths: 10000, dt: 0.25, seed: 1 }).passage.probability, 0.3173105);
+});

@@ -85,7 +85,7 @@ export function levelJobs(source: ModelSource, given: JobOptions): LevelJobs {
     weak !== null && strong !== null,
     'tolerance',
     `${base.method.scheme.id} has no strong order, so its levels would not follow one path`,
-    'Leave out --scheme.',
+    'Give --scheme auto.',
   );
   const coupling =
     strong! < 1 && options.options.area === 'none' && model.jumps.length === 0

@@ -2,7 +2,7 @@
 import { demand, roughly } from '../../../generator/errors.js';
 import { totalSteps } from '../../runtime/plan.js';
 import { coarseOf, fineOf } from '../../studies/multilevel/correction.js';
-import { instability } from '../instability.js';
+import { instability } from '../warnings/instability.js';
 import { Session } from '../session.js';
 import type { ExecutionOptions } from '../work.js';
 import type { LevelJobs } from './jobs.js';

@@ -1,11 +1,11 @@
 /** What the numbers of a finished run say against it. */
-import { isConstant } from '../../generator/algebra/expr.js';
-import { roughly } from '../../generator/errors.js';
-import { barriersOf, stopCondition } from '../../generator/model/barriers.js';
-import type { Model } from '../../generator/model/model.js';
-import { Structure } from '../../generator/model/structure.js';
-import type { Plan } from '../runtime/plan.js';
-import type { Result } from '../runtime/result.js';
+import { isConstant } from '../../../generator/algebra/expr.js';
+import { roughly } from '../../../generator/errors.js';
+import { barriersOf, stopCondition } from '../../../generator/model/barriers.js';
+import type { Model } from '../../../generator/model/model.js';
+import { Structure } from '../../../generator/model/structure.js';
+import type { Plan } from '../../runtime/plan.js';
+import type { Result } from '../../runtime/result.js';
 
 /** The share of stops or extremes at which a poor bridge deserves a warning. */
 const OFTEN = 0.2;

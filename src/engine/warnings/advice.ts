@@ -1,9 +1,14 @@
 /** What to try when paths fail. */
-import { freeVariables, integerValue, nodesOf, type Expr } from '../../generator/algebra/expr.js';
-import type { Model } from '../../generator/model/model.js';
-import { MOST_HALVINGS } from '../../generator/scheme/adaptive.js';
-import { canSolve } from '../../schemes/implicit.js';
-import type { Job } from './job.js';
+import {
+  freeVariables,
+  integerValue,
+  nodesOf,
+  type Expr,
+} from '../../../generator/algebra/expr.js';
+import type { Model } from '../../../generator/model/model.js';
+import { MOST_HALVINGS } from '../../../generator/scheme/adaptive.js';
+import { canSolve } from '../../../schemes/implicit.js';
+import type { Job } from '../job.js';
 
 export function adviceOn({ model, method, recipe }: Job): string {
   if (method.boundary === 'fail')

@@ -1,20 +1,20 @@
 /** A step that is too long for a fast mode can give finite numbers that are wrong, which no check on the paths would catch. */
-import { ZERO } from '../../generator/algebra/expr.js';
-import { printScript } from '../../generator/emit/typescript/script.js';
-import { InputError, roughly } from '../../generator/errors.js';
-import type { Model } from '../../generator/model/model.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
-import { fastFrequency, stiffRate, type Outset } from '../../generator/model/stiffness.js';
-import { Structure } from '../../generator/model/structure.js';
-import { Refusal } from '../../generator/scheme/scheme.js';
-import type { Method } from '../../generator/scheme/stepper.js';
-import { canSolve } from '../../schemes/implicit.js';
-import { Random } from '../runtime/random.js';
-import { solverMachine } from '../runtime/solver.js';
-import { openModel } from '../source.js';
-import { evaluateScript } from './backends/load.js';
-import { buildEstimator } from './estimator.js';
-import type { ChosenMethod } from './method.js';
+import { ZERO } from '../../../generator/algebra/expr.js';
+import { printScript } from '../../../generator/emit/typescript/script.js';
+import { InputError, roughly } from '../../../generator/errors.js';
+import type { Model } from '../../../generator/model/model.js';
+import type { ModelSpec } from '../../../generator/model/spec.js';
+import { fastFrequency, stiffRate, type Outset } from '../../../generator/model/stiffness.js';
+import { Structure } from '../../../generator/model/structure.js';
+import { Refusal } from '../../../generator/scheme/scheme.js';
+import type { Method } from '../../../generator/scheme/stepper.js';
+import { canSolve } from '../../../schemes/implicit.js';
+import { Random } from '../../runtime/random.js';
+import { solverMachine } from '../../runtime/solver.js';
+import { openModel } from '../../source.js';
+import { evaluateScript } from '../backends/load.js';
+import { buildEstimator } from '../estimator.js';
+import type { ChosenMethod } from '../method.js';
 
 /** Small, so that a tamed scheme is still linear. */
 const DISTURBANCE = 1e-9;

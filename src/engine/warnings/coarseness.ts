@@ -1,11 +1,11 @@
 /** What a step of the grid is too long to follow. */
-import { InputError, roughly } from '../../generator/errors.js';
-import type { Model } from '../../generator/model/model.js';
-import { Structure } from '../../generator/model/structure.js';
-import { stiffRate } from '../../generator/model/stiffness.js';
-import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
-import { jumpsAStep } from '../../schemes/jumps/rates.js';
-import type { Job, JobOptions } from './job.js';
+import { InputError, roughly } from '../../../generator/errors.js';
+import type { Model } from '../../../generator/model/model.js';
+import { Structure } from '../../../generator/model/structure.js';
+import { stiffRate } from '../../../generator/model/stiffness.js';
+import { MOST_JUMPS_A_STEP } from '../../../generator/scheme/clock.js';
+import { jumpsAStep } from '../../../schemes/jumps/rates.js';
+import type { Job, JobOptions } from '../job.js';
 
 /** Below this many switches a step, the path is close to straight within most steps. */
 const FEW_SWITCHES = 0.1;
