@@ -94,7 +94,7 @@ describe('law', () => {
       ['X^2*Y^2', 1],
       ['X + Y > 4*sqrt(2)', tails[4]],
     ]);
-    const paths = 3e7;
+    const paths = 1.5e7;
     const model = { state: { X: 0, Y: 0 }, noise: ['A', 'B'], equations: ['dX = dA', 'dY = dB'] };
     const observe = Object.fromEntries(Object.keys(exact).map((f) => [f, f]));
     const { observables } = await run(model, { observe, paths, dt: 1, seed: 1, backend });

@@ -305,7 +305,12 @@ describe('diffusivity', () => {
 
   test('measures observables, and gives nothing once a path fails', async () => {
     const source = model({ x: 0 }, 'dx = dt + 2*dW');
-    const moving = await diffusivity(source, { of: ['y'], observe: { y: 'x - t' }, seed: 1 });
+    const moving = await diffusivity(source, {
+      of: ['y'],
+      observe: { y: 'x - t' },
+      dt: 0.01,
+      seed: 1,
+    });
     expectMean(moving.tensor[0][0], 2);
     const flags = [
       '--dt',

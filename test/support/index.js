@@ -80,7 +80,8 @@ export async function pathsOf(model, options) {
 }
 
 export async function expectBackendsAgree(model, options) {
-  const settings = { paths: 37, tEnd: 0.25, dt: 1 / 64, saveAt: [0.1], ...options };
+  // One vector of paths halves the C compiler's time. WebAssembly still runs several side by side.
+  const settings = { paths: 8, tEnd: 0.25, dt: 1 / 64, saveAt: [0.1], ...options };
   const reference = await pathsOf(model, { ...settings, backend: 'ts' });
   for (const backend of COMPILED)
     expectClose(await pathsOf(model, { ...settings, backend }), reference);
