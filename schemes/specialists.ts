@@ -1,7 +1,6 @@
 /** Schemes that `auto` prefers for a run of a model with a particular form. */
-import { ZERO } from '../generator/algebra/expr.js';
-import { findFilters } from '../generator/model/colored.js';
-import type { Model, State } from '../generator/model/model.js';
+import { besideFilters } from '../generator/model/colored.js';
+import type { Model } from '../generator/model/model.js';
 import { stiffRate, type Outset } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
 import { jumpsAStep } from './jumps/rates.js';
@@ -23,13 +22,8 @@ export interface Specialist {
 function needsExactColoredNoise(model: Model, outset: Outset): boolean {
   if (model.colored.length === 0 && (model.states.length < 2 || !stiffRate(model, outset)))
     return false;
-  const filters = findFilters(model);
-  if (typeof filters === 'string') return false;
   const { diffusionHasCusp, diffusionJumps } = Structure.of(model);
-  const drift = model.drift.map((value, state) =>
-    filters.states.has(state as State) ? ZERO : value,
-  );
-  return !diffusionHasCusp && !diffusionJumps && !stiffRate({ ...model, drift }, outset);
+  return !diffusionHasCusp && !diffusionJumps && !stiffRate(besideFilters(model), outset);
 }
 
 /** Below this many a step, going from switch to switch is worth its cost: it has twice the order in the drift. */

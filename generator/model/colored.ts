@@ -2,7 +2,7 @@
 import { add, mul, neg } from '../algebra/arithmetic.js';
 import { freeVariables, hasRole, isConstant, variable, ZERO, type Expr } from '../algebra/expr.js';
 import { memoize } from '../collections.js';
-import { entryOf, labelOf, type Model, type State, type Wiener } from './model.js';
+import { entryOf, labelOf, type Model, type Slot, type State, type Wiener } from './model.js';
 import { affineDrift, ratesByWiener } from './relaxation.js';
 import { replacing } from './sde.js';
 import { Structure } from './structure.js';
@@ -93,3 +93,10 @@ export const findFilters = memoize((model: Model): Filters | string => {
   if (fault) return `the drift of ${labelOf(fault)} is not linear in ${listed(Z)}`;
   return { states, rates: new Map([...rates].map(([wiener, [rate]]) => [wiener, rate])), white };
 });
+
+/** The model with those processes held still, which leaves what a scheme that solves them must step itself. */
+export function besideFilters(model: Model): Model {
+  const filters = findFilters(model);
+  const solved = new Set<Slot>(typeof filters === 'string' ? [] : filters.states.keys());
+  return { ...model, drift: model.drift.map((value, state) => (solved.has(state) ? ZERO : value)) };
+}

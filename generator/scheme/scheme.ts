@@ -64,7 +64,7 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   /** A model of the most general kind that it takes, if it needs more than a class of noise. */
   readonly probe?: ModelSpec;
   /** Modes that it serves however long the step, so that a run need not warn of them. */
-  readonly madeFor?: 'fast waves' | 'fast relaxation';
+  readonly madeFor?: 'fast waves' | 'fast relaxation' | 'fast noise';
   /** What it gets wrong, though it stays stable, where a mode decays within a step. */
   readonly whenStiff?: string;
   /** A warning that these options deserve on this model. */

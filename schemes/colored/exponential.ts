@@ -82,7 +82,8 @@ const NOISE = {
 
 export const coloredExponential = defineScheme({
   id: 'colored-exponential',
-  madeFor: 'fast relaxation',
+  madeFor: 'fast noise',
+  whenStiff: 'steps the other states explicitly, and is unstable',
   title: 'Exact coloured noise',
   source: SOURCE,
   calculus: 'stratonovich',
@@ -105,7 +106,8 @@ export const coloredExponential = defineScheme({
 /** With white noise on the other states, it has the orders of Heun's scheme. */
 export const coloredExponentialMixed = defineScheme({
   id: 'colored-exponential-mixed',
-  madeFor: 'fast relaxation',
+  madeFor: 'fast noise',
+  whenStiff: 'steps the other states explicitly, and is unstable',
   title: 'Exact coloured noise beside white noise',
   source: SOURCE,
   calculus: 'stratonovich',

@@ -2,6 +2,7 @@
 import { ZERO } from '../../../generator/algebra/expr.js';
 import { printScript } from '../../../generator/emit/typescript/script.js';
 import { InputError, roughly } from '../../../generator/errors.js';
+import { besideFilters } from '../../../generator/model/colored.js';
 import type { Model } from '../../../generator/model/model.js';
 import type { ModelSpec } from '../../../generator/model/spec.js';
 import { fastFrequency, stiffRate, type Outset } from '../../../generator/model/stiffness.js';
@@ -23,7 +24,10 @@ const DISTURBANCE = 1e-9;
 export function instability(model: Model, method: ChosenMethod, outset: Outset): string[] {
   const { id, madeFor, whenStiff } = method.scheme;
   const step = `a step of ${roughly(outset.h)}`;
-  const rate = madeFor === 'fast relaxation' ? undefined : stiffRate(model, outset);
+  const rate =
+    madeFor === 'fast relaxation'
+      ? undefined
+      : stiffRate(madeFor === 'fast noise' ? besideFilters(model) : model, outset);
   if (rate) {
     const remedy = `at the initial state a mode decays at a rate of about ${roughly(rate)}. Take a dt below ${roughly(0.5 / rate)}`;
     if (amplifies(method, rate * outset.h))
