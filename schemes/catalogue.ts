@@ -5,10 +5,7 @@ import { balancedTaylor } from './balanced/taylor.js';
 import { eulerMaruyama } from './classic/euler-maruyama.js';
 import { heun } from './classic/heun.js';
 import { RUNGE_KUTTA } from './runge-kutta/index.js';
-import { EXPONENTIAL_ODE } from './exponential/deterministic.js';
-import { EXPONENTIAL_EULER } from './exponential/euler.js';
-import { serkW1, serkW1D2 } from './exponential/weak-1.js';
-import { serkW2 } from './exponential/weak-2.js';
+import { EXPONENTIAL } from './exponential/index.js';
 import { LAWSON_MIDPOINT } from './lawson/midpoint.js';
 import { LAWSON_TRAPEZOIDAL } from './lawson/trapezoidal.js';
 import { CONJUGATED } from './linearized/conjugated.js';
@@ -40,11 +37,7 @@ export const CATALOGUE: readonly Scheme[] = [
   weakTaylor2,
   weakTaylor3,
   ...RUNGE_KUTTA,
-  ...EXPONENTIAL_EULER,
-  serkW1,
-  serkW1D2,
-  serkW2,
-  ...EXPONENTIAL_ODE,
+  ...EXPONENTIAL,
   ...LAWSON_MIDPOINT,
   ...LAWSON_TRAPEZOIDAL,
   weakLocalLinearization,

@@ -1,8 +1,8 @@
-/** How fast the drift damps a disturbance of the initial state. */
+/** How fast the drift changes a disturbance of the state. */
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import { hasRole, TIME, traversal, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { rebuild } from '../algebra/indexing.js';
-import { cached, range } from '../collections.js';
+import { cached, memoize, range } from '../collections.js';
 import { jacobian } from './jacobian.js';
 import { typicalValue } from './laws.js';
 import type { Model, ParameterValues, Slot } from './model.js';
@@ -14,6 +14,14 @@ export interface Outset {
   readonly parameters: ParameterValues;
   readonly t: number;
   readonly h: number;
+  /** In place of the initial state, one that a path has reached by `t`: all the entries, in order. */
+  readonly state?: Float64Array;
+}
+
+export interface Mode {
+  readonly kind: 'decay' | 'oscillation' | 'growth';
+  /** The modulus of its eigenvalue. */
+  readonly rate: number;
 }
 
 /** Euler's and Heun's methods are unstable from λ h = 2, and already ring or lag here. */
@@ -27,22 +35,27 @@ const GROWING = 1.2;
 
 type Nonzero = readonly [row: number, column: number, value: number];
 
+const rateOf =
+  (kind: Mode['kind']) =>
+  (model: Model, outset: Outset): number | undefined => {
+    const mode = fastMode(model, outset);
+    return mode?.kind === kind ? mode.rate : undefined;
+  };
+
+export const stiffRate = rateOf('decay');
+export const fastFrequency = rateOf('oscillation');
+
+/** Whether the modes differ from one state or time to another, within the domain. */
+export const modesVary = (model: Model): boolean =>
+  jacobian(model.drift, model.states).some(
+    ({ value }) => hasRole(value, 'state') || hasRole(value, 'time'),
+  );
+
 /**
- * The rate of the fastest mode, if it decays and is too fast for an explicit step. Coupling through
- * a sum over an array is left out, and so is any slope that is not finite.
+ * The fastest mode, if it is too fast for an explicit step. Coupling through a sum over an array is
+ * left out, and so is any slope that is not finite.
  */
-export function stiffRate(model: Model, outset: Outset): number | undefined {
-  const mode = fastestMode(model, outset);
-  return mode && mode.turn > DECAYING ? mode.rate : undefined;
-}
-
-/** Likewise its frequency, if it oscillates. */
-export function fastFrequency(model: Model, outset: Outset): number | undefined {
-  const mode = fastestMode(model, outset);
-  return mode && mode.turn <= DECAYING && mode.turn > GROWING ? mode.rate : undefined;
-}
-
-function fastestMode(model: Model, outset: Outset): { rate: number; turn: number } | undefined {
+export function fastMode(model: Model, outset: Outset): Mode | undefined {
   const nonzeros = linearisation(model, outset);
   const rowSums = new Map<number, number>();
   for (const [row, , value] of nonzeros(SCREENED))
@@ -52,27 +65,37 @@ function fastestMode(model: Model, outset: Outset): { rate: number; turn: number
   const J = nonzeros(Infinity);
   const size = model.states.reduce((total, state) => total + lengthOf(state), 0);
   const rate = spectralRadius(J, size, 0);
-  return rate * outset.h > STIFF ? { rate, turn: spectralRadius(J, size, rate) / rate } : undefined;
+  if (!(rate * outset.h > STIFF)) return undefined;
+  const turn = spectralRadius(J, size, rate) / rate;
+  return { kind: turn > DECAYING ? 'decay' : turn > GROWING ? 'oscillation' : 'growth', rate };
 }
 
 const lengthOf = ({ index }: Slot): number => index?.length ?? 1;
 
-/** The drift's Jacobian at the mean initial state, in at most so many rows of each array. */
-function linearisation(model: Model, { parameters, t }: Outset): (most: number) => Nonzero[] {
-  const { states } = model;
-  const entries = jacobian(Sde.of(model, model.calculus, { clip: true }).drift, states).filter(
+const sparseEntries = memoize((model: Model) =>
+  jacobian(Sde.of(model, model.calculus, { clip: true }).drift, model.states).filter(
     ({ dense }) => !dense,
+  ),
+);
+
+/** The drift's Jacobian, in at most so many rows of each array. A random initial state counts as its mean. */
+function linearisation(model: Model, outset: Outset): (most: number) => Nonzero[] {
+  const { states } = model;
+  let next = 0;
+  const first = new Map<Slot, number>(
+    states.map((state) => [state, (next += lengthOf(state)) - lengthOf(state)]),
   );
   const stateOf = new Map(states.map((state) => [state.variable, state]));
-  const given = valuation(parameters);
+  const given = valuation(outset.parameters);
   const starts = new Map<Variable, Map<number, number>>();
   const valueOf: Valuation = (found, position = 0) => {
-    const initial = stateOf.get(found)?.initial;
-    if (!initial) return found === TIME ? t : given(found, position);
+    const state = stateOf.get(found);
+    if (!state) return found === TIME ? outset.t : given(found, position);
+    if (outset.state) return outset.state[first.get(state)! + position];
     return cached(
       cached(starts, found, () => new Map<number, number>()),
       position,
-      () => at(position)(typicalValue(initial)),
+      () => at(position)(typicalValue(state.initial)),
     );
   };
   const evaluators = new Map<number, (expr: Expr) => number>();
@@ -87,12 +110,8 @@ function linearisation(model: Model, { parameters, t }: Outset): (most: number) 
     return hasRole(expr, 'index') ? expr : variable('sum', 'constant', { data: [at(0)(expr)] });
   });
 
-  let next = 0;
-  const first = new Map<Slot, number>(
-    states.map((state) => [state, (next += lengthOf(state)) - lengthOf(state)]),
-  );
   return (most) =>
-    entries
+    sparseEntries(model)
       .flatMap(({ row, column, position, value }) => {
         const count = Math.min(lengthOf(row), most);
         return range(count).map((n): Nonzero => {

@@ -3,6 +3,7 @@ import type { Expr } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Calculus, Model } from '../model/model.js';
 import type { Sde } from '../model/sde.js';
+import type { Mode } from '../model/stiffness.js';
 import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';
 import type { Jumps } from './jumps.js';
@@ -64,7 +65,9 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   /** A model of the most general kind that it takes, if it needs more than a class of noise. */
   readonly probe?: ModelSpec;
   /** Modes that it serves however long the step, so that a run need not warn of them. */
-  readonly madeFor?: 'fast waves' | 'fast relaxation' | 'fast noise';
+  readonly madeFor?: Mode['kind'];
+  /** If it solves some of the drift: the rest, which it steps explicitly and which must be slow. */
+  explicitPart?(model: Model): Vector;
   /** What it gets wrong, though it stays stable, where a mode decays within a step. */
   readonly whenStiff?: string;
   /** A warning that these options deserve on this model. */

@@ -18,10 +18,10 @@ import { solve } from '../../generator/kernel/routines/solve.js';
 import { jacobian } from '../../generator/model/jacobian.js';
 import { tidied } from '../../generator/model/linear.js';
 import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
-import { replacing } from '../../generator/model/sde.js';
+import { replacing, Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
-import { separateLinear, type Dynamics } from './dynamics.js';
+import { secondOrder, separateLinear, type Dynamics } from './dynamics.js';
 
 /** Unknowns times the reach of the widest band. The factors take up to 12 doubles for each. */
 const LARGEST_BAND = 2 ** 22;
@@ -87,6 +87,18 @@ export class SplitForce {
       throw new Refusal(`a coupling that reaches ${reach} sites is too large to factor`);
     return solveBanded(k, index, bands, right);
   }
+}
+
+/** The flight and the mild force: du = p dt, dp = F(u) dt. */
+export function mildDrift(model: Model): Vector {
+  const dynamics = secondOrder(Sde.of(model, 'ito'));
+  const { mild } = new SplitForce(model, dynamics);
+  return new Vector(
+    [...dynamics.momenta].flatMap(([u, p]): [Slot, Expr][] => [
+      [u, entryOf(p)],
+      [p, mild.get(u)],
+    ]),
+  );
 }
 
 /** The terms in the positions that `structure.linear` gives. Flight and friction may stand there too. */

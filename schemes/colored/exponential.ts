@@ -5,7 +5,7 @@
  */
 import { add, div, mul } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
-import { findFilters, type Filters } from '../../generator/model/colored.js';
+import { besideFilters, findFilters, type Filters } from '../../generator/model/colored.js';
 import { entryOf, labelOf } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -82,8 +82,8 @@ const NOISE = {
 
 export const coloredExponential = defineScheme({
   id: 'colored-exponential',
-  madeFor: 'fast noise',
-  whenStiff: 'steps the other states explicitly, and is unstable',
+  madeFor: 'decay',
+  explicitPart: (model) => besideFilters(model).drift,
   title: 'Exact coloured noise',
   source: SOURCE,
   calculus: 'stratonovich',
@@ -106,8 +106,8 @@ export const coloredExponential = defineScheme({
 /** With white noise on the other states, it has the orders of Heun's scheme. */
 export const coloredExponentialMixed = defineScheme({
   id: 'colored-exponential-mixed',
-  madeFor: 'fast noise',
-  whenStiff: 'steps the other states explicitly, and is unstable',
+  madeFor: 'decay',
+  explicitPart: (model) => besideFilters(model).drift,
   title: 'Exact coloured noise beside white noise',
   source: SOURCE,
   calculus: 'stratonovich',

@@ -5,6 +5,8 @@ import { combination, matrix, type Matrix } from '../../generator/algebra/matrix
 import { cached } from '../../generator/collections.js';
 import { phiFunctions } from '../../generator/kernel/routines/exponential.js';
 import { declaredTerms, linearTerms, remainder } from '../../generator/model/linear.js';
+import type { Model } from '../../generator/model/model.js';
+import { Sde } from '../../generator/model/sde.js';
 import type { Vector } from '../../generator/model/vector.js';
 import { choiceOption, numberOption } from '../../generator/scheme/options.js';
 import type { StepContext } from '../../generator/scheme/scheme.js';
@@ -23,6 +25,14 @@ export const node = numberOption('The time of the second stage, in steps', 1, {
 
 const MOST_STATES = 40;
 
+const linearPart = (sde: Sde): Matrix => declaredTerms(sde) ?? linearTerms(sde);
+
+/** f. */
+export function nonlinearDrift(model: Model): Vector {
+  const sde = Sde.of(model, 'ito');
+  return remainder(model, sde.drift, linearPart(sde));
+}
+
 export class Semilinear {
   readonly space: Space;
   /** f at the start of the step. */
@@ -36,9 +46,7 @@ export class Semilinear {
     const { sde, k, options } = context;
     this.space = new Space(context, MOST_STATES);
     this.A =
-      options.exponent === 'none'
-        ? matrix(sde.model.states.length, () => ZERO)
-        : (declaredTerms(sde) ?? linearTerms(sde));
+      options.exponent === 'none' ? matrix(sde.model.states.length, () => ZERO) : linearPart(sde);
     this.rest = remainder(sde.model, sde.drift, this.A);
     this.f0 = k.define('f', 'The drift without its linear part', this.rest);
   }

@@ -185,7 +185,7 @@ const twoPhase = (
 ): Scheme =>
   defineScheme({
     id: `two-phase-${id}`,
-    madeFor: 'fast relaxation',
+    madeFor: 'decay',
     title,
     source: `Minier, Peirano and Chibbaro (2003), ${table}`,
     calculus: 'ito',

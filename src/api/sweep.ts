@@ -3,7 +3,7 @@ import { bindParameters } from '../../generator/model/parameters.js';
 import { coarseness } from '../engine/warnings/coarseness.js';
 import { rejectConflicts } from '../engine/conflicts.js';
 import { parametersOf } from '../engine/inputs.js';
-import { instability } from '../engine/warnings/instability.js';
+import { instabilityOfRun } from '../engine/warnings/instability.js';
 import { JOB_OPTIONS, resolveJob, type Job, type JobOptions } from '../engine/job.js';
 import { methodWarnings } from '../engine/method.js';
 import { captionFor, report, type RunResult } from '../engine/report.js';
@@ -72,7 +72,7 @@ function warningsAt(job: Job): string[] {
     ...methodWarnings(model, { ...method, warning: undefined }),
     ...(job.recipe.estimator.adapt
       ? []
-      : [...coarseness({ ...job, outset }), ...instability(model, method, outset)]),
+      : [...coarseness({ ...job, outset }), ...instabilityOfRun({ ...job, outset })]),
   ];
 }
 

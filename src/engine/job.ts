@@ -22,7 +22,7 @@ import {
 } from './estimator.js';
 import { INPUT_OPTIONS, resolveInputs, type InputOptions } from './inputs.js';
 import { coarseness, unadapted } from './warnings/coarseness.js';
-import { instability } from './warnings/instability.js';
+import { instabilityOfRun } from './warnings/instability.js';
 import {
   explained,
   findScheme,
@@ -121,10 +121,8 @@ export function resolveJob(
     ...(estimator.sensitivity ? sensitivityWarnings(model) : []),
     ...(fixed ? coarseness(job) : []),
     ...(estimator.adapt ? unadapted(job) : []),
-    // `auto` may have warned already, and a sampler follows no mode.
-    ...(fixed && !method.warning && program.orders.weak !== null
-      ? instability(model, method, outset)
-      : []),
+    // `auto` may have warned already. On a grid of the caller's, the plan does not say where paths go.
+    ...(fixed && !method.warning ? instabilityOfRun(job, !grid) : []),
   ];
   return { ...job, warnings };
 }

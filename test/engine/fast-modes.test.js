@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { diffusivity, run } from '../../src/index.ts';
+import { describe, expect, test } from 'vitest';
+import { diffusivity, run, sweep } from '../../src/index.ts';
 import { expectMean } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1, paths: 2000 };
@@ -78,4 +78,88 @@ test('a diffusivity needs a step, and one that follows the noise', async () => {
   expect((await diffusivity(shear, { ...QUICK, paths: 50, dt: 0.1 })).warnings.join()).toMatch(
     /holds coloured noise fixed/,
   );
+});
+
+describe('a mode that turns fast after the start', () => {
+  const scalar = (equation, x = 0) => ({
+    parameters: { k: 1 },
+    state: { x },
+    noise: 'W',
+    equations: [equation],
+    observables: { square: 'x^2' },
+  });
+  const well = scalar('dx = 250 k (x - x^3) dt + dW');
+  const advised = (warning) => Number(/below ([\d.e-]*\d)/.exec(warning)[1]);
+
+  // Heun's step has a false fixed point at x² = 0.49, where the slope of the drift is small.
+  test('is warned of, and the step that is advised gives the right value', async () => {
+    const warning = await warned(well);
+    expect(warning).toMatch(/heun is unstable .* where paths go/);
+    const { observables, warnings } = await run(well, { ...QUICK, dt: advised(warning) });
+    expect(warnings).toEqual([]);
+    // Laplace's method on the density exp(250 (x² − x⁴/2)).
+    expectMean(observables.square, 1 - 1 / 500);
+  });
+
+  test.each([
+    ['through time', scalar('dx = -390 t x dt + dW'), {}, /nearly unstable/],
+    ['between flat parts', scalar('dx = -1500 tanh(x)^3 dt + 20 dW'), {}, /unstable/],
+    ['under an estimator', well, { averageFrom: 0.5, antithetic: true }, /unstable/],
+    ['before an early stop', { ...well, stop: 't > 0.3' }, { tEnd: 500, dt: 0.005 }, /unstable/],
+    [
+      'in what an exponential leaves over',
+      scalar('dx = (300 - 300 x^3) dt + dW'),
+      { scheme: 'stochastic-exponential-euler' },
+      /steps part of the drift explicitly/,
+    ],
+    [
+      'in an array',
+      {
+        indices: { i: { size: 50 } },
+        state: { 'x[i]': 0 },
+        noise: ['W[i]'],
+        equations: ['dx[i] = 250 (x[i] - x[i]^3) dt + dW[i]'],
+      },
+      {},
+      /where paths go/,
+    ],
+  ])('is seen %s', async (_, model, options, message) =>
+    expect(await warned(model, options)).toMatch(message),
+  );
+
+  test('is seen at the point of a sweep that has it', async () => {
+    const result = await sweep(well, { k: [0.1, 1, 0.2] }, { ...QUICK, paths: 10 });
+    expect(result.sweep.map(({ warnings }) => warnings.length)).toEqual([0, 1, 0]);
+  });
+
+  test('raises no alarm if it is rare, or if the scheme follows it', async () => {
+    expect(await warned(scalar('dx = (x - x^3) dt + dW'), { tEnd: 100, dt: 0.1 })).toBe('');
+    expect(await warned(scalar('dx = 1/x dt + dW', 1))).toBe('');
+    expect(await warned(scalar('dx = -2000 t x dt + dW'), { scheme: 'theta-euler' })).toBe('');
+  });
+
+  test('fast growth is warned of, since an implicit step turns it into decay', async () => {
+    const logistic = scalar('dx = 500 x (1 - x) dt + x/10 dW', 0.01);
+    for (const scheme of ['auto', 'theta-euler'])
+      expect(await warned(logistic, { scheme })).toMatch(/does not keep up with the growth/);
+    const linear = scalar('dx = 400 x dt + dW');
+    expect(
+      await warned(linear, { scheme: 'stochastic-exponential-euler', tEnd: 0.02, dt: 0.005 }),
+    ).toBe('');
+  });
+});
+
+test('a Cayley step serves a stiff coupling, and warns of a stiff force on each site', async () => {
+  const string = (mass) => ({
+    indices: { i: { size: 20, boundary: 'fixed' } },
+    state: { 'u[i]': 0, 'p[i]': 0 },
+    noise: ['W[i]'],
+    equations: [
+      'du[i] = p[i] dt',
+      `dp[i] = (400 (u[i+1] - 2 u[i] + u[i-1]) - ${mass} sin(u[i]) - p[i]/2) dt + dW[i]`,
+    ],
+  });
+  const options = { scheme: 'cayley-langevin', dt: 0.2, tEnd: 10 };
+  expect(await warned(string(1), options)).toBe('');
+  expect(await warned(string(150), options)).toMatch(/explicitly.*angular frequency of about 12\./);
 });

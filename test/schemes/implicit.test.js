@@ -72,7 +72,7 @@ describe.each(['ts', 'wasm'])('on %s a path fails', (backend) => {
     expect(result.failedPaths).toBe(5);
     expect(Object.values(result.observables)[0].mean).toBeNull();
     expect(result.warnings.join()).toMatch(/implicit step had no solution/);
-    expect(result.warnings.join()).not.toContain('theta-euler');
+    expect(result.warnings.at(-1)).not.toContain('theta-euler');
   });
 });
 
@@ -155,17 +155,19 @@ describe('arrays', () => {
 });
 
 test.each([
-  ['euler-maruyama', 190, false],
-  ['euler-maruyama', 210, true],
-  ['ab2-maruyama', 190, true],
-  ['am2-maruyama', 500, false],
-  ['am2-maruyama', 700, true],
-  ['tamed-euler', 700, true],
-  ['bdf3-maruyama', 1e9, false],
-])('%s at the rate %i warns that it is unstable: %s', async (scheme, rate, warns) => {
+  ['euler-maruyama', 140, ''],
+  ['euler-maruyama', 190, 'is nearly unstable'],
+  ['euler-maruyama', 210, 'is unstable'],
+  ['ab2-maruyama', 190, 'is unstable'],
+  ['am2-maruyama', 400, ''],
+  ['am2-maruyama', 500, 'is nearly unstable'],
+  ['am2-maruyama', 700, 'is unstable'],
+  ['tamed-euler', 700, 'is unstable'],
+  ['bdf3-maruyama', 1e9, ''],
+])('%s at the rate %i warns "%s"', async (scheme, rate, flaw) => {
   const settings = { scheme, tEnd: 0.1, dt: 0.01, paths: 1, backend: 'ts' };
   const { warnings } = await run(model({ x: 1 }, `dx = -${rate}*x*dt + dW`), settings);
-  expect(warnings).toEqual(warns ? [expect.stringMatching(/is unstable.*theta-euler/)] : []);
+  expect(warnings).toEqual(flaw ? [expect.stringMatching(`${flaw}.*theta-euler`)] : []);
 });
 
 describe('auto', () => {

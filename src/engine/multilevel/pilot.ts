@@ -31,7 +31,7 @@ export async function pilot(
   let halvings = 0;
   while (
     halvings < halvingsTo(Infinity) &&
-    instability(model, method, { ...outset, h: outset.h / 2 ** halvings }).length > 0
+    instability(model, method, [{ ...outset, h: outset.h / 2 ** halvings }]).length > 0
   )
     halvings++;
   const last = Math.max(halvings, MOST_HALVINGS, halvingsTo(leastSteps));
