@@ -13,29 +13,50 @@ import {
   sqrt,
   sub,
 } from '../algebra/arithmetic.js';
-import { HALF, TIME, ZERO, type Expr } from '../algebra/expr.js';
+import { HALF, ONE, TIME, ZERO, type Expr } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import { outerLayer } from '../algebra/shape.js';
 import { cached } from '../collections.js';
 import type { Builder } from '../kernel/builder.js';
 import { STEP } from '../kernel/kernel.js';
+import { barriersOf, stopCondition } from '../model/barriers.js';
 import { entryOf, type Model } from '../model/model.js';
-import { replacing, Sde } from '../model/sde.js';
+import { clipper, replacing, Sde } from '../model/sde.js';
 import { Vector } from '../model/vector.js';
 
 /** 1 for upwards, and −1 for downwards. */
 export type Way = 1 | -1;
 
 const BENT = 2;
+const LEAST_UNIFORM = 2 ** -53;
 const RANGES: Partial<Record<string, number[]>> = { sqrt: [0], sin: [-1, 1], cos: [-1, 1] };
 const SCALAR = { variable: TIME };
 const scalar = (value: Expr): Vector => new Vector([[SCALAR, value]]);
+
+/** The functions whose bridges a stop and the extremes will ask about. */
+function coresOf(model: Model): Expr[] {
+  const innermost = (f: Expr): Expr => {
+    const layer = outerLayer(f, true);
+    return layer ? innermost(layer.inner) : f;
+  };
+  const barriers = model.stop ? barriersOf(stopCondition(model)) : [];
+  const extremes = model.tracks.filter(({ kind }) => kind !== 'integral');
+  return [
+    ...new Set([
+      ...barriers.map(({ core }) => core),
+      ...extremes.map(({ of }) => innermost(clipper(model)(of))),
+    ]),
+  ];
+}
 
 export class Bridge {
   /** An expression at the start of the step. */
   readonly before: (expr: Expr) => Expr;
   readonly sde: Sde;
   private readonly dice = new Map<Expr, Expr[]>();
+  /** Whether two of the functions that are followed move together. */
+  private readonly entangled: boolean;
+  private common?: Vector;
 
   /** Without `random`, the path is taken to be straight between grid points. */
   constructor(
@@ -46,6 +67,8 @@ export class Bridge {
   ) {
     this.before = replacing(model.states, start);
     this.sde = Sde.of(model, model.calculus, { clip: true });
+    const cores = coresOf(model);
+    this.entangled = cores.some((f, i) => cores.slice(0, i).some((g) => this.correlated(f, g)));
   }
 
   /** An expression at the present state, a time `h` into the step. */
@@ -72,16 +95,8 @@ export class Bridge {
 
   /** How far the state was from the chord, at the share `s` of the step. */
   wander(s: Expr): Vector {
-    const { sde, k } = this;
     if (!this.random) return Vector.ZERO;
-    const increments = Vector.over(sde.wieners, ({ name, index }) => {
-      const slot = k.slot(`z_${name}`, ZERO, index);
-      k.each(index, () =>
-        k.set(slot.variable, k.normal('z', sqrt(max(mul(s, sub(1, s), STEP), 0))), index),
-      );
-      return entryOf(slot);
-    });
-    return sde.noiseTerm.map(replacing(sde.wieners, increments)).map(this.before);
+    return this.impulse(sqrt(max(mul(s, sub(1, s), STEP), 0))).map(this.before);
   }
 
   /**
@@ -91,7 +106,9 @@ export class Bridge {
   reach(f: Expr, upwards: Expr | Way, h: Expr): Expr {
     const spread = this.before(this.spread(f));
     if (spread === ZERO) return ZERO;
-    const [up, down] = cached(this.dice, f, () => [this.k.uniform('up'), this.k.uniform('down')]);
+    const [up, down] = cached(this.dice, f, () =>
+      this.entangled ? this.linkedDice(f, spread) : [this.k.uniform('up'), this.k.uniform('down')],
+    );
     const die = typeof upwards === 'number' ? (upwards > 0 ? up : down) : select(upwards, up, down);
     return mul(-0.5, spread, h, call('log', die));
   }
@@ -133,6 +150,31 @@ export class Bridge {
     const root = k.let('root', add(far, w, sqrt(mul(w, add(w, mul(2, far))))));
     const first = le(mul(k.uniform('u'), add(root, far)), root);
     return div(a, add(a, select(first, root, div(pow(far, 2), root))));
+  }
+
+  /** Uniforms in a Gaussian copula with the correlations of the functions, so that those which move as one reach as one. */
+  private linkedDice(f: Expr, spread: Expr): Expr[] {
+    this.common ??= this.impulse(ONE);
+    const moved = this.before(this.sde.along(this.common, scalar(f)).total);
+    const z = select(lt(0, spread), div(moved, sqrt(mul(2, spread))), 0);
+    const tilt = this.k.let('tilt', call('erf', z));
+    return [sub(1, tilt), add(1, tilt)].map((twice) => max(div(twice, 2), LEAST_UNIFORM));
+  }
+
+  /** Σ_j b_j z_j, for new normals z_j of this size. */
+  private impulse(scale: Expr): Vector {
+    const { sde, k } = this;
+    const increments = Vector.over(sde.wieners, ({ name, index }) => {
+      const slot = k.slot(`z_${name}`, ZERO, index);
+      k.each(index, () => k.set(slot.variable, k.ownNormal('z', scale), index));
+      return entryOf(slot);
+    });
+    return sde.noiseTerm.map(replacing(sde.wieners, increments));
+  }
+
+  private correlated(f: Expr, g: Expr): boolean {
+    return !this.overNoises(f, (slope, column) => this.sde.along(column, scalar(g)).times(slope))
+      .isZero;
   }
 
   private overNoises(f: Expr, term: (slope: Expr, column: Vector) => Vector): Vector {

@@ -60,6 +60,8 @@ export interface Program {
   readonly orders: Orders;
   /** The jumps that are drawn one by one. */
   readonly jumps: readonly Jump[];
+  /** See `Stepper.remembers`. */
+  readonly remembers: boolean;
 }
 
 const MOST_HALVINGS = 6;
@@ -167,5 +169,6 @@ export function buildEstimator(model: Model, method: Method, estimator: Estimato
   else kernel = correctionKernel(model, stepper, level, noise, k);
   if (sensitivity) kernel = withSensitivities(kernel, model, method, stepper, sensitivity, of);
   if (antithetic) kernel = withMirrorImages(kernel);
-  return { kernel, orders: stepper.orders, jumps: [...stepper.jumps.keys()] };
+  const { orders, jumps, remembers } = stepper;
+  return { kernel, orders, jumps: [...jumps.keys()], remembers };
 }

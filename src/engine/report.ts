@@ -11,6 +11,7 @@ import { readBatches } from '../studies/batches.js';
 import { readExtrapolation, type Extrapolations } from '../studies/romberg.js';
 import { adviceOn } from './warnings/advice.js';
 import { doubts, stopsExactly } from './warnings/doubts.js';
+import { wallWarning } from './warnings/walls.js';
 import type { Estimator } from './estimator.js';
 import type { Job } from './job.js';
 import { scalarOutputs } from './work.js';
@@ -53,6 +54,8 @@ export interface Caption {
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
   /** What to try, should the state turn non-finite. */
   readonly advice: string;
+  /** A warning, should paths leave the domain. */
+  readonly ifStrayed?: string;
 }
 
 export function captionFor(job: Job, backend: string, warnings: readonly string[]): Caption {
@@ -81,6 +84,7 @@ export function captionFor(job: Job, backend: string, warnings: readonly string[
         : undefined,
     warnings: [...job.warnings, ...warnings],
     advice: adviceOn(job),
+    ifStrayed: wallWarning(job),
   };
 }
 
@@ -89,6 +93,7 @@ export function report(caption: Caption, plan: Plan, summary: Summary, seconds: 
   const warnings = [...caption.warnings];
   const raw = makeResult({ ...caption, seconds }, plan, outputs, summary);
   const result = readEstimates(raw, caption, plan, warnings);
+  if (summary.strayed > 0 && caption.ifStrayed) warnings.push(caption.ifStrayed);
   if (summary.firstFailure) {
     const { path, t, output } = summary.firstFailure;
     const what = output === undefined ? 'its state' : output;

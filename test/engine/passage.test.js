@@ -329,3 +329,72 @@ describe('one long path', () => {
       /error bars of x are too small/,
     ));
 });
+
+describe('functions that share a noise', () => {
+  const twins = (sign) => ({
+    state: { x: 0, y: 0 },
+    noise: 'W',
+    equations: ['dx = dW', `dy = ${sign} dW`],
+  });
+
+  test.each([
+    [2, 'y >= 2'],
+    [-1, 'y <= -1'],
+  ])('one barrier written twice is met once (%i)', async (sign, again) => {
+    const model = { ...twins(sign), stop: ['x >= 1', again] };
+    expectMean((await run(model, { ...QUICK, dt: 0.5 })).passage.probability, hit(1));
+  });
+
+  test('their extremes agree, and keep their law', async () => {
+    const observe = { top: 'maximum(x)', gap: 'abs(maximum(x) + minimum(y))' };
+    const { top, gap } = (await run(twins(-1), { ...QUICK, dt: 0.5, observe })).observables;
+    expectMean(top, Math.sqrt(2 / Math.PI));
+    expect(gap.mean).toBeLessThan(1e-9);
+  });
+
+  // With distances d to its sides and height H, the mean time is 2 d₁ d₂ d₃/H.
+  const triangle = {
+    state: { x: 0, y: 0 },
+    noise: ['U', 'V'],
+    equations: ['dx = dU', 'dy = dV'],
+    stop: ['y <= -1', 'y + sqrt(3) x >= 2', 'y - sqrt(3) x >= 2'],
+    simulate: { tEnd: 50, dt: 0.05 },
+  };
+
+  test('Brownian motion leaves a triangle in the right time', async () =>
+    expectMean((await run(triangle, QUICK)).passage.time, 2 / 3));
+
+  test('the back ends agree', () => expectBackendsAgree(triangle, { tEnd: 1 }));
+});
+
+describe('a bound at which the noise does not vanish', () => {
+  const walled = { ...brownian(undefined), domain: { x: [0, null] } };
+  const warned = async (model, options) =>
+    (await run(model, { ...QUICK, paths: 100, ...options })).warnings.join();
+
+  test('reflects without a warning', async () => {
+    const { observables, warnings } = await run(walled, { ...QUICK, boundary: 'reflect', dt: 0.1 });
+    expectMean(observables.x, Math.sqrt(2 / Math.PI));
+    expect(warnings).toEqual([]);
+  });
+
+  test.each([
+    [{}, /only seen clipped/],
+    [{ boundary: 'project' }, /projection has a bias of order √dt/],
+    [{ boundary: 'reflect', scheme: 'bdf2-maruyama' }, /carries values from before a reflection/],
+    [{ boundary: 'reflect', extrapolate: true }, /the extrapolation assumes 2/],
+  ])('is warned of with %j', async (options, message) =>
+    expect(await warned(walled, options)).toMatch(message),
+  );
+
+  test('is not warned of if no path gets there, nor is one where the noise vanishes', async () => {
+    expect(await warned(walled, { set: { x: 20 } })).toBe('');
+    const root = { ...walled, equations: ['dx = (0.1 - x) dt + sqrt(x) dW'] };
+    const { boundaryPaths, warnings } = await run(root, {
+      ...QUICK,
+      paths: 100,
+      scheme: 'euler-maruyama',
+    });
+    expect([boundaryPaths > 0, warnings]).toEqual([true, []]);
+  });
+});
