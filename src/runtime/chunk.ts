@@ -1,8 +1,11 @@
 /** The statistics of one chunk of paths. */
 import { digestOf } from './digest.js';
+import type { Machine } from './ensemble.js';
 import { observableColumns, pairsOf } from './outputs.js';
 import { totalSteps, type Plan } from './plan.js';
 import type { Failure, Summary } from './tally.js';
+
+type Fates = Pick<Machine, 'fates' | 'survived'>;
 
 /** Sums deviations from the first good path, so that a large mean does not swamp a small variance. */
 export class ChunkSums {
@@ -15,14 +18,15 @@ export class ChunkSums {
   /** Where in a path's values each statistic finds its own. */
   private readonly sources: Int32Array;
   private readonly origin: Float64Array;
-  private readonly linear: Float64Array;
-  private readonly quadratic: Float64Array;
+  /** For each statistic, the sum of its deviations and then that of their squares. */
+  private sums: Float64Array;
+  private nextSums: Float64Array;
   /** Statistics whose products are summed, and those whose values are kept for a digest. */
   private readonly pairs: [number, number][];
   private readonly products: Float64Array;
   private readonly ranked: { statistic: number; values: Float64Array }[];
-  /** Where the values of the batch's good paths start. */
-  private readonly good: Int32Array;
+  /** Where the values of each path of a batch start. */
+  private readonly all: Int32Array;
 
   constructor(
     private readonly plan: Plan,
@@ -37,8 +41,8 @@ export class ChunkSums {
       { length: plan.spans.length * length },
       (_, i) => Math.floor(i / length) * columns + (i % length),
     );
-    [this.origin, this.linear, this.quadratic] = [0, 1, 2].map(
-      () => new Float64Array(this.sources.length),
+    [this.origin, this.sums, this.nextSums] = [1, 2, 2].map(
+      (each) => new Float64Array(each * this.sources.length),
     );
     const observed = (): number[][] =>
       plan.spans.map((_, row) => observableColumns(outputs).map((i) => row * length + i));
@@ -49,33 +53,23 @@ export class ChunkSums {
           .flat()
           .map((statistic) => ({ statistic, values: new Float64Array(plan.chunkSize) }))
       : [];
-    this.good = new Int32Array(batchSize);
+    this.all = new Int32Array(batchSize);
+    for (let n = 0; n < batchSize; n++) this.all[n] = n * this.stride;
   }
 
-  add(
-    firstPath: number,
-    count: number,
-    survived: Float64Array,
-    strayed: Uint8Array,
-    values: Float64Array,
-  ): void {
-    const { sources, origin, linear, quadratic, good } = this;
-    const size = this.sift(firstPath, count, survived, strayed, values);
-    if (size === 0) return;
-    for (let i = 0; i < sources.length; i++) {
-      const source = sources[i];
-      if (this.count === 0) origin[i] = values[good[0] + source];
-      const centre = origin[i];
-      let sum = linear[i];
-      let squares = quadratic[i];
-      for (let n = 0; n < size; n++) {
-        const deviation = values[good[n] + source] - centre;
-        sum += deviation;
-        squares += deviation * deviation;
-      }
-      linear[i] = sum;
-      quadratic[i] = squares;
+  add(firstPath: number, count: number, machine: Fates, values: Float64Array): void {
+    const { sources, origin } = this;
+    const { survived, strayed } = machine.fates();
+    this.strayed += strayed;
+    let [good, size] = [this.all, count];
+    // Failures are rare, and a value that is not finite shows in the sums.
+    if (survived < this.steps || !this.trySums(good, size, values)) {
+      good = this.sift(firstPath, count, machine, values);
+      size = good.length;
+      if (size === 0) return;
+      this.trySums(good, size, values);
     }
+    [this.sums, this.nextSums] = [this.nextSums, this.sums];
     this.pairs.forEach(([i, j], pair) => {
       for (let n = 0; n < size; n++)
         this.products[pair] +=
@@ -87,11 +81,12 @@ export class ChunkSums {
   }
 
   summary(chunk: number): Summary {
-    const { count, failed, strayed, firstFailure, origin, linear, plan, pairs } = this;
+    const { count, failed, strayed, firstFailure, origin, sums, plan, pairs } = this;
+    const linear = origin.map((_, i) => sums[2 * i]);
     const mean = linear.map((sum, i) => count && origin[i] + sum / count);
     const centred = (sum: number, i: number, j: number): number =>
       count && sum - (linear[i] / count) * linear[j];
-    const squares = this.quadratic.map((sum, i) => Math.max(centred(sum, i, i), 0));
+    const squares = origin.map((_, i) => Math.max(centred(sums[2 * i + 1], i, i), 0));
     return {
       first: chunk,
       chunks: 1,
@@ -111,27 +106,38 @@ export class ChunkSums {
     };
   }
 
-  /** Counts the failures, lists the other paths in `good`, and says how many those are. */
-  private sift(
-    firstPath: number,
-    count: number,
-    survived: Float64Array,
-    strayed: Uint8Array,
-    values: Float64Array,
-  ): number {
-    const { sources, stride, good, steps } = this;
-    let size = 0;
-    let outside = 0;
-    for (let n = 0; n < count; n++) {
-      const offset = n * stride;
-      let poison = 0;
-      for (let i = 0; i < sources.length; i++) poison += 0 * values[offset + sources[i]];
-      outside += strayed[n];
-      if (poison === 0 && survived[n] >= steps) good[size++] = offset;
-      else this.fail(firstPath + n, survived[n], values, offset);
+  /** Puts the sums with `size` more good paths in `nextSums`, and says whether they are finite. */
+  private trySums(good: Int32Array, size: number, values: Float64Array): boolean {
+    const { sources, origin, sums, nextSums } = this;
+    let poison = 0;
+    for (let i = 0; i < sources.length; i++) {
+      const source = sources[i];
+      if (this.count === 0) origin[i] = values[good[0] + source];
+      const centre = origin[i];
+      let sum = sums[2 * i];
+      let squares = sums[2 * i + 1];
+      for (let n = 0; n < size; n++) {
+        const deviation = values[good[n] + source] - centre;
+        sum += deviation;
+        squares += deviation * deviation;
+      }
+      nextSums[2 * i] = sum;
+      nextSums[2 * i + 1] = squares;
+      poison += 0 * sum;
     }
-    this.strayed += outside;
-    return size;
+    return poison === 0;
+  }
+
+  /** Counts the failures, and gives the places of the other paths. */
+  private sift(firstPath: number, count: number, machine: Fates, values: Float64Array): Int32Array {
+    return this.all.subarray(0, count).filter((offset, n) => {
+      const survived = machine.survived(n);
+      const good =
+        survived >= this.steps &&
+        this.sources.every((source) => Number.isFinite(values[offset + source]));
+      if (!good) this.fail(firstPath + n, survived, values, offset);
+      return good;
+    });
   }
 
   private fail(path: number, survived: number, values: Float64Array, offset: number): void {

@@ -26,8 +26,10 @@ export interface Machine {
   advance(leg: Leg): boolean;
   /** Writes the first `columns` outputs of path i to `values`, from `offset + i * stride` on. */
   observe(t: number, values: Float64Array, offset: number, stride: number, columns: number): void;
-  /** Writes each path's `Fate`, one field an array. */
-  fates(survived: Float64Array, strayed: Uint8Array): void;
+  /** The `Fate` of path i of the batch. */
+  survived(i: number): number;
+  /** The fate of the batch: the fewest steps that any path survived, and how many paths strayed. */
+  fates(): { survived: number; strayed: number };
 }
 
 /** The outputs of consecutive paths: by path, then by time, then by column. NaN once a path has failed. */
@@ -68,7 +70,6 @@ export function* integrateChunk(
     Math.ceil(MOST_VALUES_A_BATCH / stride),
   );
   const values = new Float64Array(batchSize * stride);
-  const [survived, strayed] = [new Float64Array(batchSize), new Uint8Array(batchSize)];
   const sums = new ChunkSums(plan, outputs, columns, batchSize);
 
   for (let firstPath = begin; firstPath < end; firstPath += batchSize) {
@@ -83,8 +84,7 @@ export function* integrateChunk(
       }
       machine.observe(time, values, row * columns, stride, columns);
     }
-    machine.fates(survived, strayed);
-    sums.add(firstPath, count, survived, strayed, values);
+    sums.add(firstPath, count, machine, values);
     sink?.({ firstPath, count, values: values.subarray(0, count * stride) });
   }
   return sums.summary(chunk);

@@ -59,8 +59,7 @@ export function solverMachine<P, S, C>(
       const outputs = solver.observe(state, t, parameters);
       for (let i = 0; i < columns; i++) values[offset + i] = outputs[i];
     },
-    fates(survived, strayed) {
-      [survived[0], strayed[0]] = [fate.survived, Number(fate.strayed)];
-    },
+    survived: () => fate.survived,
+    fates: () => ({ survived: fate.survived, strayed: Number(fate.strayed) }),
   };
 }

@@ -34,6 +34,10 @@ export function vectorMachine(
   const [outputs, steps, outside] = [layout.outputs, layout.survived, layout.strayed].map(
     (bytes) => bytes >> 3,
   );
+  const survived = (i: number): number =>
+    stint < Infinity && paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0
+      ? Infinity
+      : memory[homes[i] + steps] - 2 ** 52;
   let active = 0;
   let preparedFor: number | undefined;
   return {
@@ -68,16 +72,16 @@ export function vectorMachine(
       for (let column = 0; column < columns; column++)
         gather(memory, homes, outputs + column * lanes, active, values, offset + column, stride);
     },
-    fates(survived, strayed) {
-      const count = active;
-      for (let i = 0; i < count; i++) {
-        survived[i] = memory[homes[i] + steps] - 2 ** 52;
-        strayed[i] = memory[homes[i] + outside] === 0 ? 0 : 1;
+    survived,
+    fates() {
+      let fewest = Infinity;
+      let strayed = 0;
+      for (let i = 0, count = active; i < count; i++) {
+        const own = survived(i);
+        if (own < fewest) fewest = own;
+        if (memory[homes[i] + outside] !== 0) strayed++;
       }
-      if (layout.done === undefined) return;
-      for (let i = 0; i < count; i++)
-        if (paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0)
-          survived[i] = Infinity;
+      return { survived: fewest, strayed };
     },
   };
 }
