@@ -26,6 +26,8 @@ export interface Mode {
 
 /** Euler's and Heun's methods are unstable from λ h = 2, and already ring or lag here. */
 const STIFF = 1.5;
+/** An implicit step makes growth infinite at λ h = 1, and reverses its sign beyond. */
+const STEEP = 0.75;
 /** Of a longer array, only this many sites are looked at before all of them are. */
 const SCREENED = 64;
 const ITERATIONS = 60;
@@ -60,14 +62,15 @@ export function fastMode(model: Model, outset: Outset): Mode | undefined {
   const rowSums = new Map<number, number>();
   for (const [row, , value] of nonzeros(SCREENED))
     rowSums.set(row, (rowSums.get(row) ?? 0) + Math.abs(value));
-  if (![...rowSums.values()].some((bound) => bound * outset.h > STIFF)) return undefined;
+  if (![...rowSums.values()].some((bound) => bound * outset.h > STEEP)) return undefined;
 
   const J = nonzeros(Infinity);
   const size = model.states.reduce((total, state) => total + lengthOf(state), 0);
   const rate = spectralRadius(J, size, 0);
-  if (!(rate * outset.h > STIFF)) return undefined;
+  if (!(rate * outset.h > STEEP)) return undefined;
   const turn = spectralRadius(J, size, rate) / rate;
-  return { kind: turn > DECAYING ? 'decay' : turn > GROWING ? 'oscillation' : 'growth', rate };
+  const kind = turn > DECAYING ? 'decay' : turn > GROWING ? 'oscillation' : 'growth';
+  return kind === 'growth' || rate * outset.h > STIFF ? { kind, rate } : undefined;
 }
 
 const lengthOf = ({ index }: Slot): number => index?.length ?? 1;

@@ -88,7 +88,7 @@ describe('a mode that turns fast after the start', () => {
     equations: [equation],
     observables: { square: 'x^2' },
   });
-  const well = scalar('dx = 250 k (x - x^3) dt + dW');
+  const well = scalar('dx = 250 k (x - x^3) dt + dW', 0.5);
   const advised = (warning) => Number(/below ([\d.e-]*\d)/.exec(warning)[1]);
 
   // Heun's step has a false fixed point at x² = 0.49, where the slope of the drift is small.
@@ -116,7 +116,7 @@ describe('a mode that turns fast after the start', () => {
       'in an array',
       {
         indices: { i: { size: 50 } },
-        state: { 'x[i]': 0 },
+        state: { 'x[i]': 0.5 },
         noise: ['W[i]'],
         equations: ['dx[i] = 250 (x[i] - x[i]^3) dt + dW[i]'],
       },
@@ -142,6 +142,7 @@ describe('a mode that turns fast after the start', () => {
     const logistic = scalar('dx = 500 x (1 - x) dt + x/10 dW', 0.01);
     for (const scheme of ['auto', 'theta-euler'])
       expect(await warned(logistic, { scheme })).toMatch(/does not keep up with the growth/);
+    expect(await warned(scalar('dx = 250 x dt + dW'), { scheme: 'theta-euler' })).toMatch(/growth/);
     const linear = scalar('dx = 400 x dt + dW');
     expect(
       await warned(linear, { scheme: 'stochastic-exponential-euler', tEnd: 0.02, dt: 0.005 }),
