@@ -1,8 +1,9 @@
-// Writes the solvers in generated/, docs/catalogue.md and schema/model.json. With --check it only reports what is stale.
+// Writes the solvers in generated/, docs/catalogue.md and schema/. With --check it only reports what is stale.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { generate, schemes } from 'itogen';
 import { format } from 'prettier';
-import { modelSchema } from './schema.js';
+import { modelSchema } from './model-schema.js';
+import { tableauSchema } from './tableau-schema.js';
 
 const SOLVERS = { heston: 'euler-maruyama', gbm: 'milstein', lorenz96: 'heun' };
 const check = process.argv.includes('--check');
@@ -64,7 +65,8 @@ ${table(
   { parser: 'markdown' },
 );
 write('docs/catalogue.md', page);
-write(
-  'schema/model.json',
-  await format(JSON.stringify(modelSchema()), { parser: 'json', printWidth: 100 }),
-);
+for (const [name, schema] of Object.entries({ model: modelSchema(), tableau: tableauSchema() }))
+  write(
+    `schema/${name}.json`,
+    await format(JSON.stringify(schema), { parser: 'json', printWidth: 100 }),
+  );

@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import Ajv from 'ajv';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { CATALOGUE } from '../../schemes/catalogue.ts';
 import { run } from '../../src/index.ts';
+import { GAUSS, RK4 } from '../support/tableaux.js';
 
 const schema = JSON.parse(readFileSync('schema/model.json', 'utf8'));
 const validate = new Ajv().compile(schema);
@@ -31,3 +33,25 @@ test.each([
   { state: { x: { normal: [0] } } },
   { state: { x: 1 }, noise: { N: { type: 'poisson' } } },
 ])('it rejects %j', (model) => expect(validate(model)).toBe(false));
+
+describe("a tableau's schema", () => {
+  const accepts = new Ajv().compile(JSON.parse(readFileSync('schema/tableau.json', 'utf8')));
+
+  test('takes those of the catalogue and of the manual', () => {
+    const published = CATALOGUE.flatMap(({ document }) => document?.toData() ?? []);
+    const shown = texts('docs').flatMap((page) =>
+      [...page.matchAll(/^```yaml\n(family:.*?)^```/gms)].map(([, code]) => parse(code)),
+    );
+    expect(Math.min(published.length, shown.length)).toBeGreaterThan(0);
+    for (const tableau of [...published, ...shown, GAUSS[3]])
+      expect(accepts(tableau) || accepts.errors, JSON.stringify(tableau)).toBe(true);
+  });
+
+  test.each([
+    { family: undefined },
+    { family: 'runge' },
+    { B0: [[0]] },
+    { A: [0, 0] },
+    { claims: { order: 4 } },
+  ])('rejects RK4 with %j', (change) => expect(accepts({ ...RK4, ...change })).toBe(false));
+});
