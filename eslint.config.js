@@ -17,6 +17,13 @@ export default defineConfig(
         'error',
         { argsIgnorePattern: '^_', varsIgnorePattern: '^_' },
       ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'NewExpression[callee.name="InputError"][arguments.length<4]',
+          message: 'Give it a code, with inputError.',
+        },
+      ],
     },
   },
   // Generated solvers assert their array entries, so that they also pass noUncheckedIndexedAccess.

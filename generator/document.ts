@@ -1,6 +1,7 @@
 /** A YAML or JSON file, or the same thing as an object, in which every entry knows its place. */
 import { ExpressionError } from './algebra/tokens.js';
-import { InputError, suggest, type Place } from './errors.js';
+import type { ErrorCode } from './codes.js';
+import { InputError, inputError, suggest, type Place } from './errors.js';
 import { LIMITS, TooLarge, withinLimit } from './limits.js';
 
 /** Scalars stay text, so that digits are exact and no name is retyped as a boolean or null. */
@@ -54,7 +55,7 @@ export class Entry {
   fields<K extends string>(keys: readonly K[]): Partial<Record<K, Entry>> {
     for (const [key, entry] of this.map()) {
       if (!keys.includes(key as K))
-        entry.failAtKey(`unknown key "${key}"`, suggest(key, keys, 'Keys'));
+        entry.failAtKey(`unknown key "${key}"`, suggest(key, keys, 'Keys'), 'unknown-key');
     }
     // Without a prototype, so that a key such as "constructor" is absent unless it was given.
     return Object.setPrototypeOf(Object.fromEntries(this.map()), null) as Partial<Record<K, Entry>>;
@@ -78,16 +79,16 @@ export class Entry {
       const { column, source } = this.place;
       const start = column === undefined ? -1 : source!.indexOf(this.text(), column - 1);
       const exact = start < 0 ? {} : { column: 1 + start + offset + (error.offset ?? 0) };
-      throw new InputError(error.message, error.hint, { ...this.place, ...exact });
+      throw inputError(error.code, error.message, error.hint, { ...this.place, ...exact });
     }
   }
 
-  fail(reason: string, hint?: string): never {
-    throw new InputError(reason, hint, this.place);
+  fail(reason: string, hint?: string, code: ErrorCode = 'invalid-entry'): never {
+    throw inputError(code, reason, hint, this.place);
   }
 
-  failAtKey(reason: string, hint?: string): never {
-    throw new InputError(reason, hint, this.keyPlace);
+  failAtKey(reason: string, hint?: string, code: ErrorCode = 'invalid-entry'): never {
+    throw inputError(code, reason, hint, this.keyPlace);
   }
 
   /** This map with entries added to, or replaced in, the map under `key`. */
@@ -125,7 +126,8 @@ export function documentFromObject(root: unknown, rootPath = ''): Entry {
       return new Entry(items, { path });
     }
     if (typeof value !== 'object' || value instanceof Map) {
-      throw new InputError(
+      throw inputError(
+        'invalid-entry',
         'expected text, a number, a list or a plain object',
         'Write formulas as strings.',
         { path },
@@ -144,7 +146,7 @@ export function documentFromObject(root: unknown, rootPath = ''): Entry {
 }
 
 export const givenTwice = (key: string, place: Place): InputError =>
-  new InputError(`"${key}" is given twice`, 'Keep one of them.', place);
+  inputError('invalid-entry', `"${key}" is given twice`, 'Keep one of them.', place);
 
 /**
  * Aliases and shared objects let a small input stand for a huge tree, or an endless one. This adds

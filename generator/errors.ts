@@ -1,3 +1,5 @@
+import type { ErrorCode } from './codes.js';
+
 /** Where in the user's input something stands. */
 export interface Place {
   /** The key path, such as `drift.S`, or the option, such as `dt`. */
@@ -17,10 +19,19 @@ export class InputError extends Error {
     readonly reason: string,
     readonly hint?: string,
     readonly place: Place = {},
+    readonly code: ErrorCode = 'invalid-input',
   ) {
     super(located(place, reason) + (hint ? `\n${hint}` : ''));
   }
 }
+
+/** How itogen makes its own, so that none lacks a code. */
+export const inputError = (
+  code: ErrorCode,
+  reason: string,
+  hint?: string,
+  place?: Place,
+): InputError => new InputError(reason, hint, place, code);
 
 export function located({ file, line, column, path }: Place, text: string): string {
   const position = line === undefined ? file : `${file ?? 'model'}:${line}:${column ?? 1}`;
@@ -64,8 +75,14 @@ function editDistance(a: string, b: string): number {
 }
 
 /** Rejects the option at `path` unless `holds`. */
-export function demand(holds: boolean, path: string, reason: string, hint: string): void {
-  if (!holds) throw new InputError(reason, hint, { path });
+export function demand(
+  holds: boolean,
+  path: string,
+  reason: string,
+  hint: string,
+  code: ErrorCode = 'invalid-option',
+): void {
+  if (!holds) throw inputError(code, reason, hint, { path });
 }
 
 /** An estimate as a message shows it. */

@@ -56,7 +56,9 @@ export const LIMITS = {
 } as const;
 
 /** Input past a limit. One that is raised far from the input has no place until an `Entry` gives it one. */
-export class TooLarge extends InputError {}
+export class TooLarge extends InputError {
+  override readonly code = 'too-large';
+}
 
 const grouped = (size: number): string =>
   size < 1e15 ? String(Math.round(size)).replace(/\B(?=(\d{3})+$)/g, ',') : size.toPrecision(2);

@@ -2,20 +2,26 @@ import { roughly } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { stiffRate } from '../generator/model/stiffness.js';
 import { Structure } from '../generator/model/structure.js';
+import { warning, type Warning } from '../generator/warnings.js';
 import { canSolve } from './implicit.js';
 import { SPECIALISTS, type Run } from './specialists.js';
 
 export interface Choice {
   readonly id: string;
   readonly reason: string;
-  readonly warning?: string;
+  readonly warnings?: readonly Warning[];
 }
 
 /** The scheme that `auto` stands for. Given the outset of a run, a specialist, or an implicit one if that is stiff. */
 export function chooseScheme(model: Model, outset?: Run, fits?: (id: string) => boolean): Choice {
   for (const specialist of outset && fits ? SPECIALISTS : []) {
     const id = specialist.applies(model, outset!) && specialist.ids.find(fits!);
-    if (id) return { id, reason: specialist.reason, warning: specialist.warning?.(outset!) };
+    if (id)
+      return {
+        id,
+        reason: specialist.reason,
+        warnings: warning('stationary-only', specialist.warning?.(outset!)),
+      };
   }
   const explicit = chooseExplicit(model);
   const rate = outset && stiffRate(model, outset);
@@ -23,8 +29,8 @@ export function chooseScheme(model: Model, outset?: Run, fits?: (id: string) => 
   const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${roughly(rate)}, too fast for an explicit step of ${roughly(outset.h)}`;
   // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
   if (!canSolve(model) || (model.calculus !== 'ito' && Structure.of(model).diffusionJumps)) {
-    const warning = `${stiff}, and no implicit scheme fits it; take a dt below ${roughly(1 / rate)}`;
-    return { ...explicit, warning };
+    const text = `${stiff}, and no implicit scheme fits it; take a dt below ${roughly(1 / rate)}`;
+    return { ...explicit, warnings: warning('fast-mode', text) };
   }
   return {
     id: explicit.id === 'milstein' ? 'theta-milstein' : 'theta-euler',

@@ -1,7 +1,8 @@
-// Writes the solvers in generated/, two pages of docs/, and schema/. With --check it only reports what is stale.
+// Writes the solvers in generated/, three pages of docs/, and schema/. With --check it only reports what is stale.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { generate, schemes } from 'itogen';
 import { format } from 'prettier';
+import { ERROR_CODES, WARNING_CODES } from '../dist/generator/codes.js';
 import { combinationsPage } from './combinations.js';
 import { modelSchema } from './model-schema.js';
 import { tableauSchema } from './tableau-schema.js';
@@ -67,6 +68,26 @@ ${table(
 );
 write('docs/catalogue.md', page);
 write('docs/combinations.md', await format(combinationsPage(table), { parser: 'markdown' }));
+const meanings = (codes) =>
+  table(
+    ['Code', 'Means'],
+    Object.entries(codes).map(([name, meaning]) => [code(name), meaning]),
+  );
+const messages = `# Warnings and errors
+
+The words of a message may change from one release to the next, and its code does not. The command prints the code in
+brackets. In a result \`warningCodes[i]\` belongs to \`warnings[i]\`, and an \`InputError\` has a \`code\`.
+\`npm run generate\` writes this page from the code.
+
+## Warnings
+
+${meanings(WARNING_CODES)}
+
+## Errors
+
+${meanings(ERROR_CODES)}
+`;
+write('docs/messages.md', await format(messages, { parser: 'markdown' }));
 for (const [name, schema] of Object.entries({ model: modelSchema(), tableau: tableauSchema() }))
   write(
     `schema/${name}.json`,

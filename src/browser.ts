@@ -1,6 +1,6 @@
 /** itogen/browser: the parser, the compiler, the WebAssembly back end and the verifier, with nothing of Node's. */
 import { documentFromObject, type Entry } from '../generator/document.js';
-import { InputError } from '../generator/errors.js';
+import { inputError, InputError } from '../generator/errors.js';
 import { readModel } from '../generator/model/read.js';
 import { requireModestSize } from '../generator/model/sizes.js';
 import type { ModelSpec } from '../generator/model/spec.js';
@@ -28,7 +28,9 @@ const OF_NODE = ['out', 'plot', 'plotOf', 'checkpoint', 'redis', 'wait'] as cons
 export type BrowserOptions = Omit<RunOptions, (typeof OF_NODE)[number]>;
 
 const needsNode = (what: string, path: string): never => {
-  throw new InputError(`${what} needs Node`, 'Import "itogen" there, or leave it out.', { path });
+  throw inputError('unavailable', `${what} needs Node`, 'Import "itogen" there, or leave it out.', {
+    path,
+  });
 };
 
 /** Works on the calling thread, which may be a web worker's. */

@@ -1,6 +1,6 @@
 /** Bytes become text, in whichever encoding an editor saved them. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { InputError } from '../generator/errors.js';
+import { inputError } from '../generator/errors.js';
 
 const SAVE_AS_UTF8 = 'Save it as UTF-8.';
 
@@ -35,7 +35,8 @@ function decoderFor(first: Buffer, file: string): Decoder {
       if (firstNotUtf8 !== undefined) {
         const text = fromWindows1252(bytes);
         if (!hadUtf8 && !NOT_WINDOWS_1252.test(text)) return text;
-        throw new InputError(
+        throw inputError(
+          'invalid-file',
           'this line is not UTF-8, and the file is not Windows-1252 either',
           SAVE_AS_UTF8,
           { file, line: firstNotUtf8 },
@@ -44,7 +45,9 @@ function decoderFor(first: Buffer, file: string): Decoder {
     }
     const text = unicode.decode(bytes, { stream: !last });
     if (text.includes('\0') || (wide && text.includes('\uFFFD')))
-      throw new InputError('this is not a text file in UTF-8 or UTF-16', SAVE_AS_UTF8, { file });
+      throw inputError('invalid-file', 'this is not a text file in UTF-8 or UTF-16', SAVE_AS_UTF8, {
+        file,
+      });
     return text;
   };
 }

@@ -18,7 +18,7 @@ import {
   type Stats,
 } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { InputError } from '../generator/errors.js';
+import { inputError } from '../generator/errors.js';
 import { withinLimit } from '../generator/limits.js';
 import { decode } from './encoding.js';
 
@@ -41,7 +41,7 @@ export function attempt<T>(verb: string, file: string, action: () => T): T {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code || code === 'EPIPE') throw error;
     const [reason, hint] = CAUSES[code] ?? [message];
-    throw new InputError(`cannot ${verb} it: ${reason}`, hint, { file });
+    throw inputError('file-access', `cannot ${verb} it: ${reason}`, hint, { file });
   }
 }
 
@@ -112,7 +112,8 @@ export class AtomicFile {
   private readonly draft?: string;
 
   constructor(private readonly file: string) {
-    if (file === '') throw new InputError('the name of the output file is empty', 'Give one.');
+    if (file === '')
+      throw inputError('invalid-option', 'the name of the output file is empty', 'Give one.');
     const existing = inspect(file);
     this.target = existing?.isFile() ? realpathSync(file) : file;
     if (
@@ -182,7 +183,9 @@ export async function writing<T>(
 ): Promise<T> {
   const path = resolve(file);
   if (beingWritten.has(path))
-    throw new InputError('two outputs would go to this file', 'Give each its own.', { file });
+    throw inputError('file-protected', 'two outputs would go to this file', 'Give each its own.', {
+      file,
+    });
   const output = new AtomicFile(file);
   beingWritten.add(path);
   try {
@@ -209,7 +212,7 @@ export function writeAtomically(file: string, text: string): void {
 export function protectInput(input: string | undefined, output: string): void {
   const existing = inspect(output);
   if (input && existing?.isFile() && isSameFile(inspect(input), existing)) {
-    throw new InputError('this would overwrite the model', 'Choose another name.', {
+    throw inputError('file-protected', 'this would overwrite the model', 'Choose another name.', {
       file: output,
     });
   }

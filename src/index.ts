@@ -1,6 +1,7 @@
 /** The library. Everything that a command does is a function here. */
 // First, because in a bundle it provides what the dependencies need as they load.
 import './package.js';
+export type { ErrorCode, WarningCode } from '../generator/codes.js';
 export { InputError } from '../generator/errors.js';
 export type { ModelSpec } from '../generator/model/spec.js';
 export { compare, type CompareOptions } from './api/compare.js';

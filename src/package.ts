@@ -3,9 +3,9 @@
  * behind, so `#home` is `home/installed.ts` only under the condition `node-addons`, which Node sets and
  * bundlers do not. Otherwise it is `home/bundled.ts`, with copies that the build puts in.
  */
-import { createRequire } from 'node:module';
 import home from '#home';
-import { InputError } from '../generator/errors.js';
+import { createRequire } from 'node:module';
+import { inputError } from '../generator/errors.js';
 
 export const { version: VERSION, threadScript, exampleNames, example } = home;
 
@@ -15,7 +15,8 @@ export function locatePackage(name: string): string {
     return createRequire(home.location).resolve(name);
   } catch {
     const [root] = name.split('/');
-    throw new InputError(
+    throw inputError(
+      'unavailable',
       `the package ${root} was not found`,
       `A bundle does not hold it: run "npm install ${root}" in the program's folder.`,
     );

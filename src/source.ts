@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { documentFromObject, type Entry } from '../generator/document.js';
-import { InputError, suggest } from '../generator/errors.js';
+import { inputError, suggest } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { bindParameters } from '../generator/model/parameters.js';
 import { readModel } from '../generator/model/read.js';
@@ -46,7 +46,8 @@ export function openModel(source: ModelSource): Model {
 export function readExample(name: string): Example {
   const names = exampleNames();
   if (names.includes(name)) return example(name);
-  throw new InputError(
+  throw inputError(
+    'file-access',
     'no such file, and no example of that name',
     suggest(name, names, 'The examples are'),
     { file: name },

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../codes.js';
 import { withinLimit } from '../limits.js';
 
 export interface Token {
@@ -14,6 +15,7 @@ export class ExpressionError extends Error {
     message: string,
     readonly hint?: string,
     public offset?: number,
+    readonly code: ErrorCode = 'invalid-formula',
   ) {
     super(message);
   }

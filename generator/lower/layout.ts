@@ -1,6 +1,6 @@
 /** Where everything lives in the one block of memory that compiled code and its host share. */
 import type { Variable } from '../algebra/expr.js';
-import { InputError } from '../errors.js';
+import { inputError } from '../errors.js';
 import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
 import { NORMALS_A_REFILL, type StreamLayout } from './stream.js';
 
@@ -138,7 +138,8 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
   );
   const frames = reserve((blocks * frameBytes) / 8, 64);
   if (bytes > MOST_BYTES) {
-    throw new InputError(
+    throw inputError(
+      'too-large',
       `this model and scheme need ${Math.round(bytes / 2 ** 20)} MB for one block of paths, and the limit is ${MOST_BYTES / 2 ** 20}`,
       'Use smaller arrays, or the ts back end.',
     );

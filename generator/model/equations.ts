@@ -5,15 +5,10 @@ import { substitute, sumOver } from '../algebra/indexing.js';
 import { toText } from '../algebra/notations.js';
 import type { Entry } from '../document.js';
 import { located, suggest } from '../errors.js';
-import {
-  entryOf,
-  labelOf,
-  type Differentials,
-  type Slot,
-  type State,
-  type Wiener,
-} from './model.js';
+import { warning, type Warning } from '../warnings.js';
+import { type Differentials, type State, type Wiener } from './model.js';
 import { DT, type Axis, type Names } from './names.js';
+import { entryOf, labelOf, type Slot } from './slot.js';
 
 export interface Declarations {
   readonly names: Names;
@@ -117,7 +112,7 @@ export function readCoefficients(
   drift: Entry | undefined,
   diffusion: Entry | undefined,
   { names, states, wieners }: Declarations,
-  warnings: string[],
+  warnings: Warning[],
 ): Differentials {
   const rows = (
     section: Entry | undefined,
@@ -153,7 +148,12 @@ export function readCoefficients(
   const result = new Map(driftTerms);
   for (const [state, value] of noiseTerms) {
     if (driftTerms.size > 0 && !driftTerms.has(state)) {
-      warnings.push(located(drift!.place, `no entry for "${labelOf(state)}", so its drift is 0`));
+      warnings.push(
+        ...warning(
+          'missing-drift',
+          located(drift!.place, `no entry for "${labelOf(state)}", so its drift is 0`),
+        ),
+      );
     }
     result.set(state, addAll([driftTerms.get(state) ?? ZERO, value]));
   }

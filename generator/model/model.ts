@@ -1,6 +1,7 @@
 import type { Expr, Variable } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Place } from '../errors.js';
+import type { Warning } from '../warnings.js';
 import type { Slot } from './slot.js';
 import type { Vector } from './vector.js';
 
@@ -143,6 +144,6 @@ export interface Model {
   readonly requirements: readonly Requirement[];
   /** The equations and correlations as the user gave them, for reports and headers. */
   readonly statement: readonly string[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
   readonly document: Entry;
 }

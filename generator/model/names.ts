@@ -19,6 +19,7 @@ import { cached } from '../collections.js';
 import type { Entry } from '../document.js';
 import { located, suggest, type Place } from '../errors.js';
 import { withinLimit } from '../limits.js';
+import { warning, type Warning } from '../warnings.js';
 import { checkProduct, steadyWarning, type Kind } from './brackets.js';
 import type { Track } from './model.js';
 
@@ -70,8 +71,10 @@ export class Names {
 
   constructor(readonly stratonovich: boolean) {}
 
-  get warnings(): string[] {
-    return [...this.doubts].map(([text, place]) => located(place, text));
+  get warnings(): Warning[] {
+    return [...this.doubts].flatMap(([text, place]) =>
+      warning('doubtful-notation', located(place, text)),
+    );
   }
 
   /** `X` for `X_t`, and `dW` for `dW_t`, unless the longer name is declared itself. */
@@ -215,7 +218,13 @@ export class Names {
     bindings: Bindings,
   ): Expr {
     const meaning = this.meanings.get(name) ?? this.builtIn(name);
-    if (!meaning) throw new ExpressionError(`unknown name "${name}"`, this.hintFor(name));
+    if (!meaning)
+      throw new ExpressionError(
+        `unknown name "${name}"`,
+        this.hintFor(name),
+        undefined,
+        'unknown-name',
+      );
     const byValue = this.meanings.has(name);
     if (meaning.kind === 'noise' && byValue && context !== 'solution') {
       throw new ExpressionError(

@@ -1,6 +1,6 @@
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import { freeVariables, type Variable } from '../algebra/expr.js';
-import { InputError, suggest } from '../errors.js';
+import { inputError, suggest } from '../errors.js';
 import type { Model, ParameterValue, ParameterValues } from './model.js';
 
 export const valuation =
@@ -24,7 +24,9 @@ export function bindParameters(
       const hint = derived
         ? 'It is computed from others; set those.'
         : suggest(name, byName.keys(), 'The parameters are');
-      throw new InputError(`"${name}" is not a parameter that can be set`, hint, { path: 'set' });
+      throw inputError('unknown-name', `"${name}" is not a parameter that can be set`, hint, {
+        path: 'set',
+      });
     }
     values.set(variable, fitted(variable, value));
   }
@@ -36,7 +38,7 @@ export function bindParameters(
       (found) => typeof values.get(found) === 'number',
     );
     const shown = involved.map((found) => `${found.name} = ${evaluate(found)}`).join(', ');
-    throw new InputError(shown ? `${reason} (${shown})` : reason, hint, place);
+    throw inputError('unmet-requirement', shown ? `${reason} (${shown})` : reason, hint, place);
   }
   return values;
 }
@@ -46,7 +48,7 @@ function fitted({ name, length }: Variable, value: ParameterValue): ParameterVal
   const fits = typeof value === 'number' || entries.length === length;
   if (!fits || !entries.every(Number.isFinite)) {
     const wanted = length === undefined ? 'a finite number' : `one finite number or ${length}`;
-    throw new InputError(`"${name}" needs ${wanted}`, undefined, { path: 'set' });
+    throw inputError('invalid-option', `"${name}" needs ${wanted}`, undefined, { path: 'set' });
   }
   if (length === undefined) return value;
   return typeof value === 'number' ? new Array<number>(length).fill(value) : entries;

@@ -5,6 +5,7 @@ import { substitution } from '../algebra/indexing.js';
 import { toText } from '../algebra/notations.js';
 import { tokenize } from '../algebra/tokens.js';
 import type { Entry } from '../document.js';
+import type { Warning } from '../warnings.js';
 import { constantRequirements } from './constants.js';
 import { readCorrelation } from './correlation.js';
 import { impliedDynamics, readDeclared } from './declared/index.js';
@@ -13,18 +14,17 @@ import { readControls, readExact } from './exact.js';
 import { requireConserved } from './invariants.js';
 import {
   DIAGNOSTIC,
-  labelOf,
   type Differentials,
   type Model,
   type ParameterValue,
   type Requirement,
-  type Slot,
   type State,
 } from './model.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
 import { readNumber } from './numbers.js';
 import { separateParts } from './parts.js';
+import { labelOf, type Slot } from './slot.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
 import { readStop } from './stop.js';
 
@@ -83,7 +83,7 @@ export function readModel(document: Entry): Model {
   ]);
   const noises = readNoises();
   const requirements = [...noises.requirements];
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   const states = readStates(sections, slots, names, requirements);
   const plain = noises.wieners.filter(({ name, index }) => !index && noises.named.has(name));
   const correlation = sections.correlation && readCorrelation(sections.correlation, plain, names);
@@ -268,7 +268,7 @@ function readDynamics(
   sections: Sections,
   declared: Declarations,
   implied: Differentials,
-  warnings: string[],
+  warnings: Warning[],
 ): Differentials {
   const { equations, drift, diffusion } = sections;
   if (equations) {

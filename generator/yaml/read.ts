@@ -13,7 +13,7 @@ import {
 } from 'yaml';
 import { COMMA_OR_POINT, DECIMAL_POINT } from '../algebra/tokens.js';
 import { childPath, Entry, givenTwice, treeSize } from '../document.js';
-import { InputError, type Place } from '../errors.js';
+import { InputError, inputError, type Place } from '../errors.js';
 import { LIMITS, withinLimit } from '../limits.js';
 import { retyped } from './retype.js';
 
@@ -55,12 +55,17 @@ export function documentFromText(raw: string, file?: string): Entry {
     const place = item ? placeAt(item.range[0], path) : { ...(keyPlace ?? placeAt(0)), path };
     if (item?.tag && !item.tag.startsWith('tag:yaml.org')) {
       const hint = 'There is no "not": turn the comparison round. Put other text in quotes.';
-      throw new InputError(`YAML takes "${item.tag}" for a tag`, hint, place);
+      throw inputError('invalid-syntax', `YAML takes "${item.tag}" for a tag`, hint, place);
     }
     if (isSeq(item)) {
       const comma = decimalComma(item.items);
       if (comma !== undefined)
-        throw new InputError('this may be a decimal comma', COMMA_OR_POINT, placeAt(comma, path));
+        throw inputError(
+          'invalid-syntax',
+          'this may be a decimal comma',
+          COMMA_OR_POINT,
+          placeAt(comma, path),
+        );
       const items = item.items.map((inner, i) =>
         convert(inner, `${path}[${i}]`, undefined, item.flow),
       );
@@ -75,20 +80,25 @@ export function documentFromText(raw: string, file?: string): Entry {
         text[item.range[1]] === ',' &&
         isUnclosed(value)
       )
-        throw new InputError(`"${value}" is cut short at a comma`, QUOTE_COMMAS, place);
+        throw inputError(
+          'invalid-syntax',
+          `"${value}" is cut short at a comma`,
+          QUOTE_COMMAS,
+          place,
+        );
       return new Entry(value, place, keyPlace);
     }
     const entries = new Map<string, Entry>();
     for (const { key, value } of item.items) {
       const name = isScalar(key) ? key.source : '';
       const at = key ? placeAt(key.range[0], path) : place;
-      if (!name) throw new InputError('a key must be a name', undefined, at);
+      if (!name) throw inputError('invalid-entry', 'a key must be a name', undefined, at);
       if (entries.has(name)) throw givenTwice(name, at);
       if (item.flow && value === null) {
         const hint = /^\d/.test(name)
           ? DECIMAL_POINT
           : `${QUOTE_COMMAS} A colon needs a space after it.`;
-        throw new InputError(`"${name}" has no value`, hint, at);
+        throw inputError('invalid-entry', `"${name}" has no value`, hint, at);
       }
       entries.set(name, convert(value, childPath(path, name), at, item.flow));
     }
@@ -136,7 +146,12 @@ function aliasResolver(root: Item, placeAt: (offset: number) => Place): (item: I
     if (!isAlias(item)) return;
     if (!anchors.has(item.source)) {
       const hint = 'An expression cannot start with "*".';
-      throw new InputError(`"*${item.source}" names no anchor`, hint, placeAt(item.range[0]));
+      throw inputError(
+        'invalid-syntax',
+        `"*${item.source}" names no anchor`,
+        hint,
+        placeAt(item.range[0]),
+      );
     }
     targets.set(item, anchors.get(item.source)!);
   };
@@ -159,7 +174,7 @@ function decimalComma(items: readonly ParsedNode[]): number | undefined {
 
 function syntaxError({ code, message }: YAMLError, place: Place): InputError {
   const fault = (reason: string, hint: string): InputError =>
-    new InputError(`not valid YAML or JSON: ${reason}`, hint, place);
+    inputError('invalid-syntax', `not valid YAML or JSON: ${reason}`, hint, place);
   const line = place.source!.slice(Math.max(place.column! - 200, 0), place.column! + 200);
   if (code === 'RESOURCE_EXHAUSTION') {
     const { most, hint } = LIMITS.nesting;

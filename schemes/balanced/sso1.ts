@@ -6,7 +6,7 @@ import { add, div, eq, lt, mul, pow, select, sub } from '../../generator/algebra
 import { partial } from '../../generator/algebra/derivative.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { Sde } from '../../generator/model/sde.js';
 import type { Vector } from '../../generator/model/vector.js';
 import { choiceOption, type OptionSpec } from '../../generator/scheme/options.js';
@@ -128,9 +128,14 @@ export const sso1 = defineScheme({
     const increment = incrementOf(milstein, context);
     if (!d0 && !d1) return (rule === 'optimal' ? optimal : suboptimal)(context, increment);
     if (rule)
-      throw new InputError('a rule derives d0 and d1 itself', 'Give the rule or the matrices.', {
-        path: 'option.rule',
-      });
+      throw inputError(
+        'conflicting-options',
+        'a rule derives d0 and d1 itself',
+        'Give the rule or the matrices.',
+        {
+          path: 'option.rule',
+        },
+      );
     const size = k.let(
       'size',
       totalSize(sde, (j) => double(sde.dW(j), h)),

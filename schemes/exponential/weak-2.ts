@@ -1,6 +1,6 @@
 import { add, div, mul, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { constant, type Expr } from '../../generator/algebra/expr.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { Vector } from '../../generator/model/vector.js';
 import { numberOption } from '../../generator/scheme/options.js';
 import { defineScheme } from '../../generator/scheme/scheme.js';
@@ -11,7 +11,8 @@ import { exponent, KOMORI, Semilinear } from './semilinear.js';
 function squaredSpread(a1: number, a2: number): Expr {
   if (a1 === 0.5 && a2 === 0.5) return constant(1);
   if (a1 !== 0.5 && (a2 - a1) / (1 - 2 * a1) > 0) return div(sub(a2, a1), sub(1, mul(2, a1)));
-  throw new InputError(
+  throw inputError(
+    'invalid-option',
     `a1 = ${a1} and a2 = ${a2} do not give weak order 2`,
     'Take a1 = a2 = 0.5, or make (a2 - a1)/(1 - 2 a1) positive.',
     { path: 'option' },

@@ -1,7 +1,7 @@
 /** A model's invariants, as the schemes that keep them see them. */
 import { along, unitDirection } from '../../generator/algebra/derivative.js';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import type { Model, State } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
 import type { OptionSpec } from '../../generator/scheme/options.js';
@@ -38,7 +38,8 @@ export function invariantsOf(
   return names.map((name) => {
     const value = model.invariants.get(name);
     if (!value)
-      throw new InputError(
+      throw inputError(
+        'unknown-name',
         `the model has no invariant "${name}"`,
         suggest(name, model.invariants.keys(), 'Its invariants are'),
         { path: 'option.invariants' },

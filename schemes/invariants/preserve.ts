@@ -4,7 +4,8 @@ import { along, alongTwice, hasKink } from '../../generator/algebra/derivative.j
 import { variable } from '../../generator/algebra/expr.js';
 import { documentFromObject } from '../../generator/document.js';
 import { demand } from '../../generator/errors.js';
-import { entryOf, type Model } from '../../generator/model/model.js';
+import { type Model } from '../../generator/model/model.js';
+import { entryOf } from '../../generator/model/slot.js';
 import type { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';
 import { ordersFor } from '../../generator/scheme/fit.js';
@@ -62,6 +63,7 @@ const CORRECTIONS: Record<string, Correction> = {
         PATH,
         "the sign correction is sized by the scheme's strong order, and this one has none",
         'Take preserve=projection.',
+        'unfit-scheme',
       );
       signCorrection(path, h, order!);
     },
@@ -97,6 +99,7 @@ const CORRECTIONS: Record<string, Correction> = {
         PATH,
         `${path.invariants[0].name} is not quadratic in the state`,
         'Take preserve=projection.',
+        'unfit-scheme',
       );
       quadraticRoot(path, sde);
     },
@@ -136,6 +139,7 @@ export function preserving(scheme: Scheme, given: GivenOptions = {}): Scheme {
         PATH,
         'the model declares no invariant',
         'Add one, as in "invariants: { H: p^2 + q^2 }".',
+        'unfit-scheme',
       );
       const reached = scheme.step(context);
       demand(
@@ -143,6 +147,7 @@ export function preserving(scheme: Scheme, given: GivenOptions = {}): Scheme {
         PATH,
         `${scheme.id} samples a law of its own, which a correction would change`,
         'Take a scheme that follows paths, such as heun.',
+        'unfit-scheme',
       );
       k.note(`Back to the invariants, by ${correction.title}`);
       const path = new Approach(context, invariants, reached);
@@ -159,6 +164,7 @@ function requireOne({ invariants }: Approach, why: string): void {
     PATH,
     `there are ${invariants.length} invariants, and ${why}`,
     `Take preserve=projection, or choose one with --option invariants=${invariants[0].name}.`,
+    'unfit-scheme',
   );
 }
 

@@ -126,12 +126,13 @@ export async function compare(
     }
     if (measured.length === 0) throw firstFault!;
     const { target, times } = rank(measured.map(({ points }) => points));
-    const schemes = measured.map(({ scheme, order, points, warnings }, i) => ({
+    const schemes = measured.map(({ scheme, order, points, warnings, warningCodes }, i) => ({
       scheme,
       order,
       secondsToTarget: times[i],
       levels: points,
       warnings,
+      warningCodes,
     }));
     const least = ({ levels }: (typeof schemes)[0]): number =>
       Math.min(...levels.map(({ error }) => error ?? Number.MAX_VALUE));

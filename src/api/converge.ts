@@ -4,6 +4,7 @@ import { demand } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warned, warning } from '../../generator/warnings.js';
 import { adviceFor } from '../checks/advice.js';
 import { openSession } from '../hosts/sessions.js';
 import { methodWarnings, resolveMethod } from '../job/method.js';
@@ -147,16 +148,19 @@ export async function converge(
       paths: plan.paths,
       failedPaths: failed,
       seconds,
-      warnings: [
-        ...methodWarnings(model, method),
-        ...ofGrid,
-        ...(options.refine !== undefined && typeof design.reference !== 'object'
-          ? ['--refine has no effect, since --reference names no scheme']
-          : []),
-        ...session.warnings,
-        ...(failure ? [failure] : []),
-        ...measurement.warnings,
-      ],
+      ...warned(
+        methodWarnings(model, method),
+        ofGrid,
+        warning(
+          'idle-option',
+          options.refine !== undefined &&
+            typeof design.reference !== 'object' &&
+            '--refine has no effect, since --reference names no scheme',
+        ),
+        session.warnings,
+        warning('failed-paths', failure),
+        measurement.warnings,
+      ),
     };
   };
   return withPlot(options.plot, model, study, async (result) =>
@@ -209,6 +213,7 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
     'reference',
     'the model declares no exact solution for this',
     'Add an "exact" section, or use --reference self.',
+    'unfit-method',
   );
   if (reference === 'exact' || reference === 'self')
     return { kind, levels, reference, of, relative };

@@ -4,11 +4,12 @@ import { hasRole, TIME, type Expr } from '../../generator/algebra/expr.js';
 import { requirePrintable, toFullText, toLatex } from '../../generator/algebra/notations.js';
 import type { Evidence } from '../../generator/algebra/zero.js';
 import { bounded } from '../../generator/effort.js';
-import { demand, InputError, suggest } from '../../generator/errors.js';
+import { demand, inputError, suggest } from '../../generator/errors.js';
 import { columnIndex, jacobian } from '../../generator/model/jacobian.js';
-import { labelOf, type Distribution, type Model } from '../../generator/model/model.js';
+import { type Distribution, type Model } from '../../generator/model/model.js';
 import { bindParameters, valuation } from '../../generator/model/parameters.js';
 import { Sde } from '../../generator/model/sde.js';
+import { labelOf } from '../../generator/model/slot.js';
 import type { ModelSpec } from '../../generator/model/spec.js';
 import {
   channelName,
@@ -18,6 +19,7 @@ import {
 } from '../../generator/model/structure.js';
 import type { Vector } from '../../generator/model/vector.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
+import { warned, type Warned } from '../../generator/warnings.js';
 import { checkOptions } from '../job/option.js';
 import { openModel, type ModelSource } from '../source.js';
 import { modifiedEquation } from '../studies/modified.js';
@@ -44,7 +46,7 @@ export interface Formula {
   readonly value?: number | null;
 }
 
-export interface Derivation {
+export interface Derivation extends Warned {
   /** The order of every vector's entries. */
   readonly states: readonly string[];
   readonly structure: Readonly<Record<Property, boolean>>;
@@ -60,7 +62,6 @@ export interface Derivation {
   readonly jumps: readonly DerivedJump[];
   /** With `modified`: the modified equation, as a model that can be run. */
   readonly modified?: ModelSpec;
-  readonly warnings: readonly string[];
 }
 
 export interface DerivedJump {
@@ -92,7 +93,8 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
   const [d, m] = [model.states.length, model.wieners.length];
   const entries = d * (2 + 3 * m + 1.5 * m * m) + d * d * (m + 1);
   if (entries > MOST_ENTRIES) {
-    throw new InputError(
+    throw inputError(
+      'too-large',
       `${d} states and ${m} noises make ${Math.round(entries)} entries, and the limit is ${MOST_ENTRIES}`,
       'Write the model with "indices", or derive a smaller one of the same form.',
     );
@@ -156,7 +158,7 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
       marks: Object.fromEntries(marks.map(({ variable, law }) => [variable.name, lawText(law)])),
       effect: model.states.map((state) => show(effect.get(state))),
     })),
-    warnings: model.warnings,
+    ...warned(model.warnings),
   };
 }
 
@@ -194,7 +196,8 @@ function namedOperator(sde: Sde, text: string): Named {
   const words = /^(?:\s*L\d+)*\s*(?:a|b[1-9]\d*)\s*$/.test(text) ? text.match(/[Lab]\d*/g)! : [];
   const numbers = words.map((word) => Number(word.slice(1)));
   if (words.length === 0 || numbers.some((j) => j > wieners.length)) {
-    throw new InputError(
+    throw inputError(
+      'unknown-name',
       `"${text}" is not an operator of this model`,
       `Write it like "L0 L1 a" or "L1 b1", with noises numbered up to ${wieners.length}.`,
       { path: 'operator' },
@@ -212,7 +215,7 @@ function namedOperator(sde: Sde, text: string): Named {
 
 function evaluatorAt(model: Model, at: Readonly<Record<string, number>>): (expr: Expr) => number {
   const fail = (reason: string, hint: string): never => {
-    throw new InputError(reason, hint, { path: 'at' });
+    throw inputError('invalid-option', reason, hint, { path: 'at' });
   };
   if ([...model.states, ...model.wieners].some(({ index }) => index))
     fail('an indexed model has formulas in its indices, not values', 'Leave out --at.');

@@ -1,8 +1,15 @@
 import { range } from '../../generator/collections.js';
-import { demand, InputError, roughly, suggest } from '../../generator/errors.js';
+import { demand, inputError, roughly, suggest } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import { tryScheme } from '../../generator/scheme/trial.js';
+import {
+  warned,
+  warning,
+  warningsOf,
+  type Warned,
+  type Warning,
+} from '../../generator/warnings.js';
 import { coordinatesOf } from '../../schemes/tracer/flow.js';
 import { symplecticSplit } from '../../schemes/tracer/splitting.js';
 import type { RunResult } from '../driver/report.js';
@@ -33,7 +40,8 @@ export interface Diffusivity
   extends
     Spread,
     Pick<RunResult, 'scheme' | 'backend' | 'seed' | 'dt' | 'steps' | 'paths' | 'failedPaths'>,
-    Pick<RunResult, 'seconds' | 'warnings'> {
+    Pick<RunResult, 'seconds'>,
+    Warned {
   /** The order of the tensor's rows and columns. */
   readonly of: readonly string[];
   /** At the output times, if there are any, and else at the end and its first halvings. */
@@ -52,7 +60,10 @@ export async function diffusivity(
   checkOptions(options, [...OWN_OPTIONS, METHOD_OPTIONS, INPUT_OPTIONS, EXECUTION_OPTIONS]);
   const { model } = resolveInputs(source, options);
   if (model.stop)
-    model.document.map().get('stop')!.fail('paths that stop have no diffusivity', 'Leave it out.');
+    model.document
+      .map()
+      .get('stop')!
+      .fail('paths that stop have no diffusivity', 'Leave it out.', 'unfit-method');
   const { of = coordinatesOf(model).map(({ variable }) => variable.name), ...settings } = options;
   const plan = resolvePlan(model, options);
   demand(plan.paths > 1, 'paths', 'one path gives no standard error', 'Take at least 2.');
@@ -89,15 +100,16 @@ export async function diffusivity(
     of,
     ...curve.at(-1)!,
     curve,
-    warnings: [
-      ...result.warnings,
-      ...(choice.isFlow && !scheme.includes(symplecticSplit.id)
-        ? [
-            `${scheme} need not preserve areas, and its error can then outweigh a small molecular diffusivity; compare with ${symplecticSplit.id}`,
-          ]
-        : []),
-      ...(failedPaths === 0 ? resultWarnings(curve, of, start) : []),
-    ],
+    ...warned(
+      warningsOf(result),
+      warning(
+        'scheme-caveat',
+        choice.isFlow &&
+          !scheme.includes(symplecticSplit.id) &&
+          `${scheme} need not preserve areas, and its error can then outweigh a small molecular diffusivity; compare with ${symplecticSplit.id}`,
+      ),
+      failedPaths === 0 ? resultWarnings(curve, of, start) : [],
+    ),
   };
 }
 
@@ -132,9 +144,14 @@ function columnsOf(model: Model, of: readonly string[]): string[][] {
   );
   const columns = of.map((name) => {
     if (!known.includes(name))
-      throw new InputError(`"${name}" is no state or observable`, suggest(name, known), {
-        path: 'of',
-      });
+      throw inputError(
+        'unknown-name',
+        `"${name}" is no state or observable`,
+        suggest(name, known),
+        {
+          path: 'of',
+        },
+      );
     return states.has(name) && !model.observables.has(name)
       ? columnNames([states.get(name)!])
       : [name];
@@ -150,21 +167,32 @@ function columnsOf(model: Model, of: readonly string[]): string[][] {
 }
 
 /** Why the standard error may not be the whole error. */
-function resultWarnings(curve: readonly Spread[], of: readonly string[], start: number): string[] {
+function resultWarnings(curve: readonly Spread[], of: readonly string[], start: number): Warning[] {
   const last = curve.at(-1)!;
   const span = last.t - start;
   const half = curve.findLast(({ t }) => t - start <= span * 0.51);
-  if (!half) return ['no output time lies in the first half of the run, so a trend cannot be seen'];
+  if (!half)
+    return warning(
+      'not-settled',
+      'no output time lies in the first half of the run, so a trend cannot be seen',
+    );
   return of.flatMap((name, i) => {
     const [now, then, velocity] = [last.tensor[i][i], half.tensor[i][i], last.velocity[i]];
-    if (now.mean === null) return `the displacements of ${name} are too large for a variance`;
+    if (now.mean === null)
+      return warning('huge-values', `the displacements of ${name} are too large for a variance`);
     const ballistic = (velocity.mean! ** 2 * span) / 2;
     if (Math.abs(velocity.mean!) > 4 * velocity.stderr! && ballistic > now.stderr!)
-      return `${name} has a mean velocity of ${roughly(velocity.mean!)}, which adds ${roughly(ballistic)} to its diffusivity; take a longer run, or if it lasts measure an observable that moves with it`;
+      return warning(
+        'not-settled',
+        `${name} has a mean velocity of ${roughly(velocity.mean!)}, which adds ${roughly(ballistic)} to its diffusivity; take a longer run, or if it lasts measure an observable that moves with it`,
+      );
     // For Brownian motion the difference has the standard error of either value.
     const error = Math.max(now.stderr!, then.stderr!);
     return Math.abs(now.mean - then.mean!) > 4 * error
-      ? `the diffusivity of ${name} has not settled: it is ${roughly(then.mean!)} at t = ${roughly(half.t)} and ${roughly(now.mean)} at the end; take a longer run`
+      ? warning(
+          'not-settled',
+          `the diffusivity of ${name} has not settled: it is ${roughly(then.mean!)} at t = ${roughly(half.t)} and ${roughly(now.mean)} at the end; take a longer run`,
+        )
       : [];
   });
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { presentContent, writeAtomically } from '../files.js';
 import { checkOptions } from '../job/option.js';
 import { readExample } from '../source.js';
@@ -52,11 +52,21 @@ export function init(file = 'model.yaml', options: InitOptions = {}): { readonly
   checkOptions(options, ['example']);
   const text = options.example === undefined ? STARTER : readExample(options.example).text;
   if (/\.json$/i.test(file))
-    throw new InputError('this writes YAML, which has comments', 'End the name in .yaml.', {
-      file,
-    });
+    throw inputError(
+      'invalid-option',
+      'this writes YAML, which has comments',
+      'End the name in .yaml.',
+      {
+        file,
+      },
+    );
   if (presentContent(file) !== '')
-    throw new InputError('this file exists, so it is left alone', 'Choose another name.', { file });
+    throw inputError(
+      'file-protected',
+      'this file exists, so it is left alone',
+      'Choose another name.',
+      { file },
+    );
   writeAtomically(file, text);
   return { file };
 }

@@ -1,6 +1,7 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { documentFromObject } from '../../generator/document.js';
-import { InputError, roughly } from '../../generator/errors.js';
+import { inputError, roughly } from '../../generator/errors.js';
+import { warned, warning, type Warned, type Warning } from '../../generator/warnings.js';
 import { RULES } from '../../schemes/stable/bilinear.js';
 import { openSession } from '../hosts/sessions.js';
 import { checkOptions } from '../job/option.js';
@@ -33,10 +34,13 @@ export interface LyapunovOptions
   readonly paths?: number;
 }
 
-export interface Lyapunov extends Pick<
-  Result,
-  'scheme' | 'backend' | 'seed' | 'dt' | 'steps' | 'paths' | 'failedPaths' | 'seconds'
-> {
+export interface Lyapunov
+  extends
+    Pick<
+      Result,
+      'scheme' | 'backend' | 'seed' | 'dt' | 'steps' | 'paths' | 'failedPaths' | 'seconds'
+    >,
+    Warned {
   /** The top exponent. `null` if paths failed. */
   readonly exponent: number | null;
   /** Of the sampling alone. */
@@ -49,7 +53,6 @@ export interface Lyapunov extends Pick<
   };
   readonly tEnd: number;
   readonly averageFrom: number;
-  readonly warnings: readonly string[];
 }
 
 const STIFF = 'bilinear-exponential-euler';
@@ -73,9 +76,12 @@ export async function lyapunov(
   } = options;
   const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: options.seed });
   if (paths < 2)
-    throw new InputError('one path gives no standard error', 'Take at least 2.', { path: 'paths' });
+    throw inputError('invalid-option', 'one path gives no standard error', 'Take at least 2.', {
+      path: 'paths',
+    });
   if (!(averageFrom >= 0 && averageFrom < tEnd)) {
-    throw new InputError(
+    throw inputError(
+      'invalid-option',
       `${averageFrom} is outside the run`,
       `Give a time from 0 to below ${tEnd}.`,
       {
@@ -129,7 +135,7 @@ export async function lyapunov(
     paths,
     failedPaths: fine.failedPaths,
     seconds: fine.seconds + coarse.seconds,
-    warnings: [...model.warnings, ...session.warnings, ...resultWarnings(fine, coarse, rates)],
+    ...warned(model.warnings, session.warnings, resultWarnings(fine, coarse, rates)),
   };
 }
 
@@ -138,9 +144,12 @@ function resultWarnings(
   fine: Result,
   coarse: Result,
   rates: { drift: number; noise: number },
-): string[] {
+): Warning[] {
   if (fine.failedPaths > 0)
-    return [`${fine.failedPaths} of ${fine.paths} paths failed; take a smaller dt`];
+    return warning(
+      'failed-paths',
+      `${fine.failedPaths} of ${fine.paths} paths failed; take a smaller dt`,
+    );
   const { exponent, trend } = fine.observables;
   const other = coarse.observables.exponent;
   const standsOut = (gap: number, ...errors: (number | null)[]): boolean =>
@@ -152,14 +161,26 @@ function resultWarnings(
   return [
     !fine.scheme.startsWith('bilinear-exponential') &&
       fine.dt * rates.drift > 1 &&
-      `the step is too long for the drift; take dt below ${roughly(1 / rates.drift)}, or the scheme ${STIFF}`,
+      warning(
+        'fast-mode',
+        `the step is too long for the drift; take dt below ${roughly(1 / rates.drift)}, or the scheme ${STIFF}`,
+      ),
     fine.dt * rates.noise > 1 &&
-      `the step is too long for the noise; take dt below ${roughly(1 / rates.noise)}`,
+      warning(
+        'fast-mode',
+        `the step is too long for the noise; take dt below ${roughly(1 / rates.noise)}`,
+      ),
     bias === undefined
-      ? 'there is no estimate at twice the step, so the bias is unknown'
+      ? warning('unknown-bias', 'there is no estimate at twice the step, so the bias is unknown')
       : standsOut(bias, exponent.stderr, other.stderr) &&
-        `twice the step moves the exponent by ${roughly(bias)}, so its bias exceeds its standard error; take a smaller dt`,
+        warning(
+          'step-bias',
+          `twice the step moves the exponent by ${roughly(bias)}, so its bias exceeds its standard error; take a smaller dt`,
+        ),
     standsOut(trend.mean!, trend.stderr) &&
-      `the rate has not settled, and differs by ${roughly(trend.mean!)} in the second half; take a longer run`,
-  ].filter((doubt) => doubt !== false);
+      warning(
+        'not-settled',
+        `the rate has not settled, and differs by ${roughly(trend.mean!)} in the second half; take a longer run`,
+      ),
+  ].flatMap((found) => found || []);
 }

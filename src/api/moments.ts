@@ -1,6 +1,7 @@
 import { bindParameters } from '../../generator/model/parameters.js';
 import { dynamicsOf } from '../../generator/model/switches.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
+import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { openSession } from '../hosts/sessions.js';
 import { checkOptions } from '../job/option.js';
 import type { InputOptions } from '../job/options.js';
@@ -24,11 +25,10 @@ interface MomentsAt {
   readonly covariance: readonly (readonly (number | null)[])[];
 }
 
-export interface Moments extends MomentsAt {
+export interface Moments extends MomentsAt, Warned {
   readonly states: readonly string[];
   /** At each of the times asked for. */
   readonly series: readonly MomentsAt[];
-  readonly warnings: readonly string[];
 }
 
 /** Each step is exact. Taking several keeps the relative accuracy of a variance that decays far. */
@@ -69,12 +69,18 @@ export async function moments(source: ModelSource, options: MomentsOptions = {})
   };
   const warnings = [...model.warnings];
   if (model.states.some(({ lower, upper }) => lower ?? upper))
-    warnings.push('the domain is ignored, so these moments hold only if no path reaches its edge');
-  if (firstFailure) warnings.push(`a moment was not finite at t = ${firstFailure.t}`);
+    warnings.push(
+      ...warning(
+        'domain-ignored',
+        'the domain is ignored, so these moments hold only if no path reaches its edge',
+      ),
+    );
+  if (firstFailure)
+    warnings.push(...warning('failed-paths', `a moment was not finite at t = ${firstFailure.t}`));
   return {
     states,
     ...at(end, observables),
     series: series.map((row) => at(row.t, row.observables)),
-    warnings,
+    ...warned(warnings),
   };
 }

@@ -1,8 +1,10 @@
 import { index, variable, ZERO, type Variable } from '../../generator/algebra/expr.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { draws, STEP, type Kernel } from '../../generator/kernel/kernel.js';
-import { entryOf, type Model, type Slot, type State } from '../../generator/model/model.js';
+import { type Model, type State } from '../../generator/model/model.js';
+import { entryOf, type Slot } from '../../generator/model/slot.js';
+import { warned, type Warned } from '../../generator/warnings.js';
 import { delivering } from '../hosts/paths.js';
 import { openSession } from '../hosts/sessions.js';
 import { reportingOften } from '../job/grids.js';
@@ -24,7 +26,7 @@ import { resolveJob, type ModelSource } from '../source.js';
 export interface NoiseOptions
   extends Omit<Settings, 'onFailure'>, MethodOptions, InputOptions, ExecutionOptions, PathOptions {}
 
-export interface NoiseExport {
+export interface NoiseExport extends Warned {
   readonly scheme: string;
   readonly seed: number;
   readonly paths: number;
@@ -32,7 +34,6 @@ export interface NoiseExport {
   /** After `path` and `t`. */
   readonly columns: readonly string[];
   /** On how the model was read. */
-  readonly warnings: readonly string[];
 }
 
 const MOST_STEPS = 1e6;
@@ -53,7 +54,8 @@ export async function exportNoise(
   const job = resolveJob(source, { ...options, paths: options.paths ?? 1 });
   const steps = totalSteps(job.plan);
   if (steps > MOST_STEPS)
-    throw new InputError(
+    throw inputError(
+      'too-large',
       `${steps} steps a path are more than a table holds`,
       `The limit is ${MOST_STEPS}.`,
       { path: 'dt' },
@@ -76,7 +78,7 @@ export async function exportNoise(
     paths: job.plan.paths,
     steps,
     columns: columnNames(work.kernel.outputs),
-    warnings: job.model.warnings,
+    ...warned(job.model.warnings),
   };
 }
 
@@ -88,7 +90,8 @@ export const stepColumn = ({ model }: Job): string =>
 
 export function requireSeparateNoise({ kernel, method }: Job): void {
   if (!draws([...kernel.step, ...kernel.check])) return;
-  throw new InputError(
+  throw inputError(
+    'unfit-method',
     `what ${method.scheme.id} draws on this model depends on the path, so its noise is no table`,
     'Use a seed to repeat such a run.',
     { path: 'scheme' },

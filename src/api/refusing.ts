@@ -1,4 +1,4 @@
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 
@@ -8,7 +8,8 @@ export function refusing<T>(model: Model, command: string, build: () => T): T {
     return build();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `${command} does not fit this model: ${error.message}`,
       `"itogen run" takes any model; docs/exponential.md says which ones ${command} takes.`,
       { file: model.document.place.file },

@@ -1,8 +1,9 @@
 import { printScript } from '../../generator/emit/typescript/script.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { draws, written, type Kernel } from '../../generator/kernel/kernel.js';
 import { followedBy } from '../../generator/model/switches.js';
+import { warning } from '../../generator/warnings.js';
 import { integrateRange } from '../driver/pool.js';
 import { metadataFor, report, type RunResult } from '../driver/report.js';
 import { protectInput } from '../files.js';
@@ -59,7 +60,7 @@ export async function replay(
   checkOptions(options, ['out', 'onPath', 'onFailure', METHOD_OPTIONS, INPUT_OPTIONS]);
   const place = typeof noise === 'string' ? { file: noise } : { path: 'noise' };
   const fail: Fail = (reason, hint) => {
-    throw new InputError(reason, hint, place);
+    throw inputError('invalid-file', reason, hint, place);
   };
   if (options.out !== undefined) protectInput(place.file, options.out);
   const table = typeof noise === 'string' ? await readNoiseTable(noise) : tableOf(noise);
@@ -89,9 +90,11 @@ function play(
     kernel: player(seeded),
     plan,
     warnings: seeded.warnings.concat(
-      missed === undefined
-        ? []
-        : `a formula switches at t = ${missed}, where the table has no row, so that is taken at the nearest one`,
+      warning(
+        'switch-in-time',
+        missed !== undefined &&
+          `a formula switches at t = ${missed}, where the table has no row, so that is taken at the nearest one`,
+      ),
     ),
   };
 

@@ -1,5 +1,6 @@
 import { range } from '../../generator/collections.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
+import { warned, warningsOf, type Warned } from '../../generator/warnings.js';
 import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { report, type RunResult } from '../driver/report.js';
 import { missing } from '../driver/schedule.js';
@@ -30,7 +31,7 @@ export interface ShardOptions extends Values<typeof SHARD_OPTIONS> {
 }
 
 /** A shard has no means of its own: they come from `merge`. */
-export interface ShardResult {
+export interface ShardResult extends Warned {
   readonly shard: ShardNumber;
   readonly out: string;
   readonly scheme: string;
@@ -40,7 +41,6 @@ export interface ShardResult {
   readonly paths: number;
   readonly failedPaths: number;
   readonly seconds: number;
-  readonly warnings: readonly string[];
 }
 
 const MOST_SHARDS = 1_000_000;
@@ -58,20 +58,28 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
     index >= count ||
     count > MOST_SHARDS
   ) {
-    throw new InputError(
+    throw inputError(
+      'invalid-option',
       `there is no shard ${index}/${count}`,
       `Write I/N, with I from 0 to N - 1 and N at most ${MOST_SHARDS}.`,
       { path: 'shard' },
     );
   }
   if (!out)
-    throw new InputError('a shard needs a file to go to', 'Add --out FILE.', { path: 'shard' });
+    throw inputError('conflicting-options', 'a shard needs a file to go to', 'Add --out FILE.', {
+      path: 'shard',
+    });
   const compiler = compilerOf(source);
   const job = compiler.job(options);
   if ((options.seed ?? modelSettings(job.model).seed) === undefined) {
-    throw new InputError('the shards of a run must share a seed', 'Give each the same --seed.', {
-      path: 'shard',
-    });
+    throw inputError(
+      'conflicting-options',
+      'the shards of a run must share a seed',
+      'Give each the same --seed.',
+      {
+        path: 'shard',
+      },
+    );
   }
   protectInput(job.model.document.place.file, out);
   new AtomicFile(out).discard();
@@ -94,18 +102,19 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
     paths: total('count') + total('failed'),
     failedPaths: total('failed'),
     seconds: part.seconds,
-    warnings: part.caption.warnings,
+    ...warned(warningsOf(part.caption)),
   };
 }
 
 /** The result of the whole run, to the bit, from all its shard files. `seconds` is their sum. */
 export function merge(files: readonly string[]): RunResult {
   if (files.length === 0)
-    throw new InputError('there is nothing to merge', 'Name the shard files.');
+    throw inputError('invalid-option', 'there is nothing to merge', 'Name the shard files.');
   const first = readPart(files[0]);
   const { plan } = first.identity;
   if (first.seed !== undefined)
-    throw new InputError(
+    throw inputError(
+      'incomplete-run',
       'this is the checkpoint of a run that takes several ensembles',
       'Repeat its command for the result.',
       { file: files[0] },
@@ -119,7 +128,8 @@ export function merge(files: readonly string[]): RunResult {
     const { index, count } = part.shard;
     checkBelongs(part, file, first, files[0]);
     if (fileOf.has(index))
-      throw new InputError(
+      throw inputError(
+        'incomplete-run',
         `shard ${index}/${count} is repeated: ${fileOf.get(index)} holds it too`,
         'Name each shard once.',
         { file },
@@ -135,14 +145,15 @@ export function merge(files: readonly string[]): RunResult {
   const absent = range(first.shard.count).filter((index) => !fileOf.has(index));
   if (absent.length > 0) {
     const list = absent.slice(0, 20).join(', ') + (absent.length > 20 ? ', ...' : '');
-    throw new InputError(
+    throw inputError(
+      'incomplete-run',
       `${absent.length} of ${first.shard.count} shards missing: ${list}`,
       'Run them, and name their files too.',
     );
   }
   const isMixed = builds.some((build) => !isSameBuild(build, builds[0]));
-  const warnings = caption.warnings.concat(isMixed ? mixedBuilds(builds) : []);
-  return report({ ...caption, warnings }, plan, tally.total, seconds);
+  const warnings = warned(warningsOf(caption), isMixed ? mixedBuilds(builds) : []);
+  return report({ ...caption, ...warnings }, plan, tally.total, seconds);
 }
 
 function checkBelongs(part: Part, file: string, first: Part, firstFile: string): void {
@@ -150,21 +161,24 @@ function checkBelongs(part: Part, file: string, first: Part, firstFile: string):
     differenceOfRuns(part.identity, first.identity) ??
     (part.shard.count === first.shard.count ? undefined : 'number of shards');
   if (differing) {
-    throw new InputError(
+    throw inputError(
+      'other-run',
       `this shard is from another run than ${firstFile}: they differ in the ${differing}`,
       'Give all shards the same model and flags.',
       { file },
     );
   }
   if (part.identity.build.kernel !== first.identity.build.kernel) {
-    throw new InputError(
+    throw inputError(
+      'other-run',
       `this shard is from another run than ${firstFile}: they differ in the version of itogen`,
       'Run each shard of the older version again, with its own file as --checkpoint. That keeps its work, and checks that both compute the same values.',
       { file },
     );
   }
   if (missing(shardRange(part.identity.plan, part.shard), new Tally(part.nodes)).length > 0) {
-    throw new InputError(
+    throw inputError(
+      'incomplete-run',
       'this is the checkpoint of an unfinished run',
       'Repeat its command to finish it.',
       { file },

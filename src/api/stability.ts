@@ -1,9 +1,11 @@
+import type { WarningCode } from '../../generator/codes.js';
 import { range } from '../../generator/collections.js';
-import { demand, InputError } from '../../generator/errors.js';
+import { demand, inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warned, warning, type Warning } from '../../generator/warnings.js';
 import { buildProgram } from '../compile/program.js';
 import { resolveMethod } from '../job/method.js';
 import { checkOptions } from '../job/option.js';
@@ -68,7 +70,7 @@ export async function stability(id: string, options: StabilityOptions = {}): Pro
     const share = (sense: 'meanSquare' | 'almostSure'): number =>
       points.filter((point) => point[sense].stable).length / points.length;
     const stableShare = { meanSquare: share('meanSquare'), almostSure: share('almostSure') };
-    return Promise.resolve({ scheme: id, points, stableShare, warnings: resultWarnings(points) });
+    return Promise.resolve({ scheme: id, points, stableShare, ...warned(resultWarnings(points)) });
   };
   return withPlot(plot, model, study, async (result) =>
     (await import('../plots/stability.js')).stabilityFigures(result, { x, y, grid }),
@@ -80,7 +82,8 @@ function linearStep(model: Model, method: Method): LinearStep {
     return new LinearStep(buildProgram(model, method).kernel);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `${method.scheme.id} has no stability region on ${model.name}: ${error.message}`,
       'Name a scheme that is linear on that equation.',
     );
@@ -93,16 +96,22 @@ function criterion(growth: Growth | undefined, edge: number, equationStable: boo
     : { value: null, error: null, stable: false, equationStable };
 }
 
-function resultWarnings(points: readonly StabilityPoint[]): string[] {
-  const tests: Record<string, (point: StabilityPoint) => boolean> = {
-    'the step fails for some values of the noise, which counts as unstable': ({ meanSquare }) =>
-      meanSquare.value === null,
-    'E X² is uncertain by over 1%, and may be infinite': ({ meanSquare: { value, error } }) =>
-      error! > 0.01 * value!,
-  };
-  return Object.entries(tests).flatMap(([text, test]) => {
+function resultWarnings(points: readonly StabilityPoint[]): Warning[] {
+  const tests: [WarningCode, string, (point: StabilityPoint) => boolean][] = [
+    [
+      'failed-paths',
+      'the step fails for some values of the noise, which counts as unstable',
+      ({ meanSquare }) => meanSquare.value === null,
+    ],
+    [
+      'unreliable-error-bar',
+      'E X² is uncertain by over 1%, and may be infinite',
+      ({ meanSquare: { value, error } }) => error! > 0.01 * value!,
+    ],
+  ];
+  return tests.flatMap(([code, text, test]) => {
     const { length } = points.filter(test);
-    return length > 0 ? `at ${length} of ${points.length} points ${text}` : [];
+    return warning(code, length > 0 && `at ${length} of ${points.length} points ${text}`);
   });
 }
 

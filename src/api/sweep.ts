@@ -1,4 +1,5 @@
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
+import { warned, warning, warningsOf } from '../../generator/warnings.js';
 import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { type RunResult } from '../driver/report.js';
 import { Runner } from '../driver/solver.js';
@@ -32,12 +33,15 @@ export async function sweep(
   checkOptions(options, [SWEEP_OPTIONS]);
   const points = grid(values);
   const twice = Object.keys(values).find((name) => Object.hasOwn(options.set ?? {}, name));
-  const overridden =
-    twice === undefined ? [] : [`the sweep over ${twice} takes the place of its value in --set`];
+  const overridden = warning(
+    'idle-option',
+    twice && `the sweep over ${twice} takes the place of its value in --set`,
+  );
   const compiler = compilerOf(source, true);
   const [state] = Object.keys(splitValues(compiler.model, points[0])[0]);
   if (state)
-    throw new InputError(
+    throw inputError(
+      'invalid-option',
       `"${state}" is a state`,
       `To sweep its initial value, start it from a parameter: state: { ${state}: ${state}0 }.`,
       { path: 'sweep' },
@@ -59,7 +63,7 @@ export async function sweep(
       results.push({
         parameters: points[i],
         ...result,
-        warnings: [...result.warnings, ...overridden],
+        ...warned(warningsOf(result), overridden),
       });
     }
     return { sweep: results };
@@ -70,7 +74,8 @@ function grid(values: Readonly<Record<string, readonly number[]>>): Record<strin
   const axes = Object.entries(values);
   const size = axes.reduce((count, [, list]) => count * (Array.isArray(list) ? list.length : 0), 1);
   if (axes.length === 0 || size === 0 || size > MOST_POINTS) {
-    throw new InputError(
+    throw inputError(
+      'invalid-option',
       `this asks for ${axes.length && size} runs`,
       `Give each parameter a list of values, for at most ${MOST_POINTS} combinations.`,
       { path: 'sweep' },

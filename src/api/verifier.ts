@@ -1,6 +1,6 @@
 import { documentFromObject } from '../../generator/document.js';
 import { bounded } from '../../generator/effort.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import type { ModelSpec } from '../../generator/model/spec.js';
 import { Structure } from '../../generator/model/structure.js';
@@ -78,7 +78,8 @@ export function verifyWith(
       : documentFromObject(options.noise, 'noise').choice(NOISE_CLASSES);
 
   if (claims.invariantOrder && options.model === undefined && !isSampler(scheme))
-    throw new InputError(
+    throw inputError(
+      'conflicting-options',
       'the invariant order is checked on the step for a model in equilibrium',
       'Give one with --model, such as double-well.',
       { path: 'claim' },
@@ -89,7 +90,8 @@ export function verifyWith(
     const own =
       stated || document ? demandsOf(claims, noise) : ownDemands(scheme.orders(values), wanted);
     if (tableau.symbols.length > 0 && own.length === 0 && !claims.symplectic) {
-      throw new InputError(
+      throw inputError(
+        'invalid-option',
         `the tableau has the free symbol "${tableau.symbols[0].name}", and no order to solve for`,
         'Add "claims", or give --claim, or give the symbol a value with --option.',
         document?.place,
@@ -105,7 +107,8 @@ export function verifyWith(
   if (multistep) return { scheme: scheme.id, ...multistep };
 
   if (claims.symplectic)
-    throw new InputError(
+    throw inputError(
+      'conflicting-options',
       'symplecticity is checked on tableaux, and not on a generated step',
       'Leave out the model or the claim.',
       { path: 'claim' },
@@ -119,7 +122,8 @@ export function verifyWith(
   const model =
     options.model === undefined ? probeFor(method, noise) : sources.model(options.model);
   if (!model)
-    throw new InputError(
+    throw inputError(
+      'unfit-scheme',
       `${scheme.id} does not take every model with ${noise} noise`,
       'Give one that it does take with --model.',
       { path: 'scheme' },
@@ -130,7 +134,8 @@ export function verifyWith(
       ? model.wieners.length === 0
       : noise === 'general' || Structure.of(model).is(noise).holds;
   if (namesBoth && !isOfClass())
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `the noise of this model is not ${noise}`,
       'Leave out --noise or --model.',
       { path: 'noise' },
@@ -145,7 +150,8 @@ export function verifyWith(
     };
   } catch (error) {
     if (!(error instanceof NotExpandable)) throw error;
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `the step of ${scheme.id} cannot be expanded in √h: ${error.message}`,
       'Measure its order with "itogen converge".',
       { path: 'scheme' },

@@ -2,13 +2,14 @@
 import { findJump } from '../../generator/algebra/continuity.js';
 import { isStepFunction, type Expr } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
-import { InputError, roughly } from '../../generator/errors.js';
+import { inputError, roughly } from '../../generator/errors.js';
 import { coresOf } from '../../generator/model/barriers.js';
 import type { Model } from '../../generator/model/model.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { withinStep } from '../../generator/scheme/bridge.js';
 import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { jumpsAStep } from '../../schemes/jumps/rates.js';
 import type { Estimation, Job } from '../job/job.js';
 import type { MethodOptions } from '../job/options.js';
@@ -25,25 +26,32 @@ export function coarseness({
   outset,
   jumps,
   recipe,
-}: Omit<Job, 'warnings'>): string[] {
+}: Omit<Job, 'warnings'>): Warning[] {
   const drawn = jumpsAStep(jumps, outset);
   if (drawn > MOST_JUMPS_A_STEP / 16)
-    throw new InputError(
+    throw inputError(
+      'step-too-long',
       `a step would hold about ${roughly(drawn)} jumps, and the limit is ${MOST_JUMPS_A_STEP / 16}`,
       'Take a smaller step or, for telegraph noise, dichotomous-taylor.',
       { path: 'dt' },
     );
   const { stop, tracks } = model;
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   const skipped = jumpsAStep(model.jumps, outset) - drawn;
   if (skipped > FEW_SWITCHES && (stop ?? tracks.some(({ kind }) => kind !== 'integral')))
     warnings.push(
-      `${method.scheme.id} does not see the turns that the path takes within a step, so it misses some crossings and extremes; dichotomous-event-driven sees them`,
+      ...warning(
+        'missed-extremes',
+        `${method.scheme.id} does not see the turns that the path takes within a step, so it misses some crossings and extremes; dichotomous-event-driven sees them`,
+      ),
     );
   const hidden = method.bridge === false ? undefined : hiddenStep(model);
   if (hidden)
     warnings.push(
-      `the steps of ${toText(hidden)} are seen only at the points of the grid, so its extremes have a bias of order √dt; write them as inequalities outside any sum`,
+      ...warning(
+        'missed-extremes',
+        `the steps of ${toText(hidden)} are seen only at the points of the grid, so its extremes have a bias of order √dt; write them as inequalities outside any sum`,
+      ),
     );
   const victim =
     (stop && 'the stop') ??
@@ -52,7 +60,10 @@ export function coarseness({
   const rate = victim && stiffRate(model, { ...outset, h: CAUTION * outset.h });
   if (rate)
     warnings.push(
-      `a mode relaxes at a rate of about ${roughly(rate)}, within a step or two, and ${victim} assumes that none does; take a dt below ${roughly(0.2 / rate)}`,
+      ...warning(
+        'fast-mode',
+        `a mode relaxes at a rate of about ${roughly(rate)}, within a step or two, and ${victim} assumes that none does; take a dt below ${roughly(0.2 / rate)}`,
+      ),
     );
   return warnings;
 }
@@ -92,14 +103,14 @@ function uncontrolled(
 export const leastAdaptiveSteps = (model: Model, options: Watching): number =>
   uncontrolled(model, options) || !Structure.of(model).is('autonomous').holds ? 199 : 17;
 
-export function unadapted({ model, method, recipe, outset }: Omit<Job, 'warnings'>): string[] {
+export function unadapted({ model, method, recipe, outset }: Omit<Job, 'warnings'>): Warning[] {
   const what = uncontrolled(model, {
     averageFrom: recipe.estimator.averageFrom,
     boundary: method.boundary,
   });
-  return what
-    ? [
-        `the tolerances control the states and not ${what}, whose error is that of steps of up to dt = ${roughly(outset.h)}`,
-      ]
-    : [];
+  return warning(
+    'uncontrolled-error',
+    what &&
+      `the tolerances control the states and not ${what}, whose error is that of steps of up to dt = ${roughly(outset.h)}`,
+  );
 }

@@ -6,11 +6,13 @@ import { range } from '../../generator/collections.js';
 import { demand } from '../../generator/errors.js';
 import { brownianScore } from '../../generator/model/equilibrium.js';
 import { typicalValue } from '../../generator/model/laws.js';
-import { labelOf, type Model, type State } from '../../generator/model/model.js';
+import { type Model, type State } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import { underdampedSplit } from '../../generator/model/second-order.js';
+import { labelOf } from '../../generator/model/slot.js';
 import { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import type { Job } from '../job/job.js';
 
 /** Far from the start, in units of its size. No two are in a simple ratio, so a periodic force shows both signs. */
@@ -57,7 +59,7 @@ export function samplerWarnings({
   orders,
   outset,
   recipe,
-}: Omit<Job, 'warnings'>): string[] {
+}: Omit<Job, 'warnings'>): Warning[] {
   const { positions, pull } = ((orders.strong ?? orders.weak) === null && pullOf(model)) || {};
   if (!positions || !pull) return [];
   const given = valuation(outset.parameters);
@@ -90,15 +92,16 @@ export function samplerWarnings({
       'scheme',
       `${method.scheme.id} samples a stationary density, and this model has none: no force holds ${name} back`,
       'Take a scheme that follows the paths, such as auto.',
+      'unfit-scheme',
     );
     if (warnings.size === 0 || ways.size === 1)
       warnings.add(
         `the force does not hold ${name} back at all distances, so its density may have no finite total; then only periodic functions of it, or differences, have stationary means`,
       );
   }
-  if (recipe.estimator.averageFrom === undefined && !method.warning)
+  if (recipe.estimator.averageFrom === undefined && !method.warnings?.length)
     warnings.add(
       `${method.scheme.id} samples the stationary law, and does not give the law at a time t. Its means hold only once the start is forgotten; check that with --save-every, or use --average-from`,
     );
-  return [...warnings];
+  return [...warnings].flatMap((text) => warning('stationary-only', text));
 }

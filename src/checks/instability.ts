@@ -16,6 +16,7 @@ import {
 import { Structure } from '../../generator/model/structure.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { canSolve } from '../../schemes/implicit.js';
 import type { Job } from '../job/job.js';
 import type { ChosenMethod } from '../job/method.js';
@@ -57,7 +58,7 @@ const DOES = {
 };
 
 /** A warning if the scheme does not follow the fastest mode at the initial state or, failing that, where paths go. */
-export function instabilityOfRun(job: Omit<Job, 'warnings'>, lookAhead = true): string[] {
+export function instabilityOfRun(job: Omit<Job, 'warnings'>, lookAhead = true): Warning[] {
   const { model, method, outset, orders } = job;
   // A sampler follows no mode.
   if (orders.weak === null) return [];
@@ -72,13 +73,13 @@ export function instability(
   model: Model,
   method: ChosenMethod,
   places: readonly InitialConditions[],
-): string[] {
+): Warning[] {
   const { scheme } = method;
   const whole = hardest(model, places);
   const flaw = whole && flawIn(model, method, whole);
-  if (flaw) return [describe(model, method, flaw, whole)];
+  if (flaw) return warning('fast-mode', describe(model, method, flaw, whole));
   const rest = scheme.explicitPart && hardest(scheme.explicitPart(model), places);
-  return rest ? [describe(model, method, PARTLY_EXPLICIT, rest)] : [];
+  return warning('fast-mode', rest && describe(model, method, PARTLY_EXPLICIT, rest));
 }
 
 function hardest(model: Model, places: readonly InitialConditions[]): Sighting | undefined {

@@ -4,6 +4,7 @@ import { roughly } from '../../generator/errors.js';
 import { barriersOf, stopCondition } from '../../generator/model/barriers.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
 
@@ -30,7 +31,7 @@ export function resultWarnings(
   { passage, diagnostics = {}, observables, unstoppedPaths, paths, dt }: Result,
   { spans }: Plan,
   exactStops?: boolean,
-): string[] {
+): Warning[] {
   const [start, end] = [spans[0].start, spans.at(-1)!.end];
   const { poorBridge, poorExtreme, acceptance } = diagnostics;
   const wait = (passage?.timeIfStopped.mean ?? NaN) - start;
@@ -38,20 +39,38 @@ export function resultWarnings(
     (name) => Math.abs(observables[name].mean ?? 0) > ABSURD,
   );
   return [
-    unstoppedPaths &&
-      `${unstoppedPaths} of ${paths} paths had not stopped by t = ${end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
-    !exactStops &&
-      wait > 0 &&
-      wait < FEW_STEPS * dt &&
-      `paths stop after about ${roughly(wait / dt)} steps, too few to follow them; take a dt well below ${roughly(wait)}`,
-    passage &&
-      poorBridge.mean! > OFTEN * passage.probability.mean! &&
-      'the noise across the barrier changes much within a step, so the chance and time of a crossing may be far off; take a smaller dt',
-    (poorExtreme?.mean ?? 0) > OFTEN &&
-      'the noise of a function changes much within the step in which it is extreme, so its minimum() or maximum() may overshoot; take a smaller dt',
-    (acceptance?.mean ?? 1) < LEAST_ACCEPTANCE &&
-      `only ${roughly(100 * acceptance.mean!)}% of the proposals were accepted, so paths may not have left their start; take a smaller dt`,
-    huge !== undefined &&
-      `the mean of ${huge} is ${roughly(observables[huge].mean!)}; the step may be unstable`,
-  ].filter((doubt) => typeof doubt === 'string');
+    ...warning(
+      'unstopped-paths',
+      unstoppedPaths &&
+        `${unstoppedPaths} of ${paths} paths had not stopped by t = ${end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
+    ),
+    ...warning(
+      'coarse-step',
+      !exactStops &&
+        wait > 0 &&
+        wait < FEW_STEPS * dt &&
+        `paths stop after about ${roughly(wait / dt)} steps, too few to follow them; take a dt well below ${roughly(wait)}`,
+    ),
+    ...warning(
+      'coarse-step',
+      passage &&
+        poorBridge.mean! > OFTEN * passage.probability.mean! &&
+        'the noise across the barrier changes much within a step, so the chance and time of a crossing may be far off; take a smaller dt',
+    ),
+    ...warning(
+      'coarse-step',
+      (poorExtreme?.mean ?? 0) > OFTEN &&
+        'the noise of a function changes much within the step in which it is extreme, so its minimum() or maximum() may overshoot; take a smaller dt',
+    ),
+    ...warning(
+      'coarse-step',
+      (acceptance?.mean ?? 1) < LEAST_ACCEPTANCE &&
+        `only ${roughly(100 * acceptance.mean!)}% of the proposals were accepted, so paths may not have left their start; take a smaller dt`,
+    ),
+    ...warning(
+      'huge-values',
+      huge !== undefined &&
+        `the mean of ${huge} is ${roughly(observables[huge].mean!)}; the step may be unstable`,
+    ),
+  ];
 }

@@ -1,7 +1,7 @@
 /** Flags that several commands share, and readers for their values. */
 import { Option, type Command } from 'commander';
 import { documentFromObject } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { readNumber } from '../../generator/model/numbers.js';
 import { flagOf, type Options, type Syntax } from '../job/option.js';
 import {
@@ -34,11 +34,18 @@ export function assignments<T>(
     const [, written, value] = /^([^=]*)=(?!=)(.*)$/s.exec(text) ?? ['', ''];
     const name = written.trim().normalize();
     if (!name)
-      throw new InputError(`"${text}" is not name=value`, `Write ${flag} name=value.`, {
+      throw inputError(
+        'invalid-option',
+        `"${text}" is not name=value`,
+        `Write ${flag} name=value.`,
+        {
+          path: flag,
+        },
+      );
+    if (Object.hasOwn(earlier, name))
+      throw inputError('invalid-option', `"${name}" is given twice`, 'Keep one of them.', {
         path: flag,
       });
-    if (Object.hasOwn(earlier, name))
-      throw new InputError(`"${name}" is given twice`, 'Keep one of them.', { path: flag });
     return { ...earlier, [name]: read(value.trim()) };
   };
 }

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { constants } from 'node:os';
 import { watchEffort } from '../../generator/effort.js';
 import { located, type InputError } from '../../generator/errors.js';
+import { warned, warningsOf, type Warned } from '../../generator/warnings.js';
 import { writeStandardOutput } from '../files.js';
 import { progress } from './progress.js';
 
@@ -29,14 +30,14 @@ const QUOTED_WIDTH = 120;
 const abridged = (text: string): string =>
   text.length > 1200 ? `${text.slice(0, 600)} … ${text.slice(-400)}` : text;
 
-export function describeError({ reason, hint, place }: InputError, program: Command): string {
+export function describeError({ reason, hint, place, code }: InputError, program: Command): string {
   // The library names its options; here they are flags.
   const flags = program.commands.flatMap((command) => command.options);
   const flag = place.file
     ? undefined
     : flags.find((option) => option.attributeName() === place.path?.split('.')[0]);
   const path = flag ? [flag.long, ...place.path!.split('.').slice(1)].join(' ') : place.path;
-  const lines = [`error: ${located({ ...place, path }, reason)}`];
+  const lines = [`error: ${located({ ...place, path }, reason)} [${code}]`];
   if (place.source?.trim()) {
     const from = Math.max(0, place.column! - QUOTED_WIDTH / 2 - 1);
     const start = place.source.length > QUOTED_WIDTH ? from : 0;
@@ -48,9 +49,10 @@ export function describeError({ reason, hint, place }: InputError, program: Comm
   return `${printable([...lines, ...(hint ? [hint] : [])].map(abridged).join('\n'))}\n`;
 }
 
-export function warn(warnings: Iterable<string>): void {
+export function warn(...results: readonly Warned[]): void {
   progress.clear();
-  for (const warning of new Set(warnings)) process.stderr.write(`warning: ${printable(warning)}\n`);
+  for (const { code, text } of warningsOf(warned(...results.map(warningsOf))))
+    process.stderr.write(`warning: ${printable(text)} [${code}]\n`);
 }
 
 /** Prints the result as JSON, or as `text` makes it. */

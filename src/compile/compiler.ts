@@ -114,7 +114,9 @@ export class Compiler {
       ...estimatorsOf(estimator, model).flatMap((own) => own.warnings?.(job) ?? []),
       ...(fixed ? coarseness(job) : []),
       // `auto` may have warned already. On a grid of the caller's, the plan does not say where paths go.
-      ...(fixed && !method.warning && options.check !== false ? instabilityOfRun(job, !grid) : []),
+      ...(fixed && !method.warnings?.length && options.check !== false
+        ? instabilityOfRun(job, !grid)
+        : []),
     ];
     return { ...job, warnings };
   }
@@ -127,7 +129,7 @@ export class Compiler {
     const isNew = !this.chosen.has(method);
     this.chosen.add(method);
     if (isNew || method.reason === undefined) return method;
-    return keepsScheme ? { ...method, warning: undefined } : choose();
+    return keepsScheme ? { ...method, warnings: undefined } : choose();
   }
 }
 

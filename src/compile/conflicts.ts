@@ -1,5 +1,6 @@
 /** All the options of a run, and which of them go together. */
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { ESTIMATOR_OPTIONS, type EstimatorOptions } from '../estimators/index.js';
 import { flagOf, PROPERTIES, type Options, type Values } from '../job/option.js';
 import {
@@ -53,10 +54,14 @@ export function rejectConflicts(options: object): void {
   const given = givenIn(options);
   for (const name of given) {
     const conflict = given.map((other) => conflictOf(name, other)).find(Boolean);
-    if (conflict) throw new InputError(conflict, 'Leave out one of the two.', { path: name });
+    if (conflict)
+      throw inputError('conflicting-options', conflict, 'Leave out one of the two.', {
+        path: name,
+      });
     const { onlyWith } = ALL_OPTIONS[name];
     if (onlyWith && !onlyWith.some((other) => given.includes(other)))
-      throw new InputError(
+      throw inputError(
+        'conflicting-options',
         `this means nothing without ${onlyWith.map(flag).join(' or ')}`,
         'Leave it out.',
         { path: name },
@@ -65,8 +70,8 @@ export function rejectConflicts(options: object): void {
 }
 
 /** Options that are harmless, and do nothing here. */
-export const idleOptions = (options: object): string[] =>
+export const idleOptions = (options: object): Warning[] =>
   givenIn(options).flatMap((name) => {
     const why = ALL_OPTIONS[name].idle?.(options as Record<string, unknown>);
-    return why ? `${flag(name)} has no effect, since ${why}` : [];
+    return warning('idle-option', why && `${flag(name)} has no effect, since ${why}`);
   });

@@ -1,6 +1,6 @@
 /** A model, a method and the estimators' settings become a program. */
 import { documentFromObject } from '../../generator/document.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
@@ -27,7 +27,8 @@ function stepperFor(context: Building): Stepper {
   const plain = buildStepper(model, method, noise, k);
   const unknown = settings.of?.find((name) => !plain.observables.has(name));
   if (unknown !== undefined)
-    throw new InputError(
+    throw inputError(
+      'unknown-name',
       `"${unknown}" is not a scalar state or an observable`,
       suggest(unknown, plain.observables.keys()),
       { path: 'of' },

@@ -1,9 +1,10 @@
 /** Sums over paths become a result. */
+import { warned, warningsOf, type Warning } from '../../generator/warnings.js';
 import { adviceOn } from '../checks/advice.js';
 import { wallWarning } from '../checks/boundary.js';
 import { culpritOf } from '../checks/culprit.js';
 import { resultWarnings, stopsExactly } from '../checks/result-checks.js';
-import type { ResultMetadata, RunReport } from '../estimators/estimator.js';
+import type { ResultMetadata, RunReport, Warn } from '../estimators/estimator.js';
 import { estimatorsOf, type EstimatorFields } from '../estimators/index.js';
 import type { Job } from '../job/job.js';
 import { scalarOutputs } from '../job/work.js';
@@ -16,7 +17,7 @@ export type RunResult = RunReport & EstimatorFields;
 export function metadataFor(
   job: Job,
   backend: string,
-  warnings: readonly string[],
+  warnings: readonly Warning[],
   failure?: Failure,
 ): ResultMetadata {
   const common: ResultMetadata = {
@@ -30,7 +31,7 @@ export function metadataFor(
     exactStops:
       job.model.stop &&
       (!!job.recipe.estimator.level || job.method.bridge === false || stopsExactly(job.model)),
-    warnings: [...job.warnings, ...warnings],
+    ...warned(job.warnings, warnings),
     advice: adviceOn(job),
     culprit: failure && culpritOf(job, failure),
     ifStrayed: wallWarning(job),
@@ -51,23 +52,25 @@ export function report(
   seconds: number,
 ): RunResult {
   const { strongOrder, weakOrder, schemeReason, outputs, estimator = {} } = metadata;
-  const warnings = [...metadata.warnings];
+  const warnings = warningsOf(metadata);
+  const warn: Warn = (code, text) => void warnings.push({ code, text });
   const reading = {
     settings: estimator,
     metadata,
     plan,
-    warn: (text: string) => void warnings.push(text),
+    warn,
   };
   const result = estimatorsOf(estimator).reduceRight(
     (own, each) => each.read?.(own, reading) ?? own,
     makeResult({ ...metadata, seconds }, plan, outputs, summary),
   );
   warnings.push(...resultWarnings(result, plan, metadata.exactStops));
-  if (summary.strayed > 0 && metadata.ifStrayed) warnings.push(metadata.ifStrayed);
+  if (summary.strayed > 0 && metadata.ifStrayed) warn('noisy-boundary', metadata.ifStrayed);
   if (summary.firstFailure) {
     const { path, t, output } = summary.firstFailure;
     const what = output === undefined ? 'its state' : output;
-    warnings.push(
+    warn(
+      'failed-paths',
       [
         `${summary.failed} of ${plan.paths} paths failed. The first was path ${path}: ${what} was not finite at t = ${Number(t.toPrecision(12))}.`,
         metadata.culprit ??
@@ -80,7 +83,8 @@ export function report(
       ].join(' '),
     );
   } else if (!summary.squares.every(Number.isFinite)) {
-    warnings.push(
+    warn(
+      'huge-values',
       `some values are too large for their variance to be computed; the step may be unstable. ${metadata.advice}`,
     );
   }
@@ -93,6 +97,6 @@ export function report(
     strongOrder,
     weakOrder,
     ...(schemeReason && { schemeReason }),
-    warnings: [...new Set(warnings)],
+    ...warned(warnings),
   };
 }

@@ -1,3 +1,4 @@
+import type { Warning } from '../../generator/warnings.js';
 import { scalarOutputs, secondsAPathStep, type Backend, type Work } from '../job/work.js';
 import type { Tally } from '../runtime/tally.js';
 import type { Pool } from './pool.js';
@@ -9,7 +10,7 @@ export class Session {
     private readonly pool: Pool,
     readonly backend: Backend,
     readonly threads: number,
-    readonly warnings: readonly string[] = [],
+    readonly warnings: readonly Warning[] = [],
   ) {}
 
   /** Closes the session once `use` has ended, however it ends. */

@@ -1,5 +1,5 @@
 /** The one driver. Every run is a loop over ensembles, on sessions that stay open from one run to the next. */
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { PATHS_THAT_FILL } from '../compile/artifact.js';
 import { Compiler } from '../compile/compiler.js';
@@ -127,7 +127,9 @@ export class Runner implements Solver {
   /** A session has one block of memory. One whose run failed may still be at work, and is not used again. */
   private inTurn<T>(use: () => Promise<T>): Promise<T> {
     if (this.closed)
-      return Promise.reject(new InputError('this solver is closed', 'Compile the model again.'));
+      return Promise.reject(
+        inputError('solver-closed', 'this solver is closed', 'Compile the model again.'),
+      );
     const result = this.turn.then(use).catch(async (error: unknown) => {
       await this.drop(this.open);
       throw error;

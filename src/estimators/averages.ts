@@ -4,7 +4,7 @@ import { averaged, BATCHES, batchOutputs } from '../../generator/scheme/average.
 import type { Estimation } from '../job/job.js';
 import { numeric } from '../job/option.js';
 import type { Result } from '../runtime/result.js';
-import { defineEstimator } from './estimator.js';
+import { defineEstimator, type Warn } from './estimator.js';
 
 /** From here on, the scatter between paths gives a sound error bar by itself. */
 const PATHS_FOR_AN_ERROR_BAR = 10;
@@ -49,6 +49,7 @@ export const averages = defineEstimator({
       'averageFrom',
       'paths that stop have no common time to average over',
       'Observe integral(...)/t instead.',
+      'unfit-method',
     );
     return averaged(stepper, averageFrom!, batchesTo, k);
   },
@@ -62,7 +63,7 @@ export const averages = defineEstimator({
 });
 
 /** Takes the larger of the errors within and between paths, since paths may be stuck in different wells. */
-function readBatches(result: Result, warn: (text: string) => void): Result {
+function readBatches(result: Result, warn: Warn): Result {
   const diagnostics = new Map(Object.entries(result.diagnostics ?? {}));
   const paths = result.paths - result.failedPaths;
   const slow: string[] = [];
@@ -80,6 +81,7 @@ function readBatches(result: Result, warn: (text: string) => void): Result {
   });
   if (slow.length > 0)
     warn(
+      'unreliable-error-bar',
       `the error bars of ${slow.join(', ')} are too small: the run is short against the time that they take to forget. Run for longer, or take ${PATHS_FOR_AN_ERROR_BAR} paths or more.`,
     );
   return {

@@ -8,7 +8,7 @@ import type { Estimates } from '../runtime/estimate.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result, Snapshot } from '../runtime/result.js';
 import { requireFewDropped } from './dropped.js';
-import { defineEstimator, type KnownMeans, type ResultMetadata } from './estimator.js';
+import { defineEstimator, type KnownMeans, type ResultMetadata, type Warn } from './estimator.js';
 import { atEachTime, mapEstimates } from './snapshots.js';
 
 export const controls = defineEstimator({
@@ -34,7 +34,7 @@ export function withControls<R extends Result>(
   result: R,
   { spans }: Plan,
   { means, wantsCovariance }: NonNullable<ResultMetadata['controls']>,
-  warn: (text: string) => void,
+  warn: Warn,
 ): R & Fields {
   const rowAt = (t?: number): number =>
     t === undefined ? -1 : spans.findIndex(({ end }) => end === t);
@@ -43,7 +43,7 @@ export function withControls<R extends Result>(
       snapshot,
       new Map(means.map(([name, own]) => [name, own.at(rowAt(t))!])),
       result.paths - result.failedPaths,
-      (text) => t === undefined && warn(text),
+      t === undefined ? warn : () => {},
     ),
     covariance: wantsCovariance ? snapshot.covariance : undefined,
   }));
@@ -65,6 +65,7 @@ export function knownMeans({
       `controls.${name}`,
       'this mean depends on t, but a stopped or averaged value belongs to no one time',
       'Use a martingale, whose mean is constant.',
+      'unfit-method',
     );
     const means = spans.map(({ end }) =>
       evaluator((found, position) => (found === TIME ? end : given(found, position)))(formula),
@@ -74,6 +75,7 @@ export function knownMeans({
       `controls.${name}`,
       'this mean is not finite',
       'Check its formula.',
+      'invalid-entry',
     );
     return [name, means];
   });
@@ -90,11 +92,11 @@ function applyControls(
   { observables, covariance }: Snapshot,
   known: ReadonlyMap<string, number>,
   paths: number,
-  warn: (text: string) => void,
+  warn: Warn,
 ): Estimates {
   const names = Object.keys(covariance!);
   if (paths > 0 && paths < LEAST_PATHS * known.size)
-    warn(`the controls are not used, since they need ${LEAST_PATHS} paths each`);
+    warn('idle-option', `the controls are not used, since they need ${LEAST_PATHS} paths each`);
   if (paths < LEAST_PATHS * known.size || names.some((name) => observables[name].stderr === null))
     return observables;
   let C = names.map((a) => names.map((b) => covariance![a][b]!));
@@ -104,6 +106,7 @@ function applyControls(
     const { mean: found, stderr, bias } = observables[name];
     if (Math.abs(found! - mean) > SURPRISE * stderr! + 2 * (bias ?? 0) + 1e-12 * Math.abs(mean))
       warn(
+        'wrong-control',
         `the control ${name} has the mean ${Number(found!.toPrecision(6))} ± ${roughly(stderr!)}, and not the declared ${Number(mean.toPrecision(6))}. Unless that is the bias of the step, the declaration is wrong, and so is every other mean.`,
       );
     if (!(C[c][c] > REDUNDANT * covariance![name][name]!)) continue;

@@ -15,5 +15,6 @@ export function requireFewDropped(estimator: string, failed: number, plan: Plan)
     'onFailure',
     `${failed} of ${plan.paths} paths were dropped, and ${estimator} would then be wrong even for those that are left`,
     'Leave out one of the two. To end paths at a wall, give the model a stop.',
+    'unfit-method',
   );
 }

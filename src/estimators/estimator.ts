@@ -1,10 +1,12 @@
 /** What an estimator is: what it needs, how it changes a program, and how it reads its outputs back. */
+import type { WarningCode } from '../../generator/codes.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
 import { Noise } from '../../generator/scheme/noise.js';
 import type { Stepper } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import type { Warned, Warning } from '../../generator/warnings.js';
 import type { Estimation, Job, JobOverrides } from '../job/job.js';
 import type { Options, Values } from '../job/option.js';
 import type { ExecutionOptions, InputOptions, PlainOptions } from '../job/options.js';
@@ -28,7 +30,7 @@ export interface Estimator<Declared = Options, Settings = unknown, Fields = obje
   kernel?(kernel: Kernel, stepper: Stepper, context: Building<Settings>): Kernel;
 
   /** Before the run. */
-  warnings?(job: Omit<Job, 'warnings'>): string[];
+  warnings?(job: Omit<Job, 'warnings'>): Warning[];
   /** What `read` needs to know of the model. A shard file holds it, so `merge` needs none. */
   describe?(job: Job): Partial<ResultMetadata>;
   /** Undoes what it did to the outputs. */
@@ -54,22 +56,23 @@ export interface Building<Settings = unknown> {
   readonly k: Builder;
 }
 
+export type Warn = (code: WarningCode, text: string) => void;
+
 export interface Reading<Settings = unknown> {
   readonly settings: Estimation & Settings;
   readonly metadata: ResultMetadata;
   readonly plan: Plan;
-  readonly warn: (text: string) => void;
+  readonly warn: Warn;
 }
 
 /** What it takes to turn statistics into a result. */
-export interface ResultMetadata {
+export interface ResultMetadata extends Warned {
   readonly scheme: string;
   readonly backend: string;
   readonly strongOrder: number | null;
   readonly weakOrder: number | null;
   readonly schemeReason?: string;
   readonly outputs: readonly string[];
-  readonly warnings: readonly string[];
   readonly estimator?: Estimation;
   /** Whether the stop is right at any step, or the step is only a level's. */
   readonly exactStops?: boolean;
@@ -88,13 +91,12 @@ export interface ResultMetadata {
 export type KnownMeans = readonly (readonly [name: string, means: readonly number[]])[];
 
 /** What every run gives. */
-export interface RunReport extends Result {
+export interface RunReport extends Result, Warned {
   /** The orders that the scheme has on this model, where its coefficients are smooth. */
   readonly strongOrder: number | null;
   readonly weakOrder: number | null;
   /** Why `auto` took the scheme. */
   readonly schemeReason?: string;
-  readonly warnings: readonly string[];
 }
 
 /** The sums over the paths of one job. */

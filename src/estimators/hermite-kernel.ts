@@ -21,7 +21,7 @@ import { TIME, variable, ZERO, type Expr, type Variable } from '../../generator/
 import { hermite } from '../../generator/algebra/hermite.js';
 import { element, substitute } from '../../generator/algebra/indexing.js';
 import { factorial, range } from '../../generator/collections.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { STEP, type Kernel } from '../../generator/kernel/kernel.js';
 import { Sde } from '../../generator/model/sde.js';
 import { assemble } from '../../generator/scheme/assemble.js';
@@ -52,7 +52,7 @@ const orthonormal = (n: number, x: Expr): Expr => div(hermite(n, x), sqrt(factor
 export function hermiteKernel(stepper: Stepper, { model, settings, noise, k }: Building): Kernel {
   const { degree, steps } = settings.polynomials!;
   const fail = (reason: string, hint: string): never => {
-    throw new InputError(reason, hint, { path: 'hermite' });
+    throw inputError('unfit-method', reason, hint, { path: 'hermite' });
   };
   const { wieners } = model;
   if (model.jumps.length > 0 || model.stop)

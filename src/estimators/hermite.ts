@@ -52,6 +52,7 @@ async function fitAndEstimate(
     'hermite',
     "--hermite does not combine with the model's controls: it leaves them so little variance that the bias of the step would decide their effect",
     'Leave out one of the two.',
+    'unfit-method',
   );
   const fitting = driver.job({ ...options, check: false }, { stage: { polynomials: { degree } } });
   const [steps, width] = [totalSteps(fitting.plan), scalarOutputs(fitting.kernel).length];
@@ -60,6 +61,7 @@ async function fitAndEstimate(
     'hermite',
     `this takes ${steps * width} coefficients, and the limit is ${MOST_COEFFICIENTS}`,
     'Take fewer steps, or lower the degree.',
+    'too-large',
   );
   const half = (done: number): EnsembleRequest => ({
     onProgress: (fraction) => options.onProgress?.((done + fraction) / 2),

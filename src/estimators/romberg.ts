@@ -5,7 +5,7 @@
 import { addAll, mul, sub } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
-import { demand, InputError } from '../../generator/errors.js';
+import { demand, inputError } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { DIAGNOSTIC } from '../../generator/model/model.js';
 import { couple } from '../../generator/scheme/couple.js';
@@ -100,7 +100,8 @@ function rombergKernel(stepper: Stepper, { model, settings, noise, k }: Building
   const halvings = settings.extrapolate!;
   const order = stepper.orders.weak;
   if (order === null)
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       'this scheme has no weak order to extrapolate from',
       'Choose another scheme.',
       { path: 'extrapolate' },

@@ -7,7 +7,7 @@ import {
   type Variable,
 } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { differentiated } from '../../generator/kernel/tangent.js';
 import { type Model } from '../../generator/model/model.js';
@@ -17,6 +17,7 @@ import { Structure } from '../../generator/model/structure.js';
 import { reversedAtWalls } from '../../generator/scheme/boundary.js';
 import type { Stepper } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import type { Estimation, Job } from '../job/job.js';
 import { option } from '../job/option.js';
 import type { Estimates } from '../runtime/estimate.js';
@@ -28,7 +29,7 @@ import { atEachTime, mapEstimates } from './snapshots.js';
 const slopeOf = (name: string, input: string): string => partOf(name, `its derivative in ${input}`);
 
 function refuse(reason: string, hint: string): never {
-  throw new InputError(reason, hint, { path: 'sensitivity' });
+  throw inputError('unfit-method', reason, hint, { path: 'sensitivity' });
 }
 
 function inputNamed(model: Model, name: string): Variable {
@@ -154,12 +155,12 @@ function withSensitivities(
   );
 }
 
-const cuspWarnings = ({ model }: Pick<Job, 'model'>): string[] =>
-  Structure.of(model).diffusionHasCusp
-    ? [
-        'the diffusion has a root, whose slope is unbounded: if paths come near its zero, derivatives through it have heavy tails and their error bars are too small',
-      ]
-    : [];
+const cuspWarnings = ({ model }: Pick<Job, 'model'>): Warning[] =>
+  warning(
+    'unreliable-error-bar',
+    Structure.of(model).diffusionHasCusp &&
+      'the diffusion has a root, whose slope is unbounded: if paths come near its zero, derivatives through it have heavy tails and their error bars are too small',
+  );
 
 function dependences(model: Model, inputs: readonly string[]): [string, string][] {
   return inputs.flatMap((input) => {
@@ -223,7 +224,8 @@ export const sensitivities = defineEstimator({
     const result = atEachTime(raw, ({ observables }) => ({
       observables: readSensitivities(observables, settings.sensitivity!),
     }));
-    flatWarnings(result.observables, metadata.moved ?? []).forEach(warn);
+    for (const text of flatWarnings(result.observables, metadata.moved ?? []))
+      warn('flat-derivative', text);
     return result;
   },
 });

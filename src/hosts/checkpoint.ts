@@ -1,6 +1,6 @@
 /** The ensembles of a run or of a shard, kept in a file as they grow if one is named. A whole run is shard 0 of 1. */
 import { existsSync } from 'node:fs';
-import { InputError } from '../../generator/errors.js';
+import { InputError, inputError } from '../../generator/errors.js';
 import type { Journal, JournalSchedule } from '../driver/host.js';
 import type { Range } from '../driver/pool.js';
 import { metadataFor } from '../driver/report.js';
@@ -109,7 +109,8 @@ export class Checkpoint implements Journal {
 }
 
 const ofAnotherRun = (file: string, differing: string, more = ''): InputError =>
-  new InputError(
+  inputError(
+    'other-run',
     `this checkpoint is of another run: they differ in the ${differing}`,
     `Repeat the original command, or name another file.${more}`,
     { file },
@@ -135,7 +136,8 @@ async function requireResumable(
   if (differing)
     throw ofAnotherRun(file, isOfLevels ? 'tolerance or the budget' : differing, orCorrected);
   if (!(await computesTheSame(session, job, identity.build, earlier, signal)))
-    throw new InputError(
+    throw inputError(
+      'other-run',
       `this checkpoint is from itogen ${build.version}, and this build computes other values for its paths`,
       'A result has been corrected since, or the model is chaotic and magnifies the last bits. Start again with another file, or finish with that version.',
       { file },

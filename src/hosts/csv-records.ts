@@ -1,7 +1,7 @@
 /** Reads a CSV file as spreadsheets save it, a piece at a time. */
 import { CsvError, Parser } from 'csv-parse';
 import { finished } from 'node:stream/promises';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { readTextInPieces } from '../files.js';
 
 export async function readRecords(
@@ -35,7 +35,7 @@ export async function readRecords(
     await finished((parser ?? open(',')).end(waiting).resume());
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new InputError(error.message, 'Every row needs one cell for each column.', {
+    throw inputError('invalid-file', error.message, 'Every row needs one cell for each column.', {
       file,
       line: Number(error.lines),
     });

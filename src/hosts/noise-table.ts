@@ -1,5 +1,5 @@
 /** Reads the table that `exportNoise` writes. docs/convergence.md gives the format. */
-import { InputError } from '../../generator/errors.js';
+import { InputError, inputError } from '../../generator/errors.js';
 import type { Path } from '../job/options.js';
 import { readRecords } from './csv-records.js';
 import { Spool } from './spool.js';
@@ -52,7 +52,7 @@ export async function readNoiseTable(file: string): Promise<NoiseTable> {
       const odd = cells.findIndex((cell) => !NUMBER.test(cell));
       if (odd >= 0) {
         const reason = `"${cells[odd]}" in the column ${header[odd]} is not a number`;
-        fault = new InputError(reason, 'Write decimals with a point.', { file, line });
+        fault = inputError('invalid-file', reason, 'Write decimals with a point.', { file, line });
       }
       const row = cells.map(Number);
       if (row[0] !== current) starts.push(rows.length);
@@ -71,7 +71,8 @@ export async function readNoiseTable(file: string): Promise<NoiseTable> {
 function faultOfHeader(header: readonly string[], file: string): InputError | undefined {
   const place = { file, line: 1 };
   if (!/^path_*$/.test(header[0]) || !/^t_*$/.test(header[1])) {
-    return new InputError(
+    return inputError(
+      'invalid-file',
       'the first two columns must be "path" and "t"',
       'Start from a table that "itogen noise" wrote.',
       place,
@@ -80,7 +81,12 @@ function faultOfHeader(header: readonly string[], file: string): InputError | un
   const positions = new Map(header.map((name, i) => [name, i]));
   const repeated = header.find((name, i) => positions.get(name) !== i);
   if (repeated === undefined) return undefined;
-  return new InputError(`the column "${repeated}" is given twice`, 'Keep one of them.', place);
+  return inputError(
+    'invalid-file',
+    `the column "${repeated}" is given twice`,
+    'Keep one of them.',
+    place,
+  );
 }
 
 /** `starts` has the first row of each path. */

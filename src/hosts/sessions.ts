@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { documentFromObject } from '../../generator/document.js';
 import { nodesIn } from '../../generator/kernel/kernel.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { loweredFor, portableArtifact, type Artifact } from '../compile/artifact.js';
 import type { Needs, Placement } from '../driver/host.js';
 import { localPool } from '../driver/local-pool.js';
@@ -75,7 +76,7 @@ export async function openLocally(
   { backend, threads }: Placement,
   { backend: wanted, signal }: ExecutionOptions,
 ): Promise<Session> {
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   const artifact =
     backend !== 'native'
       ? portableArtifact(work, backend)
@@ -83,7 +84,10 @@ export async function openLocally(
           signal?.throwIfAborted();
           if (wanted === 'native') throw error;
           warnings.push(
-            `using wasm, because the native build failed: ${error.message.split('\n')[0]}`,
+            ...warning(
+              'backend-changed',
+              `using wasm, because the native build failed: ${error.message.split('\n')[0]}`,
+            ),
           );
           return portableArtifact(work, 'wasm');
         });

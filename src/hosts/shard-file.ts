@@ -1,5 +1,5 @@
 /** The file that holds part of a run: a shard, or a checkpoint. docs/clusters.md gives the format. */
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { ResultMetadata } from '../estimators/estimator.js';
 import { readText, writeAtomically } from '../files.js';
 import { type Job, type KernelSpec } from '../job/job.js';
@@ -114,7 +114,7 @@ interface Stored {
 
 export function readPart(file: string): Part {
   const refuse = (reason: string, hint: string): never => {
-    throw new InputError(reason, hint, { file });
+    throw inputError('invalid-file', reason, hint, { file });
   };
   const text = readText(file);
   let stored: Stored | undefined;

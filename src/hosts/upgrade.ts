@@ -1,5 +1,6 @@
 /** Work that another release of itogen has done is kept, if this one would have computed the same values. */
 import { DIAGNOSTIC } from '../../generator/model/model.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { Session } from '../driver/session.js';
 import type { Job } from '../job/job.js';
 import { scalarOutputs } from '../job/work.js';
@@ -22,8 +23,11 @@ export const isSameBuild = (a: Build, b: Build): boolean =>
 export const differenceOfRuns = (a: Identity, b: Identity): string | undefined =>
   difference(a, { ...b, build: { ...b.build, version: a.build.version, kernel: a.build.kernel } });
 
-export const mixedBuilds = (builds: readonly Build[]): string =>
-  `parts of this run were computed by different builds of itogen (${[...new Set(builds.map(({ version }) => version))].join(' and ')}), so its last bits may differ from those of an unsplit run`;
+export const mixedBuilds = (builds: readonly Build[]): Warning[] =>
+  warning(
+    'mixed-builds',
+    `parts of this run were computed by different builds of itogen (${[...new Set(builds.map(({ version }) => version))].join(' and ')}), so its last bits may differ from those of an unsplit run`,
+  );
 
 /** The same kernel needs no trial. Another is tried on the smallest finished ranges, until they show each output vary as all do. */
 export async function computesTheSame(

@@ -5,6 +5,7 @@ import type { Jump, Model } from '../../generator/model/model.js';
 import type { InitialConditions } from '../../generator/model/stiffness.js';
 import type { Tolerances } from '../../generator/scheme/adaptive.js';
 import type { Orders } from '../../generator/scheme/scheme.js';
+import type { Warning } from '../../generator/warnings.js';
 import type { ChosenMethod } from './method.js';
 import type { MethodOptions } from './options.js';
 import type { Work } from './work.js';
@@ -48,7 +49,7 @@ export interface Job extends Work, Program {
   readonly outset: InitialConditions;
   /** Controls need covariances too, which are then not reported. */
   readonly wantsCovariance: boolean;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
 export interface JobOverrides {

@@ -1,7 +1,7 @@
 /** Finds the scheme that the user means, and explains a refusal. */
 import { documentFromObject, type Entry } from '../../generator/document.js';
 import { bounded } from '../../generator/effort.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import { TooLarge } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
@@ -11,6 +11,7 @@ import { readOptions } from '../../generator/scheme/options.js';
 import { Refusal, type Scheme } from '../../generator/scheme/scheme.js';
 import { fitOf, type Method } from '../../generator/scheme/stepper.js';
 import { tryScheme } from '../../generator/scheme/trial.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
 import { chooseScheme } from '../../schemes/choose.js';
 import { preserving } from '../../schemes/invariants/preserve.js';
@@ -26,7 +27,7 @@ export interface ChosenMethod extends Method {
   /** Why `auto` took this scheme. */
   readonly reason?: string;
   /** What `auto` saw and could not help. */
-  readonly warning?: string;
+  readonly warnings?: readonly Warning[];
   /** A user's tableau. */
   readonly document?: Entry;
 }
@@ -84,7 +85,7 @@ export function findScheme(
   const base = id?.startsWith(ADAPTED) && CATALOGUE[ids.indexOf(id.slice(ADAPTED.length))];
   if (base && !base.jumps) return { scheme: jumpAdapted(base) };
   const document = id === undefined ? documentFromObject(given) : given ? files?.(id) : undefined;
-  if (!document) return wanted.fail(`unknown scheme "${id}"`, hintFor(id!, ids));
+  if (!document) return wanted.fail(`unknown scheme "${id}"`, hintFor(id!, ids), 'unknown-scheme');
   return { scheme: schemeOfTableau(document), document };
 }
 
@@ -134,19 +135,33 @@ export function explained<T>(
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const hint = alternatives(scheme, tryOn);
-    throw new InputError(`${scheme.id} does not fit this model: ${error.message}`, hint, {
-      path: 'scheme',
-    });
+    throw inputError(
+      'unfit-scheme',
+      `${scheme.id} does not fit this model: ${error.message}`,
+      hint,
+      {
+        path: 'scheme',
+      },
+    );
   }
 }
 
-export function methodWarnings(model: Model, { scheme, options, warning }: ChosenMethod): string[] {
+export function methodWarnings(
+  model: Model,
+  { scheme, options, warnings: seen = [] }: ChosenMethod,
+): Warning[] {
   const structure = Structure.of(model);
   const values = readOptions(scheme.options, options);
-  const warnings = model.warnings.concat(warning ?? [], scheme.caveat?.(values, model) ?? []);
+  const warnings = model.warnings.concat(
+    seen,
+    warning('scheme-caveat', scheme.caveat?.(values, model)),
+  );
   if (scheme.calculus !== model.calculus && structure.diffusionJumps) {
     warnings.push(
-      `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,
+      ...warning(
+        'rough-diffusion',
+        `${scheme.id} converts the model's calculus, which is right only if the diffusion is continuous in the state; this one has a condition or a sign in it`,
+      ),
     );
   }
   const { strong, weak } = widestOrders(scheme.orders(values));
@@ -154,7 +169,10 @@ export function methodWarnings(model: Model, { scheme, options, warning }: Chose
     scheme.calculus === 'stratonovich' || Math.max(strong ?? 0, weak ?? 0) > 1;
   if (needsSmoothness && structure.diffusionHasCusp) {
     warnings.push(
-      `${scheme.id} assumes a smooth diffusion, and can give a wrong answer at any step size if paths reach a point where a root in it vanishes; euler-maruyama and milstein do not`,
+      ...warning(
+        'rough-diffusion',
+        `${scheme.id} assumes a smooth diffusion, and can give a wrong answer at any step size if paths reach a point where a root in it vanishes; euler-maruyama and milstein do not`,
+      ),
     );
   }
   return warnings;

@@ -1,5 +1,5 @@
 /** An option is declared once. Its type, its check, its flag, its help and its conflicts all follow from that. */
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 
 /** How the command line writes a value. `moreNames` adds to an earlier use of the flag, and the last three are `name=value`. */
 export type Syntax =
@@ -68,13 +68,14 @@ export function checkOptions(given: object, known: readonly (string | Options)[]
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   const [unknown] = entries.find(([name]) => !Object.hasOwn(declared, name)) ?? [];
   if (unknown !== undefined)
-    throw new InputError(
+    throw inputError(
+      'unknown-option',
       `unknown option "${unknown}"`,
       suggest(unknown, Object.keys(declared), 'The options are'),
     );
   for (const [name, value] of entries) {
     const fault = declared[name].check?.(value);
-    if (fault) throw new InputError(...fault, { path: name });
+    if (fault) throw inputError('invalid-option', ...fault, { path: name });
   }
 }
 

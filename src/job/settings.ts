@@ -1,6 +1,6 @@
 /** Run settings: the caller's over the model's own, with faults placed where they were written. */
 import type { Entry } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
 import { readNumber } from '../../generator/model/numbers.js';
@@ -52,7 +52,12 @@ export function resolvePlan(
     if (!(error instanceof SettingError)) throw error;
     const inFile =
       !model || error.setting in settings ? undefined : modelDefaults(model)[error.setting];
-    throw new InputError(error.reason, error.hint, inFile?.place ?? { path: error.setting });
+    throw inputError(
+      'invalid-option',
+      error.reason,
+      error.hint,
+      inFile?.place ?? { path: error.setting },
+    );
   }
 }
 

@@ -2,7 +2,7 @@
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { dependsOn, isConstant, nodesOf, TIME, type Expr } from '../../generator/algebra/expr.js';
 import { symbolsIn } from '../../generator/algebra/notations.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { Model, ParameterValues } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import {
@@ -12,13 +12,14 @@ import {
   treeOf,
   type TimeTests,
 } from '../../generator/model/switches.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import { OPERATIONS, type TimeFormula } from '../runtime/interval.js';
 import { totalSteps, type Plan } from '../runtime/plan.js';
 import { meetingSwitches } from '../runtime/switches.js';
 
 export interface Grid {
   readonly plan: Plan;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
 const MOST_SYMBOLS = 5000;
@@ -78,9 +79,10 @@ export function gridFor(
   if (!plan)
     return {
       plan: regular,
-      warnings: [
+      warnings: warning(
+        'switch-in-time',
         'the times at which the formulas in t switch are too many, or too hard, to find. Each switch is taken at the nearest point of the grid, a window shorter than a step may be missed, and so may an equality in t',
-      ],
+      ),
     };
   const extra = firstCut(plan, regular);
   if (extra === undefined) return { plan, warnings: [] };
@@ -88,7 +90,8 @@ export function gridFor(
   for (const input of sensitivity) {
     const moves = (kink: Expr): boolean => dependsOn(kink, ({ name }) => name === input);
     if (totalSteps(cutAtSwitches(regular, followed, parameters, moves)!) !== totalSteps(plan))
-      throw new InputError(
+      throw inputError(
+        'step-too-long',
         `${input} moves a ramp or pulse in t that is shorter than a step. The grid moves with it, which the derivative of a path does not see`,
         'Take a dt that resolves it, or a difference over "--sweep".',
         { path: 'sensitivity' },
@@ -101,11 +104,11 @@ export function gridFor(
   );
   return {
     plan,
-    warnings:
-      isMonitored && !bridge
-        ? [
-            `a formula switches at t = ${extra}, so the grid has a point there, and at any later switch. Stops and extremes are looked at there too: to keep one to its dates, multiply it by a test such as 4*t == floor(4*t)`,
-          ]
-        : [],
+    warnings: warning(
+      'switch-in-time',
+      isMonitored &&
+        !bridge &&
+        `a formula switches at t = ${extra}, so the grid has a point there, and at any later switch. Stops and extremes are looked at there too: to keep one to its dates, multiply it by a test such as 4*t == floor(4*t)`,
+    ),
   };
 }

@@ -1,6 +1,6 @@
 import { cached } from '../../generator/collections.js';
 import { type Entry } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { OrderTable } from '../../generator/scheme/scheme.js';
 import {
   symbolOption,
@@ -38,7 +38,8 @@ export function schemeOfTableau(document: Entry): TableauScheme {
       const tableau = read();
       const [free] = tableau.symbols;
       if (free)
-        throw new InputError(
+        throw inputError(
+          'invalid-option',
           `the tableau's symbol "${free.name}" has no value`,
           `Give --option ${free.name}=VALUE, or correct the entry.`,
           { file },
@@ -47,7 +48,8 @@ export function schemeOfTableau(document: Entry): TableauScheme {
         derivedOrders(tableau),
       );
       if (Object.keys(table).length > 0) return table;
-      throw new InputError(
+      throw inputError(
+        'unfit-scheme',
         'this tableau does not converge',
         'See which conditions fail with "itogen verify".',
         { file },

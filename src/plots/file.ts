@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { protectInput, writing } from '../files.js';
 import type { Figure } from './page.js';
@@ -14,7 +14,9 @@ export async function withPlot<T>(
   if (file === undefined) return compute();
   const format = extname(file).toLowerCase();
   if (format !== '.svg' && format !== '.html')
-    throw new InputError('a plot is an .svg or an .html file', 'Change the ending.', { file });
+    throw inputError('invalid-option', 'a plot is an .svg or an .html file', 'Change the ending.', {
+      file,
+    });
   protectInput(model.document.place.file, file);
   return writing(file, async (output) => {
     const result = await compute();

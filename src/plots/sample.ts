@@ -1,5 +1,5 @@
 /** The paths behind a run's plots: the first of its own, on its own steps. */
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import { DIAGNOSTIC, type Model } from '../../generator/model/model.js';
 import { openSession } from '../hosts/sessions.js';
 import { reportingOften } from '../job/grids.js';
@@ -34,9 +34,14 @@ export function plottedNames(model: Model, wanted?: readonly string[]): readonly
   const known = [...states, ...model.observables.keys()];
   const unknown = wanted?.find((name) => !known.includes(name));
   if (unknown !== undefined)
-    throw new InputError(`"${unknown}" is not a state or an observable`, suggest(unknown, known), {
-      path: 'plotOf',
-    });
+    throw inputError(
+      'unknown-name',
+      `"${unknown}" is not a state or an observable`,
+      suggest(unknown, known),
+      {
+        path: 'plotOf',
+      },
+    );
   return wanted?.length
     ? wanted
     : [...states.slice(0, 3), ...[...model.observables.keys()].slice(0, 3)];

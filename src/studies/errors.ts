@@ -3,7 +3,7 @@ import { addAll, div, pow, sqrt, sub } from '../../generator/algebra/arithmetic.
 import type { Expr } from '../../generator/algebra/expr.js';
 import { summed } from '../../generator/algebra/indexing.js';
 import { range } from '../../generator/collections.js';
-import { InputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { type Model } from '../../generator/model/model.js';
 import { clipper, replacing } from '../../generator/model/sde.js';
@@ -107,7 +107,8 @@ function quantity(
     model.states.find(({ variable }) => variable.name === name)?.variable;
   if (formula && observables.has(name))
     return { formula, on: (stepper) => stepper.observables.get(name)! };
-  throw new InputError(
+  throw inputError(
+    'unknown-name',
     `"${name}" is not a scalar state or an observable`,
     suggest(name, observables.keys()),
     { path: 'of' },

@@ -11,10 +11,11 @@ import {
 } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
 import { documentFromObject } from '../../generator/document.js';
-import { InputError } from '../../generator/errors.js';
-import { labelOf, type Distribution, type Model } from '../../generator/model/model.js';
+import { inputError } from '../../generator/errors.js';
+import { type Distribution, type Model } from '../../generator/model/model.js';
 import { readable } from '../../generator/model/readable.js';
 import { Sde } from '../../generator/model/sde.js';
+import { labelOf } from '../../generator/model/slot.js';
 import type { Law, ModelSpec } from '../../generator/model/spec.js';
 import { Structure } from '../../generator/model/structure.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
@@ -43,7 +44,8 @@ export function modifiedEquation(
   const fit = tryScheme(model, { scheme, options: given.options });
   const reason = obstacle(model) ?? (fit instanceof Refusal ? fit.message : undefined);
   if (reason)
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `${scheme.id} has no modified equation for this model: ${reason}`,
       'It takes a model that the scheme fits, with scalar states, smooth coefficients and additive noise.',
       { path: 'modified' },

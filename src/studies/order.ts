@@ -1,4 +1,5 @@
 import { range } from '../../generator/collections.js';
+import { warning, type Warning } from '../../generator/warnings.js';
 import type { Groups } from './jackknife.js';
 import { fitPower, jackknifeError, orderInterval } from './regression.js';
 
@@ -16,7 +17,7 @@ export interface Measurement {
     /** What swamps this error. Such a level is left out of the fit. */
     readonly swampedBy?: 'sampling' | 'rounding';
   }[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
 const CLEAR_OF_SAMPLING = 3;
@@ -61,7 +62,10 @@ export function judge(
   const warnings = Object.entries(remedies).flatMap(([cause, text]) => {
     const swamped = levels.filter(({ swampedBy }) => swampedBy === cause);
     return swamped.length > 0
-      ? text.replace('*', swamped.map(({ dt }) => Number(dt.toPrecision(4))).join(', '))
+      ? warning(
+          'swamped-error',
+          text.replace('*', swamped.map(({ dt }) => Number(dt.toPrecision(4))).join(', ')),
+        )
       : [];
   });
   const clear = (values: readonly number[]): number[] =>
@@ -73,7 +77,10 @@ export function judge(
   const interval = orderInterval(dts, clear(errors), replicates.map(clear));
   if (expected !== null && interval[1] < expected - SHORTFALL) {
     warnings.push(
-      `the order is below the ${expected} that the scheme declares: the steps may be too long, the model not smooth, or the reference not right`,
+      ...warning(
+        'low-order',
+        `the order is below the ${expected} that the scheme declares: the steps may be too long, the model not smooth, or the reference not right`,
+      ),
     );
   }
   return { order, interval, constant: Math.exp(logConstant), levels, warnings };

@@ -1,8 +1,9 @@
 /** What the studies give, for the library and for their plots. */
+import type { Warned } from '../../generator/warnings.js';
 import type { Measurement } from './order.js';
 import type { Point } from './ranking.js';
 
-export interface Convergence extends Measurement {
+export interface Convergence extends Omit<Measurement, 'warnings'>, Warned {
   readonly scheme: string;
   readonly kind: 'strong' | 'weak';
   /** What the scheme declares for this model. */
@@ -26,14 +27,13 @@ export interface Comparison {
   /** The error at which the schemes are ranked: the median of their least errors. */
   readonly target: number | null;
   /** The fastest first. Times are seconds of one core for one path. */
-  readonly schemes: readonly {
+  readonly schemes: readonly (Warned & {
     readonly scheme: string;
     readonly order: number | null;
     /** Interpolated between levels. `null` if no level meets the target. */
     readonly secondsToTarget: number | null;
     readonly levels: readonly Point[];
-    readonly warnings: readonly string[];
-  }[];
+  })[];
   /** Schemes that fit the model but could not be measured. */
   readonly skipped: readonly { readonly scheme: string; readonly reason: string }[];
 }
@@ -56,10 +56,9 @@ export interface StabilityPoint {
   readonly almostSure: Criterion;
 }
 
-export interface Stability {
+export interface Stability extends Warned {
   readonly scheme: string;
   readonly points: readonly StabilityPoint[];
   /** The share of the points at which the scheme is stable. */
   readonly stableShare: { readonly meanSquare: number; readonly almostSure: number };
-  readonly warnings: readonly string[];
 }

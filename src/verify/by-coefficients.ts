@@ -1,10 +1,11 @@
 /** Exact checks of the recurrence behind a multistep scheme. */
 import { Rational } from '../../generator/algebra/rational.js';
 import { range } from '../../generator/collections.js';
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { readOptions } from '../../generator/scheme/options.js';
 import { NOISE_CLASSES, type NoiseClass } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warned } from '../../generator/warnings.js';
 import { FORMULAS, noiseWeights, type Recurrence } from '../../schemes/multistep/coefficients.js';
 import { LINEAR_MULTISTEP } from '../../schemes/multistep/linear.js';
 import {
@@ -34,7 +35,8 @@ export function verifyMultistep(
     (claims.strongOrder ?? 0) > proved.strong! ||
     (claims.weakOrder ?? 0) > proved.weak!
   ) {
-    throw new InputError(
+    throw inputError(
+      'unfit-method',
       `the coefficients of ${scheme.id} can confirm only what it declares, and that is not among it`,
       'Measure its order with "itogen converge".',
       { path: proved ? 'claim' : 'noise' },
@@ -54,7 +56,7 @@ export function verifyMultistep(
     failed,
     holds: failed.length === 0,
     recurrence,
-    warnings: [],
+    ...warned(),
   };
 }
 

@@ -1,9 +1,10 @@
 /** Adds the order for the invariant measure to what the series of a step shows. */
-import { InputError } from '../../generator/errors.js';
+import { inputError } from '../../generator/errors.js';
 import { equilibrium, gibbsState } from '../../generator/model/equilibrium.js';
 import type { Model } from '../../generator/model/model.js';
 import { readOptions } from '../../generator/scheme/options.js';
 import type { Method } from '../../generator/scheme/stepper.js';
+import { warned, warning } from '../../generator/warnings.js';
 import { isSampler } from '../../schemes/langevin/sampler.js';
 import { verifyStep } from './by-series.js';
 import { invariantOrder, invariantReach } from './invariant-order.js';
@@ -23,7 +24,10 @@ export function verifyWithDensity(
   const sampler = isSampler(given.scheme) ? given.scheme : undefined;
   const { markov } = sampler ?? {};
   const method = markov ? { ...given, scheme: { ...given.scheme, step: markov.step } } : given;
-  const plain = { ...verifyStep(model, method, demands), warnings: markov ? [MARKOV] : [] };
+  const plain = {
+    ...verifyStep(model, method, demands),
+    ...warned(warning('not-verified', markov && MARKOV)),
+  };
 
   const claimed = claims?.invariantOrder;
   // Every scalar equation has a formal density, which says little unless it is meant for sampling.
@@ -32,7 +36,7 @@ export function verifyWithDensity(
   const score = equilibrium(model);
   const reach = invariantReach(!!markov);
   const refuse = (reason: string, hint: string): never => {
-    throw new InputError(reason, hint, { path: 'claim' });
+    throw inputError('unfit-method', reason, hint, { path: 'claim' });
   };
   if (typeof score === 'string')
     return claimed
@@ -56,6 +60,9 @@ export function verifyWithDensity(
     };
   } catch (error) {
     if (claimed || !(error instanceof NotExpandable)) throw error;
-    return { ...plain, warnings: [`the invariant order is not known: ${error.message}`] };
+    return {
+      ...plain,
+      ...warned(warning('not-verified', `the invariant order is not known: ${error.message}`)),
+    };
   }
 }

@@ -4,6 +4,7 @@ import { readModel } from '../../generator/model/read.js';
 import { Refusal, type NoiseClass } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { tryScheme } from '../../generator/scheme/trial.js';
+import { warned } from '../../generator/warnings.js';
 import type { Goal } from './conditions.js';
 import { PROBES } from './probes.js';
 import { GOALS, type Demand, type Failure, type Verification } from './report.js';
@@ -39,7 +40,7 @@ export function verifyStep(
     reach: STEP_REACH,
     failed,
     holds: failed.length === 0,
-    warnings: [],
+    ...warned(),
   };
 }
 

@@ -3,6 +3,7 @@ import { freeVariables, type Expr } from '../../generator/algebra/expr.js';
 import { TEXT } from '../../generator/algebra/notations.js';
 import { Printer } from '../../generator/algebra/print.js';
 import { NOISE_CLASSES, type NoiseClass } from '../../generator/scheme/scheme.js';
+import { warned, warning, type Warning } from '../../generator/warnings.js';
 import type { Tableau } from '../../schemes/runge-kutta/tableau.js';
 import { Conditions, REACH, weightExpression, weightSize, type Condition } from './conditions.js';
 import type { Demand, Failure, Verification } from './report.js';
@@ -69,16 +70,17 @@ export function verifyTableau(
         Object.fromEntries([...solution].map(([{ name }, value]) => [name, printer.print(value)])),
       ),
     }),
-    warnings: [
-      ...nodeWarnings(tableau),
-      ...(rounded
-        ? ['every residual is tiny; if the entries are rounded, state a "tolerance"']
-        : []),
-    ],
+    ...warned(
+      nodeWarnings(tableau),
+      warning(
+        'not-verified',
+        rounded && 'every residual is tiny; if the entries are rounded, state a "tolerance"',
+      ),
+    ),
   };
 }
 
-function nodeWarnings({ form, tolerance }: Tableau): string[] {
+function nodeWarnings({ form, tolerance }: Tableau): Warning[] {
   const valueOf = (node: Expr): number =>
     freeVariables(node).size > 0 ? 0 : evaluator(() => NaN)(node);
   const slack = tolerance + 4 * Number.EPSILON;
@@ -88,7 +90,8 @@ function nodeWarnings({ form, tolerance }: Tableau): string[] {
       .filter((node) => node < -slack || node > 1 + slack),
   );
   if (outside.size === 0) return [];
-  return [
+  return warning(
+    'scheme-caveat',
     `the tableau has nodes outside [0, 1] (${[...outside].map((node) => Number(node.toPrecision(3))).join(', ')}), so it evaluates the model outside the step`,
-  ];
+  );
 }

@@ -1,6 +1,7 @@
 import type { Entry } from '../../generator/document.js';
 import { readNumber } from '../../generator/model/numbers.js';
 import { NOISE_CLASSES, type NoiseClass, type Orders } from '../../generator/scheme/scheme.js';
+import type { Warned } from '../../generator/warnings.js';
 import type { Goal } from './conditions.js';
 
 export interface Failure {
@@ -35,7 +36,7 @@ export interface RecurrenceFacts {
   readonly stronglyStable: boolean;
 }
 
-export interface Verification {
+export interface Verification extends Warned {
   readonly scheme: string;
   /** How the orders were found: from trees, from the generated step, or from a multistep formula. */
   readonly by: 'trees' | 'series' | 'coefficients';
@@ -61,7 +62,6 @@ export interface Verification {
   /** With free symbols: the expressions that must vanish, and values that make them. */
   readonly equations?: readonly string[];
   readonly solutions?: readonly Readonly<Record<string, string>>[];
-  readonly warnings: readonly string[];
 }
 
 /** One order that should hold. */

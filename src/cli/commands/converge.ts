@@ -50,7 +50,7 @@ export function addConverge(program: Command): void {
         converge(model, { ...options, ...supervision }),
       );
       answer(result, flags.json, text);
-      warn(result.warnings);
+      warn(result);
       if (result.levels[0].error === null) process.exitCode = Status.doesNotHold;
     });
 }

@@ -43,7 +43,7 @@ export function addDerive(program: Command): void {
       const plain = options.modified !== undefined && !options.at && !operator ? asModel : text;
       const result = derive(model, options);
       answer(result, flags.json, options.latex ? latex : plain);
-      warn(result.warnings);
+      warn(result);
     });
 }
 

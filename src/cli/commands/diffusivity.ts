@@ -27,7 +27,7 @@ export function addDiffusivity(program: Command): void {
         diffusivity(model, { ...options, ...supervision }),
       );
       answer(result, flags.json, text);
-      warn(result.warnings);
+      warn(result);
       if (result.failedPaths > 0) process.exitCode = Status.doesNotHold;
     });
 }

@@ -18,7 +18,7 @@ export function addGenerate(program: Command): void {
       const options = libraryOptions<GenerateOptions>(flags);
       const result = await generate(model, options);
       const { status, scheme, schemeReason, code } = result;
-      warn(result.warnings);
+      warn(result);
       if (schemeReason) process.stderr.write(`${scheme}: chosen because ${schemeReason}\n`);
       const outcomes = {
         written: 'written',

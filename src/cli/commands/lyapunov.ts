@@ -34,7 +34,7 @@ export function addLyapunov(program: Command): void {
         lyapunov(model, { ...options, ...supervision }),
       );
       answer(result, flags.json, text);
-      warn(result.warnings);
+      warn(result);
       if (result.exponent === null) process.exitCode = Status.doesNotHold;
     });
 }

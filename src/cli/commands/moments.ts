@@ -25,7 +25,7 @@ export function addMoments(program: Command): void {
       const { moments } = await import('../../api/moments.js');
       const result = await moments(model, libraryOptions<MomentsOptions>(flags));
       answer(result, flags.json, text);
-      warn(result.warnings);
+      warn(result);
       if (result.mean.includes(null)) process.exitCode = Status.doesNotHold;
     });
 }

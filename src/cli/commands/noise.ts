@@ -25,7 +25,7 @@ export function addNoise(program: Command): void {
       const result = await supervised((supervision) =>
         exportNoise(model, { ...options, ...supervision }),
       );
-      warn(result.warnings);
+      warn(result);
       answer(
         result,
         flags.json,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { InputError } from '../../../generator/errors.js';
+import { inputError } from '../../../generator/errors.js';
 import type { SweepResult } from '../../api/sweep.js';
 import { ALL_OPTIONS, rejectConflicts, type RunOptions } from '../../compile/conflicts.js';
 import type { RunResult } from '../../driver/report.js';
@@ -56,7 +56,7 @@ async function execute(
       ({ paths, failedPaths, out }) =>
         `shard ${shard.index}/${shard.count}: ${count(paths)} paths, ${count(failedPaths)} failed, written to ${out}`,
     );
-    warn(result.warnings);
+    warn(result);
     if (result.failedPaths > 0 && options.onFailure !== 'drop')
       process.exitCode = Status.doesNotHold;
   } else {
@@ -72,7 +72,7 @@ async function execute(
 
 /** Prints the warnings, and sets the status if failed paths left a result without its means, or a tolerance was missed. */
 export function conclude(results: readonly RunResult[]): void {
-  warn(results.flatMap(({ warnings }) => warnings));
+  warn(...results);
   if (
     results.some(
       ({ failedPaths, paths, onFailure, toleranceReached }) =>
@@ -111,9 +111,14 @@ function sweepValues(text: string): number[] {
   if (!text.includes(':')) return numbers('--sweep')(text);
   const [from, to, points, ...extra] = text.split(':').map(number('--sweep'));
   if (extra.length > 0 || !Number.isInteger(points) || points < 2 || points > 1e6) {
-    throw new InputError(`"${text}" is not a range`, 'Write from:to:count, such as 0:1:11.', {
-      path: 'sweep',
-    });
+    throw inputError(
+      'invalid-option',
+      `"${text}" is not a range`,
+      'Write from:to:count, such as 0:1:11.',
+      {
+        path: 'sweep',
+      },
+    );
   }
   return Array.from({ length: points }, (_, i) =>
     Number(((from * (points - 1 - i) + to * i) / (points - 1)).toPrecision(15)),
@@ -123,6 +128,8 @@ function sweepValues(text: string): number[] {
 function shardNumber(text: string): ShardNumber {
   const [, index, total] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
   if (!total)
-    throw new InputError(`"${text}" is not a shard`, 'Write I/N, such as 0/4.', { path: 'shard' });
+    throw inputError('invalid-option', `"${text}" is not a shard`, 'Write I/N, such as 0/4.', {
+      path: 'shard',
+    });
   return { index: Number(index), count: Number(total) };
 }

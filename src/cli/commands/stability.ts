@@ -29,7 +29,7 @@ export function addStability(program: Command): void {
       const { stability } = await import('../../api/stability.js');
       const result = await stability(id, libraryOptions<StabilityOptions>(flags));
       answer(result, flags.json, flags.at ? pointsText : gridText);
-      warn(result.warnings);
+      warn(result);
     });
 }
 

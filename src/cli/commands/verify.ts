@@ -30,7 +30,7 @@ export function addVerify(program: Command): void {
         const { verify } = await import('../../api/verify.js');
         const result = verify(scheme, libraryOptions<VerifyOptions>({ ...flags, claims: claim }));
         answer(result, flags.json, text);
-        warn(result.warnings);
+        warn(result);
         if (!result.holds) process.exitCode = Status.doesNotHold;
       },
     );

@@ -92,6 +92,7 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
     'tolerance',
     `${base.method.scheme.id} has no strong order, so its levels would not follow one path`,
     'Give --scheme auto.',
+    'unfit-method',
   );
   const coupling =
     strong! < 1 && options.options.area === 'none' && model.jumps.length === 0
@@ -107,6 +108,7 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
     'tolerance',
     'the model has no scalar state and no observable',
     'Add one with --observe.',
+    'unfit-method',
   );
   return {
     base,

@@ -51,6 +51,7 @@ export async function pilot(
       'budget',
       `the fewest paths at a stable step would take about ${roughly(least)} s`,
       'Raise the budget, or name a scheme that takes longer steps.',
+      'too-large',
     );
     await level.reach(firstLook(level.cost));
     const [coarse, fine] = [0, 1].map((more) =>

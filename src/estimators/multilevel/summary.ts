@@ -1,5 +1,6 @@
 /** The result of a multilevel run. */
 import { roughly } from '../../../generator/errors.js';
+import { warned, warning, warningsOf, type Warning } from '../../../generator/warnings.js';
 import type { Coupling } from '../../job/job.js';
 import type { Estimates } from '../../runtime/estimate.js';
 import type { Snapshot } from '../../runtime/result.js';
@@ -59,10 +60,13 @@ export function summarise(
       ...summed(results.map(({ series }) => series[row])),
     })),
   };
-  const ofControls: string[] = [];
+  const ofControls: Warning[] = [];
   const controlled = first.covariance
-    ? withControls(sum, base.plan, { means: knownMeans(base), wantsCovariance: false }, (text) =>
-        ofControls.push(text),
+    ? withControls(
+        sum,
+        base.plan,
+        { means: knownMeans(base), wantsCovariance: false },
+        (code, text) => ofControls.push({ code, text }),
       )
     : sum;
   const { observables } = controlled;
@@ -89,16 +93,19 @@ export function summarise(
     results.findLast(({ unstoppedPaths }) => unstoppedPaths) ??
     results.at(-1)!;
   const warnings = [
-    ...troubled.warnings,
+    ...warningsOf(troubled),
     ...ofControls,
-    ...(known && !reached
-      ? [`the tolerance of ${tolerance} was not reached: ${why}. Raise --budget, or the tolerance.`]
-      : []),
-    ...(constant.length > 0
-      ? [
-          `${constant.join(', ')} had one value on all ${total('paths')} paths; an event too rare to be among them is not in the error`,
-        ]
-      : []),
+    ...warning(
+      'tolerance-missed',
+      known &&
+        !reached &&
+        `the tolerance of ${tolerance} was not reached: ${why}. Raise --budget, or the tolerance.`,
+    ),
+    ...warning(
+      'unreliable-error-bar',
+      constant.length > 0 &&
+        `${constant.join(', ')} had one value on all ${total('paths')} paths; an event too rare to be among them is not in the error`,
+    ),
   ];
   return {
     ...controlled,
@@ -122,6 +129,6 @@ export function summarise(
     toleranceReached: reached,
     coupling,
     levels: table,
-    warnings,
+    ...warned(warnings),
   };
 }

@@ -16,7 +16,7 @@ import {
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { printC } from '../../../generator/emit/c.js';
-import { InputError } from '../../../generator/errors.js';
+import { InputError, inputError } from '../../../generator/errors.js';
 import type { Lowered } from '../../../generator/lower/lower.js';
 import type { NativeFile } from '../../compile/artifact.js';
 import { attempt } from '../../files.js';
@@ -65,7 +65,8 @@ function loading<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw new InputError(
+    throw inputError(
+      'unavailable',
       `native code cannot be loaded: ${(error as Error).message.split('\n')[0]}`,
       `${(error instanceof InputError && error.hint) || 'Install itogen with its optional dependencies, and set ITOGEN_CACHE to a folder from which code may run.'} Or use the wasm back end.`,
       { path: 'backend' },
@@ -74,7 +75,8 @@ function loading<T>(action: () => T): T {
 }
 
 const unsound = ({ command }: Toolchain, fault: string): InputError =>
-  new InputError(
+  inputError(
+    'unavailable',
     `${command} would give wrong results, because it ${fault}`,
     "A wrapper or the compiler's own settings may add a flag such as -ffast-math. Set CC to a plain gcc or clang, or use the wasm back end.",
     { path: 'backend' },
@@ -109,7 +111,8 @@ async function cachedLibrary(
     if (complaint?.includes(ADMISSION))
       throw unsound(toolchain, 'does not keep to IEEE arithmetic');
     if (complaint) {
-      throw new InputError(
+      throw inputError(
+        'unavailable',
         `${toolchain.command} could not build the kernel:\n${complaint.split('\n').slice(0, 4).join('\n')}`,
         'Set CC to a working gcc or clang, or use the wasm back end.',
         { path: 'backend' },

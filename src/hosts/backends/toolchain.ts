@@ -1,6 +1,6 @@
 /** The system's C compiler, and what it makes of this processor. */
 import { spawnSync } from 'node:child_process';
-import { InputError } from '../../../generator/errors.js';
+import { inputError } from '../../../generator/errors.js';
 
 export interface Toolchain {
   readonly command: string;
@@ -32,7 +32,8 @@ export function findToolchain(): Toolchain | undefined {
 export function requireToolchain(): Toolchain {
   const toolchain = findToolchain();
   if (toolchain) return toolchain;
-  throw new InputError(
+  throw inputError(
+    'unavailable',
     process.env.CC
       ? `the C compiler named by CC, "${process.env.CC}", does not work`
       : 'the native back end needs a C compiler, and none was found',

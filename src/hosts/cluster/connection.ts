@@ -1,6 +1,6 @@
 /** Connections to Redis, and what to say when they fail. */
 import type { Redis } from 'ioredis';
-import { InputError } from '../../../generator/errors.js';
+import { InputError, inputError } from '../../../generator/errors.js';
 import type { Address } from './address.js';
 
 /** The two connections of a driver or a worker. Each is renewed when it drops. */
@@ -19,7 +19,7 @@ const CONNECT_MILLISECONDS = 4000;
 const MOST_RETRY_MILLISECONDS = 500;
 
 export const clusterError = (reason: string, hint: string): InputError =>
-  new InputError(reason, hint, { path: 'redis' });
+  inputError('queue-failed', reason, hint, { path: 'redis' });
 
 export async function loadQueueLibraries(): Promise<
   [typeof import('bullmq'), { Redis: typeof Redis }]

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { InputError } from '../../../generator/errors.js';
+import { InputError, inputError } from '../../../generator/errors.js';
 import { threadScript } from '../../package.js';
 import { addressLimit } from '../address-space.js';
 
@@ -61,7 +61,8 @@ export function startProcess(): Runner {
 function failure(cause: string): InputError {
   const limit = addressLimit();
   const where = limit < Infinity ? ` under ulimit -v ${limit / 1024}` : '';
-  return new InputError(
+  return inputError(
+    'worker-failed',
     `a worker process failed${where}: ${cause}`,
     'Ask for more memory, or use fewer threads or smaller arrays. The native and ts back ends on one thread need no such process.',
   );
