@@ -6,7 +6,7 @@ export function modelSchema() {
     compilerOptions: { strict: true, lib: ['lib.es2023.d.ts'], types: [] },
   });
   const declaration = project
-    .addSourceFileAtPath('generator/model/spec.ts')
+    .addSourceFileAtPath('generator/model/read/spec.ts')
     .getInterfaceOrThrow('ModelSpec');
   project.resolveSourceFileDependencies();
   const checker = project.getTypeChecker().compilerObject;

@@ -1,10 +1,9 @@
 /** itogen/browser: the parser, the compiler, the WebAssembly back end and the verifier, with nothing of Node's. */
 import { documentFromObject, type Entry } from '../generator/document.js';
 import { inputError, InputError } from '../generator/errors.js';
-import { readModel } from '../generator/model/read.js';
-import { requireModestSize } from '../generator/model/sizes.js';
-import type { ModelSpec } from '../generator/model/spec.js';
+import { requireModestSize } from '../generator/model/read/sizes.js';
 import { documentFromText } from '../generator/yaml/read.js';
+import { readModel, type ModelSpec } from '../schemes/sections.js';
 import { verifyWith, type VerifyOptions } from './api/verifier.js';
 import { portableArtifact } from './compile/artifact.js';
 import { Compiler } from './compile/compiler.js';

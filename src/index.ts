@@ -3,7 +3,7 @@
 import './package.js';
 export type { ErrorCode, WarningCode } from '../generator/codes.js';
 export { InputError } from '../generator/errors.js';
-export type { ModelSpec } from '../generator/model/spec.js';
+export type { ModelSpec } from '../schemes/sections.js';
 export { compare, type CompareOptions } from './api/compare.js';
 export { converge, type ConvergeOptions } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';

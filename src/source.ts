@@ -3,10 +3,10 @@ import { documentFromObject, type Entry } from '../generator/document.js';
 import { inputError, suggest } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { bindParameters } from '../generator/model/parameters.js';
-import { readModel } from '../generator/model/read.js';
-import { requireModestSize } from '../generator/model/sizes.js';
-import type { ModelSpec } from '../generator/model/spec.js';
+import { requireModestSize } from '../generator/model/read/sizes.js';
 import { documentFromText } from '../generator/yaml/read.js';
+import type { ModelSpec } from '../schemes/sections.js';
+import { readModel } from '../schemes/sections.js';
 import { Compiler } from './compile/compiler.js';
 import type { JobOptions } from './compile/conflicts.js';
 import { attempt, readText } from './files.js';
@@ -58,8 +58,8 @@ export function readExample(name: string): Example {
 export const tableauFile: TableauReader = (name) =>
   /[./\\]/.test(name.replace(/\d\.\d/, '')) || existsSync(name) ? readDocument(name) : undefined;
 
-export const compilerOf = (source: ModelSource, keepsScheme = false): Compiler =>
-  new Compiler(openDocument(source), { files: tableauFile, keepsScheme });
+export const compilerOf = (source: ModelSource): Compiler =>
+  new Compiler(openDocument(source), tableauFile);
 
 export const resolveInputs = (
   source: ModelSource,

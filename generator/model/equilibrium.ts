@@ -10,9 +10,10 @@ import { substitute } from '../algebra/indexing.js';
 import { isCredible } from '../algebra/zero.js';
 import { memoize } from '../collections.js';
 import { Covariance, gradient, inner } from './fields.js';
-import { entryOf, labelOf, type Model, type Slot } from './model.js';
+import { type Implied, type Model } from './model.js';
 import { Sde } from './sde.js';
 import { underdampedSplit } from './second-order.js';
+import { entryOf, labelOf, type Slot } from './slot.js';
 import { Structure } from './structure.js';
 import { Vector } from './vector.js';
 
@@ -84,9 +85,11 @@ function disturbance(model: Model): string | undefined {
   return Structure.of(model).is('autonomous').reason;
 }
 
-/** What `structure.langevin` says, if it wrote all the equations. */
-const declaration = ({ declared: { langevin }, states }: Model): typeof langevin =>
-  states.every((state) => langevin?.differentials.has(state)) ? langevin : undefined;
+/** What a section says, if it wrote all the equations. */
+const declaration = ({ declared, states }: Model): Implied['equilibrium'] =>
+  [...declared.sections.values()].find(({ differentials }) =>
+    states.every((state) => differentials.has(state)),
+  )?.equilibrium;
 
 /** The diagonal of D, if no Wiener process drives two entries of the state. */
 export function variances({ noiseTerm, model }: Sde): Vector | undefined {

@@ -4,7 +4,7 @@ import { ONE, ZERO, type Expr, type Index } from '../algebra/expr.js';
 import { sumOver } from '../algebra/indexing.js';
 import type { Entry } from '../document.js';
 import type { Distribution, Requirement } from './model.js';
-import type { Axis, Names } from './names.js';
+import type { Axis, Names } from './read/names.js';
 
 const ARGUMENTS = {
   normal: ['mean', 'sd'],

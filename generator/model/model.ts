@@ -79,43 +79,22 @@ export interface Split {
   readonly noiseTerm?: Vector;
 }
 
-export interface Langevin {
+/** What a family of schemes has read from its own key under `structure`. */
+export interface Implied {
+  /** The equations that it writes for the user. */
   readonly differentials: Differentials;
-  /** ∇ log ρ of the stationary density. */
-  readonly score: Vector;
-  readonly temperature: Expr;
-  readonly requirements: readonly Requirement[];
-}
-
-export interface Bridge {
-  readonly differentials: Differentials;
-  readonly potential: Expr;
-  readonly temperature: Expr;
-}
-
-/** dU = (pull V − drag U + A) dt and dV = (C − rate V) dt + noise. Rates, unlike times, may be 0. */
-export type Coefficients = Readonly<Record<'pull' | 'drag' | 'rate' | 'A' | 'C', Expr>>;
-
-/** One direction of space. */
-export interface Triple {
-  readonly x: State;
-  readonly U: State;
-  readonly V: State;
-  readonly coefficients: Coefficients;
-}
-
-export interface TwoPhase {
-  readonly triples: readonly Triple[];
-  readonly differentials: Differentials;
+  readonly requirements?: readonly Requirement[];
+  readonly potential?: Expr;
+  /** Of these equations: ∇ log ρ of the stationary density, and its temperature. */
+  readonly equilibrium?: { readonly score: Vector; readonly temperature: Expr };
 }
 
 /** What a model says of itself under `structure`. */
 export interface Declared {
   readonly linear: Split;
   readonly potential?: Expr;
-  readonly langevin?: Langevin;
-  readonly bridge?: Bridge;
-  readonly twoPhase?: TwoPhase;
+  /** By key. */
+  readonly sections: ReadonlyMap<string, Implied>;
 }
 
 export interface Model {

@@ -1,5 +1,5 @@
 import { documentFromObject, type Entry } from '../document.js';
-import { readNumber } from '../model/numbers.js';
+import { readNumber } from '../model/read/numbers.js';
 
 export interface OptionSpec<T> {
   readonly about: string;

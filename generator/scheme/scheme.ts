@@ -2,9 +2,10 @@
 import type { Expr, Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Block } from '../kernel/kernel.js';
-import type { Calculus, Jump, Model, Slot } from '../model/model.js';
+import type { Calculus, Jump, Model } from '../model/model.js';
+import type { ModelSpec } from '../model/read/spec.js';
 import type { Sde } from '../model/sde.js';
-import type { ModelSpec } from '../model/spec.js';
+import type { Slot } from '../model/slot.js';
 import type { Mode } from '../model/stiffness.js';
 import type { Structure } from '../model/structure.js';
 import type { Vector } from '../model/vector.js';

@@ -1,5 +1,5 @@
 /** The paper, and a model of each form that it treats, on which the schemes are verified. */
-import type { ModelSpec } from '../../generator/model/spec.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 
 export const source = (place: string): string =>
   `Bou-Rabee, Cayley splitting for second-order Langevin SPDEs, ${place}`;

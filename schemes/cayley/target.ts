@@ -16,12 +16,15 @@ import {
 } from '../../generator/algebra/expr.js';
 import { isCredible, type Verdict } from '../../generator/algebra/zero.js';
 import { range } from '../../generator/collections.js';
-import { entryOf, labelOf, type Model, type Slot } from '../../generator/model/model.js';
+import { type Model } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
+import { declaredIn } from '../../generator/model/read/declared.js';
 import { replacing } from '../../generator/model/sde.js';
+import { entryOf, labelOf, type Slot } from '../../generator/model/slot.js';
 import type { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
+import { BRIDGE_SECTION } from './bridge-section.js';
 import type { Dynamics } from './dynamics.js';
 import type { SplitForce } from './stiff.js';
 
@@ -44,7 +47,7 @@ export function targetOf(
   const noisy = sde.wieners.length > 0;
   if (noisy && temperature !== undefined)
     throw new Refusal('the noise sets the temperature, so leave out that option');
-  const stated = temperature ?? sde.model.declared.bridge?.temperature ?? 1;
+  const stated = temperature ?? declaredIn(sde.model, BRIDGE_SECTION)?.temperature ?? 1;
   const tau = noisy ? temperatureOfNoise(context, dynamics) : lift(stated);
   if (!noisy) {
     for (const [p] of dynamics.friction.entries)

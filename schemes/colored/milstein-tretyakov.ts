@@ -1,6 +1,6 @@
 /** Each step of Milstein and Tretyakov (1994) is a strong scheme and, with other variables, a weak one. */
 import { notColored } from '../../generator/model/colored.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 import {
   choiceOption,
   numberOption,

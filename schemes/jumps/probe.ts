@@ -1,4 +1,4 @@
-import type { ModelSpec } from '../../generator/model/spec.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 
 export const JUMP_PROBE: ModelSpec = {
   state: { X: 0.5 },

@@ -3,9 +3,10 @@ import { add, div, mul, sqrt, sub } from '../../generator/algebra/arithmetic.js'
 import { HALF, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { brownianScore, variances } from '../../generator/model/equilibrium.js';
 import { typicalValue } from '../../generator/model/laws.js';
-import { labelOf } from '../../generator/model/model.js';
+import { declaredIn } from '../../generator/model/read/declared.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 import { replacing } from '../../generator/model/sde.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
+import { labelOf } from '../../generator/model/slot.js';
 import { Vector } from '../../generator/model/vector.js';
 import { choiceOption } from '../../generator/scheme/options.js';
 import {
@@ -26,6 +27,7 @@ import {
 } from './noise-steps.js';
 import { classicalRungeKutta } from './ode.js';
 import { defineSampler, type Sampler } from './sampler.js';
+import { LANGEVIN_SECTION } from './section.js';
 
 type Context = StepContext<unknown>;
 
@@ -213,14 +215,13 @@ const timeRescaled = defineSampler({
   probe: probeWith('2 + sin(x y)'),
   step(context) {
     const { sde, remarks } = context;
-    const { states, declared } = sde.model;
+    const { states } = sde.model;
+    const stated = declaredIn(sde.model, LANGEVIN_SECTION)?.equilibrium;
     required(BROWNIAN_DYNAMICS, brownianScore(sde.model));
     const variance = isotropicVariance(context);
     // Without a temperature only ratios of D are known, so it counts as 1 at the initial state.
     const start = Vector.over(states, ({ initial }) => typicalValue(initial));
-    const unit = declared.langevin
-      ? mul(2, declared.langevin.temperature)
-      : replacing(states, start)(variance);
+    const unit = stated ? mul(2, stated.temperature) : replacing(states, start)(variance);
     const weight = (remarks.weight = div(unit, variance));
     return averagingStep(context, sde.drift.times(weight), sde.noiseTerm.times(sqrt(weight)));
   },

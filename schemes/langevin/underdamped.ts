@@ -4,9 +4,9 @@ import type { Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
 import { gibbsState } from '../../generator/model/equilibrium.js';
 import { inner } from '../../generator/model/fields.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 import { clipper } from '../../generator/model/sde.js';
 import { underdampedSplit } from '../../generator/model/second-order.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
 import { Vector } from '../../generator/model/vector.js';
 import { choiceOption, numberOption } from '../../generator/scheme/options.js';
 import {

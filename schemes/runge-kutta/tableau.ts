@@ -11,7 +11,7 @@ import { FUNCTION_NAMES, parse, type Scope } from '../../generator/algebra/parse
 import { ExpressionError } from '../../generator/algebra/tokens.js';
 import { cached, range } from '../../generator/collections.js';
 import { documentFromObject, type Entry } from '../../generator/document.js';
-import { readNumber } from '../../generator/model/numbers.js';
+import { readNumber } from '../../generator/model/read/numbers.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import { FAMILIES, type Arrays, type Family, type FamilyName } from './families.js';
 import type { Form } from './form.js';

@@ -2,8 +2,8 @@
 import { add, mul, sub } from '../../generator/algebra/arithmetic.js';
 import { HALF, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { newton } from '../../generator/kernel/routines/newton.js';
-import { entryOf } from '../../generator/model/model.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
+import { entryOf } from '../../generator/model/slot.js';
 import { Vector } from '../../generator/model/vector.js';
 import { numberOption } from '../../generator/scheme/options.js';
 import { defineScheme, Refusal, type StepContext } from '../../generator/scheme/scheme.js';

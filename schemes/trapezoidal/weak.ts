@@ -16,12 +16,12 @@ import {
 import { TIME, type Expr } from '../../generator/algebra/expr.js';
 import { substitute, summed } from '../../generator/algebra/indexing.js';
 import type { Builder } from '../../generator/kernel/builder.js';
-import { fixedDirection, turningColumn } from '../../generator/model/directions.js';
 import { replacing, type Channel } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { numberOption, type OptionSpec } from '../../generator/scheme/options.js';
 import { defineScheme, Refusal } from '../../generator/scheme/scheme.js';
 import { spaceTimeArea } from '../noise/space-time.js';
+import { fixedDirection, turningColumn } from './directions.js';
 
 const fraction = numberOption('The share of the step that the first stage takes', 0.5);
 const theta: OptionSpec<number> = {

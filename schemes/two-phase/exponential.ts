@@ -5,11 +5,10 @@
 import { add, div, mul, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { TIME, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
-import { entryOf, type Coefficients, type Triple } from '../../generator/model/model.js';
+import type { ModelSpec } from '../../generator/model/read/spec.js';
 import { clipper, replacing } from '../../generator/model/sde.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
+import { entryOf } from '../../generator/model/slot.js';
 import { atMidstep } from '../../generator/model/switches.js';
-import { findTriples } from '../../generator/model/two-phase.js';
 import { Vector } from '../../generator/model/vector.js';
 import {
   defineScheme,
@@ -20,6 +19,8 @@ import {
 } from '../../generator/scheme/scheme.js';
 import { spaceTimeTimeNormal } from '../noise/space-time-time.js';
 import { spaceTimeArea } from '../noise/space-time.js';
+import type { Coefficients, Triple } from './section.js';
+import { findTriples } from './triples.js';
 import { weights, type Weights } from './weights.js';
 
 type Context = StepContext<unknown>;

@@ -12,9 +12,9 @@ import {
 } from '../../generator/algebra/arithmetic.js';
 import { freeVariables, ZERO, type Expr, type Index } from '../../generator/algebra/expr.js';
 import type { Builder } from '../../generator/kernel/builder.js';
-import { chainFlow } from '../../generator/kernel/routines/chain.js';
 import { phiFunctions } from '../../generator/kernel/routines/exponential.js';
-import { entryOf } from '../../generator/model/model.js';
+import { entryOf } from '../../generator/model/slot.js';
+import { chainFlow } from './chain.js';
 
 /**
  * With exp[...] for divided differences: `e`, `e1`, `e2` are exp[−β], exp[−β, 0], exp[−β, 0, 0]; `p`, `p1`, `p2`

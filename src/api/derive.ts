@@ -10,7 +10,6 @@ import { type Distribution, type Model } from '../../generator/model/model.js';
 import { bindParameters, valuation } from '../../generator/model/parameters.js';
 import { Sde } from '../../generator/model/sde.js';
 import { labelOf } from '../../generator/model/slot.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
 import {
   channelName,
   PROPERTIES,
@@ -20,6 +19,7 @@ import {
 import type { Vector } from '../../generator/model/vector.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import { warned, type Warned } from '../../generator/warnings.js';
+import type { ModelSpec } from '../../schemes/sections.js';
 import { checkOptions } from '../job/option.js';
 import { openModel, type ModelSource } from '../source.js';
 import { modifiedEquation } from '../studies/modified.js';

@@ -37,7 +37,7 @@ export async function sweep(
     'idle-option',
     twice && `the sweep over ${twice} takes the place of its value in --set`,
   );
-  const compiler = compilerOf(source, true);
+  const compiler = compilerOf(source);
   const [state] = Object.keys(splitValues(compiler.model, points[0])[0]);
   if (state)
     throw inputError(

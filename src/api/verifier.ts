@@ -2,7 +2,6 @@ import { documentFromObject } from '../../generator/document.js';
 import { bounded } from '../../generator/effort.js';
 import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
 import { Structure } from '../../generator/model/structure.js';
 import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
 import {
@@ -15,6 +14,7 @@ import {
 import { tryScheme } from '../../generator/scheme/trial.js';
 import { isSampler } from '../../schemes/langevin/sampler.js';
 import { hasTableau } from '../../schemes/runge-kutta/scheme.js';
+import type { ModelSpec } from '../../schemes/sections.js';
 import { explained, findScheme, type ChosenMethod, type TableauReader } from '../job/method.js';
 import { checkOptions } from '../job/option.js';
 import type { TableauSpec } from '../job/tableau.js';

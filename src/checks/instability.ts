@@ -4,8 +4,6 @@ import { documentFromObject } from '../../generator/document.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import { InputError, roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import { readModel } from '../../generator/model/read.js';
-import type { ModelSpec } from '../../generator/model/spec.js';
 import {
   fastMode,
   modesVary,
@@ -18,6 +16,8 @@ import { Refusal } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { canSolve } from '../../schemes/implicit.js';
+import type { ModelSpec } from '../../schemes/sections.js';
+import { readModel } from '../../schemes/sections.js';
 import type { Job } from '../job/job.js';
 import type { ChosenMethod } from '../job/method.js';
 import { plainKernel } from '../job/plain.js';

@@ -2,7 +2,7 @@
 import { Option, type Command } from 'commander';
 import { documentFromObject } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
-import { readNumber } from '../../generator/model/numbers.js';
+import { readNumber } from '../../generator/model/read/numbers.js';
 import { flagOf, type Options, type Syntax } from '../job/option.js';
 import {
   EXECUTION_OPTIONS,

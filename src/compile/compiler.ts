@@ -2,16 +2,18 @@
 import { Entry } from '../../generator/document.js';
 import type { Model } from '../../generator/model/model.js';
 import { bindParameters } from '../../generator/model/parameters.js';
-import { readModel } from '../../generator/model/read.js';
-import type { Run } from '../../schemes/specialists.js';
+import { chooseScheme } from '../../schemes/choose.js';
+import { readModel } from '../../schemes/sections.js';
 import { coarseness } from '../checks/coarseness.js';
 import { samplerWarnings } from '../checks/density.js';
 import { instabilityOfRun } from '../checks/instability.js';
 import { estimatorsOf } from '../estimators/index.js';
 import { amended, parametersOf, splitValues } from '../job/inputs.js';
-import type { Estimation, Job, JobOverrides, KernelSpec, Program } from '../job/job.js';
+import type { Estimation, Job, JobOverrides, KernelSpec, Program, Setting } from '../job/job.js';
 import {
   explained,
+  fitting,
+  isAutomatic,
   methodWarnings,
   resolveMethod,
   type ChosenMethod,
@@ -31,23 +33,16 @@ import { Recent } from './recent.js';
 /** A multilevel run has two programs, and a few more are cheap to keep. */
 const KEPT = 8;
 
-interface Choices {
-  readonly files?: TableauReader;
-  /** Whether the scheme that `auto` takes first serves all later values of the parameters. */
-  readonly keepsScheme?: boolean;
-}
-
 export class Compiler {
   readonly model: Model;
   private readonly models = new Recent<Model>(KEPT);
   private readonly methods = new Recent<ChosenMethod>(KEPT);
   private readonly programs = new Recent<Program & { recipe: KernelSpec }>(KEPT);
   private readonly jobs = new Recent<Job>(KEPT);
-  private readonly chosen = new WeakSet<ChosenMethod>();
 
   constructor(
     document: Entry,
-    private readonly choices: Choices = {},
+    private readonly files?: TableauReader,
   ) {
     this.model = readModel(document);
   }
@@ -73,38 +68,63 @@ export class Compiler {
     return resolvePlan(undefined, { seed: given ?? modelSettings(this.model).seed }).seed;
   }
 
-  private resolve(options: JobOptions, { grid, stage }: JobOverrides): Job {
+  setting(options: JobOptions, { grid, stage }: JobOverrides = {}): Setting {
     const { model, parameters } = this.inputs(options);
     const { plan: regular, estimator } = planRun(model, options, stage);
     const values = bindParameters(model, parameters);
     const averaged = estimator.averageFrom !== undefined;
-    const { plan, warnings: ofGrid } = gridFor(model, values, regular, {
+    const { plan, warnings } = gridFor(model, values, regular, {
       averaged,
       bridge: options.bridge,
       sensitivity: estimator.sensitivity,
     });
-    const outset = { parameters: values, t: plan.spans[0].start, h: longestStep(plan), ...grid };
+    const t = plan.spans[0].start;
+    const run = {
+      parameters: values,
+      t,
+      h: longestStep(plan),
+      length: plan.spans.at(-1)!.end - t,
+      averaged,
+      ...grid,
+    };
+    return { model, parameters, plan, estimator, run, warnings };
+  }
+
+  private resolve(options: JobOptions, overrides: JobOverrides): Job {
+    const {
+      model,
+      parameters,
+      plan,
+      estimator,
+      run,
+      warnings: ofGrid,
+    } = this.setting(options, overrides);
     // Where the step is not the grid's, stiffness at that step says nothing.
     const fixed = !estimator.adapt && !estimator.level;
+    const choice = isAutomatic(model, options)
+      ? (overrides.choice ?? chooseScheme(model, fixed ? run : undefined, fitting(model)))
+      : undefined;
     const name = [
       splitValues(model, options.set)[0],
       options.observe,
-      options.scheme,
-      options.options,
+      choice?.id ?? options.scheme,
+      { ...choice?.options, ...options.options },
       options.boundary,
       options.bridge,
     ];
-    const method = this.method(name, model, options, fixed ? { ...outset, averaged } : undefined);
-    const program = this.programs.get([name, method.scheme.id, estimator], () =>
-      build(model, method, estimator),
-    );
+    const method = {
+      ...this.methods.get(name, () => resolveMethod(model, options, this.files, choice)),
+      reason: choice?.reason,
+      warnings: choice?.warnings,
+    };
+    const program = this.programs.get([name, estimator], () => build(model, method, estimator));
     const job = {
       ...program,
       model,
       method,
       plan,
       parameters,
-      outset,
+      outset: run,
       wantsCovariance: !!options.covariance,
     };
     const warnings = [
@@ -115,21 +135,10 @@ export class Compiler {
       ...(fixed ? coarseness(job) : []),
       // `auto` may have warned already. On a grid of the caller's, the plan does not say where paths go.
       ...(fixed && !method.warnings?.length && options.check !== false
-        ? instabilityOfRun(job, !grid)
+        ? instabilityOfRun(job, !overrides.grid)
         : []),
     ];
     return { ...job, warnings };
-  }
-
-  /** What `auto` takes depends on the parameters and the step. */
-  private method(name: unknown, model: Model, options: JobOptions, run?: Run): ChosenMethod {
-    const { files, keepsScheme } = this.choices;
-    const choose = (): ChosenMethod => resolveMethod(model, options, files, run);
-    const method = this.methods.get(name, choose);
-    const isNew = !this.chosen.has(method);
-    this.chosen.add(method);
-    if (isNew || method.reason === undefined) return method;
-    return keepsScheme ? { ...method, warnings: undefined } : choose();
   }
 }
 

@@ -115,7 +115,7 @@ export class Runner implements Solver {
       };
     };
     return {
-      model: (own) => compiler.inputs(own).model,
+      setting: (own) => compiler.setting(own),
       job: (own, overrides) => compiler.job(own, overrides),
       backendFor,
       integrate,

@@ -7,9 +7,9 @@ import { Noise } from '../../generator/scheme/noise.js';
 import type { Stepper } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import type { Warned, Warning } from '../../generator/warnings.js';
-import type { Estimation, Job, JobOverrides } from '../job/job.js';
+import type { Estimation, Job, JobOverrides, Setting } from '../job/job.js';
 import type { Options, Values } from '../job/option.js';
-import type { ExecutionOptions, InputOptions, PlainOptions } from '../job/options.js';
+import type { ExecutionOptions, PlainOptions } from '../job/options.js';
 import type { Backend, Work } from '../job/work.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
@@ -119,7 +119,7 @@ export interface EnsembleRequest {
 
 /** Compiles and integrates, wherever the caller wants that done. It keeps a checkpoint of all the ensembles. */
 export interface Driver {
-  model(options: InputOptions): Model;
+  setting(options: PlainOptions): Setting;
   job(options: PlainOptions, overrides?: JobOverrides): Job;
   backendFor(work: Work): Backend;
   integrate(job: Job, request?: EnsembleRequest): Promise<Ensemble>;

@@ -48,7 +48,7 @@ async function fitAndEstimate(
   options: PlainOptions & ExecutionOptions,
 ): Promise<RunReport> {
   demand(
-    driver.model(options).controls.size === 0,
+    driver.setting(options).model.controls.size === 0,
     'hermite',
     "--hermite does not combine with the model's controls: it leaves them so little variance that the bias of the step would decide their effect",
     'Leave out one of the two.',

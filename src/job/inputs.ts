@@ -3,7 +3,7 @@ import { partition } from '../../generator/collections.js';
 import { documentFromObject } from '../../generator/document.js';
 import type { Model } from '../../generator/model/model.js';
 import { bindParameters } from '../../generator/model/parameters.js';
-import { readModel } from '../../generator/model/read.js';
+import { readModel } from '../../schemes/sections.js';
 import type { InputOptions } from './options.js';
 import type { Parameters } from './work.js';
 

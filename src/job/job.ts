@@ -6,6 +6,7 @@ import type { InitialConditions } from '../../generator/model/stiffness.js';
 import type { Tolerances } from '../../generator/scheme/adaptive.js';
 import type { Orders } from '../../generator/scheme/scheme.js';
 import type { Warning } from '../../generator/warnings.js';
+import type { Choice, Run } from '../../schemes/advice.js';
 import type { ChosenMethod } from './method.js';
 import type { MethodOptions } from './options.js';
 import type { Work } from './work.js';
@@ -52,9 +53,17 @@ export interface Job extends Work, Program {
   readonly warnings: readonly Warning[];
 }
 
+/** All of a job that needs no scheme. */
+export interface Setting extends Pick<Job, 'model' | 'plan' | 'parameters' | 'warnings'> {
+  readonly estimator: Estimation;
+  readonly run: Run;
+}
+
 export interface JobOverrides {
   /** For a run whose times do not come from its options. */
   readonly grid?: Pick<InitialConditions, 't' | 'h'>;
+  /** What `auto` stands for, if that is settled. */
+  readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */
   readonly stage?: Pick<Estimation, 'level' | 'polynomials'>;
 }

@@ -12,11 +12,11 @@ import { Refusal, type Scheme } from '../../generator/scheme/scheme.js';
 import { fitOf, type Method } from '../../generator/scheme/stepper.js';
 import { tryScheme } from '../../generator/scheme/trial.js';
 import { warning, type Warning } from '../../generator/warnings.js';
+import type { Choice } from '../../schemes/advice.js';
 import { CATALOGUE } from '../../schemes/catalogue.js';
-import { chooseScheme } from '../../schemes/choose.js';
+import { chooseScheme, type Fits } from '../../schemes/choose.js';
 import { preserving } from '../../schemes/invariants/preserve.js';
 import { ADAPTED, jumpAdapted, namedFor } from '../../schemes/jumps/adapted.js';
-import type { Run } from '../../schemes/specialists.js';
 import type { MethodOptions } from './options.js';
 import { modelDefaults } from './settings.js';
 import { schemeOfTableau, type TableauSpec } from './tableau.js';
@@ -35,42 +35,55 @@ export interface ChosenMethod extends Method {
 /** The tableau in a file, unless the name is of none. */
 export type TableauReader = (name: string) => Entry | undefined;
 
+/** A model may name its own scheme. */
+export const isAutomatic = (model: Model, { scheme }: MethodOptions): boolean => {
+  const wanted = entryFor(model, 'scheme', scheme, 'auto');
+  return !wanted.isMap && wanted.text() === 'auto';
+};
+
+const entryFor = (
+  model: Model,
+  name: 'scheme' | 'boundary',
+  given: unknown,
+  fallback: string,
+): Entry =>
+  (given === undefined && modelDefaults(model)[name]) ||
+  documentFromObject(given ?? fallback, name);
+
+export const fitting =
+  (model: Model): Fits =>
+  ({ id, options }) =>
+    !(tryScheme(model, { ...findScheme(documentFromObject(id)), options }) instanceof Refusal);
+
+/** `choice` is what `auto` stands for. */
 export function resolveMethod(
   model: Model,
   given: MethodOptions,
   files?: TableauReader,
-  outset?: Run,
+  choice?: Choice,
 ): ChosenMethod {
-  const method = namedMethod(model, given, files, outset);
-  return {
-    ...method,
-    base: method.scheme,
-    scheme: namedFor(model, preserving(method.scheme, given.options)),
-    bridge: given.bridge === false ? false : undefined,
-  };
-}
-
-function namedMethod(
-  model: Model,
-  given: MethodOptions,
-  files?: TableauReader,
-  outset?: Run,
-): ChosenMethod {
-  const entry = (name: 'scheme' | 'boundary', fallback: string): Entry =>
-    (given[name] === undefined && modelDefaults(model)[name]) ||
-    documentFromObject(given[name] ?? fallback, name);
-  const boundary = entry('boundary', 'truncate').choice(
+  const boundary = entryFor(model, 'boundary', given.boundary, 'truncate').choice(
     Object.keys(BOUNDARY_RULES) as BoundaryRule[],
   );
-  const wanted = entry('scheme', 'auto');
-  if (wanted.isMap || wanted.text() !== 'auto')
-    return { ...findScheme(wanted, given.scheme, files), options: given.options, boundary };
-  const { id, ...remarks } = chooseScheme(
-    model,
-    outset,
-    (own) => !(tryScheme(model, findScheme(documentFromObject(own))) instanceof Refusal),
+  const chosen = isAutomatic(model, given)
+    ? (choice ?? chooseScheme(model, undefined, fitting(model)))
+    : undefined;
+  const { scheme, document } = findScheme(
+    entryFor(model, 'scheme', chosen?.id ?? given.scheme, 'auto'),
+    given.scheme,
+    files,
   );
-  return { ...findScheme(documentFromObject(id)), options: given.options, boundary, ...remarks };
+  const options = chosen?.options ? { ...chosen.options, ...given.options } : given.options;
+  return {
+    scheme: namedFor(model, preserving(scheme, options)),
+    base: scheme,
+    document,
+    options,
+    boundary,
+    bridge: given.bridge === false ? false : undefined,
+    reason: chosen?.reason,
+    warnings: chosen?.warnings,
+  };
 }
 
 /** An id of the catalogue or, if the caller gave it, a tableau or its file. A model may name only an id. */
@@ -107,20 +120,20 @@ function alternatives(refused: Scheme, tryOn: (other: Method) => unknown): strin
       throw error;
     }
   };
-  const fitting: string[] = [];
+  const found: string[] = [];
   try {
     bounded(() => {
       for (const scheme of CATALOGUE) {
-        if (fitting.length < ALTERNATIVES && scheme !== refused && fits({ scheme }))
-          fitting.push(scheme.id);
+        if (found.length < ALTERNATIVES && scheme !== refused && fits({ scheme }))
+          found.push(scheme.id);
       }
     }, EFFORT_ON_A_HINT);
-    if (fitting.length === 0) return 'No scheme fits it with these options.';
+    if (found.length === 0) return 'No scheme fits it with these options.';
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
-    if (fitting.length === 0) return '"itogen schemes MODEL" lists those that do.';
+    if (found.length === 0) return '"itogen schemes MODEL" lists those that do.';
   }
-  return `These do: ${fitting.join(', ')}. "itogen schemes MODEL" lists them all.`;
+  return `These do: ${found.join(', ')}. "itogen schemes MODEL" lists them all.`;
 }
 
 /** Runs `build`, and turns a refusal into an error that names the schemes that do fit. */

@@ -3,7 +3,7 @@ import type { Entry } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
-import { readNumber } from '../../generator/model/numbers.js';
+import { readNumber } from '../../generator/model/read/numbers.js';
 import {
   makePlan,
   SettingError,

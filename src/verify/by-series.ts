@@ -1,10 +1,10 @@
 import { documentFromObject } from '../../generator/document.js';
 import type { Model } from '../../generator/model/model.js';
-import { readModel } from '../../generator/model/read.js';
 import { Refusal, type NoiseClass } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { tryScheme } from '../../generator/scheme/trial.js';
 import { warned } from '../../generator/warnings.js';
+import { readModel } from '../../schemes/sections.js';
 import type { Goal } from './conditions.js';
 import { PROBES } from './probes.js';
 import { GOALS, type Demand, type Failure, type Verification } from './report.js';

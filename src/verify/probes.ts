@@ -1,5 +1,5 @@
-import type { ModelSpec } from '../../generator/model/spec.js';
 import type { NoiseClass } from '../../generator/scheme/scheme.js';
+import type { ModelSpec } from '../../schemes/sections.js';
 
 const probe = (noise: string[], ...equations: string[]): ModelSpec => ({
   state: Object.fromEntries(equations.map((equation, i) => [equation[1], [0.5, -0.3][i]])),

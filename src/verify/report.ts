@@ -1,5 +1,5 @@
 import type { Entry } from '../../generator/document.js';
-import { readNumber } from '../../generator/model/numbers.js';
+import { readNumber } from '../../generator/model/read/numbers.js';
 import { NOISE_CLASSES, type NoiseClass, type Orders } from '../../generator/scheme/scheme.js';
 import type { Warned } from '../../generator/warnings.js';
 import type { Goal } from './conditions.js';

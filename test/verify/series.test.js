@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { documentFromObject } from '../../generator/document.ts';
-import { readModel } from '../../generator/model/read.ts';
+import { readModel } from '../../schemes/sections.ts';
 import { Refusal } from '../../generator/scheme/scheme.ts';
 import { CATALOGUE } from '../../schemes/catalogue.ts';
 import { eulerMaruyama } from '../../schemes/classic/euler-maruyama.ts';

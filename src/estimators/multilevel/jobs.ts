@@ -1,13 +1,12 @@
 /** The two kernels of a multilevel run, and the scheme and coupling that suit the model. */
 import { hasRole, ZERO } from '../../../generator/algebra/expr.js';
 import { demand } from '../../../generator/errors.js';
-import type { Model } from '../../../generator/model/model.js';
 import { fastFrequency } from '../../../generator/model/stiffness.js';
 import { Structure } from '../../../generator/model/structure.js';
-import { chooseScheme } from '../../../schemes/choose.js';
+import { chooseForLevels } from '../../../schemes/choose.js';
 import { type Coupling, type Job } from '../../job/job.js';
+import { fitting, isAutomatic } from '../../job/method.js';
 import type { PlainOptions } from '../../job/options.js';
-import { modelDefaults, resolvePlan } from '../../job/settings.js';
 import { scalarOutputs } from '../../job/work.js';
 import { isObservable } from '../../runtime/outputs.js';
 import { totalSteps } from '../../runtime/plan.js';
@@ -18,7 +17,6 @@ export interface LevelJobs {
   readonly base: Job;
   readonly correction: Job;
   readonly coupling: Coupling;
-  readonly reason?: string;
   /** The observables that must meet the tolerance. */
   readonly targets: readonly string[];
   /** At best, the variance of the corrections is halved this many times a level. */
@@ -45,47 +43,13 @@ function leastSteps({ model, outset, plan, orders }: Job): number {
   return isCut ? (ifEqual * totalSteps(plan) * outset.h) / length : ifEqual;
 }
 
-function choose(
-  driver: Driver,
-  model: Model,
-  given: PlainOptions,
-): Pick<PlainOptions, 'scheme' | 'options'> & { reason?: string } {
-  if (model.jumps.some(({ telegraph }) => telegraph)) {
-    const { spans } = resolvePlan(model, given);
-    const { method } = driver.job({
-      ...given,
-      dt: (spans.at(-1)!.end - spans[0].start) / LEAST_STEPS.autonomous,
-    });
-    if (method.scheme.id === 'dichotomous-taylor')
-      return { scheme: method.scheme.id, reason: method.reason };
-  }
-  const structure = Structure.of(model);
-  if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0) {
-    const { id, reason } = chooseScheme(model);
-    return { scheme: id, reason };
-  }
-  return {
-    scheme: 'milstein',
-    options: { area: 'none' },
-    reason:
-      'the noise does not commute, and pairs of fine paths with swapped increments make up for the Lévy areas',
-  };
-}
-
 export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
-  const model = driver.model(given);
-  const automatic = (given.scheme ?? modelDefaults(model).scheme?.text() ?? 'auto') === 'auto';
-  const { reason, ...method } = automatic
-    ? choose(driver, model, given)
-    : { reason: undefined, options: undefined };
-  const options = {
-    ...given,
-    ...method,
-    options: { ...method.options, ...given.options },
-    dt: given.dt ?? Number.MAX_VALUE,
-    paths: 2 ** 20,
-  };
-  const base = driver.job(options, { stage: { level: 'base' } });
+  const options = { ...given, dt: given.dt ?? Number.MAX_VALUE, paths: 2 ** 20 };
+  const { model, run } = driver.setting(options);
+  const choice = isAutomatic(model, given)
+    ? chooseForLevels(model, { ...run, h: run.length / LEAST_STEPS.autonomous }, fitting(model))
+    : undefined;
+  const base = driver.job(options, { choice, stage: { level: 'base' } });
   const { strong, weak } = base.orders;
   demand(
     weak !== null && strong !== null,
@@ -95,7 +59,7 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
     'unfit-method',
   );
   const coupling =
-    strong! < 1 && options.options.area === 'none' && model.jumps.length === 0
+    strong! < 1 && base.method.options?.area === 'none' && model.jumps.length === 0
       ? 'antithetic'
       : 'plain';
   const observed =
@@ -112,9 +76,8 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
   );
   return {
     base,
-    correction: driver.job(options, { stage: { level: coupling } }),
+    correction: driver.job(options, { choice, stage: { level: coupling } }),
     coupling,
-    reason,
     targets,
     leastSteps: leastSteps(base),
     decay: coupling === 'antithetic' ? 2 : 2 * strong!,

@@ -28,7 +28,7 @@ export interface Multilevel {
 
 export function summarise(
   ladder: Ladder,
-  { base, coupling, reason, targets, leastSteps }: LevelJobs,
+  { base, coupling, targets, leastSteps }: LevelJobs,
   tolerance: number,
   shortfall: string,
 ): RunReport & Multilevel {
@@ -109,7 +109,6 @@ export function summarise(
   ];
   return {
     ...controlled,
-    ...(reason && { schemeReason: reason }),
     dt: table.at(-1)!.dt,
     steps: table.at(-1)!.steps,
     ...Object.fromEntries(

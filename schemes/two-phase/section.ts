@@ -3,16 +3,55 @@
  *
  *     dx = U dt,    dU = ((V − U)/tau + A) dt,    dV = (C − V/T) dt + sigma dW.
  */
-import { add, div, mul, sub } from '../../algebra/arithmetic.js';
-import { ZERO, type Expr } from '../../algebra/expr.js';
-import { Entry } from '../../document.js';
-import { findSlot, readCoefficients, type Declarations } from '../equations.js';
-import { entryOf, labelOf, type Differentials, type Triple, type TwoPhase } from '../model.js';
-import { DT } from '../names.js';
+import { add, div, mul, sub } from '../../generator/algebra/arithmetic.js';
+import { ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { Entry } from '../../generator/document.js';
+import { type Differentials, type Implied, type State } from '../../generator/model/model.js';
+import type { Section } from '../../generator/model/read/declared.js';
+import {
+  findSlot,
+  readCoefficients,
+  type Declarations,
+} from '../../generator/model/read/equations.js';
+import { DT } from '../../generator/model/read/names.js';
+import type { Formula } from '../../generator/model/read/spec.js';
+import { entryOf, labelOf } from '../../generator/model/slot.js';
+
+interface DirectionSpec {
+  /** The states x, U and V. */
+  position: string;
+  velocity: string;
+  fluid: string;
+  tau: Formula;
+  T: Formula;
+  A?: Formula;
+  C?: Formula;
+  /** The diffusion of V, written like a row of `diffusion`. */
+  sigma?: Formula | Record<string, Formula>;
+}
+
+export type TwoPhaseSpec = DirectionSpec | DirectionSpec[];
+
+/** dU = (pull V − drag U + A) dt and dV = (C − rate V) dt + noise. Rates, unlike times, may be 0. */
+export type Coefficients = Readonly<Record<'pull' | 'drag' | 'rate' | 'A' | 'C', Expr>>;
+
+/** One direction of space. */
+export interface Triple {
+  readonly x: State;
+  readonly U: State;
+  readonly V: State;
+  readonly coefficients: Coefficients;
+}
+
+export interface TwoPhase extends Implied {
+  readonly triples: readonly Triple[];
+}
 
 const FIELDS = ['position', 'velocity', 'fluid', 'tau', 'T', 'A', 'C', 'sigma'] as const;
 
-export function readTwoPhase(section: Entry, declarations: Declarations): TwoPhase {
+export const TWO_PHASE_SECTION: Section<TwoPhase> = { key: 'twoPhase', read: readTwoPhase };
+
+function readTwoPhase(section: Entry, declarations: Declarations): TwoPhase {
   const differentials: Differentials = new Map();
   const entries = section.isList ? section.list() : [section];
   if (entries.length === 0)

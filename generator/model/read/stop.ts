@@ -1,6 +1,6 @@
-import { addAll } from '../algebra/arithmetic.js';
-import { hasRole, isComparison, isConstant, nodesOf, type Expr } from '../algebra/expr.js';
-import type { Entry } from '../document.js';
+import { addAll } from '../../algebra/arithmetic.js';
+import { hasRole, isComparison, isConstant, nodesOf, type Expr } from '../../algebra/expr.js';
+import type { Entry } from '../../document.js';
 import type { Names } from './names.js';
 
 /** One condition, or a list of which any one stops the path. */

@@ -1,33 +1,68 @@
 /** `structure.langevin`: the equations whose stationary density is exp(−βH), written from a potential. */
-import { addAll, div, le, lt, mul, neg, pow, sqrt, sub } from '../../algebra/arithmetic.js';
-import { freeVariables, ONE, ZERO, type Expr } from '../../algebra/expr.js';
-import { sumOver } from '../../algebra/indexing.js';
-import { dot } from '../../algebra/matrix.js';
-import { isCredible, testZero } from '../../algebra/zero.js';
-import type { Entry } from '../../document.js';
-import { findSlot, type Declarations } from '../equations.js';
-import { Covariance, gradient } from '../fields.js';
-import { everywhere } from '../laws.js';
 import {
-  entryOf,
-  labelOf,
-  type Langevin,
+  addAll,
+  div,
+  le,
+  lt,
+  mul,
+  neg,
+  pow,
+  sqrt,
+  sub,
+} from '../../generator/algebra/arithmetic.js';
+import { freeVariables, ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { sumOver } from '../../generator/algebra/indexing.js';
+import { dot } from '../../generator/algebra/matrix.js';
+import { isCredible, testZero } from '../../generator/algebra/zero.js';
+import type { Entry } from '../../generator/document.js';
+import { Covariance, gradient } from '../../generator/model/fields.js';
+import { everywhere } from '../../generator/model/laws.js';
+import {
+  type Implied,
   type Requirement,
   type State,
   type Wiener,
-} from '../model.js';
-import { DT, type Context } from '../names.js';
-import { Vector } from '../vector.js';
+} from '../../generator/model/model.js';
+import type { Section } from '../../generator/model/read/declared.js';
+import { findSlot, type Declarations } from '../../generator/model/read/equations.js';
+import { DT, type Context } from '../../generator/model/read/names.js';
+import type { Formula } from '../../generator/model/read/spec.js';
+import { entryOf, labelOf } from '../../generator/model/slot.js';
+import { Vector } from '../../generator/model/vector.js';
+
+/** One formula for all, or one for each state by its name. */
+type Diagonal = Formula | Record<string, Formula>;
+/** Besides, a row may be a map from states to formulas. */
+type Tensor = Formula | Record<string, Diagonal>;
+
+/** With `momenta` the dynamics are underdamped, and otherwise Brownian. See docs/sampling.md. */
+export interface LangevinSpec {
+  beta?: Formula;
+  /** 1/β, in place of `beta`. */
+  temperature?: Formula;
+  /** Each position's momentum. */
+  momenta?: Record<string, string>;
+  friction?: Diagonal;
+  mass?: Diagonal;
+  /** The tensor D. */
+  diffusion?: Tensor;
+  /** A matrix Σ with D = Σ Σᵀ, in place of `diffusion`. */
+  sigma?: Tensor;
+}
 
 const UNDERDAMPED = ['friction', 'mass'] as const;
 const BROWNIAN = ['diffusion', 'sigma'] as const;
 const KEYS = ['beta', 'temperature', 'momenta', ...UNDERDAMPED, ...BROWNIAN] as const;
 
-export function readLangevin(entry: Entry, declared: Declarations, potential?: Expr): Langevin {
-  if (!potential)
-    return entry.failAtKey('there is no potential', 'Add "potential:" under "structure".');
-  return new Reader(entry, declared, potential).read();
-}
+export const LANGEVIN_SECTION: Section<Langevin> = {
+  key: 'langevin',
+  read: (entry, declared, potential) =>
+    potential
+      ? new Reader(entry, declared, potential).read()
+      : entry.failAtKey('there is no potential', 'Add "potential:" under "structure".'),
+};
+
+export type Langevin = Implied & Required<Pick<Implied, 'equilibrium'>>;
 
 class Reader {
   private readonly fields: Partial<Record<(typeof KEYS)[number], Entry>>;
@@ -63,8 +98,7 @@ class Reader {
     const whole = drift.times(DT).plus(noiseTerm);
     return {
       differentials: new Map(states.map((state) => [state, whole.get(state)])),
-      score: slope.times(div(-1, temperature)),
-      temperature,
+      equilibrium: { score: slope.times(div(-1, temperature)), temperature },
       requirements,
     };
   }

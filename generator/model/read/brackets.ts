@@ -2,10 +2,10 @@
  * A name before a bracket. On paper that may be a value at a time, a call or a product. What is surely
  * no product is refused, and what may well be none is read as one, with a warning.
  */
-import { splitCoefficient, termsOf } from '../algebra/arithmetic.js';
-import { freeVariables, hasRole, isConstant, TIME, type Expr } from '../algebra/expr.js';
-import type { Bracket } from '../algebra/parse.js';
-import { ExpressionError } from '../algebra/tokens.js';
+import { splitCoefficient, termsOf } from '../../algebra/arithmetic.js';
+import { freeVariables, hasRole, isConstant, TIME, type Expr } from '../../algebra/expr.js';
+import type { Bracket } from '../../algebra/parse.js';
+import { ExpressionError } from '../../algebra/tokens.js';
 
 /** A parameter that is derived from others counts as a parameter. */
 export type Kind = 'parameter' | 'state' | 'noise' | 'definition' | 'other';

@@ -1,17 +1,12 @@
 /** A document becomes a model: names are declared first, so that sections may come in any order. */
-import { addAll, mul } from '../algebra/arithmetic.js';
-import { index, ONE, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import { substitution } from '../algebra/indexing.js';
-import { toText } from '../algebra/notations.js';
-import { tokenize } from '../algebra/tokens.js';
-import type { Entry } from '../document.js';
-import type { Warning } from '../warnings.js';
-import { constantRequirements } from './constants.js';
-import { readCorrelation } from './correlation.js';
-import { impliedDynamics, readDeclared } from './declared/index.js';
-import { findSlot, readCoefficients, readEquations, type Declarations } from './equations.js';
-import { readControls, readExact } from './exact.js';
-import { requireConserved } from './invariants.js';
+import { addAll, mul } from '../../algebra/arithmetic.js';
+import { index, ONE, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { substitution } from '../../algebra/indexing.js';
+import { toText } from '../../algebra/notations.js';
+import { tokenize } from '../../algebra/tokens.js';
+import type { Entry } from '../../document.js';
+import type { Warning } from '../../warnings.js';
+import { requireConserved } from '../invariants.js';
 import {
   DIAGNOSTIC,
   type Differentials,
@@ -19,12 +14,17 @@ import {
   type ParameterValue,
   type Requirement,
   type State,
-} from './model.js';
+} from '../model.js';
+import { labelOf, type Slot } from '../slot.js';
+import { constantRequirements } from './constants.js';
+import { readCorrelation } from './correlation.js';
+import { readDeclared, type Section } from './declared.js';
+import { findSlot, readCoefficients, readEquations, type Declarations } from './equations.js';
+import { readControls, readExact } from './exact.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
 import { readNumber } from './numbers.js';
 import { separateParts } from './parts.js';
-import { labelOf, type Slot } from './slot.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
 import { readStop } from './stop.js';
 
@@ -56,7 +56,7 @@ type Sections = Partial<Record<(typeof SECTIONS)[number], Entry>>;
 const LARGEST_INDEX = 1_000_000;
 
 /** Whether the parameter values meet the model's requirements is for `bindParameters` to say. */
-export function readModel(document: Entry): Model {
+export function readModelWith(families: readonly Section[], document: Entry): Model {
   const sections = document.fields(SECTIONS);
   if (!sections.state?.map().size) {
     return (sections.state ?? document).fail(
@@ -97,10 +97,16 @@ export function readModel(document: Entry): Model {
   );
   const brownian = noises.wieners.filter(({ name }) => noises.named.has(name));
   const declarations = { names, states, wieners: noises.named, brownian, decorrelate };
-  const declared = readDeclared(sections.structure, declarations);
-  requirements.push(...(declared.langevin?.requirements ?? []));
+  const declared = readDeclared(sections.structure, families, declarations);
+  const implied = [...declared.sections.values()];
+  requirements.push(...implied.flatMap((own) => own.requirements ?? []));
   const differentials = new Map([
-    ...readDynamics(sections, declarations, impliedDynamics(declared), warnings),
+    ...readDynamics(
+      sections,
+      declarations,
+      new Map(implied.flatMap((own) => [...own.differentials])),
+      warnings,
+    ),
     ...noises.states,
   ]);
   const { drift, noiseTerm, jumps } = separateParts(

@@ -1,10 +1,11 @@
 /** A differential is a sum of a drift, Wiener terms and jumps. */
-import { freeVariables, ONE, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import { substitution, type Replacement } from '../algebra/indexing.js';
-import type { Entry } from '../document.js';
-import { labelOf, type Differentials, type Jump, type Model } from './model.js';
+import { freeVariables, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { substitution, type Replacement } from '../../algebra/indexing.js';
+import type { Entry } from '../../document.js';
+import { type Differentials, type Jump, type Model } from '../model.js';
+import { labelOf } from '../slot.js';
+import { Vector } from '../vector.js';
 import { DT } from './names.js';
-import { Vector } from './vector.js';
 
 /** A differential may stand inside a sum, where it is no leaf, so the others are set to zero instead. */
 function coefficient(value: Expr, of: Variable): Expr {

@@ -1,14 +1,17 @@
 /** The triples (x, U, V) of a particle in a turbulent flow: declared, or found where the drift is affine. */
-import { neg } from '../algebra/arithmetic.js';
-import { leavesOf } from '../algebra/derivative.js';
-import { freeVariables, nodesOf, ZERO, type Expr } from '../algebra/expr.js';
-import { memoize } from '../collections.js';
-import { entryOf, labelOf, type Model, type State, type Triple } from './model.js';
-import { affineDrift, mentions, ratesByWiener } from './relaxation.js';
+import { neg } from '../../generator/algebra/arithmetic.js';
+import { leavesOf } from '../../generator/algebra/derivative.js';
+import { freeVariables, nodesOf, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { memoize } from '../../generator/collections.js';
+import { type Model, type State } from '../../generator/model/model.js';
+import { declaredIn } from '../../generator/model/read/declared.js';
+import { affineDrift, mentions, ratesByWiener } from '../../generator/model/relaxation.js';
+import { entryOf, labelOf } from '../../generator/model/slot.js';
+import { TWO_PHASE_SECTION, type Triple } from './section.js';
 
 /** The triples, which hold all the states, or what does not fit. */
 export const findTriples = memoize((model: Model): readonly Triple[] | string => {
-  const triples = model.declared.twoPhase?.triples ?? detect(model);
+  const triples = declaredIn(model, TWO_PHASE_SECTION)?.triples ?? detect(model);
   if (typeof triples === 'string') return triples;
   const taken = triples.flatMap(({ x, U, V }) => [x, U, V]);
   const odd = model.states.find((state) => taken.filter((other) => other === state).length !== 1);

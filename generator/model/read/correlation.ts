@@ -1,11 +1,11 @@
-import { abs, addAll, div, le, lt, max, mul, mulAll, sqrt, sub } from '../algebra/arithmetic.js';
-import { evaluator } from '../algebra/evaluate.js';
-import { constant, hasRole, ONE, ZERO, type Expr } from '../algebra/expr.js';
-import { toText } from '../algebra/notations.js';
-import { range } from '../collections.js';
-import type { Entry } from '../document.js';
-import { withinLimit } from '../limits.js';
-import type { Requirement, Wiener } from './model.js';
+import { abs, addAll, div, le, lt, max, mul, mulAll, sqrt, sub } from '../../algebra/arithmetic.js';
+import { evaluator } from '../../algebra/evaluate.js';
+import { constant, hasRole, ONE, ZERO, type Expr } from '../../algebra/expr.js';
+import { toText } from '../../algebra/notations.js';
+import { range } from '../../collections.js';
+import type { Entry } from '../../document.js';
+import { withinLimit } from '../../limits.js';
+import type { Requirement, Wiener } from '../model.js';
 import type { Names } from './names.js';
 
 /** A pivot this small is the rounding error of a zero: the matrix is singular there. */

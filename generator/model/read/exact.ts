@@ -1,11 +1,12 @@
 /** What is known of the solution: the `exact` section for convergence studies, and the means of `controls`. */
-import { hasRole, type Expr } from '../algebra/expr.js';
-import type { Entry } from '../document.js';
-import { suggest } from '../errors.js';
-import type { Names } from './names.js';
+import { hasRole, type Expr } from '../../algebra/expr.js';
+import type { Entry } from '../../document.js';
+import { suggest } from '../../errors.js';
+import { type Exact } from '../model.js';
+import { labelOf, type Slot } from '../slot.js';
+import { Vector } from '../vector.js';
 import { findSlot, type Declarations } from './equations.js';
-import { labelOf, type Exact, type Slot } from './model.js';
-import { Vector } from './vector.js';
+import type { Names } from './names.js';
 
 function readMean(name: string, entry: Entry, names: Names): Expr {
   const mean = names.read(entry, 'state');

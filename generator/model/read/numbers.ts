@@ -1,8 +1,8 @@
-import { evaluator } from '../algebra/evaluate.js';
-import { PI } from '../algebra/expr.js';
-import { parse, type Scope } from '../algebra/parse.js';
-import { ExpressionError } from '../algebra/tokens.js';
-import type { Entry } from '../document.js';
+import { evaluator } from '../../algebra/evaluate.js';
+import { PI } from '../../algebra/expr.js';
+import { parse, type Scope } from '../../algebra/parse.js';
+import { ExpressionError } from '../../algebra/tokens.js';
+import type { Entry } from '../../document.js';
 
 const NO_NAMES: Scope = {
   declares: (name) => name === 'pi',

@@ -2,19 +2,18 @@
  * The `noise` section. Every kind comes down to Wiener processes, jumps and states: coloured noise is a
  * state with a Wiener process of its own, and telegraph noise a state that changes sign at each jump.
  */
-import { add, div, le, lt, mul, neg, sqrt } from '../algebra/arithmetic.js';
-import { HALF, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
-import type { Entry } from '../document.js';
-import { everywhere, lawRequirements, readLaw, staysFinite } from './laws.js';
+import { add, div, le, lt, mul, neg, sqrt } from '../../algebra/arithmetic.js';
+import { HALF, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import type { Entry } from '../../document.js';
+import { everywhere, lawRequirements, readLaw, staysFinite } from '../laws.js';
 import {
-  entryOf,
   type Distribution,
   type Jump,
   type Requirement,
-  type Slot,
   type State,
   type Wiener,
-} from './model.js';
+} from '../model.js';
+import { entryOf, type Slot } from '../slot.js';
 import { DT, type Axis, type Names } from './names.js';
 
 const FIELDS = {

@@ -16,57 +16,8 @@ export type NoiseSpec =
   /** `start` is `stationary` unless given. */
   | { type: 'ou'; rate: Formula; sigma: Formula; start?: Formula | Law };
 
-/** One formula for all, or one for each state by its name. */
-type Diagonal = Formula | Record<string, Formula>;
-/** Besides, a row may be a map from states to formulas. */
-type Tensor = Formula | Record<string, Diagonal>;
-
-/** With `momenta` the dynamics are underdamped, and otherwise Brownian. See docs/sampling.md. */
-export interface LangevinSpec {
-  beta?: Formula;
-  /** 1/β, in place of `beta`. */
-  temperature?: Formula;
-  /** Each position's momentum. */
-  momenta?: Record<string, string>;
-  friction?: Diagonal;
-  mass?: Diagonal;
-  /** The tensor D. */
-  diffusion?: Tensor;
-  /** A matrix Σ with D = Σ Σᵀ, in place of `diffusion`. */
-  sigma?: Tensor;
-}
-
-export interface BridgeSpec {
-  /** Each component of the path, which is an array with fixed ends, and the noise that drives it. */
-  components: Record<string, string>;
-  /** V, in the components at one site. */
-  potential: Formula;
-  beta: Formula;
-  /** The time between the two ends. */
-  length: Formula;
-  /** Each component's momentum, for an equation of second order. */
-  momenta?: Record<string, string>;
-  /** Of the momenta. Default 1. */
-  friction?: Formula;
-}
-
-interface DirectionSpec {
-  /** The states x, U and V. */
-  position: string;
-  velocity: string;
-  fluid: string;
-  tau: Formula;
-  T: Formula;
-  A?: Formula;
-  C?: Formula;
-  /** The diffusion of V, written like a row of `diffusion`. */
-  sigma?: Formula | Record<string, Formula>;
-}
-
-export type TwoPhaseSpec = DirectionSpec | DirectionSpec[];
-
-/** A model as an object: the same keys as a model file. See docs/models.md. */
-export interface ModelSpec {
+/** A model as an object. `Sections` are the keys that families of schemes add under `structure`. */
+export interface ModelSpec<Sections = Record<string, unknown>> {
   name?: string;
   description?: string;
   /** Default `ito`. */
@@ -108,13 +59,10 @@ export interface ModelSpec {
   /** Each state's solution in t, the noises and the initial values; or an observable's mean. */
   exact?: Record<string, Formula>;
   /** What cannot be detected. */
-  structure?: {
+  structure?: Sections & {
     /** The linear terms that a scheme integrates exactly or implicitly. */
     linear?: Pick<ModelSpec, 'drift' | 'diffusion'>;
     potential?: Formula;
-    langevin?: LangevinSpec;
-    bridge?: BridgeSpec;
-    twoPhase?: TwoPhaseSpec;
   };
   /** Defaults for the run options of the same names. */
   simulate?: {

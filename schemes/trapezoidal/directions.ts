@@ -10,13 +10,20 @@ import {
   separate,
   sqrt,
   sub,
-} from '../algebra/arithmetic.js';
-import { freeVariables, isConstant, ONE, variable, ZERO, type Expr } from '../algebra/expr.js';
-import { support } from '../algebra/indexing.js';
-import { labelOf, type Slot } from './model.js';
-import type { Channel, Sde } from './sde.js';
-import { channelName, type Structure } from './structure.js';
-import { Vector } from './vector.js';
+} from '../../generator/algebra/arithmetic.js';
+import {
+  freeVariables,
+  isConstant,
+  ONE,
+  variable,
+  ZERO,
+  type Expr,
+} from '../../generator/algebra/expr.js';
+import { support } from '../../generator/algebra/indexing.js';
+import type { Channel, Sde } from '../../generator/model/sde.js';
+import { labelOf, type Slot } from '../../generator/model/slot.js';
+import { channelName, type Structure } from '../../generator/model/structure.js';
+import { Vector } from '../../generator/model/vector.js';
 
 /** A part of a column's entry: a constant weight, times a shape in the state and time. */
 interface Piece {

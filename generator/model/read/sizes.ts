@@ -1,5 +1,5 @@
-import type { Entry } from '../document.js';
-import { withinLimit } from '../limits.js';
+import type { Entry } from '../../document.js';
+import { withinLimit } from '../../limits.js';
 
 /** Refuses a model that declares too much, before any of it is read. */
 export function requireModestSize(document: Entry): void {

@@ -1,5 +1,5 @@
 /** The names that a model declares, and what each means inside an expression. */
-import { le, lt, select, sub } from '../algebra/arithmetic.js';
+import { le, lt, select, sub } from '../../algebra/arithmetic.js';
 import {
   freeVariables,
   hasRole,
@@ -11,17 +11,17 @@ import {
   type Expr,
   type Index,
   type Variable,
-} from '../algebra/expr.js';
-import { element, shift, splitPosition, sum } from '../algebra/indexing.js';
-import { parse, type Scope } from '../algebra/parse.js';
-import { ExpressionError, isName } from '../algebra/tokens.js';
-import { cached } from '../collections.js';
-import type { Entry } from '../document.js';
-import { located, suggest, type Place } from '../errors.js';
-import { withinLimit } from '../limits.js';
-import { warning, type Warning } from '../warnings.js';
+} from '../../algebra/expr.js';
+import { element, shift, splitPosition, sum } from '../../algebra/indexing.js';
+import { parse, type Scope } from '../../algebra/parse.js';
+import { ExpressionError, isName } from '../../algebra/tokens.js';
+import { cached } from '../../collections.js';
+import type { Entry } from '../../document.js';
+import { located, suggest, type Place } from '../../errors.js';
+import { withinLimit } from '../../limits.js';
+import { warning, type Warning } from '../../warnings.js';
+import type { Track } from '../model.js';
 import { checkProduct, steadyWarning, type Kind } from './brackets.js';
-import type { Track } from './model.js';
 
 export interface Axis {
   readonly index: Index;

@@ -1,6 +1,6 @@
 /** The parts of a formula that depend on the parameters alone must be numbers. No step size mends one that is not. */
-import { eq, select, sub } from '../algebra/arithmetic.js';
-import { evaluator } from '../algebra/evaluate.js';
+import { eq, select, sub } from '../../algebra/arithmetic.js';
+import { evaluator } from '../../algebra/evaluate.js';
 import {
   dependsOn,
   freeVariables,
@@ -10,12 +10,12 @@ import {
   ONE,
   type Expr,
   type Index,
-} from '../algebra/expr.js';
-import { sumOver } from '../algebra/indexing.js';
-import { toText } from '../algebra/notations.js';
-import type { Place } from '../errors.js';
-import { staysFinite } from './laws.js';
-import type { Requirement } from './model.js';
+} from '../../algebra/expr.js';
+import { sumOver } from '../../algebra/indexing.js';
+import { toText } from '../../algebra/notations.js';
+import type { Place } from '../../errors.js';
+import { staysFinite } from '../laws.js';
+import type { Requirement } from '../model.js';
 
 const PARTIAL = ['log', 'asin', 'acos', 'acosh', 'atanh'];
 

@@ -5,11 +5,12 @@ import { hasRole, ONE, ZERO } from '../../algebra/expr.js';
 import { substitute } from '../../algebra/indexing.js';
 import { isCredible, testZero } from '../../algebra/zero.js';
 import type { Entry } from '../../document.js';
-import { findSlot, readCoefficients, type Declarations } from '../equations.js';
 import { jacobian } from '../jacobian.js';
-import { entryOf, labelOf, type Split } from '../model.js';
-import { DT } from '../names.js';
+import { type Split } from '../model.js';
+import { entryOf, labelOf } from '../slot.js';
 import { Vector } from '../vector.js';
+import { findSlot, readCoefficients, type Declarations } from './equations.js';
+import { DT } from './names.js';
 
 export function readSplit(section: Entry | undefined, declared: Declarations): Split {
   const { drift, diffusion } = section?.fields(['drift', 'diffusion']) ?? {};

@@ -3,11 +3,17 @@
  * dy_i = (y_(i−1) − r_i y_i) dt. The closed forms of its flow and covariance cancel when rates are small or
  * close to each other. A series over a short time, and doublings that add only positive terms, do not.
  */
-import { abs, add, call, div, lt, max, mul, neg, sub } from '../../algebra/arithmetic.js';
-import { ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
-import { combination, identity, matrix, product, type Matrix } from '../../algebra/matrix.js';
-import type { Builder } from '../builder.js';
-import { halvedToFit, MOST_HALVINGS } from './squaring.js';
+import { abs, add, call, div, lt, max, mul, neg, sub } from '../../generator/algebra/arithmetic.js';
+import { ONE, ZERO, type Expr, type Variable } from '../../generator/algebra/expr.js';
+import {
+  combination,
+  identity,
+  matrix,
+  product,
+  type Matrix,
+} from '../../generator/algebra/matrix.js';
+import type { Builder } from '../../generator/kernel/builder.js';
+import { halvedToFit, MOST_HALVINGS } from '../../generator/kernel/routines/squaring.js';
 
 /** A covariance decays at up to twice the largest rate, and its series may start at the fifth term. */
 const RADIUS = 0.25;

@@ -3,22 +3,43 @@
  * of spacing ds their density is exp(−U/τ), with τ = 2/(β ds) and U = Σ (|ΔX/ds|²/2 + G(X)), where
  * G = |∇V|²/2 − ∇²V/β (Bou-Rabee, section 4). The model becomes a Langevin equation for that density.
  */
-import { add, addAll, div, mul, pow, sqrt, sub } from '../../algebra/arithmetic.js';
-import { leavesOf, partial } from '../../algebra/derivative.js';
-import { hasRole, isStepFunction, nodesOf, ONE, ZERO, type Expr } from '../../algebra/expr.js';
-import { substitute, sumOver } from '../../algebra/indexing.js';
-import { toText } from '../../algebra/notations.js';
-import { documentFromObject, type Entry } from '../../document.js';
-import { findSlot, type Declarations } from '../equations.js';
+import { add, addAll, div, mul, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import { leavesOf, partial } from '../../generator/algebra/derivative.js';
 import {
-  entryOf,
-  labelOf,
-  type Bridge,
-  type Differentials,
-  type Slot,
-  type State,
-} from '../model.js';
-import { DT, type Axis, type Names } from '../names.js';
+  hasRole,
+  isStepFunction,
+  nodesOf,
+  ONE,
+  ZERO,
+  type Expr,
+} from '../../generator/algebra/expr.js';
+import { substitute, sumOver } from '../../generator/algebra/indexing.js';
+import { toText } from '../../generator/algebra/notations.js';
+import { documentFromObject, type Entry } from '../../generator/document.js';
+import { type Differentials, type Implied, type State } from '../../generator/model/model.js';
+import type { Section } from '../../generator/model/read/declared.js';
+import { findSlot, type Declarations } from '../../generator/model/read/equations.js';
+import { DT, type Axis, type Names } from '../../generator/model/read/names.js';
+import type { Formula } from '../../generator/model/read/spec.js';
+import { entryOf, labelOf, type Slot } from '../../generator/model/slot.js';
+
+export interface BridgeSpec {
+  /** Each component of the path, which is an array with fixed ends, and the noise that drives it. */
+  components: Record<string, string>;
+  /** V, in the components at one site. */
+  potential: Formula;
+  beta: Formula;
+  /** The time between the two ends. */
+  length: Formula;
+  /** Each component's momentum, for an equation of second order. */
+  momenta?: Record<string, string>;
+  /** Of the momenta. Default 1. */
+  friction?: Formula;
+}
+
+export interface Bridge extends Implied {
+  readonly temperature: Expr;
+}
 
 interface Component {
   readonly state: State;
@@ -29,7 +50,9 @@ interface Component {
 const KINKS = ['abs', 'min', 'max'];
 const EXAMPLE = 'Write { components: { x: W }, potential: "x[i]^4", beta: 1, length: 1 }.';
 
-export function readBridge(entry: Entry, declarations: Declarations): Bridge {
+export const BRIDGE_SECTION: Section<Bridge> = { key: 'bridge', read: readBridge };
+
+function readBridge(entry: Entry, declarations: Declarations): Bridge {
   const { names } = declarations;
   const fields = entry.fields(['components', 'potential', 'beta', 'length', 'momenta', 'friction']);
   const required = (key: keyof typeof fields): Entry =>

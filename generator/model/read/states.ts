@@ -1,10 +1,11 @@
 /** Initial values and domains. */
-import { le, lt } from '../algebra/arithmetic.js';
-import { table, type Expr } from '../algebra/expr.js';
-import { element } from '../algebra/indexing.js';
-import type { Entry } from '../document.js';
-import { everywhere, lawRequirements, readLaw, typicalValue } from './laws.js';
-import { labelOf, type Distribution, type Requirement, type State } from './model.js';
+import { le, lt } from '../../algebra/arithmetic.js';
+import { table, type Expr } from '../../algebra/expr.js';
+import { element } from '../../algebra/indexing.js';
+import type { Entry } from '../../document.js';
+import { everywhere, lawRequirements, readLaw, typicalValue } from '../laws.js';
+import { type Distribution, type Requirement, type State } from '../model.js';
+import { labelOf } from '../slot.js';
 import type { Axis, Names } from './names.js';
 import { readNumber } from './numbers.js';
 

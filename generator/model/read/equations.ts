@@ -1,14 +1,14 @@
 /** Both ways to write the dynamics, read into one right-hand side for each state. */
-import { addAll, factorsOf, mul, termsOf } from '../algebra/arithmetic.js';
-import { hasRole, ZERO, type Expr } from '../algebra/expr.js';
-import { substitute, sumOver } from '../algebra/indexing.js';
-import { toText } from '../algebra/notations.js';
-import type { Entry } from '../document.js';
-import { located, suggest } from '../errors.js';
-import { warning, type Warning } from '../warnings.js';
-import { type Differentials, type State, type Wiener } from './model.js';
+import { addAll, factorsOf, mul, termsOf } from '../../algebra/arithmetic.js';
+import { hasRole, ZERO, type Expr } from '../../algebra/expr.js';
+import { substitute, sumOver } from '../../algebra/indexing.js';
+import { toText } from '../../algebra/notations.js';
+import type { Entry } from '../../document.js';
+import { located, suggest } from '../../errors.js';
+import { warning, type Warning } from '../../warnings.js';
+import { type Differentials, type State, type Wiener } from '../model.js';
+import { entryOf, labelOf, type Slot } from '../slot.js';
 import { DT, type Axis, type Names } from './names.js';
-import { entryOf, labelOf, type Slot } from './slot.js';
 
 export interface Declarations {
   readonly names: Names;

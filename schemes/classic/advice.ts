@@ -1,0 +1,57 @@
+import { roughly } from '../../generator/errors.js';
+import type { Model } from '../../generator/model/model.js';
+import { stiffRate } from '../../generator/model/stiffness.js';
+import { Structure } from '../../generator/model/structure.js';
+import { warning } from '../../generator/warnings.js';
+import type { Advice, Choice } from '../advice.js';
+import { canSolve } from '../implicit.js';
+
+/** The best order that needs only the increments. */
+export function usualScheme(model: Model): Choice {
+  const structure = Structure.of(model);
+  const convertsBetter = structure.diffusionHasCusp && !structure.diffusionJumps;
+  const direct = model.calculus === 'ito' || convertsBetter ? 'euler-maruyama' : 'heun';
+  if (structure.sde.wieners.length === 0)
+    return {
+      id: 'heun',
+      reason: `the model has no ${model.jumps.length > 0 ? 'Wiener ' : ''}noise`,
+    };
+  if (structure.is('additive').holds) {
+    return {
+      id: 'heun',
+      reason: 'the noise is additive, where Heun has strong order 1 and weak order 2',
+    };
+  }
+  if (structure.diffusionJumps) {
+    return {
+      id: direct,
+      reason: 'the diffusion may be discontinuous, so its derivatives are not used',
+    };
+  }
+  const { holds, reason } = structure.is('commutative');
+  return holds
+    ? { id: 'milstein', reason: 'the noise commutes, so the increments suffice for strong order 1' }
+    : {
+        id: direct,
+        reason: `${reason}, and the Lévy areas that strong order 1 needs would not improve a mean`,
+      };
+}
+
+export const STIFF_ADVICE: Advice = {
+  preference: 'stiff',
+  suggest(model, run) {
+    const rate = stiffRate(model, run);
+    if (!rate) return undefined;
+    const { id, reason } = usualScheme(model);
+    const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${roughly(rate)}, too fast for an explicit step of ${roughly(run.h)}`;
+    // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
+    if (!canSolve(model) || (model.calculus !== 'ito' && Structure.of(model).diffusionJumps)) {
+      const text = `${stiff}, and no implicit scheme fits it; take a dt below ${roughly(1 / rate)}`;
+      return { ids: [id], reason, warnings: warning('fast-mode', text) };
+    }
+    return {
+      ids: [id === 'milstein' ? 'theta-milstein' : 'theta-euler'],
+      reason: `${stiff}; an implicit step follows the slow modes, but understates the variance of such fast ones`,
+    };
+  },
+};

@@ -1,0 +1,30 @@
+import type { Model } from '../../generator/model/model.js';
+import { declaredIn } from '../../generator/model/read/declared.js';
+import { stiffRate } from '../../generator/model/stiffness.js';
+import type { Advice, Run } from '../advice.js';
+import { LANGEVIN_SECTION } from './section.js';
+
+const isDeclaredAndSlow = (model: Model, run: Run): boolean =>
+  !!declaredIn(model, LANGEVIN_SECTION) && !stiffRate(model, run);
+
+/** The first fits only with momenta, and the second only without. */
+export const LANGEVIN_ADVICE: readonly Advice[] = [
+  {
+    preference: 'equilibrium',
+    suggest: (model, run) =>
+      isDeclaredAndSlow(model, run) && {
+        ids: ['baoab'],
+        reason:
+          'the model is a Langevin equation, whose stationary positions this samples with the least bias',
+      },
+  },
+  {
+    preference: 'equilibrium',
+    suggest: (model, run) =>
+      run.averaged &&
+      isDeclaredAndSlow(model, run) && {
+        ids: ['leimkuhler-matthews-post', 'pvd2-mt2'],
+        reason: 'it gives time averages of Brownian dynamics to order 2, with one force a step',
+      },
+  },
+];
