@@ -8,6 +8,10 @@ import type { Warning } from '../generator/warnings.js';
 export const PREFERENCES = [
   // The model's own section names the problem.
   'declared',
+  // A coefficient is infinite at some time, where other schemes would read it.
+  'singular',
+  // No other has less error.
+  'exact',
   // The form of the model has a scheme of its own. One model may have several of these.
   'latticeWaves',
   'equilibrium',
@@ -15,6 +19,8 @@ export const PREFERENCES = [
   'telegraphNoise',
   // An explicit step would be unstable.
   'stiff',
+  // Less than the usual scheme for the class of noise: taken only if pilot paths show it to be right sooner.
+  'rival',
 ] as const;
 
 export interface Run extends InitialConditions {
@@ -22,6 +28,12 @@ export interface Run extends InitialConditions {
   readonly length: number;
   /** Whether it reports time averages. */
   readonly averaged?: boolean;
+  /** Where a coefficient is infinite in t. */
+  readonly singular?: 'end' | 'elsewhere';
+  /** Whether the step may be shortened. */
+  readonly adjustable?: boolean;
+  /** Whether any scheme will do that gives the right law. */
+  readonly anyScheme?: boolean;
 }
 
 export interface Choice {

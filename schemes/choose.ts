@@ -1,26 +1,37 @@
 /** What `auto` stands for. Every choice of a scheme is made here, from the families' advice. */
+import { partition } from '../generator/collections.js';
 import type { Model } from '../generator/model/model.js';
 import { Structure } from '../generator/model/structure.js';
 import { PREFERENCES, type Advice, type Choice, type Run } from './advice.js';
 import { CAYLEY_ADVICE } from './cayley/advice.js';
-import { STIFF_ADVICE, usualScheme } from './classic/advice.js';
+import { CLASSIC_ADVICE, SINGULAR_ADVICE, usualScheme } from './classic/advice.js';
 import { COLORED_ADVICE } from './colored/advice.js';
+import { EXPONENTIAL_ADVICE } from './exponential/advice.js';
+import { INVARIANT_ADVICE } from './invariants/advice.js';
 import { TELEGRAPH_ADVICE } from './jumps/advice.js';
 import { LANGEVIN_ADVICE } from './langevin/advice.js';
+import { LAWSON_ADVICE } from './lawson/advice.js';
+import { SECOND_ORDER_ADVICE } from './taylor/advice.js';
 import { TWO_PHASE_ADVICE } from './two-phase/advice.js';
 
 const rank = ({ preference }: Advice): number => PREFERENCES.indexOf(preference);
 
 const ADVICE = [
   CAYLEY_ADVICE,
+  CLASSIC_ADVICE,
   COLORED_ADVICE,
+  EXPONENTIAL_ADVICE,
+  INVARIANT_ADVICE,
   LANGEVIN_ADVICE,
-  STIFF_ADVICE,
+  LAWSON_ADVICE,
+  SECOND_ORDER_ADVICE,
   TELEGRAPH_ADVICE,
   TWO_PHASE_ADVICE,
 ]
   .flat()
   .sort((a, b) => rank(a) - rank(b));
+
+const [RIVALS, PREFERRED] = partition(ADVICE, ({ preference }) => preference === 'rival');
 
 export type Fits = (choice: Choice) => boolean;
 
@@ -39,13 +50,17 @@ function* advised(
 
 /** Without a run, the usual scheme for the model's class of noise. */
 export function chooseScheme(model: Model, run: Run | undefined, fits: Fits): Choice {
-  const [first] = run ? advised(ADVICE, model, run, fits) : [];
+  const [first] = run ? advised(PREFERRED, model, run, fits) : [];
   return first ?? usualScheme(model);
 }
 
+/** Others that may reach a right answer sooner. None may read a coefficient where it is singular. */
+export const rivalSchemes = (model: Model, run: Run, fits: Fits): Choice[] =>
+  run.anyScheme && !run.singular ? [...advised(RIVALS, model, run, fits), usualScheme(model)] : [];
+
 /** For levels that are coupled, from `run` on. Their differences must be small path by path. */
 export function chooseForLevels(model: Model, run: Run, fits: Fits): Choice {
-  const [first] = advised([TELEGRAPH_ADVICE], model, run, fits);
+  const [first] = advised([SINGULAR_ADVICE, TELEGRAPH_ADVICE], model, run, fits);
   if (first) return first;
   const structure = Structure.of(model);
   if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0)

@@ -15,17 +15,16 @@ import { element, leftOut, rebuild } from '../algebra/indexing.js';
 import { cached, memoize, range } from '../collections.js';
 import { jacobian } from './jacobian.js';
 import { typicalValue } from './laws.js';
-import type { Model, ParameterValues, Slot } from './model.js';
+import type { Model, ParameterValues } from './model.js';
 import { valuation } from './parameters.js';
 import { Sde } from './sde.js';
+import type { Slot } from './slot.js';
 
 /** Where a run begins, and its longest step. */
 export interface InitialConditions {
   readonly parameters: ParameterValues;
   readonly t: number;
   readonly h: number;
-  /** In place of the initial state, one that a path has reached by `t`: all the entries, in order. */
-  readonly state?: Float64Array;
 }
 
 export interface Mode {
@@ -56,11 +55,6 @@ const rateOf =
 
 export const stiffRate = rateOf('decay');
 export const fastFrequency = rateOf('oscillation');
-
-/** Whether the modes differ from one state or time to another, within the domain. */
-export const modesVary = memoize((model: Model): boolean =>
-  jacobian(model.drift, model.states).some(({ value }) => hasRole(value, 'state', 'time')),
-);
 
 /**
  * The fastest mode, if it is too fast for an explicit step. Coupling through a sum over an array is
@@ -103,7 +97,6 @@ function linearisation(model: Model, outset: InitialConditions): (most: number) 
   const valueOf: Valuation = (found, position = 0) => {
     const state = stateOf.get(found);
     if (!state) return found === TIME ? outset.t : given(found, position);
-    if (outset.state) return outset.state[first.get(state)! + position];
     return cached(
       cached(starts, found, () => new Map<number, number>()),
       position,

@@ -37,15 +37,30 @@ export function usualScheme(model: Model): Choice {
       };
 }
 
-export const STIFF_ADVICE: Advice = {
+/** A diffusion that jumps cannot be converted. */
+const takesIto = (model: Model): boolean =>
+  model.calculus === 'ito' || !Structure.of(model).diffusionJumps;
+
+const canBeImplicit = (model: Model): boolean => canSolve(model) && takesIto(model);
+
+export const SINGULAR_ADVICE: Advice = {
+  preference: 'singular',
+  suggest: (model, { singular }) =>
+    singular &&
+    takesIto(model) && {
+      ids: [singular === 'end' ? 'euler-maruyama' : 'euler-midtime'],
+      reason: `a coefficient is infinite at ${singular === 'end' ? 'the final' : 'some'} time, where this scheme does not read it`,
+    },
+};
+
+const STIFF: Advice = {
   preference: 'stiff',
   suggest(model, run) {
-    const rate = stiffRate(model, run);
+    const rate = !run.adjustable && stiffRate(model, run);
     if (!rate) return undefined;
     const { id, reason } = usualScheme(model);
     const stiff = `the model is stiff: at the initial state a mode decays at a rate of about ${roughly(rate)}, too fast for an explicit step of ${roughly(run.h)}`;
-    // The implicit schemes are Itô's, and a diffusion that jumps cannot be converted.
-    if (!canSolve(model) || (model.calculus !== 'ito' && Structure.of(model).diffusionJumps)) {
+    if (!canBeImplicit(model)) {
       const text = `${stiff}, and no implicit scheme fits it; take a dt below ${roughly(1 / rate)}`;
       return { ids: [id], reason, warnings: warning('fast-mode', text) };
     }
@@ -55,3 +70,25 @@ export const STIFF_ADVICE: Advice = {
     };
   },
 };
+
+export const CLASSIC_ADVICE: readonly Advice[] = [
+  SINGULAR_ADVICE,
+  STIFF,
+  {
+    preference: 'rival',
+    suggest: (model) =>
+      canBeImplicit(model) && {
+        ids: ['theta-euler'],
+        reason: 'an implicit step need not follow a fast mode',
+      },
+  },
+  {
+    preference: 'rival',
+    suggest: (model) =>
+      canBeImplicit(model) && {
+        ids: ['theta-euler'],
+        options: { theta: 0.5 },
+        reason: 'the trapezoidal rule is stable on a fast mode, and keeps its variance',
+      },
+  },
+];

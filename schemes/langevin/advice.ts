@@ -7,7 +7,7 @@ import { LANGEVIN_SECTION } from './section.js';
 const isDeclaredAndSlow = (model: Model, run: Run): boolean =>
   !!declaredIn(model, LANGEVIN_SECTION) && !stiffRate(model, run);
 
-/** The first fits only with momenta, and the second only without. */
+/** BAOAB fits only with momenta, and the others only without. */
 export const LANGEVIN_ADVICE: readonly Advice[] = [
   {
     preference: 'equilibrium',
@@ -25,6 +25,14 @@ export const LANGEVIN_ADVICE: readonly Advice[] = [
       isDeclaredAndSlow(model, run) && {
         ids: ['leimkuhler-matthews-post', 'pvd2-mt2'],
         reason: 'it gives time averages of Brownian dynamics to order 2, with one force a step',
+      },
+  },
+  {
+    preference: 'rival',
+    suggest: ({ states }) =>
+      states.length > 1 && {
+        ids: ['baoab'],
+        reason: 'the model is of second order, and splitting keeps its oscillations',
       },
   },
 ];

@@ -70,8 +70,9 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
       path: 'shard',
     });
   const compiler = compilerOf(source);
-  const job = compiler.job(options);
-  if ((options.seed ?? modelSettings(job.model).seed) === undefined) {
+  const { model } = compiler.inputs(options);
+  const seed = options.seed ?? modelSettings(model).seed;
+  if (seed === undefined) {
     throw inputError(
       'conflicting-options',
       'the shards of a run must share a seed',
@@ -81,13 +82,18 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
       },
     );
   }
-  protectInput(job.model.document.place.file, out);
+  protectInput(model.document.place.file, out);
   new AtomicFile(out).discard();
 
   const checkpoint = new Checkpoint(options.checkpoint, { index, count });
-  await new Runner(compiler, NODE).during((runner) =>
-    runner.driver({ ...options, seed: job.plan.seed }, checkpoint).integrate(job),
-  );
+  await new Runner(compiler, NODE).during(async (runner) => {
+    const settled = await runner.settle(
+      options,
+      checkpoint.settled && { ...checkpoint.settled, binding: true },
+    );
+    const driver = runner.driver({ ...options, seed }, settled, checkpoint);
+    await driver.integrate(driver.job(options));
+  });
   const [part] = checkpoint.parts;
   writePart(out, part);
   const total = (key: 'count' | 'failed'): number =>
@@ -98,7 +104,7 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
     out,
     scheme,
     backend,
-    seed: job.plan.seed,
+    seed,
     paths: total('count') + total('failed'),
     failedPaths: total('failed'),
     seconds: part.seconds,

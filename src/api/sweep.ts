@@ -3,6 +3,8 @@ import { warned, warning, warningsOf } from '../../generator/warnings.js';
 import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { type RunResult } from '../driver/report.js';
 import { Runner } from '../driver/solver.js';
+import type { Settled } from '../estimators/bias/reading.js';
+import type { Precedent } from '../estimators/bias/settle.js';
 import { splitValues } from '../job/inputs.js';
 import { checkOptions, copyOf, type Values } from '../job/option.js';
 import { EXECUTION_OPTIONS, QUEUE_OPTIONS } from '../job/options.js';
@@ -55,11 +57,19 @@ export async function sweep(
   // With a tolerance, each point sizes its own work.
   const isUniform = options.tolerance === undefined;
   return new Runner(compiler, NODE, isUniform ? points.length : 1).during(async (runner) => {
+    // All points share the scheme and the step that the hardest needs, and so their random numbers.
+    const own: Settled[] = [];
+    const precedent = (binding: boolean): Precedent | undefined =>
+      own.at(-1) && { choice: own.at(-1)!.choice, dt: own.at(-1)!.dt, binding };
+    for (const set of sets) own.push(await runner.settle({ ...options, set }, precedent(false)));
+    const common = precedent(true)!;
     const results = [];
     for (const [i, set] of sets.entries()) {
       const onProgress = (fraction: number): void =>
         options.onProgress?.((i + fraction) / sets.length);
-      const result = await runner.run({ ...options, seed, set, onProgress });
+      const isCommon = own[i].choice === common.choice && own[i].dt === common.dt;
+      const settled = isCommon ? own[i] : await runner.settle({ ...options, set }, common);
+      const result = await runner.run({ ...options, seed, set, onProgress }, settled);
       results.push({
         parameters: points[i],
         ...result,

@@ -1,9 +1,11 @@
 /** Where noise drives a state against its bound, the boundary rule decides which process is simulated, and how well. */
 import { memoize } from '../../generator/collections.js';
-import { labelOf, type Model, type State } from '../../generator/model/model.js';
+import { type Model, type State } from '../../generator/model/model.js';
 import { replacing } from '../../generator/model/sde.js';
+import { labelOf } from '../../generator/model/slot.js';
 import { Structure } from '../../generator/model/structure.js';
 import { Vector } from '../../generator/model/vector.js';
+import type { Orders } from '../../generator/scheme/scheme.js';
 import type { Job } from '../job/job.js';
 
 const isNoisyAtABound = (model: Model, state: State): boolean =>
@@ -32,4 +34,14 @@ export function wallWarning({ model, method, remembers, recipe, orders }: Job): 
   return recipe.estimator.extrapolate && orders.weak! > 1
     ? `${cause}, where a reflection may have weak order 1, and the extrapolation assumes ${orders.weak}`
     : undefined;
+}
+
+/** Reflection and projection have these orders at best. Clipping has none in general. */
+export function ordersAtBoundary({ method: { boundary }, orders: { strong, weak } }: Job): Orders {
+  if (boundary === 'fail') return { strong, weak };
+  if (boundary !== 'reflect' && boundary !== 'project') return { strong: null, weak: null };
+  return {
+    strong: strong && Math.min(strong, 0.5),
+    weak: weak && Math.min(weak, boundary === 'reflect' ? 1 : 0.5),
+  };
 }

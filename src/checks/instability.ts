@@ -6,7 +6,6 @@ import { InputError, roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import {
   fastMode,
-  modesVary,
   stiffRate,
   type InitialConditions,
   type Mode,
@@ -18,24 +17,16 @@ import { warning, type Warning } from '../../generator/warnings.js';
 import { canSolve } from '../../schemes/implicit.js';
 import type { ModelSpec } from '../../schemes/sections.js';
 import { readModel } from '../../schemes/sections.js';
-import type { Job } from '../job/job.js';
 import type { ChosenMethod } from '../job/method.js';
 import { plainKernel } from '../job/plain.js';
 import { evaluateScript } from '../job/script.js';
 import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
-import { pilotPaths } from './pilot-paths.js';
 
 /** Small, so that a tamed scheme is still linear. */
 const DISTURBANCE = 1e-9;
 /** Within this factor of its limit of stability, a scheme hardly damps a mode that should vanish at once. */
 const MARGIN = 1.4;
-/** A mode counts if it is fast in at least one of this many states that paths reach. */
-const RARITY = 16;
-
-interface Sighting extends Mode {
-  readonly at: InitialConditions;
-}
 
 /** What a scheme does wrong. An implicit one may cure it if it is `unstable`. */
 interface Flaw {
@@ -57,43 +48,20 @@ const DOES = {
   growth: 'grows at a rate',
 };
 
-/** A warning if the scheme does not follow the fastest mode at the initial state or, failing that, where paths go. */
-export function instabilityOfRun(job: Omit<Job, 'warnings'>, lookAhead = true): Warning[] {
-  const { model, method, outset, orders } = job;
-  // A sampler follows no mode.
-  if (orders.weak === null) return [];
-  const early = instability(model, method, [outset]);
-  return early.length > 0 || !lookAhead || !modesVary(model)
-    ? early
-    : instability(model, method, pilotPaths(job));
-}
-
-/** A warning if the scheme does not follow the fastest mode at these states. */
-export function instability(
-  model: Model,
-  method: ChosenMethod,
-  places: readonly InitialConditions[],
-): Warning[] {
-  const { scheme } = method;
-  const whole = hardest(model, places);
-  const flaw = whole && flawIn(model, method, whole);
-  if (flaw) return warning('fast-mode', describe(model, method, flaw, whole));
-  const rest = scheme.explicitPart && hardest(scheme.explicitPart(model), places);
-  return warning('fast-mode', rest && describe(model, method, PARTLY_EXPLICIT, rest));
-}
-
-function hardest(model: Model, places: readonly InitialConditions[]): Sighting | undefined {
-  const found = places.flatMap((at) => {
-    const mode = fastMode(model, at);
-    return mode ? [{ ...mode, at }] : [];
-  });
-  return found.sort((a, b) => b.rate - a.rate).at(Math.ceil(places.length / RARITY) - 1);
+/** A warning if the scheme does not follow the fastest mode at the initial state. */
+export function instability(model: Model, method: ChosenMethod, at: InitialConditions): Warning[] {
+  const whole = fastMode(model, at);
+  const flaw = whole && flawIn(model, method, whole, at);
+  if (flaw) return warning('fast-mode', describe(model, method, flaw, whole, at));
+  const rest = method.scheme.explicitPart && fastMode(method.scheme.explicitPart(model), at);
+  return warning('fast-mode', rest && describe(model, method, PARTLY_EXPLICIT, rest, at));
 }
 
 function flawIn(
   model: Model,
   method: ChosenMethod,
-  { kind, rate, at }: Sighting,
+  { kind, rate }: Mode,
+  at: InitialConditions,
 ): Flaw | undefined {
   const { madeFor, whenStiff } = method.scheme;
   const z = rate * at.h;
@@ -116,12 +84,12 @@ function describe(
   model: Model,
   { scheme }: Method,
   { text, unstable }: Flaw,
-  { kind, rate, at }: Sighting,
+  { kind, rate }: Mode,
+  at: InitialConditions,
 ): string {
-  const where = at.state ? `where paths go, as at t = ${roughly(at.t)},` : 'at the initial state';
   const cure =
     unstable && kind === 'decay' && canSolve(model) ? ', or theta-euler or bdf2-maruyama' : '';
-  return `${scheme.id} ${text} at a step of ${roughly(at.h)}: ${where} a mode ${DOES[kind]} of about ${roughly(rate)}. Take a dt below ${roughly(0.5 / rate)}${cure}.`;
+  return `${scheme.id} ${text} at a step of ${roughly(at.h)}: at the initial state a mode ${DOES[kind]} of about ${roughly(rate)}. Take a dt below ${roughly(0.5 / rate)}${cure}.`;
 }
 
 /** As in dx = x z dt with a fast z, whose limit an implicit step reads in the wrong calculus. */

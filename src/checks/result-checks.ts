@@ -63,7 +63,7 @@ export function resultWarnings(
         'the noise of a function changes much within the step in which it is extreme, so its minimum() or maximum() may overshoot; take a smaller dt',
     ),
     ...warning(
-      'coarse-step',
+      'not-settled',
       (acceptance?.mean ?? 1) < LEAST_ACCEPTANCE &&
         `only ${roughly(100 * acceptance.mean!)}% of the proposals were accepted, so paths may not have left their start; take a smaller dt`,
     ),

@@ -60,15 +60,14 @@ export function runText(result: RunResult): string {
       : 'The model has no scalar state and no observable. Add one with --observe, or write the paths with --out.',
   ];
   const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
-    rombergText(name, account, result.weakOrder!),
+    rombergText(name, account),
   );
   return [heading(result), ...tables, ...extras(result), ...accounts].join('\n\n');
 }
 
 function rombergText(
   name: string,
-  { levels, table: rows, coefficient, dtForTarget }: Extrapolation,
-  order: number,
+  { levels, table: rows, coefficient, dtForTarget, order }: Extrapolation,
 ): string {
   const header = ['dt', ...levels.map((_, column) => `order ${order + column}`)];
   const body = rows.map((row, i) => [
@@ -131,7 +130,7 @@ export function extras({
       ]),
     ),
     ...detailsText('Estimated bias', observables, ({ bias }) =>
-      bias === undefined ? [] : [['size', significant(bias, 2)]],
+      bias === undefined || !levels ? [] : [['size', significant(bias, 2)]],
     ),
     ...(byLevel
       ? [

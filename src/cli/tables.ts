@@ -32,18 +32,32 @@ export function meanAndError({
   return [significant(mean, Math.min(Math.max(digits, 1), 16)), significant(stderr, 2)];
 }
 
+function biasText({ bias, biasStderr }: Estimate): string {
+  if (bias === undefined) return '';
+  return bias === null
+    ? 'unknown'
+    : `${significant(bias, 2)} ± ${significant(biasStderr ?? null, 1)}`;
+}
+
 /** One row for each observable of each group, led by the group's labels. */
 export function estimatesTable(
   labelNames: readonly string[],
   groups: readonly (readonly [labels: readonly string[], Estimates])[],
 ): string {
+  const hasBias = groups.some(([, estimates]) =>
+    Object.values(estimates).some(({ biasStderr }) => biasStderr !== undefined),
+  );
   const rows = groups.flatMap(([labels, estimates]) =>
     Object.entries(estimates).map(([name, estimate], i) => [
       ...labels.map((label) => (i === 0 ? label : '')),
       name,
       ...meanAndError(estimate),
       significant(estimate.variance, 4),
+      ...(hasBias ? [biasText(estimate)] : []),
     ]),
   );
-  return table([[...labelNames, '', 'mean', 'stderr', 'variance'], ...rows], labelNames.length + 1);
+  return table(
+    [[...labelNames, '', 'mean', 'stderr', 'variance', ...(hasBias ? ['bias'] : [])], ...rows],
+    labelNames.length + 1,
+  );
 }

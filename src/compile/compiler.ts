@@ -6,7 +6,8 @@ import { chooseScheme } from '../../schemes/choose.js';
 import { readModel } from '../../schemes/sections.js';
 import { coarseness } from '../checks/coarseness.js';
 import { samplerWarnings } from '../checks/density.js';
-import { instabilityOfRun } from '../checks/instability.js';
+import { hiddenForcing, singularTimes } from '../checks/forcing.js';
+import { instability } from '../checks/instability.js';
 import { estimatorsOf } from '../estimators/index.js';
 import { amended, parametersOf, splitValues } from '../job/inputs.js';
 import type { Estimation, Job, JobOverrides, KernelSpec, Program, Setting } from '../job/job.js';
@@ -25,7 +26,7 @@ import { gridFor } from '../job/switches.js';
 import type { TableauSpec } from '../job/tableau.js';
 import type { Parameters } from '../job/work.js';
 import { longestStep } from '../runtime/plan.js';
-import { idleOptions, JOB_OPTIONS, type JobOptions } from './conflicts.js';
+import { jobOptionsIn, type JobOptions } from './conflicts.js';
 import { planRun } from './planning.js';
 import { buildProgram, tryProgram } from './program.js';
 import { Recent } from './recent.js';
@@ -54,13 +55,10 @@ export class Compiler {
     return { model, parameters: parametersOf(model, values) };
   }
 
-  job({ seed, ...given }: JobOptions, overrides: JobOverrides = {}): Job {
-    const options = Object.fromEntries(
-      Object.entries(given).filter(([name]) => name in JOB_OPTIONS),
-    );
+  job(given: JobOptions, overrides: JobOverrides = {}): Job {
+    const { seed, ...options } = jobOptionsIn(given);
     const job = this.jobs.get([options, overrides], () => this.resolve(options, overrides));
-    const plan = { ...job.plan, seed: this.seed(seed) };
-    return { ...job, plan, warnings: [...job.warnings, ...idleOptions(given)] };
+    return { ...job, plan: { ...job.plan, seed: this.seed(seed) } };
   }
 
   /** The caller's, or else the model's, or else a new one. */
@@ -87,18 +85,19 @@ export class Compiler {
       averaged,
       ...grid,
     };
-    return { model, parameters, plan, estimator, run, warnings };
-  }
-
-  private resolve(options: JobOptions, overrides: JobOverrides): Job {
-    const {
+    return {
       model,
       parameters,
       plan,
       estimator,
-      run,
-      warnings: ofGrid,
-    } = this.setting(options, overrides);
+      run: { ...run, singular: singularTimes(model, run) },
+      warnings,
+    };
+  }
+
+  private resolve(options: JobOptions, overrides: JobOverrides): Job {
+    const setting = this.setting(options, overrides);
+    const { model, parameters, plan, estimator, run } = setting;
     // Where the step is not the grid's, stiffness at that step says nothing.
     const fixed = !estimator.adapt && !estimator.level;
     const choice = isAutomatic(model, options)
@@ -129,13 +128,14 @@ export class Compiler {
     };
     const warnings = [
       ...methodWarnings(model, method),
-      ...ofGrid,
+      ...setting.warnings,
       ...samplerWarnings(job),
       ...estimatorsOf(estimator, model).flatMap((own) => own.warnings?.(job) ?? []),
       ...(fixed ? coarseness(job) : []),
-      // `auto` may have warned already. On a grid of the caller's, the plan does not say where paths go.
-      ...(fixed && !method.warnings?.length && options.check !== false
-        ? instabilityOfRun(job, !overrides.grid)
+      ...(options.check === false || estimator.level ? [] : hiddenForcing(setting)),
+      // `auto` may have warned already.
+      ...(fixed && options.check !== false && !method.warnings?.length && job.orders.weak !== null
+        ? instability(model, method, run)
         : []),
     ];
     return { ...job, warnings };

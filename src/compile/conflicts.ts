@@ -17,6 +17,9 @@ import {
 export const JOB_OPTIONS = { ...PLAIN_OPTIONS, ...ESTIMATOR_OPTIONS };
 export type JobOptions = PlainOptions & EstimatorOptions;
 
+export const jobOptionsIn = (options: JobOptions): JobOptions =>
+  Object.fromEntries(Object.entries(options).filter(([name]) => name in JOB_OPTIONS));
+
 const HOST_OPTIONS = {
   ...EXECUTION_OPTIONS,
   ...PATH_OPTIONS,

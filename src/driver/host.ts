@@ -1,9 +1,12 @@
 /** What the driver needs of the place where it runs: Node, or a browser. */
+import type { Warning } from '../../generator/warnings.js';
 import type { RunOptions } from '../compile/conflicts.js';
-import type { Ensemble, EnsembleRequest } from '../estimators/estimator.js';
+import type { Settled } from '../estimators/bias/reading.js';
+import type { Ensemble, EnsembleRequest, ResultMetadata } from '../estimators/estimator.js';
 import type { Job } from '../job/job.js';
 import type { ExecutionOptions } from '../job/options.js';
 import type { Backend, Work } from '../job/work.js';
+import type { Failure } from '../runtime/tally.js';
 import type { Delivery } from './delivery.js';
 import type { Schedule } from './schedule.js';
 import type { Session } from './session.js';
@@ -39,10 +42,14 @@ export interface Journal {
   /** Those of the earlier run, if there was one. The back end is that of its next ensemble. */
   readonly seed?: number;
   readonly backend?: Backend;
+  /** Its scheme and step. */
+  readonly settled?: Settled;
   integrate(session: Session, job: Job, schedule: JournalSchedule): Promise<Ensemble>;
 }
 
 export interface JournalSchedule extends Schedule, Pick<EnsembleRequest, 'nodes'> {
   /** The run's, from which those of its ensembles follow. */
   readonly seed: number;
+  /** Of the ensemble, with any warnings of the journal's own. */
+  readonly describe: (warnings: readonly Warning[], failure?: Failure) => ResultMetadata;
 }

@@ -1,9 +1,11 @@
 /** Sums over paths become a result. */
 import { warned, warningsOf, type Warning } from '../../generator/warnings.js';
 import { adviceOn } from '../checks/advice.js';
-import { wallWarning } from '../checks/boundary.js';
+import { ordersAtBoundary, wallWarning } from '../checks/boundary.js';
 import { culpritOf } from '../checks/culprit.js';
 import { resultWarnings, stopsExactly } from '../checks/result-checks.js';
+import type { Settled } from '../estimators/bias/reading.js';
+import { biasWarnings, isSuperseded, withBias } from '../estimators/bias/verdict.js';
 import type { ResultMetadata, RunReport, Warn } from '../estimators/estimator.js';
 import { estimatorsOf, type EstimatorFields } from '../estimators/index.js';
 import type { Job } from '../job/job.js';
@@ -18,6 +20,7 @@ export function metadataFor(
   job: Job,
   backend: string,
   warnings: readonly Warning[],
+  settled?: Settled,
   failure?: Failure,
 ): ResultMetadata {
   const common: ResultMetadata = {
@@ -35,6 +38,8 @@ export function metadataFor(
     advice: adviceOn(job),
     culprit: failure && culpritOf(job, failure),
     ifStrayed: wallWarning(job),
+    ordersIfStrayed: ordersAtBoundary(job),
+    settled,
   };
   return estimatorsOf(job.recipe.estimator, job.model).reduce(
     (all, own) => ({ ...all, ...own.describe?.(job) }),
@@ -51,7 +56,9 @@ export function report(
   summary: Summary,
   seconds: number,
 ): RunResult {
-  const { strongOrder, weakOrder, schemeReason, outputs, estimator = {} } = metadata;
+  const { schemeReason, outputs, estimator = {}, settled: { check } = {} } = metadata;
+  const { strong = metadata.strongOrder, weak = metadata.weakOrder } =
+    (summary.strayed > 0 && metadata.ordersIfStrayed) || {};
   const warnings = warningsOf(metadata);
   const warn: Warn = (code, text) => void warnings.push({ code, text });
   const reading = {
@@ -91,12 +98,16 @@ export function report(
   const diagnostics = Object.entries(result.diagnostics ?? {}).filter(
     ([name]) => !WARNED_OF.includes(name),
   );
+  const { end } = plan.spans.at(-1)!;
   return {
-    ...result,
+    ...(check ? withBias(result, check, end) : result),
     diagnostics: diagnostics.length > 0 ? Object.fromEntries(diagnostics) : undefined,
-    strongOrder,
-    weakOrder,
+    strongOrder: strong,
+    weakOrder: weak,
     ...(schemeReason && { schemeReason }),
-    ...warned(warnings),
+    ...warned(
+      warnings.filter((own) => !isSuperseded(own, check)),
+      check ? biasWarnings(result, check, end) : [],
+    ),
   };
 }

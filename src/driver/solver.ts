@@ -3,7 +3,16 @@ import { inputError } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { PATHS_THAT_FILL } from '../compile/artifact.js';
 import { Compiler } from '../compile/compiler.js';
-import { rejectConflicts, RUN_OPTIONS, type RunOptions } from '../compile/conflicts.js';
+import {
+  idleOptions,
+  jobOptionsIn,
+  rejectConflicts,
+  RUN_OPTIONS,
+  type RunOptions,
+} from '../compile/conflicts.js';
+import { Recent } from '../compile/recent.js';
+import type { Settled } from '../estimators/bias/reading.js';
+import { settle, type Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
 import type { Job } from '../job/job.js';
@@ -11,7 +20,7 @@ import { checkOptions, copyOf } from '../job/option.js';
 import type { Backend, Work } from '../job/work.js';
 import { Tally } from '../runtime/tally.js';
 import type { Delivery } from './delivery.js';
-import type { Host, Journal, Placement } from './host.js';
+import type { Host, Journal, JournalSchedule, Placement } from './host.js';
 import { metadataFor, report, type RunResult } from './report.js';
 import type { Session } from './session.js';
 
@@ -26,6 +35,8 @@ export interface Solver<Options = RunOptions> {
 /** A multilevel run uses three. */
 const MOST_SESSIONS = 4;
 
+const MOST_SETTLED = 64;
+
 interface Open {
   readonly kernel: Kernel;
   readonly key: string;
@@ -37,24 +48,30 @@ export class Runner implements Solver {
   private open: Open[] = [];
   private turn: Promise<unknown> = Promise.resolve();
   private closed = false;
+  private readonly settled = new Recent<{ value?: Settled }>(MOST_SETTLED);
 
   /** `repeats` is how many runs there will be, if that is known. */
   constructor(
-    readonly compiler: Compiler,
+    private readonly compiler: Compiler,
     private readonly host: Host,
     private readonly repeats = 1,
   ) {}
 
-  run(asked: RunOptions = {}): Promise<RunResult> {
+  /** `settled` saves the search, for a caller who has made it. */
+  run(asked: RunOptions = {}, settled?: Settled): Promise<RunResult> {
     const given = copyOf({ ...asked });
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       checkOptions(given, [RUN_OPTIONS]);
       rejectConflicts(given);
       const journal = this.host.journal?.(given);
       const options = { ...given, seed: this.compiler.seed(given.seed ?? journal?.seed) };
-      const plainJob = (): Job => this.compiler.job(options);
+      settled ??= await this.settle(
+        options,
+        journal?.settled && { ...journal.settled, binding: true },
+      );
+      const plainJob = (): Job => this.driver(options, settled).job(options);
       return this.host.deliver(plainJob, options, async (delivery) => {
-        const driver = this.driver(options, journal, delivery);
+        const driver = this.driver(options, settled, journal, delivery);
         for (const estimator of ESTIMATORS) {
           const result = estimator.drive?.(driver, options);
           if (result) return result;
@@ -63,6 +80,16 @@ export class Runner implements Solver {
         return driver.report(job, await driver.integrate(job));
       });
     });
+  }
+
+  /** The scheme and the step, which depend on neither the seed nor the place. A tolerance makes its own choices. */
+  async settle(options: RunOptions, precedent?: Precedent): Promise<Settled> {
+    if (options.tolerance !== undefined) return {};
+    if (precedent?.binding && precedent.check && options.check !== false)
+      return { choice: precedent.choice, dt: precedent.dt, check: precedent.check };
+    const { seed: _seed, ...own } = jobOptionsIn(options);
+    const known = this.settled.get([own, precedent], () => ({}));
+    return (known.value ??= await settle(this.driver(options), own, precedent));
   }
 
   close(): Promise<void> {
@@ -80,7 +107,12 @@ export class Runner implements Solver {
     }
   }
 
-  driver(options: RunOptions, journal?: Journal, delivery: Delivery = {}): Driver {
+  driver(
+    options: RunOptions,
+    settled?: Settled,
+    journal?: Journal,
+    delivery: Delivery = {},
+  ): Driver {
     const { compiler, host, repeats } = this;
     const backendFor = (work: Work): Backend => host.chooseBackend(work, options.backend, repeats);
     const integrate = async (job: Job, request: EnsembleRequest = {}): Promise<Ensemble> => {
@@ -102,8 +134,15 @@ export class Runner implements Solver {
         },
       );
       const schedule = { ...delivery, onProgress, signal: options.signal };
+      const describe: JournalSchedule['describe'] = (warnings, failure) =>
+        metadataFor(job, session.backend, [...session.warnings, ...warnings], settled, failure);
       if (journal)
-        return journal.integrate(session, job, { ...schedule, nodes, seed: options.seed! });
+        return journal.integrate(session, job, {
+          ...schedule,
+          nodes,
+          describe,
+          seed: options.seed!,
+        });
       const { tally, seconds } = await session.integrate(job, {
         ...schedule,
         tally: new Tally(nodes),
@@ -111,12 +150,32 @@ export class Runner implements Solver {
       return {
         nodes: tally.nodes,
         seconds,
-        metadata: metadataFor(job, session.backend, session.warnings, tally.total.firstFailure),
+        metadata: describe([], tally.total.firstFailure),
       };
     };
     return {
       setting: (own) => compiler.setting(own),
-      job: (own, overrides) => compiler.job(own, overrides),
+      job: (own, overrides) => {
+        // A measured bias leaves nothing to guess.
+        const job = compiler.job(
+          {
+            ...own,
+            dt: own.dt ?? settled?.dt,
+            check: settled?.check?.readings.length ? false : own.check,
+          },
+          { choice: settled?.choice, ...overrides },
+        );
+        return { ...job, warnings: [...job.warnings, ...idleOptions(options)] };
+      },
+      sample: async (job) => {
+        const backend = typeof WebAssembly === 'undefined' ? 'ts' : 'wasm';
+        const threads = Math.min(
+          host.chooseThreads(job, backend, undefined, {}),
+          options.threads ?? Infinity,
+        );
+        const session = await this.session(job, { backend, threads }, { backend });
+        return (await session.integrate(job, { signal: options.signal })).tally.total;
+      },
       backendFor,
       integrate,
       report: ({ plan }, { metadata, nodes, seconds }) =>
@@ -172,7 +231,7 @@ export function solverOf<Options extends RunOptions>(
 ): Solver<Options> {
   const fixed = copyOf({ ...given });
   checkOptions(fixed, [RUN_OPTIONS]);
-  rejectConflicts({ ...fixed, of: undefined, budget: undefined });
+  rejectConflicts({ ...fixed, of: undefined });
   if (fixed.tolerance === undefined) compiler.job({ ...fixed, check: false });
   const runner = new Runner(compiler, host);
   const defined = (options?: object): object =>

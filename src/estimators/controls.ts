@@ -13,8 +13,8 @@ import { atEachTime, mapEstimates } from './snapshots.js';
 
 export const controls = defineEstimator({
   options: {},
-  // A level has no known means. Without a model, the metadata tells.
-  isUsed: ({ level }, model) => !level && model?.controls.size !== 0,
+  // A level or a pilot has no known means. Without a model, the metadata tells.
+  isUsed: ({ level, pilot }, model) => !level && !pilot && model?.controls.size !== 0,
   describe: (job) => ({
     controls: { means: knownMeans(job), wantsCovariance: job.wantsCovariance },
   }),
@@ -87,7 +87,7 @@ const REDUNDANT = 1e-10;
 const LEAST_PATHS = 30;
 const SURPRISE = 5;
 
-/** Sweeps out one control after another, which is least squares. `warn` hears of a mean that does not look true. */
+/** `warn` hears of a mean that does not look true. */
 function applyControls(
   { observables, covariance }: Snapshot,
   known: ReadonlyMap<string, number>,
@@ -99,27 +99,22 @@ function applyControls(
     warn('idle-option', `the controls are not used, since they need ${LEAST_PATHS} paths each`);
   if (paths < LEAST_PATHS * known.size || names.some((name) => observables[name].stderr === null))
     return observables;
-  let C = names.map((a) => names.map((b) => covariance![a][b]!));
-  let means = names.map((name) => observables[name].mean! - (known.get(name) ?? 0));
   for (const [name, mean] of known) {
-    const c = names.indexOf(name);
     const { mean: found, stderr, bias } = observables[name];
     if (Math.abs(found! - mean) > SURPRISE * stderr! + 2 * (bias ?? 0) + 1e-12 * Math.abs(mean))
       warn(
         'wrong-control',
         `the control ${name} has the mean ${Number(found!.toPrecision(6))} ± ${roughly(stderr!)}, and not the declared ${Number(mean.toPrecision(6))}. Unless that is the bias of the step, the declaration is wrong, and so is every other mean.`,
       );
-    if (!(C[c][c] > REDUNDANT * covariance![name][name]!)) continue;
-    const [row, miss] = [C[c], means[c]];
-    means = means.map((value, i) => value - (row[i] / row[c]) * miss);
-    C = C.map((cells, i) => cells.map((cell, j) => cell - (row[i] / row[c]) * row[j]));
   }
+  const misses = names.map((name) => [observables[name].mean! - (known.get(name) ?? 0)]);
+  const [C, means] = sweptOut(names, [...known.keys()], (a, b) => covariance![a][b]!, misses);
   return mapEstimates(observables, (estimate, name) => {
     const i = names.indexOf(name);
     if (i < 0 || known.has(name)) return estimate;
     return {
       ...estimate,
-      mean: means[i],
+      mean: means[i][0],
       stderr: Math.sqrt(Math.max(C[i][i], 0) / (paths - known.size)),
     };
   });
@@ -132,14 +127,26 @@ export function residualWeights(
   covariance: (a: string, b: string) => number,
 ): Map<string, number> {
   const names = [...known, name];
-  let C = names.map((a) => names.map((b) => covariance(a, b)));
-  let weights = names.map((a) => names.map((b) => Number(a === b)));
-  known.forEach((control, c) => {
-    if (!(C[c][c] > REDUNDANT * covariance(control, control))) return;
-    const pivot = C[c];
-    const swept = (rows: number[][]): number[][] =>
-      rows.map((row, i) => row.map((cell, j) => cell - (pivot[i] / pivot[c]) * rows[c][j]));
-    [C, weights] = [swept(C), swept(weights)];
-  });
+  const units = names.map((a) => names.map((b) => Number(a === b)));
+  const [, weights] = sweptOut(names, known, covariance, units);
   return new Map(names.map((own, j) => [own, weights.at(-1)![j]]));
+}
+
+/** Sweeps out one control after another, which is least squares. Gives the covariances that are left, and `rows` changed alike. */
+function sweptOut(
+  names: readonly string[],
+  known: readonly string[],
+  covariance: (a: string, b: string) => number,
+  rows: number[][],
+): number[][][] {
+  let C = names.map((a) => names.map((b) => covariance(a, b)));
+  for (const control of known) {
+    const c = names.indexOf(control);
+    if (!(C[c][c] > REDUNDANT * covariance(control, control))) continue;
+    const pivot = C[c];
+    [C, rows] = [C, rows].map((own) =>
+      own.map((row, i) => row.map((cell, j) => cell - (pivot[i] / pivot[c]) * own[c][j])),
+    );
+  }
+  return [C, rows];
 }

@@ -4,7 +4,7 @@ import { Builder } from '../../generator/kernel/builder.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
 import { Noise } from '../../generator/scheme/noise.js';
-import type { Stepper } from '../../generator/scheme/scheme.js';
+import type { Orders, Stepper } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import type { Warned, Warning } from '../../generator/warnings.js';
 import type { Estimation, Job, JobOverrides, Setting } from '../job/job.js';
@@ -14,6 +14,7 @@ import type { Backend, Work } from '../job/work.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
 import type { Summary } from '../runtime/tally.js';
+import type { Settled } from './bias/reading.js';
 
 /** `Settings` is what its options become, and `Fields` is what it adds to a result. */
 export interface Estimator<Declared = Options, Settings = unknown, Fields = object> {
@@ -79,12 +80,16 @@ export interface ResultMetadata extends Warned {
   /** With sensitivities: the pairs of an observable and an input that it depends on. */
   readonly moved?: readonly (readonly [string, string])[];
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
+  /** The scheme and the step that the run chose, and what it measured of them. */
+  readonly settled?: Settled;
   /** What to try, should the state turn non-finite. */
   readonly advice: string;
   /** In place of that: the formula that made the first failed path fail. */
   readonly culprit?: string;
   /** A warning, should paths leave the domain. */
   readonly ifStrayed?: string;
+  /** The orders that are left then. */
+  readonly ordersIfStrayed?: Orders;
 }
 
 /** For each control, its known mean at the end of each span. */
@@ -123,5 +128,7 @@ export interface Driver {
   job(options: PlainOptions, overrides?: JobOverrides): Job;
   backendFor(work: Work): Backend;
   integrate(job: Job, request?: EnsembleRequest): Promise<Ensemble>;
+  /** Sums paths that only guide a choice: on this machine, with the same bits on every other, and with no record. */
+  sample(job: Job): Promise<Summary>;
   report(job: Job, ensemble: Ensemble): RunReport;
 }

@@ -5,6 +5,7 @@ import type { Values } from '../job/option.js';
 import { adaptiveSteps } from './adaptive.js';
 import { antithetic } from './antithetic.js';
 import { averages } from './averages.js';
+import { pilot } from './bias/pilot.js';
 import { controls } from './controls.js';
 import type { Estimator } from './estimator.js';
 import { hermite } from './hermite.js';
@@ -15,6 +16,7 @@ import { sensitivities } from './sensitivity.js';
 const ALL = [
   averages,
   adaptiveSteps,
+  pilot,
   romberg,
   multilevel,
   hermite,

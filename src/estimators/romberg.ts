@@ -23,6 +23,8 @@ export interface Extrapolation {
   readonly levels: readonly (Estimate & { readonly dt: number })[];
   /** Row i starts from level i, and each further column removes one more term of the error. */
   readonly table: readonly (readonly (number | null)[])[];
+  /** p, the weak order that the table assumes. */
+  readonly order: number;
   /** e_p in: exact − scheme ≈ e_p dt^p. */
   readonly coefficient: Pick<Estimate, 'mean' | 'stderr'>;
   /** With `targetBias`: a step that meets it even if e_p is two standard errors larger. */
@@ -91,6 +93,18 @@ function rombergTable(values: readonly number[], order: number): number[][] {
   return table;
 }
 
+/** Of the levels in the extrapolated value. */
+export function rombergWeights(halvings: number, order: number): number[] {
+  const all = range(halvings + 1);
+  return all.map(
+    (i) =>
+      rombergTable(
+        all.map((j) => Number(i === j)),
+        order,
+      )[halvings][halvings],
+  );
+}
+
 /**
  * All levels follow one Brownian path and are combined path by path, which gives the error bar and
  * keeps it near that of one level. Each observable has these outputs: the combination, what it adds
@@ -106,15 +120,8 @@ function rombergKernel(stepper: Stepper, { model, settings, noise, k }: Building
       'Choose another scheme.',
       { path: 'extrapolate' },
     );
-  const all = range(halvings + 1);
-  const weights = all.map(
-    (i) =>
-      rombergTable(
-        all.map((j) => Number(i === j)),
-        order,
-      )[halvings][halvings],
-  );
-  const levels = all.map((i) => ({ stepper, steps: 2 ** i }));
+  const weights = rombergWeights(halvings, order);
+  const levels = weights.map((_, i) => ({ stepper, steps: 2 ** i }));
   return couple(model, levels, noise, k, (views) => {
     const outputs = [...stepper.observables].flatMap(([name, value]): [string, Expr][] => {
       const values = views.levels.map((at) => k.let(name, at(value)));
@@ -170,6 +177,7 @@ function readExtrapolation(
           : Math.max(1, Math.ceil(length * (bound / targetBias!) ** (1 / order)));
       return {
         levels,
+        order,
         table,
         coefficient: { mean, stderr },
         ...(targetBias && { dtForTarget: steps && length / steps }),

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { InputError, inputError } from '../../generator/errors.js';
 import type { Journal, JournalSchedule } from '../driver/host.js';
 import type { Range } from '../driver/pool.js';
-import { metadataFor } from '../driver/report.js';
 import type { Session } from '../driver/session.js';
+import type { Settled } from '../estimators/bias/reading.js';
 import type { Ensemble } from '../estimators/estimator.js';
 import type { Job } from '../job/job.js';
 import type { Backend } from '../job/work.js';
@@ -38,6 +38,16 @@ export class Checkpoint implements Journal {
     this.seed = seed ?? first.identity.plan.seed;
   }
 
+  /** An older release stored only the scheme. Its step was the default, or is on the command line. */
+  get settled(): Settled | undefined {
+    const { caption, identity } = this.parts.at(0) ?? {};
+    if (!caption || caption.settled) return caption?.settled;
+    const { scheme: id } = identity!.recipe.method;
+    return typeof id === 'string' && caption.schemeReason
+      ? { choice: { id, reason: caption.schemeReason } }
+      : {};
+  }
+
   get backend(): Backend | undefined {
     return this.parts[this.next]?.identity.build.backend;
   }
@@ -45,7 +55,7 @@ export class Checkpoint implements Journal {
   async integrate(
     session: Session,
     job: Job,
-    { nodes, ...schedule }: JournalSchedule,
+    { nodes, describe, ...schedule }: JournalSchedule,
   ): Promise<Ensemble> {
     const { file, shard, parts } = this;
     const place = this.next++;
@@ -59,13 +69,12 @@ export class Checkpoint implements Journal {
           (build) => !isSameBuild(build, identity.build),
         )
       : [];
-    const warnings = session.warnings.concat(
-      earlierBuilds.length > 0 ? mixedBuilds([...earlierBuilds, identity.build]) : [],
-    );
+    const warnings =
+      earlierBuilds.length > 0 ? mixedBuilds([...earlierBuilds, identity.build]) : [];
 
     const tally = new Tally(earlier?.nodes ?? nodes);
     const began = performance.now();
-    let caption = metadataFor(job, session.backend, warnings);
+    let caption = describe(warnings);
     const record = (): Part =>
       (parts[place] = {
         identity,
@@ -103,7 +112,7 @@ export class Checkpoint implements Journal {
       save();
     }
     const failure = tally.nodes.find(({ firstFailure }) => firstFailure)?.firstFailure;
-    if (failure) caption = metadataFor(job, session.backend, warnings, failure);
+    if (failure) caption = describe(warnings, failure);
     return { nodes: tally.nodes, seconds: record().seconds, metadata: caption };
   }
 }

@@ -26,3 +26,21 @@ export function reportingOften(plan: Plan, count: number): Plan {
     ],
   };
 }
+
+/** The same steps, reported at no more than `count` of the plan's times. */
+export function reportingSeldom(plan: Plan, count: number): Plan {
+  const stride = Math.ceil(plan.spans.length / count);
+  if (stride === 1) return plan;
+  const spans = range(Math.ceil(plan.spans.length / stride)).map((row): Span => {
+    const joined = plan.spans.slice(row * stride, (row + 1) * stride);
+    const stretches = joined.flatMap(stretchesOf).filter(({ steps }) => steps > 0);
+    return {
+      ...joined.at(-1)!,
+      start: joined[0].start,
+      h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
+      steps: totalSteps({ ...plan, spans: joined }),
+      stretches,
+    };
+  });
+  return { ...plan, spans };
+}

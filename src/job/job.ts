@@ -23,6 +23,8 @@ export interface Estimation {
   readonly adapt?: Tolerances;
   /** In a multilevel run: the coarsest level, or how a correction couples its two steps. */
   readonly level?: 'base' | Coupling;
+  /** In the coupled paths that measure the bias of a run. */
+  readonly pilot?: boolean;
   /** In a run with Hermite polynomials. Without `steps`, this is the ensemble that fits them. */
   readonly polynomials?: { readonly degree: number; readonly steps?: number };
 }
@@ -47,7 +49,7 @@ export interface Job extends Work, Program {
   readonly model: Model;
   readonly method: ChosenMethod;
   readonly recipe: KernelSpec;
-  readonly outset: InitialConditions;
+  readonly outset: Run;
   /** Controls need covariances too, which are then not reported. */
   readonly wantsCovariance: boolean;
   readonly warnings: readonly Warning[];
@@ -65,5 +67,5 @@ export interface JobOverrides {
   /** What `auto` stands for, if that is settled. */
   readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */
-  readonly stage?: Pick<Estimation, 'level' | 'polynomials'>;
+  readonly stage?: Pick<Estimation, 'level' | 'polynomials' | 'pilot'>;
 }

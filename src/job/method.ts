@@ -53,7 +53,12 @@ const entryFor = (
 export const fitting =
   (model: Model): Fits =>
   ({ id, options }) =>
-    !(tryScheme(model, { ...findScheme(documentFromObject(id)), options }) instanceof Refusal);
+    !(
+      tryScheme(model, {
+        scheme: preserving(findScheme(documentFromObject(id)).scheme, options),
+        options,
+      }) instanceof Refusal
+    );
 
 /** `choice` is what `auto` stands for. */
 export function resolveMethod(

@@ -92,8 +92,24 @@ export const PLAIN_OPTIONS = {
   ...SETTING_OPTIONS,
   ...METHOD_OPTIONS,
   ...INPUT_OPTIONS,
-  /** False skips the check of the step on pilot paths, which may take longer than a small run. */
-  check: option<boolean>({ flag: '--no-check', help: 'skip the check of the step on pilot paths' }),
+  /** False skips the pilot paths that measure the bias and choose the step. Without `dt` a run then takes 200 steps. */
+  check: option<boolean>({
+    flag: '--no-check',
+    help: 'neither measure the bias nor choose the step',
+  }),
+  /** The estimated seconds of one core that a run may take, where it chooses its own steps. */
+  budget: numeric(
+    '--budget <seconds>',
+    'the most time of one core for chosen steps (default 60, or 600 with --tolerance)',
+    {
+      check: (seconds) =>
+        !(seconds > 0) && [`${seconds} is not a budget`, 'Give a number of seconds.'],
+      idle: ({ tolerance, dt, check, rtol, atol }) =>
+        tolerance === undefined &&
+        (check === false || (dt ?? rtol ?? atol) !== undefined) &&
+        'the run does not choose its step',
+    },
+  ),
   of: option<readonly string[]>({
     flag: '--of <names>',
     help: 'the observables that --tolerance and --sensitivity apply to',

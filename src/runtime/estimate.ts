@@ -9,8 +9,9 @@ export interface Estimate {
   >;
   /** With `sensitivity`: the derivative of the mean, by parameter or state. */
   readonly sensitivities?: Readonly<Record<string, Pick<Estimate, 'mean' | 'stderr'>>>;
-  /** With `tolerance`: an estimate of the size of the finest step's bias. */
+  /** The estimated mean at this step less the true one, or `null` if that is not known. With `tolerance`, only its size. */
   readonly bias?: number | null;
+  readonly biasStderr?: number | null;
 }
 
 export type Estimates = Readonly<Record<string, Estimate>>;

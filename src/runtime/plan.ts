@@ -131,16 +131,15 @@ export function makePlan(settings: Settings, breaks: readonly number[] = []): Pl
     const steps = countSteps(start, end, dt);
     return { start, end, steps, h: steps && stepWithin(start, end, steps), saved: saved.has(end) };
   });
-  // Small runs get small chunks so that they can still be shared out; 32 fills the widest block.
-  const chunkSize = Math.min(
-    Math.max(2 ** (31 - Math.clz32(Math.min(paths / 64, 2 ** 30))), 32),
-    4096,
-  );
   return withStatistics(
-    { spans, paths, seed, dropFailures: onFailure === 'drop', chunkSize },
+    { spans, paths, seed, dropFailures: onFailure === 'drop', chunkSize: chunkSizeFor(paths) },
     settings,
   );
 }
+
+/** Small runs get small chunks so that they can still be shared out; 32 fills the widest block. */
+export const chunkSizeFor = (paths: number): number =>
+  Math.min(Math.max(2 ** (31 - Math.clz32(Math.min(paths / 64, 2 ** 30))), 32), 4096);
 
 function withStatistics(plan: Plan, { quantiles, covariance }: Settings): Plan {
   demand(

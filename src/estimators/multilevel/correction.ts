@@ -12,8 +12,7 @@ import type { Coupling } from '../../job/job.js';
 import { DIAGNOSTIC, partOf } from '../../runtime/outputs.js';
 
 export const fineOf = (name: string): string => partOf(name, 'on the finer step');
-/** Of the diagnostics of a stop. */
-export const changeOf = (diagnostic: string): string => partOf(diagnostic, 'its change');
+export const changeOf = (name: string): string => partOf(name, 'its change');
 export const coarseOf = (name: string): string => partOf(name, 'on the coarser step');
 
 /** The kernel's step is the coarse one. Each observable gives the difference, and its two terms as parts. */

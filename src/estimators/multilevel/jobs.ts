@@ -4,6 +4,7 @@ import { demand } from '../../../generator/errors.js';
 import { fastFrequency } from '../../../generator/model/stiffness.js';
 import { Structure } from '../../../generator/model/structure.js';
 import { chooseForLevels } from '../../../schemes/choose.js';
+import { halvingsToFollow } from '../../checks/forcing.js';
 import { type Coupling, type Job } from '../../job/job.js';
 import { fitting, isAutomatic } from '../../job/method.js';
 import type { PlainOptions } from '../../job/options.js';
@@ -11,6 +12,7 @@ import { scalarOutputs } from '../../job/work.js';
 import { isObservable } from '../../runtime/outputs.js';
 import { totalSteps } from '../../runtime/plan.js';
 import type { Driver } from '../estimator.js';
+import { MOST_STEPS } from './limits.js';
 
 export interface LevelJobs {
   /** Both are on the coarsest grid that the options allow. */
@@ -40,7 +42,9 @@ function leastSteps({ model, outset, plan, orders }: Job): number {
   );
   // Where switches have cut the grid, it is the longest step that must be so short.
   const isCut = plan.spans.some(({ stretches }) => stretches);
-  return isCut ? (ifEqual * totalSteps(plan) * outset.h) / length : ifEqual;
+  const toFollow =
+    totalSteps(plan) * 2 ** halvingsToFollow({ model, run: outset, plan }, Math.log2(MOST_STEPS));
+  return Math.max(isCut ? (ifEqual * totalSteps(plan) * outset.h) / length : ifEqual, 4 * toFollow);
 }
 
 export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {

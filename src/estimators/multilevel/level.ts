@@ -1,14 +1,12 @@
 /** One level of a multilevel run, which takes more paths on demand. */
-import { jumpsAStep } from '../../../schemes/jumps/rates.js';
 import type { Job } from '../../job/job.js';
-import { secondsAPathStep, type Backend } from '../../job/work.js';
+import { type Backend } from '../../job/work.js';
 import { totalSteps, type Stretch } from '../../runtime/plan.js';
 import { type Summary } from '../../runtime/tally.js';
+import { secondsAPath } from '../cost.js';
 import type { Driver, EnsembleRequest, RunReport } from '../estimator.js';
 import type { Term } from './allocation.js';
 
-/** Starting a path and summing its outputs. */
-const SECONDS_A_PATH = 1e-8;
 const STEPS_A_CHUNK = 2 ** 16;
 
 /** The job with each step halved `halvings` times, and random numbers of its own for each `stream`. */
@@ -31,16 +29,9 @@ export function refined(job: Job, halvings: number, stream: number): Job {
   return { ...job, plan: { ...plan, spans, chunkSize, seed } };
 }
 
-export function secondsAPath(job: Job, backend: Backend): number {
-  const { plan, jumps, outset } = job;
-  const events = jumpsAStep(jumps, { ...outset, h: plan.spans.at(-1)!.end - outset.t });
-  return SECONDS_A_PATH + secondsAPathStep(job, backend) * (totalSteps(plan) + events);
-}
-
 export class Level {
   paths = 0;
   result!: RunReport;
-  /** Estimated from the kernel and not timed, so that the same command takes the same paths. */
   readonly cost: number;
   private nodes: readonly Summary[] = [];
 

@@ -27,16 +27,6 @@ export const multilevel = defineEstimator({
         rulesOut: ['values', 'law', 'size', 'oneEnsemble', 'plainOutputs', 'oneGrid'],
       },
     ),
-    /** With `tolerance`: the estimated seconds of one core that it may take. */
-    budget: numeric(
-      '--budget <seconds>',
-      `with --tolerance: the most time of one core (default ${BUDGET})`,
-      {
-        check: (seconds) =>
-          !(seconds > 0) && [`${seconds} is not a budget`, 'Give a number of seconds.'],
-        onlyWith: ['tolerance'],
-      },
-    ),
   },
   isUsed: ({ level = 'base' }) => level !== 'base',
   assemble: (stepper, { model, settings, noise, k }) =>

@@ -1,12 +1,14 @@
 /** Chooses the coarsest step of a multilevel run, on paths of its own. */
 import { demand, roughly } from '../../../generator/errors.js';
+import { halvingsToFollow } from '../../checks/forcing.js';
 import { instability } from '../../checks/instability.js';
 import type { ExecutionOptions } from '../../job/options.js';
 import { totalSteps } from '../../runtime/plan.js';
+import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
 import { coarseOf, fineOf } from './correction.js';
 import type { LevelJobs } from './jobs.js';
-import { Level, refined, secondsAPath } from './level.js';
+import { Level, refined } from './level.js';
 import { firstLook, MOST_STEPS } from './limits.js';
 
 /** Where no coarse level ever repays its cost, as in a chaotic model, the search must end. */
@@ -29,10 +31,10 @@ export async function pilot(
   const { model, method, outset, plan } = base;
   const halvingsTo = (steps: number): number =>
     Math.ceil(Math.log2(Math.min(steps, MOST_STEPS / 8) / totalSteps(plan)));
-  let halvings = 0;
+  let halvings = halvingsToFollow({ model, run: outset, plan }, halvingsTo(Infinity));
   while (
     halvings < halvingsTo(Infinity) &&
-    instability(model, method, [{ ...outset, h: outset.h / 2 ** halvings }]).length > 0
+    instability(model, method, { ...outset, h: outset.h / 2 ** halvings }).length > 0
   )
     halvings++;
   const last = Math.max(halvings, MOST_HALVINGS, halvingsTo(leastSteps));

@@ -1,0 +1,209 @@
+/** One scheme on ever shorter steps, until its bias is allowed. */
+import type { Warning } from '../../../generator/warnings.js';
+import type { Choice } from '../../../schemes/advice.js';
+import { hiddenForcing } from '../../checks/forcing.js';
+import { instability } from '../../checks/instability.js';
+import type { Job } from '../../job/job.js';
+import type { PlainOptions } from '../../job/options.js';
+import { secondsAPath } from '../cost.js';
+import type { Driver } from '../estimator.js';
+import { PARTS } from './pilot.js';
+import {
+  allowances,
+  meanExcess,
+  projected,
+  spreadExcesses,
+  SURELY,
+  times,
+  type Reading,
+} from './reading.js';
+import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './trial.js';
+
+/** What a ladder is climbed for. */
+export interface Aim {
+  /** The run's, without any that choose the step. */
+  readonly options: PlainOptions;
+  /** Estimated seconds of one core that the run may take. */
+  readonly budget: number;
+  patience(runSeconds: number): Patience;
+}
+
+export interface Rung extends Trial {
+  /** Of the first step. */
+  readonly halvings: number;
+  /** How many times the bias may be larger than is allowed. Infinite if paths failed. */
+  readonly excess: number;
+  /** Whether the step is so far off that its order says nothing yet. */
+  readonly gross: boolean;
+}
+
+/** Beyond this share of an observable's size, a bias does not yet fall with its order. */
+const GROSS = 0.3;
+/** A pilot that could not rule out this many times the allowed bias does not pass. */
+const DOUBT = 4;
+export const MOST_HALVINGS = 30;
+
+export class Ladder {
+  /** At the first step. */
+  readonly job: Job;
+  readonly rungs: Rung[] = [];
+  /** For each reading, the most that the last rung's bias can be. */
+  private bounds: readonly number[] = [];
+
+  constructor(
+    private readonly driver: Driver,
+    private readonly aim: Aim,
+    readonly choice: Choice | undefined,
+    private readonly dt = aim.options.dt,
+  ) {
+    this.job = this.jobAt(0);
+  }
+
+  get last(): Rung | undefined {
+    return this.rungs.at(-1);
+  }
+
+  dtAt(halvings: number): number | undefined {
+    return halvings === 0 ? this.dt : this.job.outset.h / 2 ** halvings;
+  }
+
+  runSeconds(halvings: number): number {
+    return (
+      secondsAPath(this.job, 'wasm') *
+      this.job.plan.paths *
+      2 ** halvings *
+      (this.last?.lifetime ?? 1)
+    );
+  }
+
+  /** Of the fewest pilot paths, without building their kernel. */
+  leastPilotSeconds(halvings: number): number {
+    const few = { ...this.job, plan: { ...this.job.plan, paths: LEAST_PATHS } };
+    return (
+      (1 + PARTS) *
+      LEAST_PATHS *
+      secondsAPath(few, 'wasm') *
+      2 ** halvings *
+      (this.last?.lifetime ?? 1)
+    );
+  }
+
+  /** Why even the shorter step of a pilot would be wrong, so that the two might agree and mean nothing. */
+  blindness(halvings: number): Warning[] {
+    const { model, method, outset, plan } = this.job;
+    const parts = PARTS * 2 ** halvings;
+    const hidden = hiddenForcing({ model, run: outset, plan }, parts);
+    return hidden.length > 0
+      ? hidden
+      : instability(model, method, { ...outset, h: outset.h / parts });
+  }
+
+  /** The first rung from this one on that a pilot can see. */
+  firstInSight(halvings: number): number {
+    while (halvings < MOST_HALVINGS && this.blindness(halvings).length > 0)
+      halvings += halvings < 2 ? 1 : 2;
+    return halvings;
+  }
+
+  /** The rung to try after the last. */
+  next(order = Math.max(this.last!.order, 1)): number {
+    const { halvings, excess, gross } = this.last!;
+    return halvings + (gross ? 2 : Math.max(Math.ceil(Math.log2(excess) / order), 1));
+  }
+
+  async climb(
+    halvings: number,
+    patience = this.aim.patience(this.runSeconds(halvings)),
+  ): Promise<Rung> {
+    const pilot = new Pilot(
+      this.driver,
+      this.jobAt(halvings),
+      this.optionsAt(halvings),
+      this.choice,
+    );
+    const trial = await pilot.measure(patience, this.last?.lifetime);
+    return this.judge({ ...trial, readings: this.markVanishing(trial.readings) }, halvings);
+  }
+
+  /** From the last rung and its order, with no more paths. */
+  project(halvings: number): Rung {
+    const last = this.last!;
+    const readings = last.readings.map((own) =>
+      projected(own, 2 ** (halvings - last.halvings), last.order),
+    );
+    return this.judge({ ...last, readings, seconds: 0 }, halvings);
+  }
+
+  private optionsAt(halvings: number): PlainOptions {
+    return { ...this.aim.options, dt: this.dtAt(halvings), check: false };
+  }
+
+  private jobAt(halvings: number): Job {
+    return this.driver.job(this.optionsAt(halvings), { choice: this.choice });
+  }
+
+  private judge(trial: Trial, halvings: number): Rung {
+    const { readings, failedPaths, order } = trial;
+    const { paths } = this.job.plan;
+    const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
+    // Where coupled paths part, as in chaos, no pilot is precise. A bound from a longer step then serves.
+    const less =
+      this.last && !this.last.gross ? 2 ** (-order * (halvings - this.last.halvings)) : Infinity;
+    const earlier = readings.map((_, i) => less * this.bounds[i] || Infinity);
+    const excesses = readings.map(({ bias, error, vanishing }, i) => {
+      const size = Math.abs(bias);
+      const likely = Math.max(size - error, (size + 2 * error) / DOUBT);
+      const most = Math.max(size - SURELY * error, Math.min(likely, earlier[i]));
+      return vanishing === 'mean' ? 0 : Math.max(times(most, allowed[i]), ofSpreads[i]);
+    });
+    this.bounds = readings.map(({ bias, error }, i) =>
+      Math.min(Math.abs(bias) + 2 * error, earlier[i]),
+    );
+
+    const isKnown = readings.every(({ bias, error, spread }) =>
+      Number.isFinite(bias + error + spread.coarse + spread.fine),
+    );
+    const failed = failedPaths > 0 || !isKnown;
+    const sizes = allowances(readings, ({ value, spread }) => Math.abs(value) + spread.fine);
+    const gross =
+      failed ||
+      readings.some(
+        ({ bias, spread }, i) =>
+          excesses[i] > 1 &&
+          Math.max(Math.abs(bias), Math.abs(spread.coarse - spread.fine)) > GROSS * sizes[i],
+      );
+    const excess = failed ? Infinity : excesses.reduce((a, b) => Math.max(a, b), 0);
+    this.rungs.push({ ...trial, halvings, excess, gross });
+    return this.last!;
+  }
+
+  /** A power of the step falls by the same factor on every rung, which neither an instability nor a limit other than 0 does. */
+  private markVanishing(readings: readonly Reading[]): Reading[] {
+    const before = this.last?.readings ?? [];
+    const falls = {
+      mean: ({ means: { coarse, fine }, spread }: Reading): number =>
+        Math.hypot(coarse, spread.coarse) / Math.hypot(fine, spread.fine),
+      spread: ({ spread }: Reading): number => spread.coarse / spread.fine,
+    };
+    return readings.map((reading, i) => {
+      if (before.length !== readings.length) return reading;
+      const isSteady = (fall: (own: Reading) => number): boolean =>
+        [reading, before[i]].every((own) => fall(own) > 1.7) &&
+        Math.abs(Math.log(fall(reading) / fall(before[i]))) < 0.3;
+      return {
+        ...reading,
+        vanishing: (['mean', 'spread'] as const).find((kind) => isSteady(falls[kind])),
+      };
+    });
+  }
+}
+
+/** As `excess`, but only what chance does not explain. */
+export function sureExcess({ readings, excess }: Rung, paths: number): number {
+  if (excess === Infinity) return excess;
+  const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
+  return readings.reduce(
+    (most, reading, i) => Math.max(most, ofSpreads[i], meanExcess(reading, allowed[i])),
+    0,
+  );
+}

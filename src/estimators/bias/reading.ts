@@ -1,0 +1,108 @@
+/** What pilot paths show of one observable at one time, and how much of that can be allowed. */
+import type { Warning } from '../../../generator/warnings.js';
+import type { Choice } from '../../../schemes/advice.js';
+
+export interface Reading {
+  readonly name: string;
+  readonly t: number;
+  /** The estimate of the true mean, and the spread of one path's contribution to the run's mean. */
+  readonly value: number;
+  readonly sd: number;
+  /** The mean at this step less the true one, and the standard error of that. */
+  readonly bias: number;
+  readonly error: number;
+  /** At this step and at the shorter one. */
+  readonly means: { readonly coarse: number; readonly fine: number };
+  /** The observable's standard deviation at this step and at the shorter one, and the error of their difference. */
+  readonly spread: { readonly coarse: number; readonly fine: number; readonly error: number };
+  /** What is lost in rounding, beside the observable's size now or at the start. */
+  readonly floor: number;
+  /** Set if its true mean, or its true spread, is 0: all that is seen of it then shrinks with the step. */
+  readonly vanishing?: 'mean' | 'spread';
+}
+
+/** A bias under this share of the standard error, or of the value, does not matter. */
+const OF_THE_ERROR = 0.5;
+const OF_THE_VALUE = 1e-3;
+/** Nor does a change of a standard deviation by a share in this range, as far as the run's paths could tell it. */
+const OF_THE_SPREAD = { least: 0.02, most: 0.1 };
+/** Standard errors that chance does not explain. */
+export const SURELY = 3;
+
+export const allowedBias = ({ value, floor }: Reading, stderr: number): number =>
+  Math.max(OF_THE_ERROR * stderr, OF_THE_VALUE * Math.abs(value), floor);
+
+/** On the way a mean may pass 0, and a spread starts there, so earlier times get the most that any is allowed. */
+export function allowances(
+  readings: readonly Reading[],
+  own: (reading: Reading) => number,
+): number[] {
+  const [most, end] = [new Map<string, number>(), readings.at(-1)?.t];
+  for (const reading of readings)
+    most.set(reading.name, Math.max(most.get(reading.name) ?? 0, own(reading)));
+  return readings.map((reading) => (reading.t === end ? own(reading) : most.get(reading.name)!));
+}
+
+export const times = (size: number, allowed: number): number => (size > 0 ? size / allowed : 0);
+
+/**
+ * How many times the spread is surely further off than it may be. A step that is unstable can leave a mean of 0 as
+ * it is, and would then pass for the very size of its error bar.
+ */
+export function spreadExcesses(readings: readonly Reading[], paths: number): number[] {
+  const share = Math.min(
+    Math.max(OF_THE_ERROR / Math.sqrt(2 * paths), OF_THE_SPREAD.least),
+    OF_THE_SPREAD.most,
+  );
+  const allowed = allowances(readings, ({ spread, floor }) => Math.max(share * spread.fine, floor));
+  return readings.map(({ spread: { coarse, fine, error }, vanishing }, i) => {
+    // The error of a spread that has blown up is as large as the spread.
+    const doubt = fine > 0 && coarse > 10 * fine ? 0 : SURELY * error;
+    return vanishing ? 0 : times(Math.abs(coarse - fine) - doubt, allowed[i]);
+  });
+}
+
+/** The reading that a step `ratio` times shorter would give. */
+export function projected(reading: Reading, ratio: number, order: number): Reading {
+  const { bias, error, spread } = reading;
+  const less = ratio ** -order;
+  return {
+    ...reading,
+    bias: less * bias,
+    error: less * error,
+    spread: {
+      ...spread,
+      coarse: spread.fine + less * (spread.coarse - spread.fine),
+      error: less * spread.error,
+    },
+  };
+}
+
+/** How many times its allowance the bias is, if it is surely more than that. */
+export const meanExcess = ({ bias, error }: Reading, allowed: number): number =>
+  Math.abs(bias) - SURELY * error > allowed ? Math.abs(bias) / allowed : 0;
+
+/** A bias of this many times its allowance earns a warning: a whole standard error, and 0.2% of the value. */
+export const MATTERS = 2;
+
+/** What a run knows of its own step. A shard file holds it. */
+export interface StepCheck {
+  /** None if the bias is not known. */
+  readonly readings: readonly Reading[];
+  readonly order?: number;
+  /** Of the pilot. */
+  readonly paths?: number;
+  /** A step that was seen to do, where the order could not tell one. `null` if none was found. */
+  readonly remedy?: number | null;
+  /** If a short enough step was beyond the budget: the seconds that it would take, if they are known. */
+  readonly shortfall?: { readonly budget: number; readonly seconds?: number };
+  readonly warnings?: readonly Warning[];
+}
+
+/** What a run left open. */
+export interface Settled {
+  readonly choice?: Choice;
+  readonly dt?: number;
+  /** Absent if no check was wanted. */
+  readonly check?: StepCheck;
+}

@@ -1,0 +1,246 @@
+/** One scheme at one step, tried on pilot paths. */
+import { initialEvaluator } from '../../../generator/model/initial.js';
+import type { Choice } from '../../../schemes/advice.js';
+import { reportingSeldom } from '../../job/grids.js';
+import type { Job } from '../../job/job.js';
+import type { PlainOptions } from '../../job/options.js';
+import { countReported } from '../../job/settings.js';
+import { scalarOutputs } from '../../job/work.js';
+import { isObservable, plainOf } from '../../runtime/outputs.js';
+import { chunkSizeFor, totalSteps } from '../../runtime/plan.js';
+import { makeResult, type Snapshot } from '../../runtime/result.js';
+import { residualWeights } from '../controls.js';
+import { secondsAPath } from '../cost.js';
+import type { Driver } from '../estimator.js';
+import { changeOf, coarseOf } from '../multilevel/correction.js';
+import { DURATION, PARTS, squareOf } from './pilot.js';
+import { allowances, allowedBias, times, type Reading } from './reading.js';
+
+export interface Trial {
+  readonly readings: readonly Reading[];
+  /** At which the bias is taken to fall. */
+  readonly order: number;
+  /** Of the pilot. */
+  readonly paths: number;
+  readonly failedPaths: number;
+  readonly seconds: number;
+  /** The share of the run for which a path lasts. */
+  readonly lifetime: number;
+}
+
+/** Estimated seconds that a pilot may take: for a first look, if that leaves doubt, and if it hints at a bias. */
+export interface Patience {
+  readonly first: number;
+  readonly inDoubt: number;
+  readonly onAHint: number;
+}
+
+/** Not the run's, so that every seed gets the same step, and no run's paths have had a say in it. */
+const SEED = 2 ** 52 + 1;
+export const LEAST_PATHS = 4;
+const FIRST_PATHS = 1024;
+const MOST_PATHS = 2 ** 22;
+/** Over all observables and output times. */
+const MOST_READINGS = 2048;
+
+export class Pilot {
+  private readonly job: Job;
+
+  /** `run` is the job to be judged, which `options` and `choice` gave. */
+  constructor(
+    private readonly driver: Driver,
+    private readonly run: Job,
+    options: PlainOptions,
+    choice?: Choice,
+  ) {
+    const covariance = run.model.controls.size > 0;
+    // With enough paths, no estimator adds outputs for its own error bars.
+    const plain = {
+      ...options,
+      paths: FIRST_PATHS,
+      quantiles: undefined,
+      covariance: undefined,
+      sensitivity: undefined,
+      check: false,
+    };
+    const job = driver.job(plain, { choice, stage: { pilot: true } });
+    const rows = Math.ceil(MOST_READINGS / Math.max(countReported(run.model), 8));
+    this.job = {
+      ...job,
+      plan: { ...reportingSeldom(job.plan, rows), seed: SEED, dropFailures: true, covariance },
+    };
+  }
+
+  /** Of the fewest paths that tell anything. */
+  leastSeconds(lifetime = 1): number {
+    return LEAST_PATHS * lifetime * secondsAPath(this.job, 'wasm');
+  }
+
+  /** Takes more paths until it is clear whether the bias is allowed, or patience ends. */
+  async measure(patience: Patience, lifetime = 1): Promise<Trial> {
+    const { paths } = this.run.plan;
+    const affordable = (seconds: number, share: number): number =>
+      (LEAST_PATHS * seconds) / this.leastSeconds(share);
+    let trial = await this.sample(
+      Math.min(affordable(patience.first, lifetime), Math.max(FIRST_PATHS, paths / 8)),
+    );
+    let seconds = trial.seconds;
+    for (;;) {
+      const { wanted, hints } = doubtIn(trial, paths);
+      const left = (hints ? patience.onAHint : patience.inDoubt) - seconds;
+      const next = Math.min(wanted, 16 * trial.paths, affordable(left, trial.lifetime), MOST_PATHS);
+      if (!(next >= 2 * trial.paths)) return { ...trial, seconds };
+      trial = await this.sample(next);
+      seconds += trial.seconds;
+    }
+  }
+
+  private async sample(wanted: number): Promise<Trial> {
+    const paths = Math.max(
+      wanted > 32 ? 16 * Math.round(wanted / 16) : Math.floor(wanted),
+      LEAST_PATHS,
+    );
+    const plan = { ...this.job.plan, paths, chunkSize: chunkSizeFor(paths) };
+    const summary = await this.driver.sample({ ...this.job, plan });
+    const result = makeResult(
+      { scheme: '', backend: '', seconds: 0 },
+      plan,
+      scalarOutputs(this.job.kernel),
+      summary,
+    );
+    const { t, length } = this.run.outset;
+    const lasts = result.observables[DURATION]?.mean ?? t + length;
+    // Lanes idle until the paths that have stopped are moved out of them.
+    const lifetime = Math.min((2 * (lasts - t)) / length + 64 / totalSteps(plan), 1);
+    const order = this.orderWith(summary.strayed / paths);
+    const rows = [
+      ...result.series.filter((row) => row.t < t + length && row.t !== plan.spans.at(-1)!.end),
+      { ...result, t: plan.spans.at(-1)!.end },
+    ];
+    const initial = this.initialSizes();
+    return {
+      readings:
+        summary.count < 2
+          ? []
+          : rows.flatMap((row) => this.read(row, summary.count, order, initial)),
+      order,
+      paths,
+      failedPaths: summary.failed,
+      seconds: (paths / LEAST_PATHS) * this.leastSeconds(lifetime),
+      lifetime,
+    };
+  }
+
+  /** The scheme's order is for smooth functions of the final state, on paths that meet no boundary. */
+  private orderWith(strayed: number): number {
+    const { model, method, orders, recipe } = this.run;
+    if (strayed > 0.01) return method.boundary === 'reflect' ? 1 : 0.5;
+    if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
+      return Math.min(orders.weak!, 1);
+    return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
+  }
+
+  private initialSizes(): Map<string, number> {
+    const { model, outset } = this.run;
+    const evaluate = initialEvaluator(model, outset);
+    const scalars = model.states
+      .filter(({ index }) => !index)
+      .map(({ variable }) => [variable.name, variable] as const);
+    return new Map(
+      [...scalars, ...model.observables].map(([name, value]) => [name, Math.abs(evaluate(value))]),
+    );
+  }
+
+  private read(
+    { observables: raw, covariance, t }: Snapshot & { t: number },
+    count: number,
+    order: number,
+    initial: ReadonlyMap<string, number>,
+  ): Reading[] {
+    const controls = [...this.run.model.controls.keys()];
+    const tail = 1 / (1 - PARTS ** -order);
+    const mean = (name: string): number => raw[name].mean ?? NaN;
+    const sd = (name: string): number => Math.sqrt(raw[name].variance ?? NaN);
+    // An antithetic pair has less spread than a path.
+    const single = (name: string): string =>
+      Object.hasOwn(raw, plainOf(name)) ? plainOf(name) : name;
+    // Student's t is wider than the normal law.
+    const perPath = (1 + LEAST_PATHS / count) / Math.sqrt(count);
+
+    return Object.keys(raw)
+      .filter((name) => Object.hasOwn(raw, changeOf(name)) && isObservable(name))
+      .map((name) => {
+        const isControlled =
+          controls.length > 0 && !controls.includes(name) && count >= 30 * controls.length;
+        const weights = isControlled
+          ? [...residualWeights(name, controls, (a, b) => covariance![a][b] ?? NaN)]
+          : [[name, 1] as const];
+        const total = (of: (own: string) => number): number =>
+          weights.reduce((sum, [own, weight]) => sum + weight * of(own), 0);
+        const left = isControlled
+          ? Math.sqrt(
+              Math.max(
+                total((a) => total((b) => covariance![a][b] ?? NaN)),
+                0,
+              ),
+            )
+          : sd(name);
+        const scatter = weights.reduce(
+          (sum, [own, weight]) => sum + Math.abs(weight) * sd(changeOf(own)),
+          0,
+        );
+
+        const [coarse, fine, change, square] = [
+          coarseOf(name),
+          name,
+          changeOf(name),
+          squareOf(name),
+        ].map(single);
+        // Few paths may differ, as in a digital payoff, and then the fourth moment decides how well a spread is known.
+        const reach = Math.hypot(
+          sd(change),
+          mean(square) > 0 ? sd(square) / Math.sqrt(mean(square)) : 0,
+        );
+        const start = initial.get(name)!;
+        return {
+          name,
+          t,
+          value: mean(name) - (tail - 1) * mean(changeOf(name)),
+          sd: left,
+          bias: tail * total((own) => mean(changeOf(own))),
+          // Where no path differed, one in `count` might have.
+          error: scatter > 0 ? tail * scatter * perPath : (2 * left) / count,
+          means: { coarse: mean(coarse), fine: mean(fine) },
+          spread: { coarse: sd(coarse), fine: sd(fine), error: reach * perPath },
+          floor: Math.max(
+            1e-10 * Math.hypot(mean(fine), sd(fine)),
+            Number.isFinite(start) ? 1e-12 * start : 0,
+          ),
+        };
+      });
+  }
+}
+
+export const allowedBiases = (readings: readonly Reading[], paths: number): number[] =>
+  allowances(readings, (reading) => allowedBias(reading, reading.sd / Math.sqrt(paths)));
+
+/** The pilot paths that would settle whether the bias is allowed in a run of `paths`, and whether it looks too large. */
+function doubtIn(
+  { readings, failedPaths, paths: taken }: Trial,
+  paths: number,
+): { wanted: number; hints: boolean } {
+  const allowed = allowedBiases(readings, paths);
+  const over = readings.map(
+    ({ bias, error }, i) =>
+      (errors: number) =>
+        Math.abs(bias) - errors * error > allowed[i],
+  );
+  // The size of a bias is wanted too, and five standard errors give that well.
+  if (failedPaths > 0 || over.some((by) => by(5))) return { wanted: 0, hints: false };
+  const growth = readings.map(
+    ({ bias, error }, i) =>
+      times(error, Math.max(allowed[i] / 3, (Math.abs(bias) - allowed[i]) / 6)) ** 2,
+  );
+  const most = growth.reduce((a, b) => Math.max(a, b), 0);
+  return { wanted: most > 1 ? Math.max(most, 2) * taken : 0, hints: over.some((by) => by(1.5)) };
+}
