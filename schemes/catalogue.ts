@@ -28,6 +28,7 @@ import { CONSERVING } from './invariants/index.js';
 import { TRACER } from './tracer/index.js';
 import { LANGEVIN } from './langevin/index.js';
 import { CAYLEY } from './cayley/index.js';
+import { TRANSITIONS } from './transitions/index.js';
 
 export const CATALOGUE: readonly Scheme[] = [
   eulerMaruyama,
@@ -64,4 +65,5 @@ export const CATALOGUE: readonly Scheme[] = [
   ...TRACER,
   ...LANGEVIN,
   ...CAYLEY,
+  ...TRANSITIONS,
 ];
