@@ -26,6 +26,7 @@ import { stableScalar, stableScalarAffine } from './stable/scalar.js';
 import { STRONG_TAYLOR } from './taylor/strong.js';
 import { milsteinTalayWeak, weakTaylor2, weakTaylor3 } from './taylor/weak.js';
 import { TRACER } from './tracer/index.js';
+import { TRANSITIONS } from './transitions/index.js';
 import { trapezoidalPredictorCorrector } from './trapezoidal/predictor-corrector.js';
 import { weakTrapezoidal } from './trapezoidal/weak.js';
 import { TWO_PHASE } from './two-phase/exponential.js';
@@ -66,4 +67,5 @@ export const CATALOGUE: readonly Scheme[] = [
   ...TRACER,
   ...LANGEVIN,
   ...CAYLEY,
+  ...TRANSITIONS,
 ];

@@ -12,6 +12,7 @@ import { TELEGRAPH_ADVICE } from './jumps/advice.js';
 import { LANGEVIN_ADVICE } from './langevin/advice.js';
 import { LAWSON_ADVICE } from './lawson/advice.js';
 import { SECOND_ORDER_ADVICE } from './taylor/advice.js';
+import { TRANSITION_ADVICE } from './transitions/advice.js';
 import { TWO_PHASE_ADVICE } from './two-phase/advice.js';
 
 const rank = ({ preference }: Advice): number => PREFERENCES.indexOf(preference);
@@ -26,6 +27,7 @@ const ADVICE = [
   LAWSON_ADVICE,
   SECOND_ORDER_ADVICE,
   TELEGRAPH_ADVICE,
+  TRANSITION_ADVICE,
   TWO_PHASE_ADVICE,
 ]
   .flat()

@@ -76,7 +76,8 @@ export const CLASSIC_ADVICE: readonly Advice[] = [
   STIFF,
   {
     preference: 'rival',
-    suggest: (model) =>
+    suggest: (model, { unstable }) =>
+      unstable &&
       canBeImplicit(model) && {
         ids: ['theta-euler'],
         reason: 'an implicit step need not follow a fast mode',
@@ -84,7 +85,8 @@ export const CLASSIC_ADVICE: readonly Advice[] = [
   },
   {
     preference: 'rival',
-    suggest: (model) =>
+    suggest: (model, { unstable }) =>
+      unstable &&
       canBeImplicit(model) && {
         ids: ['theta-euler'],
         options: { theta: 0.5 },

@@ -21,6 +21,8 @@ const BUDGET = 60;
 const GROWTH = 8;
 /** Other schemes take about this long to build and to try. */
 const WORTH_A_RACE = 0.5;
+/** Costs are only estimated, so a rival must be cheaper by this much. */
+const HANDICAP = 1.5;
 /** What may go on pilots whose findings serve only a message, or that fail at every step. */
 const PROBING = 0.3;
 /** A pilot kernel and its rivals are not worth more than a few seconds of deriving. */
@@ -84,7 +86,14 @@ export async function settle(
 
   const rivals = (): Ladder[] =>
     automatic && !precedent?.binding
-      ? rivalSchemes(model, run, (own) => attempt(() => fits(own)) ?? false)
+      ? rivalSchemes(
+          model,
+          {
+            ...run,
+            unstable: first.rungs.some(({ gross }) => gross) || first.blindness(0).length > 0,
+          },
+          (own) => attempt(() => fits(own)) ?? false,
+        )
           .filter(
             (own) =>
               JSON.stringify([own.id, own.options]) !==
@@ -247,7 +256,8 @@ interface Entrant {
 /** Always tries the scheme whose next rung would make the cheapest run, so the first that passes is the cheapest that does. */
 async function chooseStep(first: Ladder, rivals: () => Ladder[], budget: number): Promise<Settled> {
   const enter = (ladder: Ladder): Entrant => ({ ladder, next: ladder.firstInSight(0) });
-  const costOf = ({ ladder, next }: Entrant): number => ladder.runSeconds(next);
+  const costOf = ({ ladder, next }: Entrant): number =>
+    ladder.runSeconds(next) * (ladder === first ? 1 : HANDICAP);
   const isAffordable = ({ ladder, next }: Entrant): boolean => {
     // Paths may fail at any step, as they do where the solution itself explodes.
     const most = (ladder.last?.failedPaths ?? 0) > 0 ? 3 * PROBING : Math.max(budget, BUDGET) / 4;
