@@ -33,7 +33,7 @@ export interface Run extends InitialConditions {
   /** Whether the step may be shortened. */
   readonly adjustable?: boolean;
   /** Whether pilot paths were far off at some step, as they are where a mode is too fast. */
-  readonly unstable?: boolean;
+  readonly farOff?: boolean;
   /** Whether any scheme will do that gives the right law. */
   readonly anyScheme?: boolean;
 }

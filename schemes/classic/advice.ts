@@ -76,8 +76,8 @@ export const CLASSIC_ADVICE: readonly Advice[] = [
   STIFF,
   {
     preference: 'rival',
-    suggest: (model, { unstable }) =>
-      unstable &&
+    suggest: (model, { farOff }) =>
+      farOff &&
       canBeImplicit(model) && {
         ids: ['theta-euler'],
         reason: 'an implicit step need not follow a fast mode',
@@ -85,8 +85,8 @@ export const CLASSIC_ADVICE: readonly Advice[] = [
   },
   {
     preference: 'rival',
-    suggest: (model, { unstable }) =>
-      unstable &&
+    suggest: (model, { farOff }) =>
+      farOff &&
       canBeImplicit(model) && {
         ids: ['theta-euler'],
         options: { theta: 0.5 },

@@ -10,6 +10,8 @@ import type { Driver } from '../estimator.js';
 import { PARTS } from './pilot.js';
 import {
   allowances,
+  DOUBT,
+  largestBias,
   meanExcess,
   projected,
   spreadExcesses,
@@ -31,6 +33,7 @@ export interface Aim {
 export interface Rung extends Trial {
   /** Of the first step. */
   readonly halvings: number;
+  readonly h: number;
   /** How many times the bias may be larger than is allowed. Infinite if paths failed. */
   readonly excess: number;
   /** Whether the step is so far off that its order says nothing yet. */
@@ -39,16 +42,12 @@ export interface Rung extends Trial {
 
 /** Beyond this share of an observable's size, a bias does not yet fall with its order. */
 const GROSS = 0.3;
-/** A pilot that could not rule out this many times the allowed bias does not pass. */
-const DOUBT = 4;
 export const MOST_HALVINGS = 30;
 
 export class Ladder {
   /** At the first step. */
   readonly job: Job;
   readonly rungs: Rung[] = [];
-  /** For each reading, the most that the last rung's bias can be. */
-  private bounds: readonly number[] = [];
 
   constructor(
     private readonly driver: Driver,
@@ -57,6 +56,10 @@ export class Ladder {
     private readonly dt = aim.options.dt,
   ) {
     this.job = this.jobAt(0);
+  }
+
+  with(choice: Choice): Ladder {
+    return new Ladder(this.driver, this.aim, choice, this.dt);
   }
 
   get last(): Rung | undefined {
@@ -115,23 +118,42 @@ export class Ladder {
     halvings: number,
     patience = this.aim.patience(this.runSeconds(halvings)),
   ): Promise<Rung> {
-    const pilot = new Pilot(
-      this.driver,
-      this.jobAt(halvings),
-      this.optionsAt(halvings),
-      this.choice,
+    const job = this.jobAt(halvings);
+    const trial = await new Pilot(this.driver, job, this.optionsAt(halvings), this.choice).measure(
+      patience,
+      this.last?.lifetime,
     );
-    const trial = await pilot.measure(patience, this.last?.lifetime);
-    return this.judge({ ...trial, readings: this.markVanishing(trial.readings) }, halvings);
+    return this.judge({
+      ...trial,
+      readings: this.markVanishing(trial.readings),
+      halvings,
+      h: job.outset.h,
+    });
+  }
+
+  /**
+   * Where coupled paths part, as in chaos or at a boundary, no pilot is precise. Longer steps cost less and show
+   * a bias better, so they bound that of the last rung.
+   */
+  async boundFromBelow(): Promise<Rung> {
+    const rung = this.last!;
+    for (const halvings of [rung.halvings - 2, rung.halvings - 4]) {
+      if (this.blindness(halvings).length > 0 || this.jobAt(halvings).outset.h < 2 * rung.h) break;
+      const { gross } = await this.climb(
+        halvings,
+        this.aim.patience(this.runSeconds(rung.halvings)),
+      );
+      if (this.judge(rung).excess <= 1 || gross) break;
+    }
+    return this.last!;
   }
 
   /** From the last rung and its order, with no more paths. */
   project(halvings: number): Rung {
     const last = this.last!;
-    const readings = last.readings.map((own) =>
-      projected(own, 2 ** (halvings - last.halvings), last.order),
-    );
-    return this.judge({ ...last, readings, seconds: 0 }, halvings);
+    const ratio = 2 ** (halvings - last.halvings);
+    const readings = last.readings.map((own) => projected(own, ratio, last.order));
+    return this.judge({ ...last, readings, seconds: 0, halvings, h: last.h / ratio });
   }
 
   private optionsAt(halvings: number): PlainOptions {
@@ -142,23 +164,27 @@ export class Ladder {
     return this.driver.job(this.optionsAt(halvings), { choice: this.choice });
   }
 
-  private judge(trial: Trial, halvings: number): Rung {
-    const { readings, failedPaths, order } = trial;
+  private judge(trial: Omit<Rung, 'excess' | 'gross'>): Rung {
+    const { failedPaths, order, h } = trial;
     const { paths } = this.job.plan;
+    const longer = this.rungs.filter(
+      (rung) => !rung.gross && rung.h > h && rung.readings.length === trial.readings.length,
+    );
+    const readings = trial.readings.map((reading, i) => ({
+      ...reading,
+      bound: Math.min(
+        ...longer.map((rung) => largestBias(rung.readings[i]) * (h / rung.h) ** order),
+        Number.MAX_VALUE,
+      ),
+    }));
     const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
-    // Where coupled paths part, as in chaos, no pilot is precise. A bound from a longer step then serves.
-    const less =
-      this.last && !this.last.gross ? 2 ** (-order * (halvings - this.last.halvings)) : Infinity;
-    const earlier = readings.map((_, i) => less * this.bounds[i] || Infinity);
-    const excesses = readings.map(({ bias, error, vanishing }, i) => {
-      const size = Math.abs(bias);
-      const likely = Math.max(size - error, (size + 2 * error) / DOUBT);
-      const most = Math.max(size - SURELY * error, Math.min(likely, earlier[i]));
+    const excesses = readings.map((reading, i) => {
+      const { bias, error, bound, vanishing } = reading;
+      // It must be neither likely to be too large, nor possibly far too large.
+      const likely = Math.min(Math.abs(bias) - error, bound / 2);
+      const most = Math.max(Math.abs(bias) - SURELY * error, likely, largestBias(reading) / DOUBT);
       return vanishing === 'mean' ? 0 : Math.max(times(most, allowed[i]), ofSpreads[i]);
     });
-    this.bounds = readings.map(({ bias, error }, i) =>
-      Math.min(Math.abs(bias) + 2 * error, earlier[i]),
-    );
 
     const isKnown = readings.every(({ bias, error, spread }) =>
       Number.isFinite(bias + error + spread.coarse + spread.fine),
@@ -173,7 +199,7 @@ export class Ladder {
           Math.max(Math.abs(bias), Math.abs(spread.coarse - spread.fine)) > GROSS * sizes[i],
       );
     const excess = failed ? Infinity : excesses.reduce((a, b) => Math.max(a, b), 0);
-    this.rungs.push({ ...trial, halvings, excess, gross });
+    this.rungs.push({ ...trial, readings, excess, gross });
     return this.last!;
   }
 

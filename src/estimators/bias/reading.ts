@@ -11,6 +11,8 @@ export interface Reading {
   /** The mean at this step less the true one, and the standard error of that. */
   readonly bias: number;
   readonly error: number;
+  /** The most that the bias can be, by what longer steps showed. */
+  readonly bound?: number;
   /** At this step and at the shorter one. */
   readonly means: { readonly coarse: number; readonly fine: number };
   /** The observable's standard deviation at this step and at the shorter one, and the error of their difference. */
@@ -28,6 +30,12 @@ const OF_THE_VALUE = 1e-3;
 const OF_THE_SPREAD = { least: 0.02, most: 0.1 };
 /** Standard errors that chance does not explain. */
 export const SURELY = 3;
+
+/** A pilot must rule out a bias of this many times its allowance. */
+export const DOUBT = 4;
+
+export const largestBias = ({ bias, error, bound = Infinity }: Reading): number =>
+  Math.min(Math.abs(bias) + 2 * error, bound);
 
 export const allowedBias = ({ value, floor }: Reading, stderr: number): number =>
   Math.max(OF_THE_ERROR * stderr, OF_THE_VALUE * Math.abs(value), floor);

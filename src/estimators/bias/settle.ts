@@ -3,6 +3,7 @@ import type { WarningCode } from '../../../generator/codes.js';
 import { bounded } from '../../../generator/effort.js';
 import { InputError, roughly } from '../../../generator/errors.js';
 import { warning } from '../../../generator/warnings.js';
+import type { Choice, Run } from '../../../schemes/advice.js';
 import { chooseScheme, rivalSchemes } from '../../../schemes/choose.js';
 import { halvingsToFollow, hiddenForcing } from '../../checks/forcing.js';
 import { instability } from '../../checks/instability.js';
@@ -23,6 +24,8 @@ const GROWTH = 8;
 const WORTH_A_RACE = 0.5;
 /** Costs are only estimated, so a rival must be cheaper by this much. */
 const HANDICAP = 1.5;
+/** Halvings. A scheme that needs so many may be held back by a fast mode. */
+const FAR_OFF = 6;
 /** What may go on pilots whose findings serve only a message, or that fail at every step. */
 const PROBING = 0.3;
 /** A pilot kernel and its rivals are not worth more than a few seconds of deriving. */
@@ -84,38 +87,7 @@ export async function settle(
   if (!measures || first.job.orders.weak === null) return { choice, dt, check: { readings: [] } };
   aim.budget = given.budget ?? Math.max(BUDGET, GROWTH * first.runSeconds(0));
 
-  const rivals = (): Ladder[] =>
-    automatic && !precedent?.binding
-      ? rivalSchemes(
-          model,
-          {
-            ...run,
-            unstable: first.rungs.some(({ gross }) => gross) || first.blindness(0).length > 0,
-          },
-          (own) => attempt(() => fits(own)) ?? false,
-        )
-          .filter(
-            (own) =>
-              JSON.stringify([own.id, own.options]) !==
-              JSON.stringify([choice!.id, choice!.options]),
-          )
-          .flatMap(
-            (own) =>
-              attempt(
-                () =>
-                  new Ladder(
-                    driver,
-                    aim,
-                    {
-                      ...own,
-                      reason: `${own.reason}, and of those tried it is right at the least cost`,
-                    },
-                    dt,
-                  ),
-              ) ?? [],
-          )
-          .filter(({ job }) => job.warnings.every(({ code }) => !DISQUALIFYING.includes(code)))
-      : [];
+  const rivals = (): Ladder[] => (automatic && !precedent?.binding ? rivalsOf(first, run) : []);
   try {
     return adjustable
       ? await chooseStep(first, rivals, aim.budget)
@@ -135,6 +107,33 @@ const DISQUALIFYING: readonly WarningCode[] = [
   'scheme-caveat',
   'missed-extremes',
 ];
+
+function rivalsOf(first: Ladder, run: Run): Ladder[] {
+  const { model } = first.job;
+  const nameOf = ({ id, options = {} }: Choice): string =>
+    [id, ...Object.entries(options).map((option) => `--option ${option.join('=')}`)].join(' ');
+  const farOff =
+    !first.last ||
+    first.rungs.some(({ gross }) => gross) ||
+    first.blindness(0).length > 0 ||
+    first.next() >= FAR_OFF;
+  return rivalSchemes(
+    model,
+    { ...run, farOff },
+    (own) => attempt(() => fitting(model)(own)) ?? false,
+  )
+    .filter((own) => nameOf(own) !== nameOf(first.choice!))
+    .flatMap(
+      (own) =>
+        attempt(() =>
+          first.with({
+            ...own,
+            reason: `${own.reason}. Of those tried, ${nameOf(own)} is right at the least cost`,
+          }),
+        ) ?? [],
+    )
+    .filter(({ job }) => job.warnings.every(({ code }) => !DISQUALIFYING.includes(code)));
+}
 
 function attempt<T>(task: () => T): T | undefined {
   try {
@@ -288,11 +287,13 @@ async function chooseStep(first: Ladder, rivals: () => Ladder[], budget: number)
       !last.gross &&
       next <= last.halvings + 2 &&
       ladder.leastPilotSeconds(next) > Math.max(PROBING, costOf(leader));
-    const { excess, readings, order, paths } = isShown
-      ? ladder.project(next)
-      : await ladder.climb(next);
+    let rung = isShown ? ladder.project(next) : await ladder.climb(next);
+    if (!last && rung.excess > 1 && sureExcess(rung, ladder.job.plan.paths) <= 1)
+      rung = await ladder.boundFromBelow();
+    const { excess, readings, order, paths } = rung;
     if (excess <= 1) return settledAt(ladder, next, { readings, order, paths });
-    leader.next = ladder.next();
+    // An implicit step that has no solution is slow to fail.
+    leader.next = ladder !== first && rung.failedPaths === paths ? Infinity : ladder.next();
   }
 }
 

@@ -7,6 +7,8 @@ import { atEachTime, mapEstimates } from '../snapshots.js';
 import {
   allowances,
   allowedBias,
+  DOUBT,
+  largestBias,
   MATTERS,
   meanExcess,
   spreadExcesses,
@@ -87,9 +89,9 @@ export function biasWarnings(result: Result, check: StepCheck, end: number): War
       const size = `${roughly(Math.abs(bias))} ± ${roughly(error)}`;
       const [sure, possible] = [
         meanExcess(reading, allowed[i]),
-        times(Math.abs(bias) + 2 * error, allowed[i]),
+        times(largestBias(reading), (DOUBT + 1) * allowed[i]),
       ];
-      if (sure > MATTERS || (shortfall && sure > 0))
+      if (sure > MATTERS)
         return {
           reading,
           excess: sure,
@@ -107,7 +109,7 @@ export function biasWarnings(result: Result, check: StepCheck, end: number): War
         reading,
         excess: shortfall ? possible : 0,
         rank: 0,
-        text: `the mean of ${subject} may be off by up to ${roughly(Math.abs(bias) + 2 * error)}`,
+        text: `the mean of ${subject} may be off by up to ${roughly(largestBias(reading))}`,
       };
     })
     .filter(({ excess }) => excess > 1);
