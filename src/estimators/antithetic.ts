@@ -20,6 +20,7 @@ export const antithetic = defineEstimator({
       rulesOut: ['values', 'independence', 'plainOutputs'],
     }),
   },
+  takesAnyScheme: true,
   settings: ({ antithetic }): Fields => ({ antithetic: antithetic || undefined }),
   isUsed: ({ antithetic }) => !!antithetic,
   kernel: (kernel) =>

@@ -25,6 +25,7 @@ export const averages = defineEstimator({
       { rulesOut: ['plainOutputs'] },
     ),
   },
+  takesAnyScheme: true,
   settings(
     { averageFrom, extrapolate }: { averageFrom?: number; extrapolate?: unknown },
     { spans, paths },

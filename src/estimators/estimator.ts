@@ -20,6 +20,8 @@ import type { Settled } from './bias/reading.js';
 export interface Estimator<Declared = Options, Settings = unknown, Fields = object> {
   /** Each says what it needs of a run and what it rules out, and conflicts follow from that. */
   readonly options: Declared;
+  /** Set if `auto` may take any scheme with the right law, and not only one that follows the increments. */
+  readonly takesAnyScheme?: true;
   /** Its options as data, for the kernel's spec. Nothing if they are not given. */
   settings?(options: Values<Declared>, plan: Plan): Settings | undefined;
   /** The hooks below are called only if this holds. */

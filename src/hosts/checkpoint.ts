@@ -141,9 +141,18 @@ async function requireResumable(
     build.version === identity.build.version
       ? ''
       : ` If it is the same command, itogen ${build.version} ran it otherwise, and its work cannot be kept.`;
-  const isOfLevels = differing?.startsWith('number of paths') && identity.recipe.estimator.level;
+  const isOfLevels =
+    identity.recipe.estimator.level &&
+    !differenceOfRuns(earlier.identity, {
+      ...identity,
+      plan: { ...identity.plan, paths: earlier.identity.plan.paths },
+    });
   if (differing)
-    throw ofAnotherRun(file, isOfLevels ? 'tolerance or the budget' : differing, orCorrected);
+    throw ofAnotherRun(
+      file,
+      isOfLevels && sameShard ? 'tolerance or the budget' : differing,
+      orCorrected,
+    );
   if (!(await computesTheSame(session, job, identity.build, earlier, signal)))
     throw inputError(
       'other-run',

@@ -23,10 +23,8 @@ import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './
 
 /** What a ladder is climbed for. */
 export interface Aim {
-  /** The run's, without any that choose the step. */
+  /** The run's. */
   readonly options: PlainOptions;
-  /** Estimated seconds of one core that the run may take. */
-  readonly budget: number;
   patience(runSeconds: number): Patience;
 }
 

@@ -1,0 +1,107 @@
+/** The cheapest scheme and step whose bias is allowed. */
+import { checkOf, settledAt, tooCostly, unknownBias } from './judge.js';
+import { Ladder, MOST_HALVINGS, sureExcess } from './ladder.js';
+import { BUDGET, PROBING } from './limits.js';
+import { type Settled } from './reading.js';
+
+/** Other schemes take about this long to build and to try. */
+const WORTH_A_RACE = 0.5;
+/** Costs are only estimated, so a rival must be cheaper by this much. */
+const HANDICAP = 1.5;
+
+interface Entrant {
+  readonly ladder: Ladder;
+  /** The rung to try. */
+  next: number;
+}
+
+/** Always tries the scheme whose next rung would make the cheapest run, so the first that passes is the cheapest that does. */
+export async function chooseStep(
+  first: Ladder,
+  rivals: () => Ladder[],
+  budget: number,
+): Promise<Settled> {
+  const enter = (ladder: Ladder): Entrant => ({ ladder, next: ladder.firstInSight(0) });
+  const costOf = ({ ladder, next }: Entrant): number =>
+    ladder.runSeconds(next) * (ladder === first ? 1 : HANDICAP);
+  const isAffordable = ({ ladder, next }: Entrant): boolean => {
+    // Paths may fail at any step, as they do where the solution itself explodes.
+    const most = (ladder.last?.failedPaths ?? 0) > 0 ? 3 * PROBING : Math.max(budget, BUDGET) / 4;
+    return (
+      next < MOST_HALVINGS &&
+      (next === 0 || ladder.runSeconds(next) <= budget) &&
+      ladder.leastPilotSeconds(next) <= most
+    );
+  };
+  const field = [enter(first)];
+  for (let isOpen = true; ;) {
+    const [leader] = field.filter(isAffordable).sort((a, b) => costOf(a) - costOf(b));
+    if (isOpen && (!leader || (leader.next > 0 && costOf(leader) > WORTH_A_RACE))) {
+      field.push(...rivals().map(enter));
+      isOpen = false;
+      continue;
+    }
+    if (!leader)
+      return makeDo(
+        field.map(({ ladder }) => ladder),
+        budget,
+      );
+    const { ladder, next } = leader;
+    const { last } = ladder;
+    // The last pilot's shorter step has shown such a rung already, and a new pilot would cost more than the run.
+    const isShown =
+      last &&
+      !last.gross &&
+      next <= last.halvings + 2 &&
+      ladder.leastPilotSeconds(next) > Math.max(PROBING, costOf(leader));
+    let rung = isShown ? ladder.project(next) : await ladder.climb(next);
+    if (!last && rung.excess > 1 && sureExcess(rung, ladder.job.plan.paths) <= 1)
+      rung = await ladder.boundFromBelow();
+    const { excess, readings, order, paths } = rung;
+    if (excess <= 1) return settledAt(ladder, next, { readings, order, paths });
+    // An implicit step that has no solution is slow to fail.
+    leader.next = ladder !== first && rung.failedPaths === paths ? Infinity : ladder.next();
+  }
+}
+
+/** No scheme is right within the budget. The one that comes nearest takes the shortest step that it can. */
+async function makeDo(field: readonly Ladder[], budget: number): Promise<Settled> {
+  const finest = (ladder: Ladder): number =>
+    Math.min(Math.max(Math.floor(Math.log2(budget / ladder.runSeconds(0))), 0), MOST_HALVINGS);
+  const promise = (ladder: Ladder): number => {
+    const { excess = Infinity, gross = true, order = 1, halvings = 0 } = ladder.last ?? {};
+    return gross ? Infinity : excess / 2 ** (order * Math.max(finest(ladder) - halvings, 0));
+  };
+  const best = field.reduce((a, b) => (promise(b) < promise(a) ? b : a));
+  if (promise(best) < Infinity) {
+    const needed = best.next(best.last!.order);
+    const [halvings, seconds] = [
+      Math.max(Math.min(finest(best), needed), best.last!.halvings),
+      best.runSeconds(needed),
+    ];
+    const isMeasurable =
+      halvings > best.last!.halvings && best.leastPilotSeconds(halvings) <= budget / 4;
+    const { readings, order, paths, excess } = isMeasurable
+      ? await best.climb(halvings)
+      : best.project(halvings);
+    return settledAt(best, halvings, {
+      readings,
+      order,
+      paths,
+      shortfall: excess > 1 ? { budget, seconds } : undefined,
+    });
+  }
+
+  // Nothing near the truth was seen. More steps would cost much, and be as wrong.
+  const finite = field.find(({ last }) => last && last.excess < Infinity);
+  const ladder = finite ?? field[0];
+  if (finite)
+    return settledAt(ladder, ladder.last!.halvings, {
+      ...(await checkOf(ladder)),
+      shortfall: { budget },
+    });
+  if (ladder.leastPilotSeconds(0) > Math.max(budget, BUDGET) / 4)
+    return settledAt(ladder, 0, unknownBias(tooCostly(ladder.leastPilotSeconds(0))));
+  await ladder.climb(0);
+  return settledAt(ladder, 0, await checkOf(ladder));
+}
