@@ -24,8 +24,10 @@ export interface Option<T = unknown> {
   /** As the help shows it, such as `--dt <step>`. Without one, only the library has the option. */
   readonly flag?: string;
   readonly help?: string;
-  /** Without one, the flag takes no value. */
+  /** Without one, the flag's value is its text, if it takes any. */
   readonly syntax?: Syntax;
+  /** The command is refused without this flag. */
+  readonly mandatory?: boolean;
   /** What is wrong with a value, and what to give instead. */
   check?(value: T): readonly [reason: string, hint: string] | false;
   readonly needs?: readonly Property[];
@@ -45,17 +47,17 @@ export type Values<Declared> = {
 
 export const option = <T = number>(declaration: Option<T> = {}): Option<T> => declaration;
 
-/** An option whose value is a number. */
-export const numeric = <T = number>(
+/** An option that the command line has too. */
+export const flagged = <T = string>(
   flag: string,
   help: string,
+  syntax?: Syntax,
   more: Option<T> = {},
-): Option<T> => ({
-  flag,
-  help,
-  syntax: 'number',
-  ...more,
-});
+): Option<T> => ({ flag, help, syntax, ...more });
+
+/** An option whose value is a number. */
+export const numeric = <T = number>(flag: string, help: string, more?: Option<T>): Option<T> =>
+  flagged(flag, help, 'number', more);
 
 export const flagOf = (name: string, { flag }: Option): string => flag?.split(' ')[0] ?? name;
 
