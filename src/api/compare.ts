@@ -13,40 +13,17 @@ import { resolveInputs, resolveJob, type ModelSource } from '../source.js';
 import { rank, type Point } from '../studies/ranking.js';
 import type { Comparison } from '../studies/results.js';
 import { timeLevels } from '../studies/timing.js';
-import { converge, defaultReference, type ConvergeOptions } from './converge.js';
+import { converge, defaultReference } from './converge.js';
+import { COMPARE_OPTIONS, type Documented } from './options.js';
 
-const SHARED = [
-  'kind',
-  'dt',
-  'levels',
-  'paths',
-  'reference',
-  'refine',
-  'of',
-  'tStart',
-  'tEnd',
-  'seed',
-  'boundary',
-  'backend',
-  'threads',
-  'onProgress',
-  'signal',
-  'plot',
-  'set',
-  'observe',
-] as const;
-
-export interface CompareOptions extends Pick<ConvergeOptions, (typeof SHARED)[number]> {
-  /** Default: every scheme that fits the model and has an order of the kind that is measured. */
-  readonly schemes?: readonly string[];
-}
+export type CompareOptions = Documented<typeof COMPARE_OPTIONS, 'dt' | 'paths'>;
 
 /** Measures error against time for several schemes, each on the same Brownian paths as a reference. */
 export async function compare(
   source: ModelSource,
   options: CompareOptions = {},
 ): Promise<Comparison> {
-  checkOptions(options, [...SHARED, 'schemes']);
+  checkOptions(options, [COMPARE_OPTIONS]);
   const { model } = resolveInputs(source, options);
   const { schemes: named, plot, onProgress, ...given } = options;
   const kind = documentFromObject(options.kind ?? 'strong', 'kind').choice(['strong', 'weak']);

@@ -9,67 +9,19 @@ import { adviceFor } from '../checks/advice.js';
 import { openSession } from '../hosts/sessions.js';
 import { methodWarnings, resolveMethod } from '../job/method.js';
 import { checkOptions } from '../job/option.js';
-import {
-  EXECUTION_OPTIONS,
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  type ExecutionOptions,
-  type InputOptions,
-  type MethodOptions,
-} from '../job/options.js';
 import { modelSettings, resolvePlan } from '../job/settings.js';
 import { gridFor } from '../job/switches.js';
 import { withPlot } from '../plots/file.js';
-import { longestStep, totalSteps, type Plan, type Settings } from '../runtime/plan.js';
+import { longestStep, totalSteps, type Plan } from '../runtime/plan.js';
 import { resolveInputs, tableauFile, type ModelSource } from '../source.js';
 import { errorKernel, type Design } from '../studies/errors.js';
-import { Groups, STATISTICS, type Statistic } from '../studies/jackknife.js';
+import { Groups, STATISTICS } from '../studies/jackknife.js';
 import { judge } from '../studies/order.js';
 import type { Convergence } from '../studies/results.js';
+import { CONVERGE_OPTIONS, type Documented } from './options.js';
 
-export interface ConvergeOptions
-  extends
-    Pick<Settings, 'tStart' | 'tEnd' | 'seed' | 'onFailure'>,
-    MethodOptions,
-    InputOptions,
-    ExecutionOptions {
-  /** Default `strong`. */
-  readonly kind?: 'strong' | 'weak';
-  /** The coarsest step; each level halves it. Default a 16th of the run, or a quarter for a weak study. */
-  readonly dt?: number;
-  /** Default 5, or 4 for a weak study. */
-  readonly levels?: number;
-  /** Default 2,000, or 200,000 for a weak study. */
-  readonly paths?: number;
-  /**
-   * `exact` (the default where the model declares it), `self` for the next finer level, or the id of
-   * a scheme to run on a much finer step.
-   */
-  readonly reference?: string;
-  /** How many times finer than the finest level a reference scheme steps. Default 32. */
-  readonly refine?: number;
-  /** What to measure. Default: all states, or for a weak study the last observable. */
-  readonly of?: readonly string[];
-  /** Of a strong error over the paths. Default `mean`. */
-  readonly statistic?: Statistic;
-  /** Divides each path's strong error by the size of its reference. */
-  readonly relative?: boolean;
-  /** An SVG or HTML file. */
-  readonly plot?: string;
-}
+export type ConvergeOptions = Documented<typeof CONVERGE_OPTIONS, 'dt' | 'paths'>;
 
-const OWN_OPTIONS = [
-  'kind',
-  'dt',
-  'levels',
-  'paths',
-  'reference',
-  'refine',
-  'of',
-  'statistic',
-  'relative',
-  'plot',
-];
 const GROUPS = 20;
 const MOST_PATHS_FOR_A_MEDIAN = 1e6;
 
@@ -78,16 +30,7 @@ export async function converge(
   source: ModelSource,
   options: ConvergeOptions = {},
 ): Promise<Convergence> {
-  checkOptions(options, [
-    ...OWN_OPTIONS,
-    'tStart',
-    'tEnd',
-    'seed',
-    'onFailure',
-    METHOD_OPTIONS,
-    INPUT_OPTIONS,
-    EXECUTION_OPTIONS,
-  ]);
+  checkOptions(options, [CONVERGE_OPTIONS]);
   const { model, parameters } = resolveInputs(source, options);
   const method = resolveMethod(model, options, tableauFile);
   const design = resolveDesign(model, method, options);
@@ -186,18 +129,6 @@ export function defaultReference(
 function resolveDesign(model: Model, method: Method, options: ConvergeOptions): Design {
   const kind = documentFromObject(options.kind ?? 'strong', 'kind').choice(['strong', 'weak']);
   const { levels = kind === 'strong' ? 5 : 4, refine = 32, relative = false } = options;
-  demand(
-    Number.isInteger(levels) && levels >= 2 && levels <= 20,
-    'levels',
-    `${levels} is not a number of levels`,
-    'Give a whole number from 2 to 20.',
-  );
-  demand(
-    Number.isInteger(refine) && refine >= 2 && refine <= 2 ** 20,
-    'refine',
-    `${refine} is not a refinement`,
-    'Give a whole number from 2 to 2^20.',
-  );
   const of = options.of ?? defaultQuantities(model, kind);
   demand(
     kind === 'strong' ? of.length > 0 : of.length === 1,

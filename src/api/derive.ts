@@ -17,27 +17,14 @@ import {
   type Property,
 } from '../../generator/model/structure.js';
 import type { Vector } from '../../generator/model/vector.js';
-import type { GivenOptions } from '../../generator/scheme/options.js';
 import { warned, type Warned } from '../../generator/warnings.js';
 import type { ModelSpec } from '../../schemes/sections.js';
-import { checkOptions } from '../job/option.js';
+import { checkOptions, type Values } from '../job/option.js';
 import { openModel, type ModelSource } from '../source.js';
 import { modifiedEquation } from '../studies/modified.js';
+import { DERIVE_OPTIONS } from './options.js';
 
-export interface DeriveOptions {
-  /** A point at which to evaluate: states, `t` and parameters. What is left out keeps its initial value. */
-  readonly at?: Readonly<Record<string, number>>;
-  /** Adds LaTeX to every entry. */
-  readonly latex?: boolean;
-  /** More operators, to any depth, named like `L0 L1 b2`. */
-  readonly operators?: readonly string[];
-  /** The id of a scheme. What is derived is then the equation that it follows to weak order 2. */
-  readonly modified?: string;
-  /** With `modified`: the scheme's options. */
-  readonly options?: GivenOptions;
-  /** With `modified`: the scheme's step, which becomes the parameter `h`. Default the model's. */
-  readonly dt?: number;
-}
+export type DeriveOptions = Values<typeof DERIVE_OPTIONS>;
 
 export interface Formula {
   readonly expression: string;
@@ -77,7 +64,7 @@ const MOST_ENTRIES = 2_000_000;
 
 /** The Itô form of a model: its structure, operators, commutators and Jacobians. */
 export function derive(source: ModelSource, options: DeriveOptions = {}): Derivation {
-  checkOptions(options, ['at', 'latex', 'operators', 'modified', 'options', 'dt']);
+  checkOptions(options, [DERIVE_OPTIONS]);
   const model = openModel(source);
   if (options.modified !== undefined) {
     const modified = modifiedEquation(model, options.modified, options);

@@ -14,26 +14,18 @@ import { coordinatesOf } from '../../schemes/tracer/flow.js';
 import { symplecticSplit } from '../../schemes/tracer/splitting.js';
 import type { RunResult } from '../driver/report.js';
 import { checkOptions } from '../job/option.js';
-import {
-  EXECUTION_OPTIONS,
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  type ExecutionOptions,
-  type InputOptions,
-  type MethodOptions,
-} from '../job/options.js';
+import type { MethodOptions } from '../job/options.js';
 import { modelDefaults, resolvePlan } from '../job/settings.js';
 import { columnNames } from '../job/work.js';
 import type { Plan, Settings } from '../runtime/plan.js';
 import { resolveInputs, type ModelSource } from '../source.js';
 import { Dispersion, type Spread } from '../studies/dispersion.js';
+import { DIFFUSIVITY_OPTIONS, type Documented } from './options.js';
 import { run } from './run.js';
 
-export interface DiffusivityOptions
-  extends Omit<Settings, 'onFailure'>, MethodOptions, InputOptions, ExecutionOptions {
-  /** The states or observables that make up the position. Default: all states but the noises. */
-  readonly of?: readonly string[];
-}
+// `quantiles` and `covariance` are refused, but the released type has them.
+export type DiffusivityOptions = Documented<typeof DIFFUSIVITY_OPTIONS> &
+  Pick<Settings, 'quantiles' | 'covariance'>;
 
 /** The spread at the end of the run, and on the way there. */
 export interface Diffusivity
@@ -48,7 +40,6 @@ export interface Diffusivity
   readonly curve: readonly Spread[];
 }
 
-const OWN_OPTIONS = ['of', 'tStart', 'tEnd', 'dt', 'paths', 'seed', 'saveAt', 'saveEvery'];
 const HALVINGS = 6;
 const MOST_COORDINATES = 32;
 
@@ -57,7 +48,7 @@ export async function diffusivity(
   source: ModelSource,
   options: DiffusivityOptions = {},
 ): Promise<Diffusivity> {
-  checkOptions(options, [...OWN_OPTIONS, METHOD_OPTIONS, INPUT_OPTIONS, EXECUTION_OPTIONS]);
+  checkOptions(options, [DIFFUSIVITY_OPTIONS]);
   const { model } = resolveInputs(source, options);
   if (model.stop)
     model.document

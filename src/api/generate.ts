@@ -8,22 +8,12 @@ import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
 import { type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
-import {
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  type InputOptions,
-  type MethodOptions,
-} from '../job/options.js';
 import { modelSettings } from '../job/settings.js';
 import { gridTests } from '../job/switches.js';
 import { resolveJob, type ModelSource } from '../source.js';
+import { GENERATE_OPTIONS, type Documented } from './options.js';
 
-export interface GenerateOptions extends MethodOptions, InputOptions {
-  /** The file to write. One that `generate` did not write is never replaced. */
-  readonly out?: string;
-  /** Only compare with `out`. */
-  readonly check?: boolean;
-}
+export type GenerateOptions = Documented<typeof GENERATE_OPTIONS, 'out'>;
 
 export interface GenerateResult extends Warned {
   readonly scheme: string;
@@ -41,7 +31,7 @@ export async function generate(
   source: ModelSource,
   options: GenerateOptions = {},
 ): Promise<GenerateResult> {
-  checkOptions(options, [METHOD_OPTIONS, INPUT_OPTIONS, 'out', 'check']);
+  checkOptions(options, [GENERATE_OPTIONS]);
   const { out, check } = options;
   if (check && out === undefined)
     throw inputError('conflicting-options', 'there is no file to check', 'Add --out FILE.', {

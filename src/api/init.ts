@@ -1,12 +1,10 @@
 import { inputError } from '../../generator/errors.js';
 import { presentContent, writeAtomically } from '../files.js';
-import { checkOptions } from '../job/option.js';
+import { checkOptions, type Values } from '../job/option.js';
 import { readExample } from '../source.js';
+import { INIT_OPTIONS } from './options.js';
 
-export interface InitOptions {
-  /** The name of a bundled example to copy, in place of the starter. */
-  readonly example?: string;
-}
+export type InitOptions = Values<typeof INIT_OPTIONS>;
 
 const STARTER = `# A model for itogen. Try "itogen run", "itogen derive" and "itogen schemes" on this file.
 name: starter
@@ -49,7 +47,7 @@ simulate:
 
 /** Writes a commented model to start from. It never replaces a file. */
 export function init(file = 'model.yaml', options: InitOptions = {}): { readonly file: string } {
-  checkOptions(options, ['example']);
+  checkOptions(options, [INIT_OPTIONS]);
   const text = options.example === undefined ? STARTER : readExample(options.example).text;
   if (/\.json$/i.test(file))
     throw inputError(

@@ -5,34 +5,18 @@ import { warned, warning, type Warned, type Warning } from '../../generator/warn
 import { RULES } from '../../schemes/stable/bilinear.js';
 import { openSession } from '../hosts/sessions.js';
 import { checkOptions } from '../job/option.js';
-import {
-  EXECUTION_OPTIONS,
-  type ExecutionOptions,
-  type InputOptions,
-  type MethodOptions,
-} from '../job/options.js';
 import { resolvePlan } from '../job/settings.js';
-import type { Plan, Settings } from '../runtime/plan.js';
+import type { Plan } from '../runtime/plan.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import { resolveInputs, type ModelSource } from '../source.js';
 import { growthKernel } from '../studies/growth.js';
+import { LYAPUNOV_OPTIONS, type Documented } from './options.js';
 import { refusing, requireDiffusion } from './refusing.js';
 
-export interface LyapunovOptions
-  extends Pick<Settings, 'seed'>, Pick<InputOptions, 'set'>, ExecutionOptions {
-  /** One of the `bilinear-` schemes. Default `bilinear-exponential-euler`. */
-  readonly scheme?: string;
-  /** Here `variables` is `uniform` unless given. */
-  readonly options?: MethodOptions['options'];
-  /** Default 100. */
-  readonly tEnd?: number;
-  /** Growth counts from this time, when the start is forgotten. Default a tenth of `tEnd`. */
-  readonly averageFrom?: number;
-  /** Default 0.01. */
-  readonly dt?: number;
-  /** Default 256. */
-  readonly paths?: number;
-}
+export type LyapunovOptions = Documented<
+  typeof LYAPUNOV_OPTIONS,
+  'scheme' | 'options' | 'tEnd' | 'dt' | 'paths'
+>;
 
 export interface Lyapunov
   extends
@@ -56,14 +40,13 @@ export interface Lyapunov
 }
 
 const STIFF = 'bilinear-exponential-euler';
-const OWN_OPTIONS = ['scheme', 'options', 'tEnd', 'averageFrom', 'dt', 'paths', 'seed', 'set'];
 
 /** Estimates the top Lyapunov exponent, lim ln|X(t)|/t, of a bilinear model. */
 export async function lyapunov(
   source: ModelSource,
   options: LyapunovOptions = {},
 ): Promise<Lyapunov> {
-  checkOptions(options, [...OWN_OPTIONS, EXECUTION_OPTIONS]);
+  checkOptions(options, [LYAPUNOV_OPTIONS]);
   const { model, parameters } = resolveInputs(source, options);
   requireDiffusion(model, 'a growth rate');
   const {
@@ -75,10 +58,6 @@ export async function lyapunov(
     signal,
   } = options;
   const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: options.seed });
-  if (paths < 2)
-    throw inputError('invalid-option', 'one path gives no standard error', 'Take at least 2.', {
-      path: 'paths',
-    });
   if (!(averageFrom >= 0 && averageFrom < tEnd)) {
     throw inputError(
       'invalid-option',

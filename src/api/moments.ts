@@ -4,19 +4,17 @@ import { Refusal } from '../../generator/scheme/scheme.js';
 import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { openSession } from '../hosts/sessions.js';
 import { checkOptions } from '../job/option.js';
-import type { InputOptions } from '../job/options.js';
 import { resolvePlan } from '../job/settings.js';
 import { cutAtSwitches } from '../job/switches.js';
 import { scalarOutputs } from '../job/work.js';
 import type { Estimates } from '../runtime/estimate.js';
-import type { Settings } from '../runtime/plan.js';
 import { makeResult } from '../runtime/result.js';
 import { resolveInputs, type ModelSource } from '../source.js';
 import { momentsKernel } from '../studies/moments.js';
+import { MOMENTS_OPTIONS, type Documented } from './options.js';
 import { refusing, requireDiffusion } from './refusing.js';
 
-export interface MomentsOptions
-  extends Pick<Settings, 'tStart' | 'tEnd' | 'saveAt' | 'saveEvery'>, Pick<InputOptions, 'set'> {}
+export type MomentsOptions = Documented<typeof MOMENTS_OPTIONS>;
 
 /** In the order of `states`. All are `null` if a moment overflowed. */
 interface MomentsAt {
@@ -36,7 +34,7 @@ const STEPS = 64;
 
 /** The exact mean and covariance of a model whose coefficients are linear in the state and time. */
 export async function moments(source: ModelSource, options: MomentsOptions = {}): Promise<Moments> {
-  checkOptions(options, ['tStart', 'tEnd', 'saveAt', 'saveEvery', 'set']);
+  checkOptions(options, [MOMENTS_OPTIONS]);
   const { model, parameters } = resolveInputs(source, options);
   requireDiffusion(model, 'the moment equations');
   const kernel = refusing(model, 'moments', () => momentsKernel(model));

@@ -10,21 +10,14 @@ import { openSession } from '../hosts/sessions.js';
 import { reportingOften } from '../job/grids.js';
 import { type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
-import {
-  EXECUTION_OPTIONS,
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  type ExecutionOptions,
-  type InputOptions,
-  type MethodOptions,
-  type PathOptions,
-} from '../job/options.js';
 import { columnNames } from '../job/work.js';
-import { SETTINGS, totalSteps, type Settings } from '../runtime/plan.js';
+import { totalSteps, type Settings } from '../runtime/plan.js';
 import { resolveJob, type ModelSource } from '../source.js';
+import { NOISE_OPTIONS, type Documented } from './options.js';
 
-export interface NoiseOptions
-  extends Omit<Settings, 'onFailure'>, MethodOptions, InputOptions, ExecutionOptions, PathOptions {}
+// `quantiles` and `covariance` are refused, but the released type has them.
+export type NoiseOptions = Documented<typeof NOISE_OPTIONS> &
+  Pick<Settings, 'quantiles' | 'covariance'>;
 
 export interface NoiseExport extends Warned {
   readonly scheme: string;
@@ -43,14 +36,7 @@ export async function exportNoise(
   source: ModelSource,
   options: NoiseOptions,
 ): Promise<NoiseExport> {
-  checkOptions(options, [
-    ...SETTINGS.filter((name) => name !== 'onFailure'),
-    'out',
-    'onPath',
-    METHOD_OPTIONS,
-    INPUT_OPTIONS,
-    EXECUTION_OPTIONS,
-  ]);
+  checkOptions(options, [NOISE_OPTIONS]);
   const job = resolveJob(source, { ...options, paths: options.paths ?? 1 });
   const steps = totalSteps(job.plan);
   if (steps > MOST_STEPS)

@@ -11,25 +11,18 @@ import { readNoiseTable, tableOf, type NoisePath, type NoiseTable } from '../hos
 import { delivering } from '../hosts/paths.js';
 import { type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
-import {
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  type InputOptions,
-  type MethodOptions,
-  type PathOptions,
-} from '../job/options.js';
 import { evaluateScript } from '../job/script.js';
 import { cutAtSwitches, firstCut } from '../job/switches.js';
 import { columnNames, scalarOutputs } from '../job/work.js';
-import { countChunks, makePlan, type Plan, type Settings } from '../runtime/plan.js';
+import { countChunks, makePlan, type Plan } from '../runtime/plan.js';
 import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
 import { Tally } from '../runtime/tally.js';
 import { resolveJob, type ModelSource } from '../source.js';
 import { randomStates, requireSeparateNoise, stepColumn } from './noise.js';
+import { REPLAY_OPTIONS, type Documented } from './options.js';
 
-export interface ReplayOptions
-  extends MethodOptions, InputOptions, PathOptions, Pick<Settings, 'onFailure'> {}
+export type ReplayOptions = Documented<typeof REPLAY_OPTIONS>;
 
 /** Stands in for the random stream, and hands out given numbers as its normals. */
 class Playback extends Random {
@@ -57,7 +50,7 @@ export async function replay(
   noise: string | readonly NoisePath[],
   options: ReplayOptions = {},
 ): Promise<RunResult> {
-  checkOptions(options, ['out', 'onPath', 'onFailure', METHOD_OPTIONS, INPUT_OPTIONS]);
+  checkOptions(options, [REPLAY_OPTIONS]);
   const place = typeof noise === 'string' ? { file: noise } : { path: 'noise' };
   const fail: Fail = (reason, hint) => {
     throw inputError('invalid-file', reason, hint, place);

@@ -2,45 +2,29 @@ import type { WarningCode } from '../../generator/codes.js';
 import { range } from '../../generator/collections.js';
 import { demand, inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import type { GivenOptions } from '../../generator/scheme/options.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 import type { Method } from '../../generator/scheme/stepper.js';
 import { warned, warning, type Warning } from '../../generator/warnings.js';
 import { buildProgram } from '../compile/program.js';
 import { resolveMethod } from '../job/method.js';
-import { checkOptions } from '../job/option.js';
+import { checkOptions, type Values } from '../job/option.js';
 import { withPlot } from '../plots/file.js';
 import { openModel, tableauFile } from '../source.js';
 import type { Criterion, Stability, StabilityPoint } from '../studies/results.js';
 import { almostSureGrowth, meanSquareGrowth, type Growth } from '../studies/stability/growth.js';
 import { Quadrature } from '../studies/stability/quadrature.js';
 import { LinearStep, TEST_EQUATION } from '../studies/stability/step.js';
+import { STABILITY_OPTIONS, type Pair } from './options.js';
 
-type Pair = readonly [number, number];
-
-export interface StabilityOptions {
-  /** The scheme's own options. */
-  readonly options?: GivenOptions;
-  /** The range of x = a h. Default −8 to 0. */
-  readonly x?: Pair;
-  /** The range of y = b² h. Default 0 to 8. */
-  readonly y?: Pair;
-  /** Cells along each side. Default 40. */
-  readonly grid?: number;
-  /** Points (x, y) to take in place of the cells' centres, with a far finer quadrature. */
-  readonly at?: readonly Pair[];
-  /** An SVG or HTML file. */
-  readonly plot?: string;
-}
+export type StabilityOptions = Values<typeof STABILITY_OPTIONS>;
 
 const NODES = { cell: 1200, point: 60_000 };
-const MOST_CELLS_A_SIDE = 200;
 /** On the very edge of a region, rounding must not decide for stability. */
 const MARGIN = 1e-12;
 
 /** A scheme's stability on dX = a X dt + b X dW, found by integrating its own step over the noise. */
 export async function stability(id: string, options: StabilityOptions = {}): Promise<Stability> {
-  checkOptions(options, ['options', 'x', 'y', 'grid', 'at', 'plot']);
+  checkOptions(options, [STABILITY_OPTIONS]);
   const { x = [-8, 0], y = [0, 8], grid = 40, at, plot } = options;
   demand(
     id !== 'auto',
@@ -48,7 +32,14 @@ export async function stability(id: string, options: StabilityOptions = {}): Pro
     'auto is no scheme of its own',
     'Name one from "itogen schemes".',
   );
-  const places = at ? checkedPoints(at, options) : centres(x, y, grid);
+  for (const name of ['x', 'y', 'grid', 'plot'] as const)
+    demand(
+      !at || options[name] === undefined,
+      name,
+      'this belongs to a grid, not to single points',
+      'Leave out this or --at.',
+    );
+  const places = at ?? centres(x, y, grid);
   const model = openModel(TEST_EQUATION);
   const step = linearStep(
     model,
@@ -115,43 +106,7 @@ function resultWarnings(points: readonly StabilityPoint[]): Warning[] {
   });
 }
 
-const isPair = (pair: unknown): boolean =>
-  Array.isArray(pair) && pair.length === 2 && pair.every(Number.isFinite);
-
-function checkedPoints(at: readonly Pair[], options: StabilityOptions): readonly Pair[] {
-  const valid = Array.isArray(at) && at.length > 0 && at.every(isPair);
-  demand(valid, 'at', 'a point is two finite numbers', 'Give x and y, such as -2,4.');
-  demand(
-    at.every(([, y]) => y >= 0),
-    'at',
-    'y = b² h cannot be negative',
-    'Give y from 0.',
-  );
-  for (const name of ['x', 'y', 'grid', 'plot'] as const)
-    demand(
-      options[name] === undefined,
-      name,
-      'this belongs to a grid, not to single points',
-      'Leave out this or --at.',
-    );
-  return at;
-}
-
 function centres(x: Pair, y: Pair, grid: number): Pair[] {
-  for (const [name, side] of Object.entries({ x, y }))
-    demand(
-      isPair(side) && side[0] < side[1],
-      name,
-      'a range is two finite numbers, the lower first',
-      'Give one such as 0,8.',
-    );
-  demand(y[0] >= 0, 'y', 'y = b² h cannot be negative', 'Start the range from 0.');
-  demand(
-    Number.isInteger(grid) && grid >= 1 && grid <= MOST_CELLS_A_SIDE,
-    'grid',
-    `${grid} is not a number of cells`,
-    `Give a whole number from 1 to ${MOST_CELLS_A_SIDE}.`,
-  );
   const along = ([low, high]: Pair): number[] =>
     range(grid).map((i) => low + ((i + 0.5) * (high - low)) / grid);
   return along(y).flatMap((row) => along(x).map((column): Pair => [column, row]));

@@ -3,7 +3,7 @@ import { bounded } from '../../generator/effort.js';
 import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
-import { readOptions, type GivenOptions } from '../../generator/scheme/options.js';
+import { readOptions } from '../../generator/scheme/options.js';
 import {
   NOISE_CLASSES,
   Refusal,
@@ -16,7 +16,7 @@ import { isSampler } from '../../schemes/langevin/sampler.js';
 import { hasTableau } from '../../schemes/runge-kutta/scheme.js';
 import type { ModelSpec } from '../../schemes/sections.js';
 import { explained, findScheme, type ChosenMethod, type TableauReader } from '../job/method.js';
-import { checkOptions } from '../job/option.js';
+import { checkOptions, type Values } from '../job/option.js';
 import type { TableauSpec } from '../job/tableau.js';
 import { verifyMultistep } from '../verify/by-coefficients.js';
 import { verifyWithDensity } from '../verify/by-density.js';
@@ -27,24 +27,15 @@ import {
   declared,
   demandsOf,
   readClaims,
-  type Claims,
   type Demand,
   type Verification,
 } from '../verify/report.js';
 import { NotExpandable } from '../verify/series.js';
 import type { Algebra } from '../verify/solve.js';
 import { STEP_REACH, withoutNoise } from '../verify/step-orders.js';
+import { VERIFY_OPTIONS } from './options.js';
 
-export interface VerifyOptions {
-  /** Checks the step that is generated for this model, in place of the tableau. */
-  readonly model?: string | ModelSpec;
-  /** The class of noise to report on. Default: the widest that the scheme is meant for. */
-  readonly noise?: NoiseClass;
-  /** What to hold the scheme to, in place of its own claims. */
-  readonly claims?: Claims;
-  /** The scheme's options, or values for a tableau's free symbols. */
-  readonly options?: GivenOptions;
-}
+export type VerifyOptions = Values<typeof VERIFY_OPTIONS>;
 
 /** What Node and a browser each provide in their own way. */
 export interface Sources {
@@ -58,7 +49,7 @@ export function verifyWith(
   source: string | TableauSpec,
   options: VerifyOptions,
 ): Verification {
-  checkOptions(options, ['model', 'noise', 'claims', 'options']);
+  checkOptions(options, [VERIFY_OPTIONS]);
   const method = {
     ...findScheme(documentFromObject(source, 'scheme'), source, sources.tableau),
     options: options.options,

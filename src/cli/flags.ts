@@ -1,17 +1,9 @@
-/** Flags that several commands share, and readers for their values. */
+/** From declared options to flags, and from the flags' values back to options. */
 import { Option, type Command } from 'commander';
 import { documentFromObject } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
 import { readNumber } from '../../generator/model/read/numbers.js';
-import { flagOf, type Options, type Syntax } from '../job/option.js';
-import {
-  EXECUTION_OPTIONS,
-  GRID_OPTIONS,
-  INPUT_OPTIONS,
-  METHOD_OPTIONS,
-  OUTPUT_TIME_OPTIONS,
-  SETTING_OPTIONS,
-} from '../job/options.js';
+import { flagOf, type Options, type Syntax, type Values } from '../job/option.js';
 
 export const number =
   (flag: string) =>
@@ -60,9 +52,6 @@ export function assignmentList<T>(
     text.split(/,(?=[^,]*=)/).reduce((all, part) => one(part, all), earlier);
 }
 
-export const numeric = (flags: string, about: string): Option =>
-  new Option(flags, about).argParser(number(flags.split(' ')[0]));
-
 function parameterValue(text: string): number | number[] {
   const list = /^\[(.*)\]$/s.exec(text);
   return list ? numbers('--set')(list[1]) : number('--set')(text);
@@ -74,8 +63,7 @@ export const modelArgument = [
 ] as const;
 export const jsonFlag = ['--json', 'print one JSON document'] as const;
 
-export const names = (text: string): string[] =>
-  text.split(',').map((name) => name.trim().normalize());
+const names = (text: string): string[] => text.split(',').map((name) => name.trim().normalize());
 
 type Parser = (text: string, earlier: never) => unknown;
 
@@ -99,10 +87,10 @@ export function addFlags(
   parsers: Record<string, Parser> = {},
 ): Command {
   for (const [name, declared] of Object.entries(options)) {
-    const { flag, help, syntax } = declared;
+    const { flag, help, syntax, mandatory = false } = declared;
     if (!flag) continue;
     const [own, parse] = [
-      new Option(flag, help),
+      new Option(flag, help).makeOptionMandatory(mandatory),
       parsers[name] ?? (syntax && PARSERS[syntax](flagOf(name, declared))),
     ];
     command.addOption(
@@ -112,30 +100,18 @@ export function addFlags(
   return command;
 }
 
-const { scheme, options, boundary } = METHOD_OPTIONS;
-const { onFailure } = SETTING_OPTIONS;
+/** What commander hands to an action. */
+export type Flags = Readonly<Record<string, unknown>> & { readonly json?: boolean };
 
-export const addMethodFlags = (command: Command): Command =>
-  addFlags(command, { scheme, options, boundary, ...INPUT_OPTIONS });
-
-export const addOutputTimeFlags = (command: Command): Command =>
-  addFlags(command, OUTPUT_TIME_OPTIONS);
-
-export const addEnsembleFlags = (command: Command, dt = GRID_OPTIONS.dt.help): Command =>
-  addFlags(command, {
-    ...GRID_OPTIONS,
-    dt: { ...GRID_OPTIONS.dt, help: dt },
-    ...EXECUTION_OPTIONS,
-  });
-
-export const setFlag = [
-  INPUT_OPTIONS.set.flag!,
-  INPUT_OPTIONS.set.help!,
-  assignmentList('--set', parameterValue),
-] as const;
-export const onFailureFlag = [onFailure.flag!, onFailure.help] as const;
-
-/** Commander's flags as library options: `--option` is `options` there, and `--json` is not its business. */
-export function libraryOptions<T>({ option, ...flags }: Record<string, unknown>): T {
-  return { ...flags, options: option, json: undefined } as T;
+/** The values of the declared flags, under their options' names: `--claim` gives `claims`. */
+export function libraryOptions<Declared extends Options>(
+  options: Declared,
+  flags: Flags,
+): Values<Declared> {
+  return Object.fromEntries(
+    Object.entries(options).flatMap(([name, { flag }]) => {
+      const value = flag && flags[new Option(flag).attributeName()];
+      return value === undefined ? [] : [[name, value]];
+    }),
+  ) as Values<Declared>;
 }

@@ -1,36 +1,21 @@
 import type { Command } from 'commander';
-import type { CompareOptions } from '../../api/compare.js';
+import { COMPARE_OPTIONS } from '../../api/options.js';
 import type { Comparison } from '../../studies/results.js';
-import {
-  addEnsembleFlags,
-  assignments,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-  names,
-  setFlag,
-} from '../flags.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { count, significant, table } from '../tables.js';
 import { answer, supervised } from '../terminal.js';
-import { addStudyFlags, studyOptions } from './converge.js';
+import { addKindFlags, kindOf } from './converge.js';
 
 export function addCompare(program: Command): void {
   const command = program
     .command('compare')
     .description('measure error against time for the schemes that fit a model')
     .argument(...modelArgument);
-  addStudyFlags(addEnsembleFlags(command, 'the coarsest step'))
-    .option('--schemes <ids>', 'only these', names)
-    .option(...setFlag)
-    .option(
-      '--observe <name=expr>',
-      'one more observable; may be repeated',
-      assignments('--observe', String),
-    )
+  addKindFlags(addFlags(command, COMPARE_OPTIONS))
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { compare } = await import('../../api/compare.js');
-      const options = libraryOptions<CompareOptions>(studyOptions(flags));
+      const options = { ...libraryOptions(COMPARE_OPTIONS, flags), kind: kindOf(flags) };
       answer(
         await supervised((supervision) => compare(model, { ...options, ...supervision })),
         flags.json,

@@ -1,51 +1,28 @@
 import { Option, type Command } from 'commander';
-import type { ConvergeOptions } from '../../api/converge.js';
+import { CONVERGE_OPTIONS } from '../../api/options.js';
 import type { Convergence } from '../../studies/results.js';
-import {
-  addEnsembleFlags,
-  addMethodFlags,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-  names,
-  numeric,
-  onFailureFlag,
-} from '../flags.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { count, significant, table } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
-export const addStudyFlags = (command: Command): Command =>
+/** The option `kind` is two flags. */
+export const addKindFlags = (command: Command): Command =>
   command
     .addOption(new Option('--strong', 'the error of paths (the default)').conflicts('weak'))
-    .option('--weak', 'the error of a mean')
-    .addOption(numeric('--levels <count>', 'how many step sizes, each half the last'))
-    .option('--reference <what>', 'exact, self, or a scheme to run on a much finer step')
-    .addOption(numeric('--refine <factor>', 'how much finer that step is'))
-    .option('--of <names>', 'the states or observables to measure', names)
-    .option('--plot <file>', 'an .svg or .html file');
+    .option('--weak', 'the error of a mean');
 
-export const studyOptions = ({
-  weak,
-  ...flags
-}: Record<string, unknown>): Record<string, unknown> => ({
-  ...flags,
-  strong: undefined,
-  kind: weak ? 'weak' : 'strong',
-});
+export const kindOf = ({ weak }: Flags): 'strong' | 'weak' => (weak ? 'weak' : 'strong');
 
 export function addConverge(program: Command): void {
   const command = program
     .command('converge')
     .description("measure a scheme's order on a model")
     .argument(...modelArgument);
-  addStudyFlags(addEnsembleFlags(addMethodFlags(command), 'the coarsest step'))
-    .option('--statistic <name>', 'of a strong error: mean (the default), rms or median')
-    .option('--relative', "divide each path's error by the size of its reference")
-    .option(...onFailureFlag)
+  addKindFlags(addFlags(command, CONVERGE_OPTIONS))
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { converge } = await import('../../api/converge.js');
-      const options = libraryOptions<ConvergeOptions>(studyOptions(flags));
+      const options = { ...libraryOptions(CONVERGE_OPTIONS, flags), kind: kindOf(flags) };
       const result = await supervised((supervision) =>
         converge(model, { ...options, ...supervision }),
       );

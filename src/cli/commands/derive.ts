@@ -1,46 +1,41 @@
 import type { Command } from 'commander';
 import { latexName } from '../../../generator/algebra/notations.js';
 import { documentFromObject } from '../../../generator/document.js';
-import type { Derivation, DeriveOptions, Formula } from '../../api/derive.js';
+import type { Derivation, Formula } from '../../api/derive.js';
+import { DERIVE_OPTIONS } from '../../api/options.js';
 import {
+  addFlags,
   assignmentList,
   jsonFlag,
   libraryOptions,
   modelArgument,
   number,
-  numeric,
+  type Flags,
 } from '../flags.js';
 import { significant, table } from '../tables.js';
 import { answer, warn } from '../terminal.js';
 
-type Flags = Record<string, unknown> & { json?: boolean; operator?: string[] };
-
 export function addDerive(program: Command): void {
-  program
+  const command = program
     .command('derive')
     .description("show a model's structure, Itô operators and Jacobians")
-    .argument(...modelArgument)
-    .option('--at <x=1,t=0>', 'evaluate at this point', assignmentList('--at', number('--at')))
-    .option(
-      '--operator <name>',
-      'one more, such as "L0 L1 b2"; may be repeated',
-      (name, earlier: string[] = []) => [...earlier, name],
-    )
-    .option('--latex', 'print LaTeX')
-    .option('--modified <scheme>', 'the equation that a scheme follows to weak order 2, as a model')
-    .option('--option <name=value>', 'an option of that scheme', assignmentList('--option', String))
-    .addOption(numeric('--dt <step>', "that scheme's step (default the model's)"))
+    .argument(...modelArgument);
+  addFlags(command, DERIVE_OPTIONS, {
+    at: assignmentList('--at', number('--at')),
+    operators: (name, earlier: string[] = []) => [...earlier, name],
+  })
     .option(...jsonFlag)
-    .action(async (model: string, { operator, ...flags }: Flags) => {
+    .action(async (model: string, flags: Flags) => {
       const { derive } = await import('../../api/derive.js');
       const { stringify } = await import('yaml');
-      const options = libraryOptions<DeriveOptions>({ ...flags, operators: operator });
+      const options = libraryOptions(DERIVE_OPTIONS, flags);
       const asModel = ({ modified }: Derivation): string =>
         stringify(documentFromObject(modified).toData(), {
           schema: 'failsafe',
           lineWidth: 0,
         }).trimEnd();
-      const plain = options.modified !== undefined && !options.at && !operator ? asModel : text;
+      const plain =
+        options.modified !== undefined && !options.at && !options.operators ? asModel : text;
       const result = derive(model, options);
       answer(result, flags.json, options.latex ? latex : plain);
       warn(result);

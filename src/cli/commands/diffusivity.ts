@@ -1,14 +1,7 @@
 import type { Command } from 'commander';
-import type { Diffusivity, DiffusivityOptions } from '../../api/diffusivity.js';
-import {
-  addEnsembleFlags,
-  addMethodFlags,
-  addOutputTimeFlags,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-  names,
-} from '../flags.js';
+import type { Diffusivity } from '../../api/diffusivity.js';
+import { DIFFUSIVITY_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { count, meanAndError, significant, table } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
@@ -16,13 +9,12 @@ export function addDiffusivity(program: Command): void {
   const command = program
     .command('diffusivity')
     .description('estimate the effective diffusivity tensor, as a curve in time')
-    .argument(...modelArgument)
-    .option('--of <p,q>', 'the position: states or observables (default the states)', names);
-  addOutputTimeFlags(addEnsembleFlags(addMethodFlags(command)))
+    .argument(...modelArgument);
+  addFlags(command, DIFFUSIVITY_OPTIONS)
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { diffusivity } = await import('../../api/diffusivity.js');
-      const options = libraryOptions<DiffusivityOptions>(flags);
+      const options = libraryOptions(DIFFUSIVITY_OPTIONS, flags);
       const result = await supervised((supervision) =>
         diffusivity(model, { ...options, ...supervision }),
       );

@@ -1,21 +1,18 @@
 import type { Command } from 'commander';
-import type { GenerateOptions } from '../../api/generate.js';
-import { addMethodFlags, jsonFlag, libraryOptions, modelArgument } from '../flags.js';
+import { GENERATE_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { answer, Status, warn } from '../terminal.js';
 
 export function addGenerate(program: Command): void {
-  addMethodFlags(
-    program
-      .command('generate')
-      .description('write a solver as a TypeScript module')
-      .argument(...modelArgument),
-  )
-    .option('--out <file.ts>', 'default: standard output')
-    .option('--check', 'write nothing, and exit with 1 if the file is stale')
+  const command = program
+    .command('generate')
+    .description('write a solver as a TypeScript module')
+    .argument(...modelArgument);
+  addFlags(command, GENERATE_OPTIONS)
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { generate } = await import('../../api/generate.js');
-      const options = libraryOptions<GenerateOptions>(flags);
+      const options = libraryOptions(GENERATE_OPTIONS, flags);
       const result = await generate(model, options);
       const { status, scheme, schemeReason, code } = result;
       warn(result);

@@ -1,18 +1,19 @@
 import type { Command } from 'commander';
-import { jsonFlag } from '../flags.js';
+import { INIT_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, type Flags } from '../flags.js';
 import { answer } from '../terminal.js';
 
 export function addInit(program: Command): void {
-  program
+  const command = program
     .command('init')
     .description('write a commented model to start from')
-    .argument('[file]', 'default: model.yaml')
-    .option('--example <name>', 'copy a bundled example instead')
+    .argument('[file]', 'default: model.yaml');
+  addFlags(command, INIT_OPTIONS)
     .option(...jsonFlag)
-    .action(async (name: string | undefined, flags: { example?: string; json?: boolean }) => {
+    .action(async (name: string | undefined, flags: Flags) => {
       const { init } = await import('../../api/init.js');
       answer(
-        init(name, { example: flags.example }),
+        init(name, libraryOptions(INIT_OPTIONS, flags)),
         flags.json,
         ({ file }) => `${file}: written. Edit it, and run it with "itogen run".`,
       );

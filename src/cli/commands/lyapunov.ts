@@ -1,35 +1,20 @@
 import type { Command } from 'commander';
-import type { Lyapunov, LyapunovOptions } from '../../api/lyapunov.js';
-import {
-  assignmentList,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-  numeric,
-  setFlag,
-} from '../flags.js';
+import type { Lyapunov } from '../../api/lyapunov.js';
+import { LYAPUNOV_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { count, meanAndError, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 export function addLyapunov(program: Command): void {
-  program
+  const command = program
     .command('lyapunov')
     .description('estimate the top Lyapunov exponent of a bilinear model')
-    .argument(...modelArgument)
-    .option('--scheme <id>', 'a bilinear scheme (default bilinear-exponential-euler)')
-    .option('--option <name=value>', 'an option of the scheme', assignmentList('--option', String))
-    .option(...setFlag)
-    .addOption(numeric('--t-end <time>', 'the length of each path (default 100)'))
-    .addOption(numeric('--average-from <time>', 'when growth starts to count (default a tenth)'))
-    .addOption(numeric('--dt <step>', 'the longest step (default 0.01)'))
-    .addOption(numeric('--paths <count>', 'how many paths (default 256)'))
-    .addOption(numeric('--seed <integer>', 'drawn and reported when absent'))
-    .option('--backend <name>', 'auto (the default), ts, wasm or native')
-    .addOption(numeric('--threads <count>', 'default: all cores for a large run'))
+    .argument(...modelArgument);
+  addFlags(command, LYAPUNOV_OPTIONS)
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { lyapunov } = await import('../../api/lyapunov.js');
-      const options = libraryOptions<LyapunovOptions>(flags);
+      const options = libraryOptions(LYAPUNOV_OPTIONS, flags);
       const result = await supervised((supervision) =>
         lyapunov(model, { ...options, ...supervision }),
       );

@@ -1,13 +1,7 @@
 import type { Command } from 'commander';
-import type { Moments, MomentsOptions } from '../../api/moments.js';
-import {
-  addOutputTimeFlags,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-  numeric,
-  setFlag,
-} from '../flags.js';
+import type { Moments } from '../../api/moments.js';
+import { MOMENTS_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { significant, table } from '../tables.js';
 import { answer, Status, warn } from '../terminal.js';
 
@@ -15,15 +9,12 @@ export function addMoments(program: Command): void {
   const command = program
     .command('moments')
     .description('give the exact mean and covariance of a linear model')
-    .argument(...modelArgument)
-    .addOption(numeric('--t-start <time>', 'the initial time'))
-    .addOption(numeric('--t-end <time>', 'the final time'));
-  addOutputTimeFlags(command)
-    .option(...setFlag)
+    .argument(...modelArgument);
+  addFlags(command, MOMENTS_OPTIONS)
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { moments } = await import('../../api/moments.js');
-      const result = await moments(model, libraryOptions<MomentsOptions>(flags));
+      const result = await moments(model, libraryOptions(MOMENTS_OPTIONS, flags));
       answer(result, flags.json, text);
       warn(result);
       if (result.mean.includes(null)) process.exitCode = Status.doesNotHold;

@@ -1,13 +1,6 @@
 import type { Command } from 'commander';
-import type { NoiseOptions } from '../../api/noise.js';
-import {
-  addEnsembleFlags,
-  addMethodFlags,
-  addOutputTimeFlags,
-  jsonFlag,
-  libraryOptions,
-  modelArgument,
-} from '../flags.js';
+import { NOISE_OPTIONS } from '../../api/options.js';
+import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { count } from '../tables.js';
 import { answer, supervised, warn } from '../terminal.js';
 
@@ -16,12 +9,11 @@ export function addNoise(program: Command): void {
     .command('noise')
     .description('write the increments and integrals that a run draws, for "replay"')
     .argument(...modelArgument);
-  addOutputTimeFlags(addEnsembleFlags(addMethodFlags(command)))
-    .requiredOption('--out <file.csv>', 'the table to write')
+  addFlags(command, NOISE_OPTIONS)
     .option(...jsonFlag)
-    .action(async (model: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (model: string, flags: Flags) => {
       const { exportNoise } = await import('../../api/noise.js');
-      const options = libraryOptions<NoiseOptions>(flags);
+      const options = libraryOptions(NOISE_OPTIONS, flags);
       const result = await supervised((supervision) =>
         exportNoise(model, { ...options, ...supervision }),
       );

@@ -12,12 +12,13 @@ import {
   modelArgument,
   number,
   numbers,
+  type Flags,
 } from '../flags.js';
 import { extras, heading, runText } from '../run-text.js';
 import { count, estimatesTable, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
-type Flags = RunOptions & { shard?: ShardNumber; sweep?: Record<string, number[]> };
+type Given = RunOptions & { shard?: ShardNumber; sweep?: Record<string, number[]> };
 
 export function addRun(program: Command): void {
   const command = program
@@ -29,11 +30,8 @@ export function addRun(program: Command): void {
     .action(execute);
 }
 
-async function execute(
-  model: string,
-  flags: Record<string, unknown> & { json?: boolean },
-): Promise<void> {
-  const { shard, sweep: values, ...options } = libraryOptions<Flags>(flags);
+async function execute(model: string, flags: Flags): Promise<void> {
+  const { shard, sweep: values, ...options } = libraryOptions(ALL_OPTIONS, flags) as Given;
   if (shard && values) rejectConflicts({ shard, sweep: values });
   const farewell =
     options.checkpoint && 'Interrupted. The same command resumes from the checkpoint.';

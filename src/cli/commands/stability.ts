@@ -1,33 +1,22 @@
 import type { Command } from 'commander';
-import type { StabilityOptions } from '../../api/stability.js';
+import { STABILITY_OPTIONS } from '../../api/options.js';
 import type { Criterion, Stability } from '../../studies/results.js';
-import { assignmentList, jsonFlag, libraryOptions, numbers, numeric } from '../flags.js';
+import { addFlags, jsonFlag, libraryOptions, numbers, type Flags } from '../flags.js';
 import { significant, table } from '../tables.js';
 import { answer, warn } from '../terminal.js';
 
 export function addStability(program: Command): void {
-  program
+  const command = program
     .command('stability')
     .description('find where a scheme is stable on dX = a X dt + b X dW')
-    .argument('<id>', 'a scheme from "itogen schemes"')
-    .option(
-      '--option <name=value>',
-      'an option of the scheme; may be repeated',
-      assignmentList('--option', String),
-    )
-    .option('--x <low,high>', 'the range of x = a h (default -8,0)', numbers('--x'))
-    .option('--y <low,high>', 'the range of y = b² h (default 0,8)', numbers('--y'))
-    .addOption(numeric('--grid <count>', 'cells along each side (default 40)'))
-    .option(
-      '--at <x,y>',
-      'a point to take in place of the grid; may be repeated',
-      (text, earlier: number[][] = []) => [...earlier, numbers('--at')(text)],
-    )
-    .option('--plot <file>', 'an .svg or .html file')
+    .argument('<id>', 'a scheme from "itogen schemes"');
+  addFlags(command, STABILITY_OPTIONS, {
+    at: (text, earlier: number[][] = []) => [...earlier, numbers('--at')(text)],
+  })
     .option(...jsonFlag)
-    .action(async (id: string, flags: Record<string, unknown> & { json?: boolean }) => {
+    .action(async (id: string, flags: Flags) => {
       const { stability } = await import('../../api/stability.js');
-      const result = await stability(id, libraryOptions<StabilityOptions>(flags));
+      const result = await stability(id, libraryOptions(STABILITY_OPTIONS, flags));
       answer(result, flags.json, flags.at ? pointsText : gridText);
       warn(result);
     });

@@ -1,39 +1,26 @@
 import type { Command } from 'commander';
-import type { VerifyOptions } from '../../api/verifier.js';
+import { VERIFY_OPTIONS } from '../../api/options.js';
 import type { Verification } from '../../verify/report.js';
-import { assignmentList, jsonFlag, libraryOptions } from '../flags.js';
+import { addFlags, jsonFlag, libraryOptions, type Flags } from '../flags.js';
 import { table } from '../tables.js';
 import { answer, Status, warn } from '../terminal.js';
 
 const MOST_SHOWN = 40;
 
 export function addVerify(program: Command): void {
-  program
+  const command = program
     .command('verify')
     .description("derive a scheme's orders, and hold them against its claims")
-    .argument('<scheme>', 'an id from "itogen schemes", or a tableau file')
-    .option('--model <model>', 'check the step that is generated for this model')
-    .option('--noise <class>', 'general, commutative, diagonal, scalar or additive')
-    .option(
-      '--claim <name=value>',
-      'strongOrder, weakOrder, deterministicOrder, invariantOrder or symplectic; may be repeated',
-      assignmentList('--claim', String),
-    )
-    .option(
-      '--option <name=value>',
-      'an option of the scheme, or a value for a free symbol',
-      assignmentList('--option', String),
-    )
+    .argument('<scheme>', 'an id from "itogen schemes", or a tableau file');
+  addFlags(command, VERIFY_OPTIONS)
     .option(...jsonFlag)
-    .action(
-      async (scheme: string, { claim, ...flags }: Record<string, unknown> & { json?: boolean }) => {
-        const { verify } = await import('../../api/verify.js');
-        const result = verify(scheme, libraryOptions<VerifyOptions>({ ...flags, claims: claim }));
-        answer(result, flags.json, text);
-        warn(result);
-        if (!result.holds) process.exitCode = Status.doesNotHold;
-      },
-    );
+    .action(async (scheme: string, flags: Flags) => {
+      const { verify } = await import('../../api/verify.js');
+      const result = verify(scheme, libraryOptions(VERIFY_OPTIONS, flags));
+      answer(result, flags.json, text);
+      warn(result);
+      if (!result.holds) process.exitCode = Status.doesNotHold;
+    });
 }
 
 function text(result: Verification): string {

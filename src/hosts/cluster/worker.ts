@@ -1,11 +1,10 @@
 /** The side of a cluster run that does the work. */
-import { EXECUTION_OPTIONS } from '../../job/options.js';
 import type { Job, Worker } from 'bullmq';
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { demand, InputError } from '../../../generator/errors.js';
-import { checkOptions } from '../../job/option.js';
+import { InputError } from '../../../generator/errors.js';
+import { checkOptions, type Values } from '../../job/option.js';
 import { digest } from '../build.js';
 import { defaultThreads } from '../cores.js';
 import { encodeSummary } from '../shard-file.js';
@@ -22,24 +21,15 @@ import { Mailbox } from './mailbox.js';
 import { BULL_OPTIONS, identityOf, QUEUE, type Outcome, type Ticket } from './protocol.js';
 import { enlist, withdraw } from './roster.js';
 import { Sessions } from './sessions.js';
+import { WORKER_OPTIONS } from './worker-options.js';
 
-export interface WorkerOptions {
-  readonly redis: string;
-  /** Default: all cores. */
-  readonly threads?: number;
-  /** How many seconds after this worker falls silent its jobs go to another. Default 10. */
-  readonly lease?: number;
-  /** Hears of each job, and of trouble with the connection. */
-  readonly onMessage?: (text: string) => void;
-}
+export type WorkerOptions = Values<typeof WORKER_OPTIONS> & { readonly redis: string };
 
 export interface RunningWorker {
   /** Finishes the jobs in hand, and disconnects. */
   close(): Promise<void>;
 }
 
-/** Node's timers reach no further than about twice this. */
-const MOST_LEASE_SECONDS = 1e6;
 const MOST_BEAT_MILLISECONDS = 1000;
 /** After an error, and after handing a job back so that a fit worker may get it. */
 const REST_MILLISECONDS = 100;
@@ -47,15 +37,8 @@ const TIDY_MILLISECONDS = 3000;
 
 /** Serves jobs from `run` with the `redis` option until it is closed. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
-  checkOptions(options, ['redis', 'threads', 'lease', 'onMessage']);
+  checkOptions(options, [WORKER_OPTIONS]);
   const { threads = defaultThreads(), lease = 10, onMessage = () => undefined } = options;
-  checkOptions({ threads }, [EXECUTION_OPTIONS]);
-  demand(
-    lease >= 1 && lease <= MOST_LEASE_SECONDS,
-    'lease',
-    `${lease} is not a lease`,
-    `Give from 1 to ${MOST_LEASE_SECONDS} seconds.`,
-  );
   const address = readAddress(options.redis);
   const [{ Worker }] = await loadQueueLibraries();
   const link = await connect(address);
