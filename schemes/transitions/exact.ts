@@ -29,7 +29,7 @@ export function exactShare(model: Model): 'all' | 'some' | 'none' {
 function fit({ sde }: FitContext<unknown>): void {
   if (exactShare(sde.model) === 'none')
     throw new Refusal(
-      `it needs a geometric Brownian motion, or up to ${MOST_COUPLED} coupled states with dX = (A X + c) dt + B dW, constant A and B and no domain, and the model has neither`,
+      `it needs a geometric Brownian motion, or states without a domain that obey dX = (A X + c) dt + B dW for constant A and B: up to ${MOST_COUPLED} coupled scalars, or an array whose entries relax one by one`,
     );
 }
 

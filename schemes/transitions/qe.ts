@@ -18,7 +18,7 @@ import {
 import { atOne } from './degree.js';
 import { exposureOf, findFactors, type Exposure, type Factor } from './factors.js';
 import { followedPart, standardMotion, stepBeside, type Motion } from './others.js';
-import { drawFactor, type Draw } from './quadratic-exponential.js';
+import { drawFactor, withoutSlope, type Draw } from './quadratic-exponential.js';
 
 type Context = StepContext<unknown>;
 
@@ -65,13 +65,13 @@ function integral(
   if (!compensated) return add(mul(weight, delta), independent);
 
   const A = k.let('A', formula('weight - xi gamma^2 h/4', { weight, xi, gamma, h }));
-  const { value, finite } = cumulant(A);
+  const { value, margin } = cumulant(A);
   const correlated = k.variable('correlated', sub(mul(A, delta), value));
   // Otherwise the price would have no mean, or none that paths could find. A lognormal step has.
-  k.when(sub(1, finite), () => {
+  k.when(le(margin, 0), () => {
     const expected = div(add(v, m), 2);
     const lognormal = 'gamma sqrt(expected) dB - gamma^2 expected h/2';
-    k.set(correlated, formula(lognormal, { gamma, expected, dB, h }));
+    k.set(correlated, add(formula(lognormal, { gamma, expected, dB, h }), withoutSlope(k, margin)));
   });
   const variance = covariance(sde, factor, loading, loading);
   const rest = k.let('rest', formula('(variance - gamma^2) h/2', { variance, gamma, h }));

@@ -2,7 +2,7 @@
  * Andersen's (2008) draw of a square-root factor, section 3.2, from one normal Z. His formulas are written in
  * r = 1/b and δ = (v' − m)/ξ, so that nothing is divided by ξ or by ψ.
  */
-import { add, le, lt, max, mul, neg, select, sub } from '../../generator/algebra/arithmetic.js';
+import { add, le, lt, max, mul, neg, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
 import type { Builder } from '../../generator/kernel/builder.js';
@@ -22,9 +22,15 @@ export interface Draw {
   readonly next: Expr;
   /** (next − m)/ξ. */
   readonly delta: Expr;
-  /** log E exp(A δ), and whether exp(A δ) has a finite variance. Only then is the former right. */
-  cumulant(A: Expr): { value: Expr; finite: Expr };
+  /** log E exp(A δ), which is right only where `margin` is positive. There exp(A δ) has a finite variance too. */
+  cumulant(A: Expr): { value: Expr; margin: Expr };
 }
+
+/**
+ * 0, with a derivative that is NaN if an input moves `test`. The step jumps where it changes branch, which the
+ * derivative of a path does not see. So a path that takes the other branch must fail a sensitivity, and not bias it.
+ */
+export const withoutSlope = (k: Builder, test: Expr): Expr => sqrt(sub(test, k.let('same', test)));
 
 export function drawFactor(
   k: Builder,
@@ -64,11 +70,12 @@ export function drawFactor(
     // p > 1/5 > Φ(−1), so all Z below −1 give 0.
     const z = k.let('z', max(Z, -1));
     const tail = scaledNormalTail(k, z);
-    k.set(next, formula('m odds max(z^2/2 - log(odds tail), 0)', { m, odds, z, tail }));
+    const drawn = formula('m odds max(z^2/2 - log(odds tail), 0)', { m, odds, z, tail });
+    k.set(next, add(drawn, withoutSlope(k, psi)));
     k.set(delta, formula('(next - m)/xi', { next, m, xi }));
   });
 
-  function cumulant(A: Expr): { value: Expr; finite: Expr } {
+  function cumulant(A: Expr): { value: Expr; margin: Expr } {
     // A δ is α Z + β (Z² − 1), or else c v'/m − c.
     const alpha = k.let('alpha', mul(2, A, q, shrink));
     const beta = k.let('beta', mul(0.5, alpha, r));
@@ -77,7 +84,7 @@ export function drawFactor(
     const over = k.let('over', formula('1/max(room, 1/2)', { room }));
     const log = k.let('log', formula('log(isWide ? 1 + c over : over)', { isWide, c, over }));
     const quadratic = formula('(alpha^2 over + L)/2 - beta', { alpha, over, L: log, beta });
-    return { value: select(isWide, sub(log, c), quadratic), finite: lt(0.5, room) };
+    return { value: select(isWide, sub(log, c), quadratic), margin: sub(room, 0.5) };
   }
   return { v, m, next, delta, cumulant };
 }

@@ -53,9 +53,9 @@ export function responseLaw(k: Builder, A: Matrix, B: Matrix, h: Expr): Response
  */
 function rootOf(k: Builder, C: Table): Matrix {
   const n = C.rows;
-  const inverseRoot = (x: Expr, floor: number): Expr => select(le(x, floor), 0, div(1, sqrt(x)));
   const [scale, chosen] = ['scale', 'chosen'].map((name) => new Table(k, name, n, 1));
-  scale.fill((i) => inverseRoot(C.at(i, i), 0));
+  // A row without variance keeps its covariances: they are 0, but their sensitivities are not.
+  scale.fill((i) => select(le(C.at(i, i), 0), 1, div(1, sqrt(C.at(i, i)))));
   const [rest, R] = ['rest', 'R'].map((name) => new Table(k, name, n));
   rest.fill((i, j) => mul(C.at(i, j), scale.at(i, 0), scale.at(j, 0)));
   k.for('column', 0, n, (column) => {
@@ -65,9 +65,9 @@ function rootOf(k: Builder, C: Table): Matrix {
       chosen.fill((i) => select(better, rest.at(i, row), chosen.at(i, 0)));
       k.set(pivot, select(better, rest.at(row, row), pivot));
     });
-    const weight = k.let('weight', inverseRoot(pivot, NEGLIGIBLE));
+    const weight = k.let('weight', select(le(pivot, NEGLIGIBLE), 0, div(1, sqrt(pivot))));
     k.for('i', 0, n, (i) => R.put(i, column, mul(weight, chosen.at(i, 0))));
     rest.fill((i, j) => sub(rest.at(i, j), mul(R.at(i, column), R.at(j, column))));
   });
-  return R.named((i, j) => mul(R.at(i, j), C.at(i, i), scale.at(i, 0)));
+  return R.named((i, j) => div(R.at(i, j), scale.at(i, 0)));
 }
