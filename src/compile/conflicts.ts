@@ -11,6 +11,8 @@ import {
   PLAIN_OPTIONS,
   PLOT_OPTIONS,
   QUEUE_OPTIONS,
+  type ExecutionOptions,
+  type PathOptions,
   type PlainOptions,
 } from '../job/options.js';
 
@@ -29,7 +31,13 @@ const HOST_OPTIONS = {
 };
 
 export const RUN_OPTIONS = { ...JOB_OPTIONS, ...HOST_OPTIONS };
-export type RunOptions = JobOptions & Values<typeof HOST_OPTIONS>;
+/** Group by group, since a declaration file drops the comments of what is spread into another module. */
+export type RunOptions = JobOptions &
+  ExecutionOptions &
+  PathOptions &
+  Values<typeof PLOT_OPTIONS> &
+  Values<typeof CHECKPOINT_OPTIONS> &
+  Values<typeof QUEUE_OPTIONS>;
 
 export const ALL_OPTIONS: Options = { ...RUN_OPTIONS, ...MODE_OPTIONS };
 

@@ -16,7 +16,7 @@ export const PARTS = 4;
 export const squareOf = (name: string): string => partOf(name, 'its change squared');
 
 /** A stop has results of its own. These are their names in messages. */
-export const STOP_CHANCE = 'the chance of a stop';
+const STOP_CHANCE = 'the chance of a stop';
 export const DURATION = 'the time of the stop';
 
 export const pilot = defineEstimator({
