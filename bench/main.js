@@ -6,6 +6,7 @@ import lattice from './lattice.js';
 import { multilevel, sensitivities } from './tolerance.js';
 import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
+import qe from './qe.js';
 import refusals from './refusals.js';
 import solver from './solver.js';
 import stiff from './stiff.js';
@@ -21,6 +22,7 @@ const SECTIONS = {
   accuracy,
   areas,
   stiff,
+  qe,
   lattice,
   jumps,
   passage,

@@ -32,9 +32,12 @@ export interface Factor {
 export const findFactors = memoize((model: Model): Factor[] | string => {
   if (model.calculus !== 'ito')
     return "the model is in Stratonovich's calculus, in which a root has no one meaning at 0";
-  const found = model.states
-    .filter((state) => !state.index && degreeIn(state)(model.noiseTerm.get(state)) === 0.5)
-    .map((state) => asFactor(model, state));
+  const rooted = model.states.filter(
+    (state) => !state.index && degreeIn(state)(model.noiseTerm.get(state)) === 0.5,
+  );
+  const drift = Vector.over(rooted, (state) => forPositive(model.drift.get(state), state));
+  const inside = { ...model, drift };
+  const found = rooted.map((state) => asFactor(inside, state));
   const factors = found.filter((factor) => typeof factor !== 'string');
   if (factors.length > 0) return factors;
   return (
@@ -48,8 +51,7 @@ function asFactor(model: Model, state: State): Factor | string {
   const noise = atOne(model.noiseTerm.get(state), state);
   if (!isConstant(noise)) return `the noise of ${name} depends on time or on another state`;
   if (!boundedOnlyByZero(state)) return `the domain of ${name} is not [0, .inf]`;
-  const drift = new Vector([[state, forPositive(model.drift.get(state), state)]]);
-  const form = affineDrift({ ...model, drift }, state, [state]);
+  const form = affineDrift(model, state, [state]);
   if (!form || ![form.rest, ...form.slopes].every(isConstant))
     return `the drift of ${name} is not of that form`;
   if (evaluator(valuation(model.parameters))(form.rest) < 0)

@@ -2,7 +2,17 @@
  * Andersen's (2008) draw of a square-root factor, section 3.2, from one normal Z. His formulas are written in
  * r = 1/b and δ = (v' − m)/ξ, so that nothing is divided by ξ or by ψ.
  */
-import { add, le, lt, max, mul, neg, select, sqrt, sub } from '../../generator/algebra/arithmetic.js';
+import {
+  add,
+  le,
+  lt,
+  max,
+  mul,
+  neg,
+  select,
+  sqrt,
+  sub,
+} from '../../generator/algebra/arithmetic.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
 import type { Builder } from '../../generator/kernel/builder.js';
@@ -23,7 +33,7 @@ export interface Draw {
   /** (next − m)/ξ. */
   readonly delta: Expr;
   /** log E exp(A δ), which is right only where `margin` is positive. There exp(A δ) has a finite variance too. */
-  cumulant(A: Expr): { value: Expr; margin: Expr };
+  readonly cumulant: (A: Expr) => { value: Expr; margin: Expr };
 }
 
 /**
@@ -56,11 +66,13 @@ export function drawFactor(
   const psi = k.let('psi', formula('xi^2 w inverse', { xi, w, inverse }));
   const isWide = k.let('isWide', lt(CRITICAL_PSI, psi));
 
-  // v' = m (1 + r Z)²/(1 + r²), with r = ξ q/m.
-  const gap = k.let('gap', max(sub(2, psi), 2 - CRITICAL_PSI));
-  const q = k.let('q', formula('sqrt(w m/(gap + sqrt(2 gap)))', { w, m, gap }));
+  // v' = m (1 + r Z)²/(1 + r²), with r = ξ q/m. Andersen's b makes 1/(1 + r²) = √(1 − ψ/2).
+  const shrink = k.let(
+    'shrink',
+    formula('sqrt(1 - min(psi, most)/2)', { psi, most: CRITICAL_PSI }),
+  );
+  const q = k.let('q', formula('sqrt(w m/(2 shrink (1 + shrink)))', { w, m, shrink }));
   const r = k.let('r', select(isWide, 0, mul(xi, q, inverse)));
-  const shrink = k.let('shrink', formula('1/(1 + r^2)', { r }));
   const next = k.variable('next', formula('m shrink (1 + r Z)^2', { m, shrink, r, Z }));
   const delta = k.variable('delta', formula('q shrink (2 Z + r (Z^2 - 1))', { q, shrink, r, Z }));
 

@@ -180,6 +180,15 @@ describe('exact-transition', () => {
     expect(Math.abs(observables.x.mean - exact)).toBeLessThan(8 ** -3 / (72 * sqrt(3)));
   });
 
+  test('a coupling of 0 has its sensitivity', async () => {
+    const spec = model({ x: 0, y: 0 }, 'dx = -x*dt + dW', 'dy = (c*x - y)*dt');
+    const { observables } = await run(
+      { ...spec, parameters: { c: 0 }, observables: { xy: 'x*y' } },
+      { ...EXACT, tEnd: 50, dt: 50, sensitivity: 'c' },
+    );
+    expectMean(observables.xy.sensitivities.c, 1 / 4);
+  });
+
   const LINEAR = ['dx = (v + cos(t))*dt', 'dv = -(x + v)*dt + dW1'];
   const beside = (equation) => model({ x: 0.5, v: 0, y: 1 }, ...LINEAR, equation);
   const GENERAL = beside('dy = sin(x + y)*dt/2 + cos(y)*dW1 + sin(2*v + y)*dW2');
@@ -323,6 +332,15 @@ describe('qe', () => {
 
   test('the price is a martingale where the correction does not exist', () =>
     expectMeans(heston({ rho: 0.9, xi: 2 }), { ...QE, tEnd: 5, dt: 5 }, [['S', 100]]));
+
+  test('a sensitivity is right on one branch, and fails if an input moves paths between them', async () => {
+    const slopes = (xi, sensitivity) => run(heston({ xi }), { ...QE, dt: 0.25, sensitivity });
+    expectMean((await slopes(0.2, 'v')).observables.v.sensitivities.v, exp(-0.5));
+    expectMean((await slopes(1, 'S')).observables.S.sensitivities.S, 1);
+    const alone = model({ v: 0.04 }, 'dv = (0.02 - v/2)*dt + sqrt(v)*dW');
+    const { observables } = await run(alone, { ...QE, paths: 100, sensitivity: 'v' });
+    expect(observables.v.sensitivities.v.mean).toBeNull();
+  });
 
   const GENERAL = model(
     { S: 1, v: 1, y: 0.5 },
