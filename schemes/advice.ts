@@ -10,8 +10,6 @@ export const PREFERENCES = [
   'declared',
   // A coefficient is infinite at some time, where other schemes would read it.
   'singular',
-  // No other has less error.
-  'exact',
   // The form of the model has a scheme of its own. One model may have several of these.
   'latticeWaves',
   'equilibrium',
@@ -19,7 +17,9 @@ export const PREFERENCES = [
   'telegraphNoise',
   // An explicit step would be unstable.
   'stiff',
-  // Less than the usual scheme for the class of noise: taken only if pilot paths show it to be right sooner.
+  // The last two rank below the usual scheme for the class of noise, and are taken on the evidence of pilot paths:
+  // if they show any bias, or show another scheme to be right sooner.
+  'exact',
   'rival',
 ] as const;
 
@@ -34,8 +34,6 @@ export interface Run extends InitialConditions {
   readonly adjustable?: boolean;
   /** Whether pilot paths were far off at some step, as they are where a mode is too fast. */
   readonly farOff?: boolean;
-  /** Whether any scheme will do that gives the right law. */
-  readonly anyScheme?: boolean;
 }
 
 export interface Choice {

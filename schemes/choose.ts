@@ -1,5 +1,4 @@
 /** What `auto` stands for. Every choice of a scheme is made here, from the families' advice. */
-import { partition } from '../generator/collections.js';
 import type { Model } from '../generator/model/model.js';
 import { Structure } from '../generator/model/structure.js';
 import { PREFERENCES, type Advice, type Choice, type Run } from './advice.js';
@@ -33,7 +32,10 @@ const ADVICE = [
   .flat()
   .sort((a, b) => rank(a) - rank(b));
 
-const [RIVALS, PREFERRED] = partition(ADVICE, ({ preference }) => preference === 'rival');
+const [EXACT, RIVALS] = ['exact', 'rival'].map((wanted) =>
+  ADVICE.filter(({ preference }) => preference === wanted),
+);
+const PREFERRED = ADVICE.filter((own) => rank(own) < PREFERENCES.indexOf('exact'));
 
 export type Fits = (choice: Choice) => boolean;
 
@@ -56,9 +58,13 @@ export function chooseScheme(model: Model, run: Run | undefined, fits: Fits): Ch
   return first ?? usualScheme(model);
 }
 
+/** One that has no bias in the states, if there is one. */
+export const exactScheme = (model: Model, run: Run, fits: Fits): Choice | undefined =>
+  [...advised(EXACT, model, run, fits)][0];
+
 /** Others that may reach a right answer sooner. None may read a coefficient where it is singular. */
 export const rivalSchemes = (model: Model, run: Run, fits: Fits): Choice[] =>
-  run.anyScheme && !run.singular ? [...advised(RIVALS, model, run, fits), usualScheme(model)] : [];
+  run.singular ? [] : [...advised(RIVALS, model, run, fits), usualScheme(model)];
 
 /** For levels that are coupled, from `run` on. Their differences must be small path by path. */
 export function chooseForLevels(model: Model, run: Run, fits: Fits): Choice {

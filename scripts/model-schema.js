@@ -6,8 +6,8 @@ export function modelSchema() {
     compilerOptions: { strict: true, lib: ['lib.es2023.d.ts'], types: [] },
   });
   const declaration = project
-    .addSourceFileAtPath('generator/model/read/spec.ts')
-    .getInterfaceOrThrow('ModelSpec');
+    .addSourceFileAtPath('schemes/sections.ts')
+    .getTypeAliasOrThrow('ModelSpec');
   project.resolveSourceFileDependencies();
   const checker = project.getTypeChecker().compilerObject;
 

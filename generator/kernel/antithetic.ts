@@ -1,5 +1,5 @@
 /** Antithetic variables, as a change to any kernel. */
-import { add, div, mul, neg, sub } from '../algebra/arithmetic.js';
+import { add, div, mul, neg, select, sub } from '../algebra/arithmetic.js';
 import { index, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { element } from '../algebra/indexing.js';
 import { Builder } from './builder.js';
@@ -16,20 +16,23 @@ export function mirrored(
 ): Kernel {
   const k = new Builder();
   const twin = new Copy([...kernel.state, ...kernel.noise, ...written(allBlocks(kernel))]);
-  const reflect = (target: Variable): void => {
+  /** After a jump the two paths have different times left, and so draw with different scales. */
+  const reflect = (target: Variable, scale: Expr): void => {
+    const own = twin.at()(scale);
     const over = target.length ? index('n', target.length) : undefined;
-    if (target.role === 'local' && !over) k.declare(twin.target(target), neg(target));
-    else
-      k.assign(
-        { variable: twin.target(target), index: over },
-        neg(over ? element(target, over) : target),
-      );
+    const drawn = over ? element(target, over) : target;
+    const image = own === scale ? neg(drawn) : mul(-1, drawn, select(scale, div(own, scale), 0));
+    if (target.role === 'local' && !over) k.declare(twin.target(target), image);
+    else k.assign({ variable: twin.target(target), index: over }, image);
   };
   const both = (block: Block): Block =>
     block.flatMap((statement) => {
       if (statement.kind === 'for') return { ...statement, body: both(statement.body) };
       if (statement.kind === 'normal')
-        return [statement, ...k.block(() => statement.targets.forEach(reflect))];
+        return [
+          statement,
+          ...k.block(() => statement.targets.forEach((target) => reflect(target, statement.scale))),
+        ];
       if (statement.kind === 'uniform')
         return [
           statement,

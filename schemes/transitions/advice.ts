@@ -4,8 +4,7 @@ import { exactPart, hasSquareRootFactor } from './index.js';
 export const TRANSITION_ADVICE: readonly Advice[] = [
   {
     preference: 'exact',
-    suggest: (model, { anyScheme }) =>
-      anyScheme &&
+    suggest: (model) =>
       exactPart(model) === 'all' && {
         ids: ['exact-transition'],
         reason: 'the model is linear, and its law at the end of a step is known',

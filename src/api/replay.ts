@@ -73,7 +73,9 @@ function play(
   const first = table.paths > 0 ? table.times(0) : [];
   const times = Array.from({ length: first.length }, (_, row) => first.at(row)!);
   const h = times.slice(1).reduce((longest, t, i) => Math.max(longest, t - times[i]), 0);
-  const seeded = resolveJob(source, options, { grid: { t: times[0], h } });
+  const seeded = resolveJob(source, options, {
+    grid: { t: times[0], h, length: times.at(-1)! - times[0] },
+  });
   requireSeparateNoise(seeded);
   const plan = planOf(table, times, stepColumn(seeded), options, fail);
   const cut = cutAtSwitches(plan, followedBy(seeded.model), seeded.outset.parameters);

@@ -29,7 +29,7 @@ const DISTURBANCE = 1e-9;
 const MARGIN = 1.4;
 
 /** What a scheme does wrong. An implicit one may cure it if it is `unstable`. */
-interface Flaw {
+export interface Flaw {
   readonly text: string;
   readonly unstable?: boolean;
 }
@@ -50,11 +50,32 @@ const DOES = {
 
 /** A warning if the scheme does not follow the fastest mode at the initial state. */
 export function instability(model: Model, method: ChosenMethod, at: InitialConditions): Warning[] {
+  const found = unfollowedMode(model, method, at);
+  if (!found) return [];
+  const { text, unstable, kind, rate } = found;
+  const cure =
+    unstable && kind === 'decay' && canSolve(model) ? ', or theta-euler or bdf2-maruyama' : '';
+  return warning('fast-mode', `${text}. Take a dt below ${roughly(0.5 / rate)}${cure}.`);
+}
+
+export function unfollowedMode(
+  model: Model,
+  method: ChosenMethod,
+  at: InitialConditions,
+): (Flaw & Mode) | undefined {
+  const { scheme } = method;
   const whole = fastMode(model, at);
-  const flaw = whole && flawIn(model, method, whole, at);
-  if (flaw) return warning('fast-mode', describe(model, method, flaw, whole, at));
-  const rest = method.scheme.explicitPart && fastMode(method.scheme.explicitPart(model), at);
-  return warning('fast-mode', rest && describe(model, method, PARTLY_EXPLICIT, rest, at));
+  const own = whole && flawIn(model, method, whole, at);
+  const [flaw, mode] = own
+    ? [own, whole]
+    : [PARTLY_EXPLICIT, scheme.explicitPart && fastMode(scheme.explicitPart(model), at)];
+  return (
+    mode && {
+      ...flaw,
+      ...mode,
+      text: `${scheme.id} ${flaw.text} at a step of ${roughly(at.h)}: at the initial state a mode ${DOES[mode.kind]} of about ${roughly(mode.rate)}`,
+    }
+  );
 }
 
 function flawIn(
@@ -78,18 +99,6 @@ function flawIn(
   if (amplifies(method, MARGIN * z)) return { text: 'is nearly unstable', unstable: true };
   if (whenStiff) return { text: whenStiff };
   return feedsOnFastNoise(model, at) ? MISSES_FLUCTUATIONS : undefined;
-}
-
-function describe(
-  model: Model,
-  { scheme }: Method,
-  { text, unstable }: Flaw,
-  { kind, rate }: Mode,
-  at: InitialConditions,
-): string {
-  const cure =
-    unstable && kind === 'decay' && canSolve(model) ? ', or theta-euler or bdf2-maruyama' : '';
-  return `${scheme.id} ${text} at a step of ${roughly(at.h)}: at the initial state a mode ${DOES[kind]} of about ${roughly(rate)}. Take a dt below ${roughly(0.5 / rate)}${cure}.`;
 }
 
 /** As in dx = x z dt with a fast z, whose limit an implicit step reads in the wrong calculus. */

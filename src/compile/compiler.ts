@@ -132,7 +132,9 @@ export class Compiler {
       ...samplerWarnings(job),
       ...estimatorsOf(estimator, model).flatMap((own) => own.warnings?.(job) ?? []),
       ...(fixed ? coarseness(job) : []),
-      ...(options.check === false || estimator.level ? [] : hiddenForcing(setting)),
+      ...(options.check === false || estimator.level || overrides.grid
+        ? []
+        : hiddenForcing(setting)),
       // `auto` may have warned already.
       ...(fixed && options.check !== false && !method.warnings?.length && job.orders.weak !== null
         ? instability(model, method, run)

@@ -2,7 +2,6 @@
 import type { Data } from '../../generator/document.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Jump, Model } from '../../generator/model/model.js';
-import type { InitialConditions } from '../../generator/model/stiffness.js';
 import type { Tolerances } from '../../generator/scheme/adaptive.js';
 import type { Orders } from '../../generator/scheme/scheme.js';
 import type { Warning } from '../../generator/warnings.js';
@@ -63,7 +62,7 @@ export interface Setting extends Pick<Job, 'model' | 'plan' | 'parameters' | 'wa
 
 export interface JobOverrides {
   /** For a run whose times do not come from its options. */
-  readonly grid?: Pick<InitialConditions, 't' | 'h'>;
+  readonly grid?: Pick<Run, 't' | 'h' | 'length'>;
   /** What `auto` stands for, if that is settled. */
   readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */

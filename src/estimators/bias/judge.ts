@@ -2,7 +2,7 @@
 import { roughly } from '../../../generator/errors.js';
 import { warning } from '../../../generator/warnings.js';
 import { hiddenForcing } from '../../checks/forcing.js';
-import { instability } from '../../checks/instability.js';
+import { instability, unfollowedMode } from '../../checks/instability.js';
 import { Ladder, MOST_HALVINGS, sureExcess } from './ladder.js';
 import { PROBING, toJudge } from './limits.js';
 import { MATTERS, SURELY, type Reading, type Settled, type StepCheck } from './reading.js';
@@ -46,8 +46,16 @@ export async function judgeStep(
   return settledAt(best, 0, await checkOf(best));
 }
 
-/** Of the last rung. If that is far off, shorter steps tell by how much. */
+/** Of the last rung. */
 export async function checkOf(ladder: Ladder): Promise<StepCheck> {
+  const { model, method, outset } = ladder.job;
+  const { excess, h } = ladder.last!;
+  const cause = excess > 1 ? unfollowedMode(model, method, { ...outset, h })?.text : undefined;
+  return { ...(await lookCloser(ladder)), cause };
+}
+
+/** If the rung is far off, shorter steps tell by how much. */
+async function lookCloser(ladder: Ladder): Promise<StepCheck> {
   const rung = ladder.last!;
   const { order, halvings, paths } = rung;
   const isBlind = ladder.blindness(halvings).length > 0;

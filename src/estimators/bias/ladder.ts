@@ -116,6 +116,7 @@ export class Ladder {
     halvings: number,
     patience = this.aim.patience(this.runSeconds(halvings)),
   ): Promise<Rung> {
+    if (this.last?.halvings === halvings) return this.last;
     const job = this.jobAt(halvings);
     const trial = await new Pilot(this.driver, job, this.optionsAt(halvings), this.choice).measure(
       patience,

@@ -1,6 +1,9 @@
 /** The kernel that measures a run's bias: the run's own step and a quarter of it, on one Brownian path. */
-import { addAll, mul, select, sub } from '../../../generator/algebra/arithmetic.js';
+import { addAll, div, mul, pow, select, sqrt, sub } from '../../../generator/algebra/arithmetic.js';
 import { TIME, type Expr } from '../../../generator/algebra/expr.js';
+import { sumOver } from '../../../generator/algebra/indexing.js';
+import type { State } from '../../../generator/model/model.js';
+import { entryOf, labelOf } from '../../../generator/model/slot.js';
 import { couple } from '../../../generator/scheme/couple.js';
 import { partOf } from '../../runtime/outputs.js';
 import { defineEstimator } from '../estimator.js';
@@ -19,6 +22,9 @@ export const squareOf = (name: string): string => partOf(name, 'its change squar
 const STOP_CHANCE = 'the chance of a stop';
 export const DURATION = 'the time of the stop';
 
+/** Where no observable speaks for the arrays, they are judged by this, and less strictly. */
+export const sizeOf = (state: State): string => `the root mean square of ${labelOf(state)}`;
+
 export const pilot = defineEstimator({
   options: {},
   isUsed: (settings) => !!settings.pilot,
@@ -31,6 +37,14 @@ export const pilot = defineEstimator({
     const { observables, diagnostics, done } = stepper;
     const [stopped, stopTime] = ['stopped', 'stopTime'].map((name) => diagnostics.get(name)!);
     const judged = new Map(observables);
+    if (model.observables.size === 0)
+      for (const state of model.states.filter(({ index }) => index))
+        judged.set(
+          sizeOf(state),
+          stepper.seen(
+            sqrt(div(sumOver(state.index!, pow(entryOf(state), 2)), state.index!.length)),
+          ),
+        );
     if (done) judged.set(STOP_CHANCE, stopped).set(DURATION, select(stopped, stopTime, TIME));
     return couple(
       model,

@@ -104,6 +104,8 @@ export interface StepCheck {
   readonly remedy?: number | null;
   /** If a short enough step was beyond the budget: the seconds that it would take, if they are known. */
   readonly shortfall?: { readonly budget: number; readonly seconds?: number };
+  /** A fast mode that may explain a bias. */
+  readonly cause?: string;
   readonly warnings?: readonly Warning[];
 }
 

@@ -3,9 +3,11 @@ import type { WarningCode } from '../../../generator/codes.js';
 import { bounded } from '../../../generator/effort.js';
 import { InputError } from '../../../generator/errors.js';
 import type { Choice, Run } from '../../../schemes/advice.js';
-import { rivalSchemes } from '../../../schemes/choose.js';
+import { exactScheme, rivalSchemes } from '../../../schemes/choose.js';
 import { fitting } from '../../job/method.js';
-import { Ladder } from './ladder.js';
+import { Ladder, sureExcess } from './ladder.js';
+import { PROBING } from './limits.js';
+import { allowances, meanExcess } from './reading.js';
 
 /** Halvings. A scheme that needs so many may be held back by a fast mode. */
 const FAR_OFF = 6;
@@ -52,4 +54,21 @@ function attempt<T>(task: () => T): T | undefined {
     if (error instanceof InputError) return undefined;
     throw error;
   }
+}
+
+/** An exact scheme costs little more, so any bias that shows beside the error bar is reason enough for it. */
+export async function exactIfBiased(usual: Ladder, run: Run): Promise<Ladder> {
+  const { model, plan } = usual.job;
+  const choice = exactScheme(model, run, fitting(model));
+  const exact = choice && choice.id !== usual.choice!.id && attempt(() => usual.with(choice));
+  if (!exact) return usual;
+  if (usual.blindness(0).length > 0 || usual.leastPilotSeconds(0) > PROBING) return exact;
+  const rung = await usual.climb(0);
+  const { readings } = rung;
+  const bars = allowances(readings, ({ sd, floor }) =>
+    Math.max(sd / Math.sqrt(4 * plan.paths), floor),
+  );
+  return sureExcess(rung, plan.paths) > 1 || readings.some((own, i) => meanExcess(own, bars[i]) > 0)
+    ? exact
+    : usual;
 }

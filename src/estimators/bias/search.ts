@@ -51,11 +51,16 @@ export async function chooseStep(
     // The last pilot's shorter step has shown such a rung already, and a new pilot would cost more than the run.
     const isShown =
       last &&
+      next > last.halvings &&
       !last.gross &&
       next <= last.halvings + 2 &&
       ladder.leastPilotSeconds(next) > Math.max(PROBING, costOf(leader));
     let rung = isShown ? ladder.project(next) : await ladder.climb(next);
-    if (!last && rung.excess > 1 && sureExcess(rung, ladder.job.plan.paths) <= 1)
+    if (
+      ladder.rungs.length === 1 &&
+      rung.excess > 1 &&
+      sureExcess(rung, ladder.job.plan.paths) <= 1
+    )
       rung = await ladder.boundFromBelow();
     const { excess, readings, order, paths } = rung;
     if (excess <= 1) return settledAt(ladder, next, { readings, order, paths });

@@ -12,7 +12,7 @@ import { judgeStep, unknownBias } from './judge.js';
 import { Ladder } from './ladder.js';
 import { BUDGET, GROWTH, toChoose, toJudge } from './limits.js';
 import { type Settled } from './reading.js';
-import { rivalsOf } from './rivals.js';
+import { exactIfBiased, rivalsOf } from './rivals.js';
 import { chooseStep } from './search.js';
 
 export interface Precedent extends Settled {
@@ -40,7 +40,7 @@ export async function settle(
     !!(model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'));
   const measures = given.check !== false && !isMonitored;
   const adjustable = measures && isStepOpen && !precedent?.binding;
-  const run = { ...setting.run, adjustable, anyScheme: takesAnyScheme(model, given) };
+  const run = { ...setting.run, adjustable };
   const automatic = isAutomatic(model, given);
   const fits = fitting(model);
   const kept = precedent?.choice && fits(precedent.choice) ? precedent.choice : undefined;
@@ -48,13 +48,15 @@ export async function settle(
   if (given.check === false) return { choice, dt };
 
   const aim = { options: given, patience: adjustable ? toChoose : toJudge };
-  const first = new Ladder(driver, aim, choice, dt);
+  let first = new Ladder(driver, aim, choice, dt);
   // A sampler follows no path, and has warnings of its own.
   if (!measures || first.job.orders.weak === null) return { choice, dt, check: { readings: [] } };
   const budget = given.budget ?? Math.max(BUDGET, GROWTH * first.runSeconds(0));
 
-  const rivals = (): Ladder[] => (automatic && !precedent?.binding ? rivalsOf(first, run) : []);
+  const mayChange = automatic && !precedent?.binding && takesAnyScheme(model, given);
+  const rivals = (): Ladder[] => (mayChange ? rivalsOf(first, run) : []);
   try {
+    if (mayChange) first = await exactIfBiased(first, run);
     return adjustable
       ? await chooseStep(first, rivals, budget)
       : await judgeStep(first, rivals, budget);

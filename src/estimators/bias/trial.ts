@@ -13,7 +13,7 @@ import { residualWeights } from '../controls.js';
 import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
-import { DURATION, PARTS, squareOf } from './pilot.js';
+import { DURATION, PARTS, sizeOf, squareOf } from './pilot.js';
 import { allowances, allowedBias, times, type Reading } from './reading.js';
 
 export interface Trial {
@@ -158,6 +158,7 @@ export class Pilot {
     initial: ReadonlyMap<string, number>,
   ): Reading[] {
     const controls = [...this.run.model.controls.keys()];
+    const sizes = this.run.model.states.filter(({ index }) => index).map(sizeOf);
     const tail = 1 / (1 - PARTS ** -order);
     const mean = (name: string): number => raw[name].mean ?? NaN;
     const sd = (name: string): number => Math.sqrt(raw[name].variance ?? NaN);
@@ -215,6 +216,7 @@ export class Pilot {
           floor: Math.max(
             1e-10 * Math.hypot(mean(fine), sd(fine)),
             Number.isFinite(start) ? 1e-12 * start : 0,
+            sizes.includes(name) ? 0.01 * mean(fine) : 0,
           ),
         };
       });

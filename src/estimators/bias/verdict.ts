@@ -52,7 +52,8 @@ export function withBias<R extends Result>(
 }
 
 export function biasWarnings(result: Result, check: StepCheck, end: number): Warning[] {
-  const { readings, warnings = [], order = 1, remedy, shortfall } = check;
+  const { readings, warnings = [], order = 1, remedy, shortfall, cause } = check;
+  const why = cause ? `${cause}. ` : '';
   const { dt, paths, failedPaths } = result;
   if (warnings.length > 0) return [...warnings];
   const step = `at a step of ${roughly(dt)}`;
@@ -60,7 +61,7 @@ export function biasWarnings(result: Result, check: StepCheck, end: number): War
     if (remedy)
       return warning(
         'step-bias',
-        `paths are unstable ${step}. A dt of ${roundedDown(remedy)} would do`,
+        `${cause ?? `paths are unstable ${step}`}. A dt of ${roundedDown(remedy)} would do`,
       );
     return warning(
       'unknown-bias',
@@ -131,7 +132,7 @@ export function biasWarnings(result: Result, check: StepCheck, end: number): War
   const cost = shortfall
     ? `. The budget is ${roughly(shortfall.budget)} s of one core${shortfall.seconds ? `, and that would take about ${roughly(shortfall.seconds)}` : ''}; raise --budget, or take fewer paths`
     : '';
-  return warning('step-bias', `${step} ${worst.text}${also}. ${cure}${cost}`);
+  return warning('step-bias', `${step} ${worst.text}${also}. ${why}${cure}${cost}`);
 }
 
 /** To one digit. */
