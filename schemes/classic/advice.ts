@@ -3,7 +3,7 @@ import type { Model } from '../../generator/model/model.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { warning } from '../../generator/warnings.js';
-import type { Advice, Choice } from '../advice.js';
+import type { Advice, Choice, Run, Suggestion } from '../advice.js';
 import { canSolve } from '../implicit.js';
 
 /** The best order that needs only the increments. */
@@ -43,14 +43,15 @@ const takesIto = (model: Model): boolean =>
 
 const canBeImplicit = (model: Model): boolean => canSolve(model) && takesIto(model);
 
+/** The schemes that do not read a coefficient where it is singular. */
+export const avoiding = (singular: NonNullable<Run['singular']>): Suggestion => ({
+  ids: singular === 'end' ? ['euler-maruyama', 'euler-midtime'] : ['euler-midtime'],
+  reason: `a coefficient is infinite at ${singular === 'end' ? 'the final' : 'some'} time, where this scheme does not read it`,
+});
+
 export const SINGULAR_ADVICE: Advice = {
   preference: 'singular',
-  suggest: (model, { singular }) =>
-    singular &&
-    takesIto(model) && {
-      ids: [singular === 'end' ? 'euler-maruyama' : 'euler-midtime'],
-      reason: `a coefficient is infinite at ${singular === 'end' ? 'the final' : 'some'} time, where this scheme does not read it`,
-    },
+  suggest: (model, { singular }) => singular && takesIto(model) && avoiding(singular),
 };
 
 const STIFF: Advice = {

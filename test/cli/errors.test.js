@@ -110,7 +110,7 @@ test.each([
   [['--paths', 'many'], /--paths: "many" is not a number/],
   [['--save-at', '2'], /--save-at: 2 is outside the run/],
   [['--set', 'sigm=1'], /Did you mean "sigma"/],
-  [['--observe', 'a=s'], /--observe a: unknown name "s"\nDid you mean "S"/],
+  [['--observe', 'a=s'], /--observe a: unknown name "s" \[unknown-name\]\nDid you mean "S"/],
   [['--scheme', 'euler'], /Did you mean "euler-maruyama"/],
   [['--option', 'theta=1'], /unknown key "theta"/],
   [['--backend', 'gpu'], /auto, ts, wasm, native/],

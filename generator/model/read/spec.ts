@@ -59,11 +59,11 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
   /** Each state's solution in t, the noises and the initial values; or an observable's mean. */
   exact?: Record<string, Formula>;
   /** What cannot be detected. */
-  structure?: Sections & {
+  structure?: {
     /** The linear terms that a scheme integrates exactly or implicitly. */
     linear?: Pick<ModelSpec, 'drift' | 'diffusion'>;
     potential?: Formula;
-  };
+  } & Sections;
   /** Defaults for the run options of the same names. */
   simulate?: {
     scheme?: string;

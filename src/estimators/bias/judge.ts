@@ -1,11 +1,21 @@
 /** The bias of a step that is settled. */
 import { roughly } from '../../../generator/errors.js';
-import { warning } from '../../../generator/warnings.js';
+import { warning, type Warning } from '../../../generator/warnings.js';
+import { avoiding } from '../../../schemes/classic/advice.js';
 import { hiddenForcing } from '../../checks/forcing.js';
 import { instability, unfollowedMode } from '../../checks/instability.js';
-import { Ladder, MOST_HALVINGS, sureExcess } from './ladder.js';
-import { PROBING, toJudge } from './limits.js';
-import { MATTERS, SURELY, type Reading, type Settled, type StepCheck } from './reading.js';
+import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
+import { PROBING, toChoose, toJudge } from './limits.js';
+import {
+  DOUBT,
+  largestBias,
+  MATTERS,
+  SURELY,
+  type Reading,
+  type Settled,
+  type StepCheck,
+} from './reading.js';
+import { allowedBiases } from './trial.js';
 
 export const unknownBias = (why: string): StepCheck => ({
   readings: [],
@@ -32,8 +42,10 @@ export async function judgeStep(
   if (!isAffordable(first))
     return settledAt(first, 0, unknownBias(tooCostly(first.leastPilotSeconds(0))));
   const excessOf = async (ladder: Ladder): Promise<number> => {
-    const rung = await ladder.climb(0);
-    return ladder.blindness(0).length > 0 ? Infinity : sureExcess(rung, ladder.job.plan.paths);
+    await ladder.climb(0);
+    if (ladder.blindness(0).length > 0) return Infinity;
+    if (await isSuspect(ladder)) await ladder.measure(0, toChoose(3 * ladder.runSeconds(0)));
+    return sureExcess(ladder.last!, ladder.job.plan.paths);
   };
   let [best, least] = [first, await excessOf(first)];
   for (const rival of least > MATTERS ? rivals() : []) {
@@ -46,77 +58,104 @@ export async function judgeStep(
   return settledAt(best, 0, await checkOf(best));
 }
 
-/** Of the last rung. */
-export async function checkOf(ladder: Ladder): Promise<StepCheck> {
-  const { model, method, outset } = ladder.job;
-  const { excess, h } = ladder.last!;
-  const cause = excess > 1 ? unfollowedMode(model, method, { ...outset, h })?.text : undefined;
-  return { ...(await lookCloser(ladder)), cause };
+/** Whether a pilot was too rough to tell anything, and longer steps point to a bias that a larger one should measure. */
+async function isSuspect(ladder: Ladder): Promise<boolean> {
+  const { paths } = ladder.job.plan;
+  if (ladder.last!.excess <= MATTERS || sureExcess(ladder.last!, paths) > MATTERS) return false;
+  const { h, excess } = await ladder.boundFromBelow();
+  return (
+    excess > 1 &&
+    ladder.rungs.some(
+      (longer) =>
+        longer.h > h && sureExcess(longer, paths) * (h / longer.h) ** longer.order > MATTERS,
+    )
+  );
 }
 
-/** If the rung is far off, shorter steps tell by how much. */
-async function lookCloser(ladder: Ladder): Promise<StepCheck> {
+/** Of the last rung. If that is far off, shorter steps tell by how much. */
+export async function checkOf(ladder: Ladder): Promise<StepCheck> {
   const rung = ladder.last!;
-  const { order, halvings, paths } = rung;
+  const { model, method, outset, plan } = ladder.job;
+  const { order, halvings, paths, excess, gross, h } = rung;
+  if (gross && ladder.mayReadAPole) {
+    const { ids, reason } = avoiding(outset.singular!);
+    return {
+      readings: [],
+      warnings: warning(
+        'step-bias',
+        `${method.scheme.id} is far off at a step of ${roughly(h)}. Take ${ids[0]}, since ${reason}`,
+      ),
+    };
+  }
   const isBlind = ladder.blindness(halvings).length > 0;
-  if (!isBlind && !rung.gross) return { readings: rung.readings, order, paths };
+  const cause =
+    excess > 1 || isBlind ? unfollowedMode(model, method, { ...outset, h })?.text : undefined;
+  const readings = rung.failedPaths > 0 && !plan.dropFailures ? [] : rung.readings;
+  if (!isBlind && !gross) return { readings, order, paths, cause };
 
-  let next = ladder.firstInSight(halvings + 2);
+  const finer = await firstSound(ladder);
+  if (!finer)
+    return isBlind
+      ? { readings: [], warnings: blindWarnings(ladder, rung) }
+      : { readings, order, paths, cause, remedy: null };
+  const held = readings.map((own, i) => {
+    const apart = against(own, finer.readings[i], paths, finer.paths);
+    return isBlind || isBetter(apart, own) ? apart : { ...own, vanishing: apart.vanishing };
+  });
+  const allowed = allowedBiases(held, plan.paths);
+  const isCleared = !isBlind || held.every((own, i) => largestBias(own) <= DOUBT * allowed[i]);
+  return {
+    readings: held,
+    order,
+    paths,
+    cause,
+    remedy: ladder.dtAt(finer.excess > 1 ? ladder.next(finer.order) : finer.halvings),
+    warnings: isCleared ? [] : blindWarnings(ladder, rung),
+  };
+}
+
+/** A rung above the last on which the bias has begun to fall with its order, if one is near. */
+async function firstSound(ladder: Ladder): Promise<Rung | undefined> {
+  let next = ladder.firstInSight(ladder.last!.halvings + 2);
   for (
     let left = PROBING;
     next < MOST_HALVINGS && ladder.leastPilotSeconds(next) <= left;
     next += 2
   ) {
-    const finer = await ladder.climb(next, toJudge(0));
-    left -= finer.seconds;
-    if (finer.gross) continue;
-    const remedy = ladder.dtAt(finer.excess > 1 ? ladder.next(finer.order) : next);
-    const readings =
-      rung.failedPaths > 0
-        ? []
-        : rung.readings.map((own, i) => against(own, finer.readings[i], paths, finer.paths));
-    return { readings, order, paths, remedy };
+    const rung = await ladder.measure(next, toJudge(0));
+    if (!rung.gross) return rung;
+    left -= rung.seconds;
   }
-  if (!isBlind)
-    return {
-      readings: rung.failedPaths > 0 && !ladder.job.plan.dropFailures ? [] : rung.readings,
-      order,
-      paths,
-      remedy: null,
-    };
+  return undefined;
+}
+
+function blindWarnings(ladder: Ladder, { halvings, h }: Rung): Warning[] {
   const { model, method, outset, plan } = ladder.job;
-  const here = { ...outset, h: outset.h / 2 ** halvings };
-  const hidden = hiddenForcing({ model, run: outset, plan }, 2 ** halvings).map(
-    ({ code, text }) => ({
-      code,
-      text: `${text}. Take a dt below ${roughly(ladder.dtAt(ladder.firstInSight(halvings) + 2)!)}`,
-    }),
+  const [hidden] = hiddenForcing({ model, run: outset, plan }, 2 ** halvings);
+  if (!hidden) return instability(model, method, { ...outset, h });
+  return warning(
+    hidden.code,
+    `${hidden.text}. Take a dt below ${roughly(ladder.dtAt(ladder.firstInSight(halvings) + 2)!)}`,
   );
-  return { readings: [], warnings: hidden.length > 0 ? hidden : instability(model, method, here) };
 }
 
 /** A reading whose own shorter step was far off too, held against one that was not. The two are not coupled. */
 function against(own: Reading, finer: Reading, paths: number, finerPaths: number): Reading {
-  const errorOf = (a: number, b: number): number =>
-    Math.hypot(a / Math.sqrt(paths), b / Math.sqrt(finerPaths));
-  const [bias, error] = [
-    own.means.coarse - finer.value,
-    Math.hypot(errorOf(own.spread.coarse, finer.spread.fine), finer.error),
-  ];
-  // The coupled estimate is the sharper, and stands unless this one refutes it.
-  if (
-    Math.abs(bias - own.bias) <= SURELY * Math.hypot(error, own.error) &&
-    Math.abs(own.spread.fine - finer.spread.fine) <= finer.spread.fine / 2
-  )
-    return { ...own, vanishing: finer.vanishing };
+  const error = Math.hypot(
+    own.spread.coarse / Math.sqrt(paths),
+    finer.spread.fine / Math.sqrt(finerPaths),
+  );
   return {
     ...finer,
-    bias,
-    error,
-    spread: {
-      coarse: own.spread.coarse,
-      fine: finer.spread.fine,
-      error: errorOf(own.spread.coarse, finer.spread.fine),
-    },
+    bias: own.means.coarse - finer.value,
+    error: Math.hypot(error, finer.error),
+    bound: undefined,
+    spread: { coarse: own.spread.coarse, fine: finer.spread.fine, error },
   };
 }
+
+/** The coupled estimate has the less noise, but leans on the order. It stands unless the other is sharp, or refutes it. */
+const isBetter = (apart: Reading, coupled: Reading): boolean =>
+  apart.error < Math.abs(apart.bias) / 10 ||
+  Math.abs(apart.bias - coupled.bias) > SURELY * Math.hypot(apart.error, coupled.error) ||
+  Math.abs(apart.spread.fine - coupled.spread.fine) > apart.spread.fine / 2;

@@ -1,10 +1,12 @@
 /** One scheme on ever shorter steps, until its bias is allowed. */
 import type { Warning } from '../../../generator/warnings.js';
 import type { Choice } from '../../../schemes/advice.js';
+import { avoiding } from '../../../schemes/classic/advice.js';
 import { hiddenForcing } from '../../checks/forcing.js';
 import { instability } from '../../checks/instability.js';
 import type { Job } from '../../job/job.js';
 import type { PlainOptions } from '../../job/options.js';
+import { totalSteps } from '../../runtime/plan.js';
 import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
 import { PARTS } from './pilot.js';
@@ -40,6 +42,8 @@ export interface Rung extends Trial {
 
 /** Beyond this share of an observable's size, a bias does not yet fall with its order. */
 const GROSS = 0.3;
+/** Seconds. With few paths, a small step waits on its own results. */
+const LATENCY = 5e-9;
 export const MOST_HALVINGS = 30;
 
 export class Ladder {
@@ -64,6 +68,22 @@ export class Ladder {
     return this.rungs.at(-1);
   }
 
+  /** Then no step is short enough, and what shrinks with it may be a huge value. */
+  get mayReadAPole(): boolean {
+    const {
+      outset: { singular },
+      method,
+    } = this.job;
+    return !!singular && !avoiding(singular).ids.includes(method.scheme.id);
+  }
+
+  /** Paths may fail at any step, as they do where the solution itself explodes. Their share then stops falling. */
+  get isHopeless(): boolean {
+    const shares = this.rungs.slice(-3).map(({ failedPaths, paths }) => failedPaths / paths);
+    if (shares.length < 3 || !this.last!.gross) return false;
+    return this.mayReadAPole || (shares[0] > 0 && shares[2] < 1 && shares[2] > 0.7 * shares[0]);
+  }
+
   dtAt(halvings: number): number | undefined {
     return halvings === 0 ? this.dt : this.job.outset.h / 2 ** halvings;
   }
@@ -80,13 +100,8 @@ export class Ladder {
   /** Of the fewest pilot paths, without building their kernel. */
   leastPilotSeconds(halvings: number): number {
     const few = { ...this.job, plan: { ...this.job.plan, paths: LEAST_PATHS } };
-    return (
-      (1 + PARTS) *
-      LEAST_PATHS *
-      secondsAPath(few, 'wasm') *
-      2 ** halvings *
-      (this.last?.lifetime ?? 1)
-    );
+    const path = Math.max(secondsAPath(few, 'wasm'), LATENCY * totalSteps(few.plan));
+    return (1 + PARTS) * LEAST_PATHS * path * 2 ** halvings * (this.last?.lifetime ?? 1);
   }
 
   /** Why even the shorter step of a pilot would be wrong, so that the two might agree and mean nothing. */
@@ -112,11 +127,13 @@ export class Ladder {
     return halvings + (gross ? 2 : Math.max(Math.ceil(Math.log2(excess) / order), 1));
   }
 
-  async climb(
-    halvings: number,
-    patience = this.aim.patience(this.runSeconds(halvings)),
-  ): Promise<Rung> {
-    if (this.last?.halvings === halvings) return this.last;
+  async climb(halvings: number): Promise<Rung> {
+    return this.last?.halvings === halvings
+      ? this.last
+      : this.measure(halvings, this.aim.patience(this.runSeconds(halvings)));
+  }
+
+  async measure(halvings: number, patience: Patience): Promise<Rung> {
     const job = this.jobAt(halvings);
     const trial = await new Pilot(this.driver, job, this.optionsAt(halvings), this.choice).measure(
       patience,
@@ -124,7 +141,7 @@ export class Ladder {
     );
     return this.judge({
       ...trial,
-      readings: this.markVanishing(trial.readings),
+      readings: this.markVanishing(trial.readings, job.outset.h),
       halvings,
       h: job.outset.h,
     });
@@ -138,7 +155,7 @@ export class Ladder {
     const rung = this.last!;
     for (const halvings of [rung.halvings - 2, rung.halvings - 4]) {
       if (this.blindness(halvings).length > 0 || this.jobAt(halvings).outset.h < 2 * rung.h) break;
-      const { gross } = await this.climb(
+      const { gross } = await this.measure(
         halvings,
         this.aim.patience(this.runSeconds(rung.halvings)),
       );
@@ -203,15 +220,15 @@ export class Ladder {
   }
 
   /** A power of the step falls by the same factor on every rung, which neither an instability nor a limit other than 0 does. */
-  private markVanishing(readings: readonly Reading[]): Reading[] {
-    const before = this.last?.readings ?? [];
+  private markVanishing(readings: readonly Reading[], h: number): Reading[] {
+    const before = this.last?.h === h ? [] : (this.last?.readings ?? []);
     const falls = {
       mean: ({ means: { coarse, fine }, spread }: Reading): number =>
         Math.hypot(coarse, spread.coarse) / Math.hypot(fine, spread.fine),
       spread: ({ spread }: Reading): number => spread.coarse / spread.fine,
     };
     return readings.map((reading, i) => {
-      if (before.length !== readings.length) return reading;
+      if (before.length !== readings.length || this.mayReadAPole) return reading;
       const isSteady = (fall: (own: Reading) => number): boolean =>
         [reading, before[i]].every((own) => fall(own) > 1.7) &&
         Math.abs(Math.log(fall(reading) / fall(before[i]))) < 0.3;

@@ -106,6 +106,7 @@ export interface StepCheck {
   readonly shortfall?: { readonly budget: number; readonly seconds?: number };
   /** A fast mode that may explain a bias. */
   readonly cause?: string;
+  /** What is to be said if no bias is sure. */
   readonly warnings?: readonly Warning[];
 }
 

@@ -25,8 +25,8 @@ export async function chooseStep(
   const costOf = ({ ladder, next }: Entrant): number =>
     ladder.runSeconds(next) * (ladder === first ? 1 : HANDICAP);
   const isAffordable = ({ ladder, next }: Entrant): boolean => {
-    // Paths may fail at any step, as they do where the solution itself explodes.
-    const most = (ladder.last?.failedPaths ?? 0) > 0 ? 3 * PROBING : Math.max(budget, BUDGET) / 4;
+    const { gross, failedPaths } = ladder.last ?? {};
+    const most = failedPaths ? 2 * PROBING : Math.max(budget, BUDGET) / (gross ? 20 : 4);
     return (
       next < MOST_HALVINGS &&
       (next === 0 || ladder.runSeconds(next) <= budget) &&
@@ -64,8 +64,11 @@ export async function chooseStep(
       rung = await ladder.boundFromBelow();
     const { excess, readings, order, paths } = rung;
     if (excess <= 1) return settledAt(ladder, next, { readings, order, paths });
-    // An implicit step that has no solution is slow to fail.
-    leader.next = ladder !== first && rung.failedPaths === paths ? Infinity : ladder.next();
+    // An implicit step that has no solution is slow to fail, so a rival gets little patience.
+    const failures = ladder.rungs.filter(({ failedPaths }) => failedPaths > 0).length;
+    const isOut =
+      ladder.isHopeless || (ladder !== first && (failures > 1 || rung.failedPaths === paths));
+    leader.next = isOut ? Infinity : ladder.next();
   }
 }
 
@@ -98,7 +101,9 @@ async function makeDo(field: readonly Ladder[], budget: number): Promise<Settled
   }
 
   // Nothing near the truth was seen. More steps would cost much, and be as wrong.
-  const finite = field.find(({ last }) => last && last.excess < Infinity);
+  const finite = field.find(
+    ({ last, mayReadAPole }) => last && last.excess < Infinity && !mayReadAPole,
+  );
   const ladder = finite ?? field[0];
   if (finite)
     return settledAt(ladder, ladder.last!.halvings, {

@@ -1,5 +1,6 @@
 /** One scheme at one step, tried on pilot paths. */
 import { initialEvaluator } from '../../../generator/model/initial.js';
+import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
 import type { Choice } from '../../../schemes/advice.js';
 import { reportingSeldom } from '../../job/grids.js';
 import type { Job } from '../../job/job.js';
@@ -42,6 +43,14 @@ const FIRST_PATHS = 1024;
 const MOST_PATHS = 2 ** 22;
 /** Over all observables and output times. */
 const MOST_READINGS = 2048;
+
+/** The weak order where paths meet a bound. That of clipping depends on the model, and this is a middling one. */
+const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
+  reflect: 1,
+  project: 0.5,
+  truncate: 0.7,
+  fail: 1,
+};
 
 export class Pilot {
   private readonly job: Job;
@@ -134,7 +143,7 @@ export class Pilot {
   /** The scheme's order is for smooth functions of the final state, on paths that meet no boundary. */
   private orderWith(strayed: number): number {
     const { model, method, orders, recipe } = this.run;
-    if (strayed > 0.01) return method.boundary === 'reflect' ? 1 : 0.5;
+    if (strayed > 0.01) return AT_A_BOUNDARY[method.boundary ?? 'truncate'];
     if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
       return Math.min(orders.weak!, 1);
     return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
@@ -243,6 +252,13 @@ function doubtIn(
     ({ bias, error }, i) =>
       times(error, Math.max(allowed[i] / 3, (Math.abs(bias) - allowed[i]) / 6)) ** 2,
   );
+  // An event that no path has met may be rare, and not impossible.
+  if (
+    readings.some(
+      ({ t, value, sd }) => t === readings.at(-1)!.t && sd === 0 && (value === 0 || value === 1),
+    )
+  )
+    growth.push(paths / taken);
   const most = growth.reduce((a, b) => Math.max(a, b), 0);
   return { wanted: most > 1 ? Math.max(most, 2) * taken : 0, hints: over.some((by) => by(1.5)) };
 }

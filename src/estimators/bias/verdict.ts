@@ -52,25 +52,41 @@ export function withBias<R extends Result>(
 }
 
 export function biasWarnings(result: Result, check: StepCheck, end: number): Warning[] {
-  const { readings, warnings = [], order = 1, remedy, shortfall, cause } = check;
-  const why = cause ? `${cause}. ` : '';
-  const { dt, paths, failedPaths } = result;
-  if (warnings.length > 0) return [...warnings];
-  const step = `at a step of ${roughly(dt)}`;
-  if (readings.length === 0 || (failedPaths > 0 && result.onFailure !== 'drop')) {
-    if (remedy)
-      return warning(
-        'step-bias',
-        `${cause ?? `paths are unstable ${step}`}. A dt of ${roundedDown(remedy)} would do`,
-      );
-    return warning(
-      'unknown-bias',
-      remedy === null &&
-        failedPaths === 0 &&
-        'the bias of the step is not known: pilot paths failed, at this step or at shorter ones',
-    );
+  const { readings, warnings = [], remedy, cause } = check;
+  const step = `at a step of ${roughly(result.dt)}`;
+  if (readings.length > 0 && (result.failedPaths === 0 || result.onFailure === 'drop')) {
+    const findings = findingsIn(result, check, end);
+    if (findings.length === 0) return [...warnings];
+    const sentences = [
+      `${step} ${findings[0].text}${othersAmong(findings)}`,
+      cause,
+      cureFor(findings, check, result.dt),
+      costOf(check),
+    ];
+    return warning('step-bias', sentences.filter(Boolean).join('. '));
   }
+  if (remedy)
+    return warning(
+      'step-bias',
+      `${cause ?? `paths are unstable ${step}`}. A dt of ${roundedDown(remedy)} would do`,
+    );
+  if (remedy === undefined || result.failedPaths > 0) return [...warnings];
+  return warning(
+    'unknown-bias',
+    'the bias of the step is not known: pilot paths failed or overflowed, at this step or at shorter ones',
+  );
+}
 
+interface Finding {
+  readonly reading: Reading;
+  /** How many times its allowance. */
+  readonly excess: number;
+  readonly text: string;
+}
+
+/** Means that are surely off come first, then spreads, then means that may be off; and of each, the worst. */
+function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: number): Finding[] {
+  const { paths } = result;
   const snapshots = new Map<number, Snapshot>([
     ...result.series.map((row) => [row.t, row] as const),
     [end, result],
@@ -82,58 +98,73 @@ export function biasWarnings(result: Result, check: StepCheck, end: number): War
       (paths > 100 && snapshots.get(t)?.observables[name]?.stderr) || Infinity,
     );
   const allowed = allowances(readings, (reading) => allowedBias(reading, stderrOf(reading)));
-  const ofSpreads = spreadExcesses(readings, paths);
-  const findings = readings
-    .map((reading, i) => {
-      const { name, t, bias, error, spread } = reading;
-      const subject = t === end ? name : `${name} at t = ${Number(t.toPrecision(6))}`;
-      const size = `${roughly(Math.abs(bias))} ± ${roughly(error)}`;
-      const [sure, possible] = [
-        meanExcess(reading, allowed[i]),
-        times(largestBias(reading), (DOUBT + 1) * allowed[i]),
-      ];
-      if (sure > MATTERS)
-        return {
-          reading,
-          excess: sure,
-          rank: 2,
-          text: `the mean of ${subject} is too ${bias > 0 ? 'high' : 'low'} by about ${size}`,
-        };
-      if (ofSpreads[i] > MATTERS)
-        return {
-          reading,
-          excess: ofSpreads[i],
-          rank: 1,
-          text: `the standard deviation of ${subject} is about ${roughly(spread.coarse)}, and ${roughly(spread.fine)} at a shorter step`,
-        };
-      return {
-        reading,
-        excess: shortfall ? possible : 0,
-        rank: 0,
-        text: `the mean of ${subject} may be off by up to ${roughly(largestBias(reading))}`,
-      };
-    })
-    .filter(({ excess }) => excess > 1);
-  if (findings.length === 0) return [];
-
-  const [worst] = findings.sort((a, b) => b.rank - a.rank || b.excess - a.excess);
-  const others = [...new Set(findings.map(({ reading }) => reading.name))].slice(1);
-  const also =
-    others.length > 0
-      ? `; ${others.slice(0, 6).join(', ')}${others.length > 6 ? ' and others' : ''} ${others.length > 1 ? 'are' : 'is'} affected too`
-      : '';
-  const most = findings.reduce((largest, { excess }) => Math.max(largest, excess), 0);
-  const enough = remedy === undefined ? dt / most ** (1 / order) : remedy;
-  const cure = findings.every(({ reading }) => reading.vanishing)
-    ? 'It tends to 0 with the step'
-    : enough
-      ? `A dt of ${roundedDown(enough)} would do`
-      : 'No step that was tried would do, and the true error may be larger';
-  const cost = shortfall
-    ? `. The budget is ${roughly(shortfall.budget)} s of one core${shortfall.seconds ? `, and that would take about ${roughly(shortfall.seconds)}` : ''}; raise --budget, or take fewer paths`
-    : '';
-  return warning('step-bias', `${step} ${worst.text}${also}. ${why}${cure}${cost}`);
+  const beyond = (
+    limit: number,
+    excesses: readonly number[],
+    text: (reading: Reading, subject: string) => string,
+  ): Finding[] =>
+    readings
+      .flatMap((reading, i) => {
+        const { name, t } = reading;
+        return excesses[i] > limit
+          ? {
+              reading,
+              excess: excesses[i],
+              text: text(reading, t === end ? name : `${name} at t = ${Number(t.toPrecision(6))}`),
+            }
+          : [];
+      })
+      .sort(
+        (a, b) => Number(b.reading.t === end) - Number(a.reading.t === end) || b.excess - a.excess,
+      );
+  return [
+    ...beyond(
+      MATTERS,
+      readings.map((own, i) => meanExcess(own, allowed[i])),
+      ({ bias, error }, subject) =>
+        `the mean of ${subject} is too ${bias > 0 ? 'high' : 'low'} by about ${shown(Math.abs(bias))}${error > Math.abs(bias) / 100 ? ` ± ${shown(error)}` : ''}`,
+    ),
+    ...beyond(
+      MATTERS,
+      spreadExcesses(readings, paths),
+      ({ spread }, subject) =>
+        `the standard deviation of ${subject} is about ${shown(spread.coarse)}, and ${shown(spread.fine)} at a shorter step`,
+    ),
+    ...beyond(
+      1,
+      readings.map((own, i) => (shortfall ? times(largestBias(own), (DOUBT + 1) * allowed[i]) : 0)),
+      (own, subject) => `the mean of ${subject} may be off by up to ${shown(largestBias(own))}`,
+    ),
+  ];
 }
+
+const MOST_NAMED = 6;
+
+function othersAmong(findings: readonly Finding[]): string {
+  const others = [...new Set(findings.map(({ reading }) => reading.name))].slice(1);
+  const named =
+    others.slice(0, MOST_NAMED).join(', ') + (others.length > MOST_NAMED ? ' and others' : '');
+  return named && `; ${named} ${others.length > 1 ? 'are' : 'is'} affected too`;
+}
+
+function cureFor(
+  findings: readonly Finding[],
+  { remedy, order = 1 }: StepCheck,
+  dt: number,
+): string {
+  if (findings.every(({ reading }) => reading.vanishing))
+    return 'All of it shrinks with the step, so the true value is 0, or far smaller';
+  if (remedy === null) return 'No step that was tried would do, and the true error may be larger';
+  const most = findings.reduce((largest, { excess }) => Math.max(largest, excess), 0);
+  return `A dt of ${roundedDown(remedy ?? dt / most ** (1 / order))} would do`;
+}
+
+const costOf = ({ shortfall }: StepCheck): string | undefined =>
+  shortfall &&
+  `The budget is ${roughly(shortfall.budget)} s of one core${shortfall.seconds ? `, and that would take about ${shown(shortfall.seconds)}` : ''}; raise --budget, or take fewer paths`;
+
+const shown = (value: number): string =>
+  value < 1e6 ? `${roughly(value)}` : roughly(value).toExponential();
 
 /** To one digit. */
 function roundedDown(value: number): number {
