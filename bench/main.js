@@ -1,6 +1,7 @@
 // npm run bench [-- SECTION...]
 import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
+import check from './check.js';
 import { jumps, passage } from './events.js';
 import lattice from './lattice.js';
 import { multilevel, sensitivities } from './tolerance.js';
@@ -17,6 +18,7 @@ const SECTIONS = {
   'start-up': startUp,
   refusals,
   solver,
+  check,
   growth,
   memory,
   accuracy,

@@ -14,17 +14,17 @@ import {
   target,
 } from './harness.js';
 
-const STEPS = 256;
+export const STEPS = 256;
 
 /** `paths` keeps NumPy busy for about half a second. */
-const WORKLOADS = {
+export const WORKLOADS = {
   gbm: { scheme: 'milstein', observable: 'call', paths: 196608 },
   heston: { scheme: 'euler-maruyama', observable: 'call', paths: 98304 },
   lorenz96: { scheme: 'euler-maruyama', observable: 'energy', paths: 4096 },
   washboard: { scheme: 'euler-maruyama', observable: 'x', paths: 32768 },
 };
 
-const PATH_MULTIPLES = { ts: 1, wasm: 3, native: 12, NumPy: 1, Numba: 1, QuantLib: 1 / 4 };
+export const PATH_MULTIPLES = { ts: 1, wasm: 3, native: 12, NumPy: 1, Numba: 1, QuantLib: 1 / 4 };
 
 export function python(module, script) {
   const command = ['python3', '/usr/bin/python3'].find((name) =>

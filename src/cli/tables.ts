@@ -34,9 +34,12 @@ export function meanAndError({
 
 function biasText({ bias, biasStderr }: Estimate): string {
   if (bias === undefined) return '';
-  return bias === null
-    ? 'unknown'
-    : `${significant(bias, 2)} ± ${significant(biasStderr ?? null, 1)}`;
+  if (bias === null) return 'unknown';
+  // Two digits of a bias are enough, and an error that does not reach them is left out.
+  const isSharp = !biasStderr || biasStderr < Math.abs(bias) / 20;
+  return isSharp
+    ? significant(bias, 2)
+    : meanAndError({ mean: bias, stderr: biasStderr }).join(' ± ');
 }
 
 /** One row for each observable of each group, led by the group's labels. */

@@ -5,7 +5,7 @@ import { ordersAtBoundary, wallWarning } from '../checks/boundary.js';
 import { culpritOf } from '../checks/culprit.js';
 import { resultWarnings, stopsExactly } from '../checks/result-checks.js';
 import type { Settled } from '../estimators/bias/reading.js';
-import { biasWarnings, isSuperseded, withBias } from '../estimators/bias/verdict.js';
+import { biasWarnings, unlessMeasured, withBias } from '../estimators/bias/verdict.js';
 import type { ResultMetadata, RunReport, Warn } from '../estimators/estimator.js';
 import { estimatorsOf, type EstimatorFields } from '../estimators/index.js';
 import type { Job } from '../job/job.js';
@@ -59,7 +59,7 @@ export function report(
   const { schemeReason, outputs, estimator = {}, settled: { check } = {} } = metadata;
   const { strong = metadata.strongOrder, weak = metadata.weakOrder } =
     (summary.strayed > 0 && metadata.ordersIfStrayed) || {};
-  const warnings = warningsOf(metadata);
+  const warnings: Warning[] = [];
   const warn: Warn = (code, text) => void warnings.push({ code, text });
   const reading = {
     settings: estimator,
@@ -106,8 +106,9 @@ export function report(
     weakOrder: weak,
     ...(schemeReason && { schemeReason }),
     ...warned(
-      warnings.filter((own) => !isSuperseded(own, check)),
+      unlessMeasured(warningsOf(metadata), check),
       check ? biasWarnings(result, check, end) : [],
+      unlessMeasured(warnings, check),
     ),
   };
 }

@@ -48,7 +48,7 @@ describe('run', () => {
 
   test('the table rounds each mean to its error', () => {
     expect(cli(['run', 'gbm', '--seed', 1]).stdout).toMatch(
-      /^call +10\.\d{3} +0\.04\d +2\d\d\.\d$/m,
+      /^call +10\.\d{3} +0\.04\d +2\d\d\.\d +-0\.00\d\d$/m,
     );
   });
 

@@ -41,7 +41,8 @@ const PLAIN = model(
 );
 const AWKWARD = model(TEXTS, ['__proto__', 'constructor', 'Math', 'toString']);
 const SMALL = { paths: 8, seed: 1, dt: 0.25 };
-const numbers = ({ observables }) => Object.values(observables);
+const numbers = ({ observables }) =>
+  Object.values(observables).map(({ mean, variance, stderr }) => [mean, variance, stderr]);
 
 // The compiler's command line names only the file, which is called after a digest of this C.
 test('C and WebAssembly are the same bytes whatever the names', () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { exportNoise, replay, run, sweep } from '../../src/index.ts';
+import { exportNoise, generate, replay, run, sweep } from '../../src/index.ts';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 import { expectOrder, model, NONLINEAR } from '../support/nonlinear.js';
@@ -32,7 +32,7 @@ test.each(['theta-euler', 'theta-milstein', 'tamed-euler'])(
 
 test('a fast state that follows a slow one nonlinearly is solved at long steps', async () => {
   const slaved = model({ x: 1, y: 0 }, 'dx = -x*dt + x*dW/4', 'dy = 1e8*(x^2 - y)*dt');
-  for (const [[x], [y]] of await pathsOf(slaved, { dt: 0.25, paths: 20 }))
+  for (const [[x], [y]] of await pathsOf(slaved, { dt: 0.25, paths: 20, check: false }))
     expectClose(y, x * x, 1e-6);
 });
 
@@ -128,7 +128,12 @@ describe('arrays', () => {
       equations: ['du[i] = 1e6*(u[i+1] - 2*u[i] + u[i-1])*dt'],
       observables: { middle: 'u[500]' },
     };
-    const { scheme, observables } = await run(heat, { tEnd: 0.1, dt: 0.01, paths: 1 });
+    const { scheme, observables } = await run(heat, {
+      tEnd: 0.1,
+      dt: 0.01,
+      paths: 1,
+      check: false,
+    });
     const rate = 4e6 * Math.sin(Math.PI / 2002) ** 2;
     expect(scheme).toBe('theta-euler');
     expectClose(
@@ -168,19 +173,19 @@ test.each([
   ['am2-maruyama', 700, 'is unstable'],
   ['tamed-euler', 700, 'is unstable'],
   ['bdf3-maruyama', 1e9, ''],
-])('%s at the rate %i warns "%s"', async (scheme, rate, flaw) => {
-  const settings = { scheme, tEnd: 0.1, dt: 0.01, paths: 1, backend: 'ts' };
-  const { warnings } = await run(model({ x: 1 }, `dx = -${rate}*x*dt + dW`), settings);
+])('a solver of %s at the rate %i warns "%s"', async (scheme, rate, flaw) => {
+  const decay = { ...model({ x: 1 }, `dx = -${rate}*x*dt + dW`), simulate: { dt: 0.01 } };
+  const { warnings } = await generate(decay, { scheme });
   expect(warnings).toEqual(flaw ? [expect.stringMatching(`${flaw}.*theta-euler`)] : []);
 });
 
-describe('auto', () => {
+describe('auto, with no pilot paths,', () => {
   const relaxing = { parameters: { k: 1000 }, ...model({ x: 1 }, 'dx = -k*(x - cos(t))*dt + dW') };
   const chosen = async (source, options) =>
-    (await run(source, { paths: 1, tEnd: 0.1, dt: 0.01, ...options })).scheme;
+    (await run(source, { paths: 1, tEnd: 0.1, dt: 0.01, check: false, ...options })).scheme;
 
   test('is implicit when the step is too long for a decaying mode, and says so', async () => {
-    const { scheme, schemeReason } = await run(relaxing, { paths: 1, dt: 0.01 });
+    const { scheme, schemeReason } = await run(relaxing, { paths: 1, dt: 0.01, check: false });
     expect(scheme).toBe('theta-euler');
     expect(schemeReason).toMatch(/stiff.*rate of about 1000.*step of 0.01/);
     expect(await chosen(model({ x: 1 }, 'dx = -1000*x*dt + x*dW'))).toBe('theta-milstein');
@@ -208,6 +213,7 @@ describe('auto', () => {
       paths: 1,
       tEnd: 9,
       dt: 0.01,
+      check: false,
     });
     expect(scheme).toBe('heun');
     expect(warnings[0]).toMatch(/stiff.*no implicit scheme fits it; take a dt below 0.0011/);
@@ -229,7 +235,8 @@ describe('auto', () => {
 
 test('a sweep warns at the points where its scheme is unstable', async () => {
   const decay = { parameters: { k: 1 }, state: { x: 1 }, drift: { x: '-k*x' } };
-  const points = (await sweep(decay, { k: [1, 410, 2] }, { paths: 1 })).sweep;
+  const points = (await sweep(decay, { k: [1, 410, 2] }, { paths: 1, dt: 0.005, scheme: 'heun' }))
+    .sweep;
   expect(points.map(({ warnings }) => /unstable/.test(warnings.join()))).toEqual([
     false,
     true,

@@ -203,10 +203,17 @@ describe('exact-transition', () => {
 
   test('warns of a fast state only if something follows it', async () => {
     const warnings = async (...rest) =>
-      (await run(model({ z: 0, y: 1 }, 'dz = -1e4*z*dt + 1e4*dW', ...rest), { ...EXACT, paths: 8 }))
-        .warnings;
+      (
+        await run(model({ z: 0, y: 1 }, 'dz = -1e4*z*dt + 1e4*dW', ...rest), {
+          ...EXACT,
+          paths: 8,
+          dt: 0.005,
+        })
+      ).warnings;
     expect(await warnings('dy = -y^3*dt')).toEqual([]);
-    expect((await warnings('dy = sin(y)*z*dt')).join()).toMatch(/Take a dt below/);
+    expect((await warnings('dy = sin(y)*z*dt')).join()).toMatch(
+      /a mode decays at a rate of about 10000/,
+    );
   });
 
   test('back ends agree', async () => {

@@ -103,7 +103,8 @@ export async function checkOf(ladder: Ladder): Promise<StepCheck> {
     return isBlind || isBetter(apart, own) ? apart : { ...own, vanishing: apart.vanishing };
   });
   const allowed = allowedBiases(held, plan.paths);
-  const isCleared = !isBlind || held.every((own, i) => largestBias(own) <= DOUBT * allowed[i]);
+  const isCleared =
+    !isBlind || held.every((own, i) => largestBias(own) <= DOUBT * allowed[i] && isNear(own));
   return {
     readings: held,
     order,
@@ -113,6 +114,9 @@ export async function checkOf(ladder: Ladder): Promise<StepCheck> {
     warnings: isCleared ? [] : blindWarnings(ladder, rung),
   };
 }
+
+const isNear = ({ spread: { coarse, fine, error }, floor }: Reading): boolean =>
+  Math.abs(coarse - fine) + 2 * error <= Math.max(fine / 4, floor);
 
 /** A rung above the last on which the bias has begun to fall with its order, if one is near. */
 async function firstSound(ladder: Ladder): Promise<Rung | undefined> {

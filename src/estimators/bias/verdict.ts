@@ -20,12 +20,12 @@ import {
 /** Guesses at what a measurement tells. */
 const SUPERSEDED: readonly WarningCode[] = ['fast-mode', 'coarse-step', 'hidden-forcing'];
 
-export const isSuperseded = ({ code }: Warning, check?: StepCheck): boolean =>
-  SUPERSEDED.includes(code) &&
-  !!check &&
-  (check.readings.length > 0 ||
-    !!check.remedy ||
-    !!check.warnings?.some((own) => SUPERSEDED.includes(own.code)));
+export function unlessMeasured(warnings: readonly Warning[], check?: StepCheck): Warning[] {
+  const isGuess = ({ code }: Warning): boolean => SUPERSEDED.includes(code);
+  const isMeasured =
+    check && (check.readings.length > 0 || check.remedy || check.warnings?.some(isGuess));
+  return warnings.filter((own) => !(isMeasured && isGuess(own)));
+}
 
 /** A rare event that the run met and the pilot did not has at least this many times the variance. */
 const UNSEEN = 10;

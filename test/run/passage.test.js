@@ -108,10 +108,12 @@ describe('stop', () => {
     ),
   );
 
-  test('a bridge that is a poor picture is warned of', async () =>
-    expect(
-      (await run(brownian('x + x^7 >= 2'), { ...QUICK, paths: 1000, dt: 0.25 })).warnings.join(),
-    ).toMatch(/changes much within a step/));
+  test('a bridge that is a poor picture shows as a bias', async () => {
+    const options = { ...QUICK, paths: 1e4, dt: 0.25 };
+    const { warnings, passage } = await run(brownian('x + x^7 >= 2'), options);
+    expect(passage.probability.mean - hit(1)).toBeGreaterThan(4 * passage.probability.stderr);
+    expect(warnings.join()).toMatch(/the chance of a stop/);
+  });
 
   test.each(['truncate', 'reflect', 'fail'])(
     'a barrier at the edge of the domain holds under %s',
@@ -160,13 +162,16 @@ describe('stop', () => {
     expect(observables.beyond.mean).toBe(0);
   });
 
-  test('steps that are too long for the stop or the extreme are warned of', async () => {
-    const warned = async (model, options) =>
-      (await run(model, { ...QUICK, paths: 500, ...options })).warnings.join();
-    expect(await warned(brownian('abs(x) >= 1'), { tEnd: 1000 })).toMatch(/too few to follow them/);
-    expect(await warned(brownian(), { tEnd: 100, observe: { top: 'maximum(x - x^2)' } })).toMatch(
-      /may overshoot/,
-    );
+  test('steps that are too long for the stop or the extreme are warned of, or shortened', async () => {
+    const options = { ...QUICK, paths: 2000, tEnd: 1000, observe: { time: 't' } };
+    const interval = brownian('abs(x) >= 1');
+    expect((await run(interval, { ...options, dt: 5 })).warningCodes).toEqual(['step-bias']);
+    expect((await run(interval, { ...options, dt: 5, check: false })).warningCodes).toEqual([
+      'coarse-step',
+    ]);
+    expectMean((await run(interval, options)).observables.time, 1);
+    const top = { ...options, tEnd: 100, dt: 0.5, observe: { top: 'maximum(x - x^2)' } };
+    expect((await run(brownian(), top)).warnings.join()).toMatch(/mean of top is too high/);
   });
 
   test('a stop in time finds the state with its whole variance', async () =>

@@ -10,7 +10,7 @@ const particle = (potential, friction, rest) => ({
   ...rest,
 });
 const warned = async (model, options) =>
-  (await run(model, { ...QUICK, paths: 10, ...options })).warnings.join();
+  (await run(model, { ...QUICK, paths: 10, dt: 0.005, ...options })).warnings.join();
 
 test('under strong friction auto keeps the dynamics, and a splitting says that it does not', async () => {
   const options = { ...QUICK, tEnd: 100, dt: 0.1, paths: 16000 };
@@ -89,28 +89,31 @@ describe('a mode that turns fast after the start', () => {
     observables: { square: 'x^2' },
   });
   const well = scalar('dx = 250 k (x - x^3) dt + dW', 0.5);
-  const advised = (warning) => Number(/below ([\d.e-]*\d)/.exec(warning)[1]);
+  const advised = (warning) => Number(/A dt of (\S+) would do/.exec(warning)[1]);
 
   // Heun's step has a false fixed point at x² = 0.49, where the slope of the drift is small.
   test('is warned of, and the step that is advised gives the right value', async () => {
-    const warning = await warned(well);
-    expect(warning).toMatch(/heun is unstable .* where paths go/);
-    const { observables, warnings } = await run(well, { ...QUICK, dt: advised(warning) });
+    const warning = await warned(well, { scheme: 'heun' });
+    expect(warning).toMatch(/mean of (x|square) is too low/);
+    const { observables, warnings } = await run(well, {
+      ...QUICK,
+      scheme: 'heun',
+      dt: advised(warning),
+    });
     expect(warnings).toEqual([]);
     // Laplace's method on the density exp(250 (x² − x⁴/2)).
     expectMean(observables.square, 1 - 1 / 500);
   });
 
   test.each([
-    ['through time', scalar('dx = -390 t x dt + dW'), {}, /nearly unstable/],
-    ['between flat parts', scalar('dx = -1500 tanh(x)^3 dt + 20 dW'), {}, /unstable/],
-    ['under an estimator', well, { averageFrom: 0.5, antithetic: true }, /unstable/],
-    ['before an early stop', { ...well, stop: 't > 0.3' }, { tEnd: 500, dt: 0.005 }, /unstable/],
+    ['through time', scalar('dx = -390 t x dt + dW'), {}],
+    ['between flat parts', scalar('dx = -1500 tanh(x)^3 dt + 20 dW'), {}],
+    ['under an estimator', well, { averageFrom: 0.5, antithetic: true }],
+    ['before an early stop', { ...well, stop: 't > 0.3' }, { tEnd: 500 }],
     [
       'in what an exponential leaves over',
       scalar('dx = (300 - 300 x^3) dt + dW'),
       { scheme: 'stochastic-exponential-euler' },
-      /steps part of the drift explicitly/,
     ],
     [
       'in an array',
@@ -121,27 +124,32 @@ describe('a mode that turns fast after the start', () => {
         equations: ['dx[i] = 250 (x[i] - x[i]^3) dt + dW[i]'],
       },
       {},
-      /where paths go/,
     ],
-  ])('is seen %s', async (_, model, options, message) =>
-    expect(await warned(model, options)).toMatch(message),
+  ])('is seen %s', async (_, model, options) =>
+    expect(await warned(model, { scheme: 'heun', paths: 100, ...options })).toMatch(/would do/),
   );
 
   test('is seen at the point of a sweep that has it', async () => {
-    const result = await sweep(well, { k: [0.1, 1, 0.2] }, { ...QUICK, paths: 10 });
+    const result = await sweep(
+      well,
+      { k: [0.01, 1, 0.02] },
+      { ...QUICK, paths: 10, scheme: 'heun', dt: 0.005 },
+    );
     expect(result.sweep.map(({ warnings }) => warnings.length)).toEqual([0, 1, 0]);
   });
 
   test('raises no alarm if it is rare, or if the scheme follows it', async () => {
     expect(await warned(scalar('dx = (x - x^3) dt + dW'), { tEnd: 100, dt: 0.1 })).toBe('');
     expect(await warned(scalar('dx = 1/x dt + dW', 1))).toBe('');
-    expect(await warned(scalar('dx = -2000 t x dt + dW'), { scheme: 'theta-euler' })).toBe('');
+    const trapezoidal = { scheme: 'theta-euler', options: { theta: 0.5 } };
+    expect(await warned(scalar('dx = -2000 t x dt + dW'), trapezoidal)).toBe('');
   });
 
   test('fast growth is warned of, since an implicit step turns it into decay', async () => {
     const logistic = scalar('dx = 500 x (1 - x) dt + x/10 dW', 0.01);
-    for (const scheme of ['auto', 'theta-euler'])
-      expect(await warned(logistic, { scheme })).toMatch(/does not keep up with the growth/);
+    expect(await warned(logistic, { scheme: 'theta-euler' })).toMatch(
+      /does not keep up with the growth/,
+    );
     expect(await warned(scalar('dx = 250 x dt + dW'), { scheme: 'theta-euler' })).toMatch(/growth/);
     const linear = scalar('dx = 400 x dt + dW');
     expect(
