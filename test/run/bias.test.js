@@ -325,3 +325,18 @@ test('an antithetic twin has the right law between jumps', async () => {
   const options = { ...QUICK, scheme: 'euler-maruyama', dt: 1, antithetic: true, paths: 2e5 };
   expectMean((await run(model, options)).observables.f, 3);
 });
+
+test('a kernel that is too large to compile twice is compared in law', async () => {
+  const all = Array.from({ length: 600 }, (_, i) => i);
+  const model = {
+    state: Object.fromEntries(all.map((i) => [`x${i}`, 1])),
+    noise: all.map((i) => `W${i}`),
+    equations: all.map((i) => `dx${i} = -2 x${i} dt + (2 + sin(x${i})) dW${i}/20`),
+  };
+  const options = { ...QUICK, scheme: 'euler-maruyama', paths: 100 };
+  const { observables, warningCodes } = await run(model, { ...options, dt: 0.25 });
+  expectBias(observables.x0, 0.5 ** 4 - Math.exp(-2));
+  expect(warningCodes).toEqual(['step-bias']);
+  // None of the 600 may raise an alarm by chance.
+  expect((await run(model, { ...options, dt: 0.005 })).warnings).toEqual([]);
+});

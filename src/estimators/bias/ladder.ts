@@ -14,13 +14,14 @@ import {
   allowances,
   DOUBT,
   largestBias,
-  meanExcess,
+  meanExcesses,
   projected,
   spreadExcesses,
-  SURELY,
+  surelyAmong,
   times,
   type Reading,
 } from './reading.js';
+import { samplerFor } from './sampler.js';
 import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './trial.js';
 
 /** What a ladder is climbed for. */
@@ -135,10 +136,8 @@ export class Ladder {
 
   async measure(halvings: number, patience: Patience): Promise<Rung> {
     const job = this.jobAt(halvings);
-    const trial = await new Pilot(this.driver, job, this.optionsAt(halvings), this.choice).measure(
-      patience,
-      this.last?.lifetime,
-    );
+    const sampler = samplerFor(this.driver, job, this.optionsAt(halvings), this.choice);
+    const trial = await new Pilot(sampler, job).measure(patience, this.last?.lifetime);
     return this.judge({
       ...trial,
       readings: this.markVanishing(trial.readings, job.outset.h),
@@ -194,11 +193,12 @@ export class Ladder {
       ),
     }));
     const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
+    const surely = surelyAmong(readings);
     const excesses = readings.map((reading, i) => {
       const { bias, error, bound, vanishing } = reading;
       // It must be neither likely to be too large, nor possibly far too large.
       const likely = Math.min(Math.abs(bias) - error, bound / 2);
-      const most = Math.max(Math.abs(bias) - SURELY * error, likely, largestBias(reading) / DOUBT);
+      const most = Math.max(Math.abs(bias) - surely * error, likely, largestBias(reading) / DOUBT);
       return vanishing === 'mean' ? 0 : Math.max(times(most, allowed[i]), ofSpreads[i]);
     });
 
@@ -243,9 +243,9 @@ export class Ladder {
 /** As `excess`, but only what chance does not explain. */
 export function sureExcess({ readings, excess }: Rung, paths: number): number {
   if (excess === Infinity) return excess;
-  const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
-  return readings.reduce(
-    (most, reading, i) => Math.max(most, ofSpreads[i], meanExcess(reading, allowed[i])),
+  return Math.max(
     0,
+    ...meanExcesses(readings, allowedBiases(readings, paths)),
+    ...spreadExcesses(readings, paths),
   );
 }

@@ -30,6 +30,9 @@ const OF_THE_VALUE = 1e-3;
 const OF_THE_SPREAD = { least: 0.02, most: 0.1 };
 /** Standard errors that chance does not explain. */
 export const SURELY = 3;
+/** The largest of many errors is larger. */
+export const surelyAmong = ({ length }: readonly Reading[]): number =>
+  Math.max(SURELY, Math.sqrt(2 * Math.log(25 * length)));
 
 /** A pilot must rule out a bias of this many times its allowance. */
 export const DOUBT = 4;
@@ -65,7 +68,7 @@ export function spreadExcesses(readings: readonly Reading[], paths: number): num
   const allowed = allowances(readings, ({ spread, floor }) => Math.max(share * spread.fine, floor));
   return readings.map(({ spread: { coarse, fine, error }, vanishing }, i) => {
     // The error of a spread that has blown up is as large as the spread.
-    const doubt = fine > 0 && coarse > 10 * fine ? 0 : SURELY * error;
+    const doubt = fine > 0 && coarse > 10 * fine ? 0 : surelyAmong(readings) * error;
     return vanishing ? 0 : times(Math.abs(coarse - fine) - doubt, allowed[i]);
   });
 }
@@ -86,9 +89,13 @@ export function projected(reading: Reading, ratio: number, order: number): Readi
   };
 }
 
-/** How many times its allowance the bias is, if it is surely more than that. */
-export const meanExcess = ({ bias, error }: Reading, allowed: number): number =>
-  Math.abs(bias) - SURELY * error > allowed ? Math.abs(bias) / allowed : 0;
+/** How many times its allowance each bias is, if it is surely more than that. */
+export function meanExcesses(readings: readonly Reading[], allowed: readonly number[]): number[] {
+  const surely = surelyAmong(readings);
+  return readings.map(({ bias, error }, i) =>
+    Math.abs(bias) - surely * error > allowed[i] ? Math.abs(bias) / allowed[i] : 0,
+  );
+}
 
 /** A bias of this many times its allowance earns a warning: a whole standard error, and 0.2% of the value. */
 export const MATTERS = 2;

@@ -7,7 +7,7 @@ import { exactScheme, rivalSchemes } from '../../../schemes/choose.js';
 import { fitting } from '../../job/method.js';
 import { Ladder, sureExcess } from './ladder.js';
 import { PROBING } from './limits.js';
-import { allowances, meanExcess } from './reading.js';
+import { allowances, meanExcesses } from './reading.js';
 
 /** Halvings. A scheme that needs so many may be held back by a fast mode. */
 const FAR_OFF = 6;
@@ -68,7 +68,7 @@ export async function exactIfBiased(usual: Ladder, run: Run): Promise<Ladder> {
   const bars = allowances(readings, ({ sd, floor }) =>
     Math.max(sd / Math.sqrt(4 * plan.paths), floor),
   );
-  return sureExcess(rung, plan.paths) > 1 || readings.some((own, i) => meanExcess(own, bars[i]) > 0)
+  return sureExcess(rung, plan.paths) > 1 || meanExcesses(readings, bars).some(Boolean)
     ? exact
     : usual;
 }

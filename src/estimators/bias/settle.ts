@@ -61,9 +61,8 @@ export async function settle(
       ? await chooseStep(first, rivals, budget)
       : await judgeStep(first, rivals, budget);
   } catch (error) {
-    // The run itself has compiled, so this is the pilot's trouble alone.
-    if (!(error instanceof InputError) || !['unfit-scheme', 'too-large'].includes(error.code))
-      throw error;
+    // The pilot takes more memory than the run.
+    if (!(error instanceof InputError) || error.code !== 'too-large') throw error;
     return { choice, dt, check: unknownBias(error.reason) };
   }
 }

@@ -1,21 +1,15 @@
 /** One scheme at one step, tried on pilot paths. */
 import { initialEvaluator } from '../../../generator/model/initial.js';
 import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
-import type { Choice } from '../../../schemes/advice.js';
-import { reportingSeldom } from '../../job/grids.js';
 import type { Job } from '../../job/job.js';
-import type { PlainOptions } from '../../job/options.js';
-import { countReported } from '../../job/settings.js';
-import { scalarOutputs } from '../../job/work.js';
 import { isObservable, plainOf } from '../../runtime/outputs.js';
-import { chunkSizeFor, totalSteps } from '../../runtime/plan.js';
-import { makeResult, type Snapshot } from '../../runtime/result.js';
+import { totalSteps } from '../../runtime/plan.js';
+import { type Snapshot } from '../../runtime/result.js';
 import { residualWeights } from '../controls.js';
-import { secondsAPath } from '../cost.js';
-import type { Driver } from '../estimator.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
 import { DURATION, PARTS, sizeOf, squareOf } from './pilot.js';
 import { allowances, allowedBias, times, type Reading } from './reading.js';
+import type { Sampler } from './sampler.js';
 
 export interface Trial {
   readonly readings: readonly Reading[];
@@ -36,13 +30,9 @@ export interface Patience {
   readonly onAHint: number;
 }
 
-/** Not the run's, so that every seed gets the same step, and no run's paths have had a say in it. */
-const SEED = 2 ** 52 + 1;
 export const LEAST_PATHS = 4;
 const FIRST_PATHS = 1024;
 const MOST_PATHS = 2 ** 22;
-/** Over all observables and output times. */
-const MOST_READINGS = 2048;
 
 /** The weak order where paths meet a bound. That of clipping depends on the model, and this is a middling one. */
 const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
@@ -53,43 +43,16 @@ const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
 };
 
 export class Pilot {
-  private readonly job: Job;
-
-  /** `run` is the job to be judged, which `options` and `choice` gave. */
   constructor(
-    private readonly driver: Driver,
+    private readonly sampler: Sampler,
     private readonly run: Job,
-    options: PlainOptions,
-    choice?: Choice,
-  ) {
-    const covariance = run.model.controls.size > 0;
-    // With enough paths, no estimator adds outputs for its own error bars.
-    const plain = {
-      ...options,
-      paths: FIRST_PATHS,
-      quantiles: undefined,
-      covariance: undefined,
-      sensitivity: undefined,
-      check: false,
-    };
-    const job = driver.job(plain, { choice, stage: { pilot: true } });
-    const rows = Math.ceil(MOST_READINGS / Math.max(countReported(run.model), 8));
-    this.job = {
-      ...job,
-      plan: { ...reportingSeldom(job.plan, rows), seed: SEED, dropFailures: true, covariance },
-    };
-  }
-
-  /** Of the fewest paths that tell anything. */
-  leastSeconds(lifetime = 1): number {
-    return LEAST_PATHS * lifetime * secondsAPath(this.job, 'wasm');
-  }
+  ) {}
 
   /** Takes more paths until it is clear whether the bias is allowed, or patience ends. */
   async measure(patience: Patience, lifetime = 1): Promise<Trial> {
     const { paths } = this.run.plan;
     const affordable = (seconds: number, share: number): number =>
-      (LEAST_PATHS * seconds) / this.leastSeconds(share);
+      seconds / (share * this.sampler.secondsAPath);
     let trial = await this.sample(
       Math.min(affordable(patience.first, lifetime), Math.max(FIRST_PATHS, paths / 8)),
     );
@@ -97,7 +60,12 @@ export class Pilot {
     for (;;) {
       const { wanted, hints } = doubtIn(trial, paths);
       const left = (hints ? patience.onAHint : patience.inDoubt) - seconds;
-      const next = Math.min(wanted, 16 * trial.paths, affordable(left, trial.lifetime), MOST_PATHS);
+      const next = Math.min(
+        wanted,
+        (hints ? 4 : 16) * trial.paths,
+        affordable(left, trial.lifetime),
+        MOST_PATHS,
+      );
       if (!(next >= 2 * trial.paths)) return { ...trial, seconds };
       trial = await this.sample(next);
       seconds += trial.seconds;
@@ -109,23 +77,12 @@ export class Pilot {
       wanted > 32 ? 16 * Math.round(wanted / 16) : Math.floor(wanted),
       LEAST_PATHS,
     );
-    const plan = { ...this.job.plan, paths, chunkSize: chunkSizeFor(paths) };
-    const summary = await this.driver.sample({ ...this.job, plan });
-    const result = makeResult(
-      { scheme: '', backend: '', seconds: 0 },
-      plan,
-      scalarOutputs(this.job.kernel),
-      summary,
-    );
+    const { rows, summary } = await this.sampler.sample(paths);
     const { t, length } = this.run.outset;
-    const lasts = result.observables[DURATION]?.mean ?? t + length;
+    const lasts = rows.at(-1)!.observables[DURATION]?.mean ?? t + length;
     // Lanes idle until the paths that have stopped are moved out of them.
-    const lifetime = Math.min((2 * (lasts - t)) / length + 64 / totalSteps(plan), 1);
+    const lifetime = Math.min((2 * (lasts - t)) / length + 64 / totalSteps(this.run.plan), 1);
     const order = this.orderWith(summary.strayed / paths);
-    const rows = [
-      ...result.series.filter((row) => row.t < t + length && row.t !== plan.spans.at(-1)!.end),
-      { ...result, t: plan.spans.at(-1)!.end },
-    ];
     const initial = this.initialSizes();
     return {
       readings:
@@ -135,7 +92,7 @@ export class Pilot {
       order,
       paths,
       failedPaths: summary.failed,
-      seconds: (paths / LEAST_PATHS) * this.leastSeconds(lifetime),
+      seconds: paths * lifetime * this.sampler.secondsAPath,
       lifetime,
     };
   }
@@ -181,16 +138,16 @@ export class Pilot {
       .filter((name) => Object.hasOwn(raw, changeOf(name)) && isObservable(name))
       .map((name) => {
         const isControlled =
-          controls.length > 0 && !controls.includes(name) && count >= 30 * controls.length;
+          !!covariance && !controls.includes(name) && count >= 30 * controls.length;
         const weights = isControlled
-          ? [...residualWeights(name, controls, (a, b) => covariance![a][b] ?? NaN)]
+          ? [...residualWeights(name, controls, (a, b) => covariance[a][b] ?? NaN)]
           : [[name, 1] as const];
         const total = (of: (own: string) => number): number =>
           weights.reduce((sum, [own, weight]) => sum + weight * of(own), 0);
         const left = isControlled
           ? Math.sqrt(
               Math.max(
-                total((a) => total((b) => covariance![a][b] ?? NaN)),
+                total((a) => total((b) => covariance[a][b] ?? NaN)),
                 0,
               ),
             )
@@ -260,5 +217,5 @@ function doubtIn(
   )
     growth.push(paths / taken);
   const most = growth.reduce((a, b) => Math.max(a, b), 0);
-  return { wanted: most > 1 ? Math.max(most, 2) * taken : 0, hints: over.some((by) => by(1.5)) };
+  return { wanted: most > 1 ? Math.max(most, 2) * taken : 0, hints: over.some((by) => by(2)) };
 }

@@ -10,7 +10,7 @@ import {
   DOUBT,
   largestBias,
   MATTERS,
-  meanExcess,
+  meanExcesses,
   spreadExcesses,
   times,
   type Reading,
@@ -120,7 +120,7 @@ function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: num
   return [
     ...beyond(
       MATTERS,
-      readings.map((own, i) => meanExcess(own, allowed[i])),
+      meanExcesses(readings, allowed),
       ({ bias, error }, subject) =>
         `the mean of ${subject} is too ${bias > 0 ? 'high' : 'low'} by about ${shown(Math.abs(bias))}${error > Math.abs(bias) / 100 ? ` ± ${shown(error)}` : ''}`,
     ),
