@@ -28,7 +28,8 @@ import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './
 export interface Aim {
   /** The run's. */
   readonly options: PlainOptions;
-  patience(runSeconds: number): Patience;
+  /** `isHard` once a step has been found wanting. */
+  patience(runSeconds: number, isHard: boolean): Patience;
 }
 
 export interface Rung extends Trial {
@@ -43,6 +44,8 @@ export interface Rung extends Trial {
 
 /** Beyond this share of an observable's size, a bias does not yet fall with its order. */
 const GROSS = 0.3;
+/** A bound from a longer step counts on this share of the order, since the order holds only in the limit. */
+const CAUTION = 0.75;
 /** Seconds. With few paths, a small step waits on its own results. */
 const LATENCY = 5e-9;
 export const MOST_HALVINGS = 30;
@@ -131,7 +134,7 @@ export class Ladder {
   async climb(halvings: number): Promise<Rung> {
     return this.last?.halvings === halvings
       ? this.last
-      : this.measure(halvings, this.aim.patience(this.runSeconds(halvings)));
+      : this.measure(halvings, this.aim.patience(this.runSeconds(halvings), halvings > 0));
   }
 
   async measure(halvings: number, patience: Patience): Promise<Rung> {
@@ -156,7 +159,7 @@ export class Ladder {
       if (this.blindness(halvings).length > 0 || this.jobAt(halvings).outset.h < 2 * rung.h) break;
       const { gross } = await this.measure(
         halvings,
-        this.aim.patience(this.runSeconds(rung.halvings)),
+        this.aim.patience(this.runSeconds(rung.halvings), false),
       );
       if (this.judge(rung).excess <= 1 || gross) break;
     }
@@ -188,7 +191,9 @@ export class Ladder {
     const readings = trial.readings.map((reading, i) => ({
       ...reading,
       bound: Math.min(
-        ...longer.map((rung) => largestBias(rung.readings[i]) * (h / rung.h) ** order),
+        ...longer.map(
+          (rung) => largestBias(rung.readings[i]) * (h / rung.h) ** Math.max(CAUTION * order, 0.5),
+        ),
         Number.MAX_VALUE,
       ),
     }));

@@ -16,7 +16,7 @@ export const toJudge = (run: number): Patience => ({
 });
 
 /** Here doubt is paid for with steps. */
-export const toChoose = (run: number): Patience => {
-  const most = Math.min(Math.max(0.15, run / 3), BUDGET / 10);
-  return { first: Math.max(0.02, most / 16), inDoubt: most, onAHint: most };
+export const toChoose = (run: number, isHard = false): Patience => {
+  const most = Math.min(isHard ? Math.max(1, run) : Math.max(0.15, run / 3), BUDGET / 10);
+  return { first: Math.max(0.02, most / 50), inDoubt: most, onAHint: most };
 };

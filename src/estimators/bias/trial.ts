@@ -1,5 +1,6 @@
 /** One scheme at one step, tried on pilot paths. */
 import { initialEvaluator } from '../../../generator/model/initial.js';
+import { Structure } from '../../../generator/model/structure.js';
 import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
 import type { Job } from '../../job/job.js';
 import { isObservable, plainOf } from '../../runtime/outputs.js';
@@ -81,7 +82,7 @@ export class Pilot {
     const { t, length } = this.run.outset;
     const lasts = rows.at(-1)!.observables[DURATION]?.mean ?? t + length;
     // Lanes idle until the paths that have stopped are moved out of them.
-    const lifetime = Math.min((2 * (lasts - t)) / length + 64 / totalSteps(this.run.plan), 1);
+    const lifetime = Math.min((1.25 * (lasts - t)) / length + 48 / totalSteps(this.run.plan), 1);
     const order = this.orderWith(summary.strayed / paths);
     const initial = this.initialSizes();
     return {
@@ -101,6 +102,8 @@ export class Pilot {
   private orderWith(strayed: number): number {
     const { model, method, orders, recipe } = this.run;
     if (strayed > 0.01) return AT_A_BOUNDARY[method.boundary ?? 'truncate'];
+    // Noise that vanishes at the barrier lets paths linger there.
+    if (model.stop && Structure.of(model).diffusionHasCusp) return 0.5;
     if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
       return Math.min(orders.weak!, 1);
     return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
