@@ -56,6 +56,11 @@ const rateOf =
 export const stiffRate = rateOf('decay');
 export const fastFrequency = rateOf('oscillation');
 
+/** Whether the modes differ from one state or time to another, within the domain. */
+export const modesVary = memoize((model: Model): boolean =>
+  jacobian(model.drift, model.states).some(({ value }) => hasRole(value, 'state', 'time')),
+);
+
 /**
  * The fastest mode, if it is too fast for an explicit step. Coupling through a sum over an array is
  * left out, and so is any slope that is not finite.

@@ -1,6 +1,6 @@
 import { roughly } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import { stiffRate } from '../../generator/model/stiffness.js';
+import { fastMode, modesVary, stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { warning } from '../../generator/warnings.js';
 import type { Advice, Choice, Run, Suggestion } from '../advice.js';
@@ -72,23 +72,24 @@ const STIFF: Advice = {
   },
 };
 
+const mayBeStiff = (model: Model, run: Run): boolean =>
+  !!run.farOff && canBeImplicit(model) && (modesVary(model) || !!fastMode(model, run));
+
 export const CLASSIC_ADVICE: readonly Advice[] = [
   SINGULAR_ADVICE,
   STIFF,
   {
     preference: 'rival',
-    suggest: (model, { farOff }) =>
-      farOff &&
-      canBeImplicit(model) && {
+    suggest: (model, run) =>
+      mayBeStiff(model, run) && {
         ids: ['theta-euler'],
         reason: 'an implicit step need not follow a fast mode',
       },
   },
   {
     preference: 'rival',
-    suggest: (model, { farOff }) =>
-      farOff &&
-      canBeImplicit(model) && {
+    suggest: (model, run) =>
+      mayBeStiff(model, run) && {
         ids: ['theta-euler'],
         options: { theta: 0.5 },
         reason: 'the trapezoidal rule is stable on a fast mode, and keeps its variance',

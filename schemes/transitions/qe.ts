@@ -125,6 +125,7 @@ function factorStates(model: Model): Set<State> {
 
 export const qe = defineScheme({
   id: 'qe',
+  withoutSlope: 'where a factor is near 0',
   title: 'Quadratic-exponential, with the martingale correction',
   source: 'Andersen (2008)',
   calculus: 'ito',

@@ -8,6 +8,9 @@ import type { Job } from '../job/job.js';
 export function adviceOn({ model, method, recipe }: Job): string {
   if (method.boundary === 'fail')
     return 'The boundary rule "fail" fails every path that leaves the domain.';
+  const { id, withoutSlope } = method.scheme;
+  if (recipe.estimator.sensitivity && withoutSlope)
+    return `The step of ${id} has no derivative ${withoutSlope}. Take a difference over "--sweep", or another scheme.`;
   const usual = adviceFor(model, method.scheme.id);
   return recipe.estimator.adapt
     ? `A path also fails if it misses the tolerance at dt/2^${MOST_HALVINGS}. ${usual}`

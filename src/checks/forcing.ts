@@ -2,18 +2,22 @@
  * What halving a step cannot see. A wave whose period divides the step, or a pulse between two points of the grid,
  * looks the same on both. Interval bounds on the formulas in t say where to look, and a value there is the proof.
  */
+import { add, mul, sub } from '../../generator/algebra/arithmetic.js';
 import {
   freeVariables,
   hasRole,
+  isConstant,
   isStepFunction,
   nodesOf,
   TIME,
+  ZERO,
   type Expr,
 } from '../../generator/algebra/expr.js';
+import { substitution } from '../../generator/algebra/indexing.js';
 import { symbolsIn, toText } from '../../generator/algebra/notations.js';
 import { range } from '../../generator/collections.js';
 import { initialEvaluator } from '../../generator/model/initial.js';
-import type { Model } from '../../generator/model/model.js';
+import type { Model, State } from '../../generator/model/model.js';
 import { dynamicsOf, followedBy } from '../../generator/model/switches.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import type { Run } from '../../schemes/advice.js';
@@ -59,6 +63,26 @@ function forcingsIn(
     .map((formula) => ({ formula, tree: treeOf(formula) }));
 }
 
+/** A state that moves at a constant rate, such as the phase of a drive, is the time by another name. */
+function withoutClocks(
+  { states, drift, noiseTerm, jumps }: Model,
+  { t }: Run,
+): (formula: Expr) => Expr {
+  const isClock = (state: State): boolean =>
+    !state.index &&
+    drift.get(state) !== ZERO &&
+    isConstant(drift.get(state)) &&
+    [noiseTerm, ...jumps.map(({ effect }) => effect)].every((moves) => moves.get(state) === ZERO);
+  // What is left of the state is read where it starts.
+  return substitution(
+    new Map(
+      states
+        .filter(isClock)
+        .map((state) => [state.variable, add(state.variable, mul(drift.get(state), sub(TIME, t)))]),
+    ),
+  );
+}
+
 const valueAt = (tree: TimeFormula, t: number): number => bounds(tree, [t, t])[0];
 
 function spread(values: readonly number[]): number {
@@ -72,7 +96,9 @@ export function hiddenForcing(
   { model, run, plan }: Pick<Setting, 'model' | 'run' | 'plan'>,
   parts = 1,
 ): Warning[] {
-  const formulas = [...followedBy(model), ...(run.averaged ? model.observables.values() : [])];
+  const formulas = [...followedBy(model), ...(run.averaged ? model.observables.values() : [])].map(
+    withoutClocks(model, run),
+  );
   // A sum or a product with a state in it adds nothing to its parts, and a step function has cut the grid.
   const forcings = forcingsIn(
     model,

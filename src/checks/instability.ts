@@ -35,7 +35,7 @@ export interface Flaw {
 }
 
 const PARTLY_EXPLICIT: Flaw = {
-  text: 'steps part of the drift explicitly, and may be unstable',
+  text: 'steps part of the drift explicitly, or what depends on it, and may be far off',
   unstable: true,
 };
 const MISSES_FLUCTUATIONS: Flaw = {

@@ -84,7 +84,7 @@ export function knownMeans({
 /** A control that the others explain this well adds nothing but rounding error. */
 const REDUNDANT = 1e-10;
 /** With fewer paths for each control, the fitted coefficients would bias the mean. */
-const LEAST_PATHS = 30;
+export const PATHS_A_CONTROL = 30;
 const SURPRISE = 5;
 
 /** `warn` hears of a mean that does not look true. */
@@ -95,9 +95,12 @@ function applyControls(
   warn: Warn,
 ): Estimates {
   const names = Object.keys(covariance!);
-  if (paths > 0 && paths < LEAST_PATHS * known.size)
-    warn('idle-option', `the controls are not used, since they need ${LEAST_PATHS} paths each`);
-  if (paths < LEAST_PATHS * known.size || names.some((name) => observables[name].stderr === null))
+  if (paths > 0 && paths < PATHS_A_CONTROL * known.size)
+    warn('idle-option', `the controls are not used, since they need ${PATHS_A_CONTROL} paths each`);
+  if (
+    paths < PATHS_A_CONTROL * known.size ||
+    names.some((name) => observables[name].stderr === null)
+  )
     return observables;
   for (const [name, mean] of known) {
     const { mean: found, stderr, bias } = observables[name];

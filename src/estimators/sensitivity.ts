@@ -24,9 +24,11 @@ import type { Estimates } from '../runtime/estimate.js';
 import { partOf } from '../runtime/outputs.js';
 import { requireFewDropped } from './dropped.js';
 import { defineEstimator, type Building } from './estimator.js';
+import { changeOf } from './multilevel/correction.js';
 import { atEachTime, mapEstimates } from './snapshots.js';
 
-const slopeOf = (name: string, input: string): string => partOf(name, `its derivative in ${input}`);
+export const slopeOf = (name: string, input: string): string =>
+  partOf(name, `its derivative in ${input}`);
 
 function refuse(reason: string, hint: string): never {
   throw inputError('unfit-method', reason, hint, { path: 'sensitivity' });
@@ -149,9 +151,12 @@ function withSensitivities(
   const observed = of ?? [...stepper.observables.keys()];
   const inputs = names.map((name) => inputNamed(model, name));
   for (const input of inputs) requireContinuous(model, method, input, observed);
+  const differentiable = settings.pilot
+    ? observed.flatMap((name) => [name, changeOf(name)])
+    : observed;
   const origin = (input: Variable): Variable => kernel.origins?.get(input) ?? input;
   return differentiated(kernel, inputs.map(origin), (output, n) =>
-    observed.includes(output) ? slopeOf(output, names[n]) : undefined,
+    differentiable.includes(output) ? slopeOf(output, names[n]) : undefined,
   );
 }
 

@@ -1,5 +1,12 @@
 import { range } from '../../generator/collections.js';
-import { stretchesOf, totalSteps, type Plan, type Span, type Stretch } from '../runtime/plan.js';
+import {
+  stepWithin,
+  stretchesOf,
+  totalSteps,
+  type Plan,
+  type Span,
+  type Stretch,
+} from '../runtime/plan.js';
 
 /** The same steps, reported at the start and about `count` times on the way. */
 export function reportingOften(plan: Plan, count: number): Plan {
@@ -40,6 +47,26 @@ export function reportingSeldom(plan: Plan, count: number): Plan {
       h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
       steps: totalSteps({ ...plan, spans: joined }),
       stretches,
+    };
+  });
+  return { ...plan, spans };
+}
+
+/** The same stretches, with other numbers of steps. */
+export function withSteps(plan: Plan, count: (steps: number) => number): Plan {
+  const changed = ({ start, end, steps }: Stretch): Stretch => ({
+    start,
+    end,
+    steps: steps && count(steps),
+    h: steps && stepWithin(start, end, count(steps)),
+  });
+  const spans = plan.spans.map((span): Span => {
+    const stretches = stretchesOf(span).map(changed);
+    return {
+      ...span,
+      stretches,
+      h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
+      steps: stretches.reduce((total, { steps }) => total + steps, 0),
     };
   });
   return { ...plan, spans };

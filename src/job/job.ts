@@ -12,6 +12,15 @@ import type { Work } from './work.js';
 
 export type Coupling = 'plain' | 'antithetic';
 
+/** A quantile is no mean of paths, so a pilot judges the chance of being below it. */
+export interface Threshold {
+  readonly name: string;
+  readonly of: string;
+  readonly value: number;
+  /** The chance that a change of the value by its own size would add, at the density there. */
+  readonly elasticity: number;
+}
+
 /** What the estimators have made of their options, as far as others than themselves read it. Shard files hold it. */
 export interface Estimation {
   readonly averageFrom?: number;
@@ -23,7 +32,7 @@ export interface Estimation {
   /** In a multilevel run: the coarsest level, or how a correction couples its two steps. */
   readonly level?: 'base' | Coupling;
   /** In the coupled paths that measure the bias of a run. */
-  readonly pilot?: boolean;
+  readonly pilot?: { readonly thresholds: readonly Threshold[] };
   /** In a run with Hermite polynomials. Without `steps`, this is the ensemble that fits them. */
   readonly polynomials?: { readonly degree: number; readonly steps?: number };
 }

@@ -104,10 +104,10 @@ export const PLAIN_OPTIONS = {
     {
       check: (seconds) =>
         !(seconds > 0) && [`${seconds} is not a budget`, 'Give a number of seconds.'],
-      idle: ({ tolerance, dt, check, rtol, atol }) =>
+      idle: ({ tolerance, check, rtol, atol }) =>
         tolerance === undefined &&
-        (check === false || (dt ?? rtol ?? atol) !== undefined) &&
-        'the run does not choose its step',
+        (check === false || (rtol ?? atol) !== undefined) &&
+        'the run takes no pilot paths',
     },
   ),
   of: option<readonly string[]>({

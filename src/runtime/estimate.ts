@@ -8,7 +8,9 @@ export interface Estimate {
     Record<string, { readonly value: number | null; readonly stderr: number | null }>
   >;
   /** With `sensitivity`: the derivative of the mean, by parameter or state. */
-  readonly sensitivities?: Readonly<Record<string, Pick<Estimate, 'mean' | 'stderr'>>>;
+  readonly sensitivities?: Readonly<
+    Record<string, Pick<Estimate, 'mean' | 'stderr' | 'bias' | 'biasStderr'>>
+  >;
   /** The estimated mean at this step less the true one, or `null` if that is not known. With `tolerance`, only its size. */
   readonly bias?: number | null;
   readonly biasStderr?: number | null;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { compile, merge, run, runShard, sweep } from '../../src/index.ts';
 import { blackScholes, GBM } from '../support/finance.js';
-import { cli, expectMean, scratch, withoutTime } from '../support/index.js';
+import { cli, expectClose, expectMean, scratch, withoutTime } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1 };
 const scalar = (equation, x = 0, rest = {}) => ({
@@ -122,7 +122,7 @@ describe('the bias of a given step', () => {
     const monitored = await run({ ...DECAY, stop: 'x > 1.5' }, { ...QUICK, bridge: false });
     expect(monitored.observables.x).toMatchObject({ bias: null, biasStderr: null });
     expect(monitored.steps).toBe(200);
-    const long = await run(DECAY, { ...QUICK, paths: 1, tEnd: 5e4, dt: 0.01, scheme: 'heun' });
+    const long = await run(DECAY, { ...QUICK, paths: 1, tEnd: 2e5, dt: 0.01, scheme: 'heun' });
     expect(long.observables.x.bias).toBeNull();
     expect(long.warningCodes).toEqual(['unknown-bias']);
   });
@@ -339,4 +339,72 @@ test('a kernel that is too large to compile twice is compared in law', async () 
   expect(warningCodes).toEqual(['step-bias']);
   // None of the 600 may raise an alarm by chance.
   expect((await run(model, { ...options, dt: 0.005 })).warnings).toEqual([]);
+});
+
+describe('what a step and its quarter both miss', () => {
+  test('a narrow barrier', async () => {
+    // The potential is 10 exp(−((x − 1)/0.02)²), which lets about one path in a thousand through.
+    const walled = scalar('dx = 5e4 (x - 1) exp(-(50 (x - 1))^2) dt + sqrt(2) dW', 0.8, {
+      observables: { past: 'x > 1' },
+    });
+    const options = { ...QUICK, tEnd: 0.1, paths: 500 };
+    expect((await run(walled, options)).observables.past.mean).toBeLessThan(0.02);
+    expect((await run(walled, { ...options, scheme: 'heun', dt: 0.002 })).warnings.join()).toMatch(
+      /steep part of the drift/,
+    );
+  });
+
+  test('a cycle of the state whose period divides both', async () => {
+    const spring = {
+      state: { x: 1, v: 0 },
+      noise: 'W',
+      equations: ['dx = v dt', 'dv = -(100 pi)^2 x dt + dW'],
+      observables: { square: 'x^2' },
+    };
+    const { square } = (await run(spring, { ...QUICK, tEnd: 16, averageFrom: 0, paths: 200 }))
+      .observables;
+    // The noise adds t/(2 ω²).
+    expectRight(square, 1 / 2 + 4 / (100 * Math.PI) ** 2);
+  });
+
+  test('a pulse in a state that is a clock', async () => {
+    const foil = {
+      state: { x: 0, D: 0 },
+      noise: 'W',
+      equations: ['dx = 2 dt', 'dD = 1e3 exp(-(1e3 (x - 1.0062))^2) dt + dW/100'],
+    };
+    expectRight((await run(foil, { ...QUICK, paths: 500 })).observables.D, Math.sqrt(Math.PI) / 2);
+  });
+});
+
+test('a derivative has a bias, and a say in the step', async () => {
+  const model = { parameters: { a: 0 }, ...scalar('dx = (a sin(300 t) - x) dt + dW/10') };
+  const response = (Math.sin(1200) - 300 * Math.cos(1200) + 300 * Math.exp(-4)) / (1 + 300 ** 2);
+  const options = { ...QUICK, tEnd: 4, paths: 200, sensitivity: 'a' };
+  const slopeAt = async (dt) =>
+    (await run(model, { ...options, dt })).observables.x.sensitivities.a;
+  expectClose((await slopeAt()).mean / response, 1, 0.002);
+  const coarse = await slopeAt(0.005);
+  expectBias(coarse, coarse.mean - response);
+});
+
+test('a quantile has a say in the step', async () => {
+  // The stationary law is exponential with mean 1, and Euler's clipped paths pile up at 0.
+  const model = {
+    state: { x: { exponential: 1 } },
+    noise: 'W',
+    equations: ['dx = (1 - x) dt + sqrt(2 x) dW'],
+    domain: { x: [0, null] },
+  };
+  const options = { ...QUICK, scheme: 'euler-maruyama', tEnd: 2, paths: 4e4, quantiles: [0.1] };
+  expect((await run(model, { ...options, dt: 0.1 })).warnings.join()).toMatch(
+    /x is below its 0.1 quantile/,
+  );
+  const { value, stderr } = (await run(model, options)).observables.x.quantiles[0.1];
+  expectRight({ mean: value, stderr }, -Math.log(0.9));
+});
+
+test('a value that is all bias at the first steps is still found', async () => {
+  const dose = scalar('dx = -1000 x dt + x/10 dW', 1, { observables: { area: 'integral(x)' } });
+  expectRight((await run(dose, { ...QUICK, tEnd: 10, paths: 200 })).observables.area, 0.001);
 });

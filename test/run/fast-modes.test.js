@@ -30,7 +30,9 @@ test('fast coloured noise is found, and an implicit step on it is warned of', as
   expect(await warned(model, { scheme: 'theta-euler' })).toMatch(/misses the fluctuations/);
   expect(await warned(model, {})).toBe('');
   const stiff = { ...model, equations: ['dx = (z - 450 x) dt', model.equations[1]] };
-  expect(await warned(stiff, { scheme: 'colored-exponential' })).toMatch(/unstable/);
+  expect(await warned(stiff, { scheme: 'colored-exponential' })).toMatch(
+    /explicitly.*may be far off/,
+  );
 });
 
 test('an oscillation that is too fast is warned of, unless the scheme follows it', async () => {

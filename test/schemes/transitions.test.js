@@ -268,7 +268,8 @@ describe('qe', () => {
       }
   });
 
-  // Case I at the money: the price less QE-M's estimate, each with a standard error of 0.013.
+  // Case I at the money: the price less QE-M's estimate, each with a standard error of 0.013. The three
+  // figures were recalled, and have not been checked against the paper's table.
   test.each([
     [1, -0.233],
     [1 / 2, -0.133],

@@ -4,8 +4,9 @@ import { warning, type Warning } from '../../../generator/warnings.js';
 import { avoiding } from '../../../schemes/classic/advice.js';
 import { hiddenForcing } from '../../checks/forcing.js';
 import { instability, unfollowedMode } from '../../checks/instability.js';
+import { errorPerPath } from './interpret.js';
 import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
-import { PROBING, toChoose, toJudge } from './limits.js';
+import { FOR_THE_FEWEST_PATHS, PROBING, toChoose, toJudge } from './limits.js';
 import {
   DOUBT,
   largestBias,
@@ -23,7 +24,7 @@ export const unknownBias = (why: string): StepCheck => ({
 });
 
 export const tooCostly = (seconds: number): string =>
-  `pilot paths would take about ${roughly(seconds)} s. Compare with a run at half the dt`;
+  `pilot paths would take about ${roughly(seconds)} s. Allow that with --budget, or compare with a run at half the dt`;
 
 export const settledAt = (ladder: Ladder, halvings: number, check: StepCheck): Settled => ({
   choice: ladder.choice,
@@ -36,9 +37,10 @@ export async function judgeStep(
   first: Ladder,
   rivals: () => Ladder[],
   budget: number,
+  allowance = FOR_THE_FEWEST_PATHS,
 ): Promise<Settled> {
   const isAffordable = (ladder: Ladder): boolean =>
-    ladder.leastPilotSeconds(0) <= Math.max(PROBING, first.runSeconds(0) / 5);
+    ladder.leastPilotSeconds(0) <= Math.max(allowance, first.runSeconds(0) / 5);
   if (!isAffordable(first))
     return settledAt(first, 0, unknownBias(tooCostly(first.leastPilotSeconds(0))));
   const excessOf = async (ladder: Ladder): Promise<number> => {
@@ -87,9 +89,9 @@ export async function checkOf(ladder: Ladder): Promise<StepCheck> {
       ),
     };
   }
-  const isBlind = ladder.blindness(halvings).length > 0;
-  const cause =
-    excess > 1 || isBlind ? unfollowedMode(model, method, { ...outset, h })?.text : undefined;
+  const isBlind = !!rung.unresolved || ladder.blindness(halvings).length > 0;
+  const mode = excess > 1 || isBlind ? unfollowedMode(model, method, { ...outset, h }) : undefined;
+  const cause = mode?.text ?? (rung.unresolved && `Here ${rung.unresolved}`);
   const readings = rung.failedPaths > 0 && !plan.dropFailures ? [] : rung.readings;
   if (!isBlind && !gross) return { readings, order, paths, cause };
 
@@ -100,7 +102,7 @@ export async function checkOf(ladder: Ladder): Promise<StepCheck> {
       : { readings, order, paths, cause, remedy: null };
   const held = readings.map((own, i) => {
     const apart = against(own, finer.readings[i], paths, finer.paths);
-    return isBlind || isBetter(apart, own) ? apart : { ...own, vanishing: apart.vanishing };
+    return isBlind || isBetter(apart, own) ? apart : own;
   });
   const allowed = allowedBiases(held, plan.paths);
   const isCleared =
@@ -133,7 +135,12 @@ async function firstSound(ladder: Ladder): Promise<Rung | undefined> {
   return undefined;
 }
 
-function blindWarnings(ladder: Ladder, { halvings, h }: Rung): Warning[] {
+function blindWarnings(ladder: Ladder, { halvings, h, unresolved }: Rung): Warning[] {
+  if (unresolved)
+    return warning(
+      'coarse-step',
+      `at a step of ${roughly(h)} ${unresolved}, so the result may be far off. Take a much smaller dt`,
+    );
   const { model, method, outset, plan } = ladder.job;
   const [hidden] = hiddenForcing({ model, run: outset, plan }, 2 ** halvings);
   if (!hidden) return instability(model, method, { ...outset, h });
@@ -145,10 +152,9 @@ function blindWarnings(ladder: Ladder, { halvings, h }: Rung): Warning[] {
 
 /** A reading whose own shorter step was far off too, held against one that was not. The two are not coupled. */
 function against(own: Reading, finer: Reading, paths: number, finerPaths: number): Reading {
-  const error = Math.hypot(
-    own.spread.coarse / Math.sqrt(paths),
-    finer.spread.fine / Math.sqrt(finerPaths),
-  );
+  // A handful of paths may all agree.
+  const sd = Math.max(finer.spread.fine, Math.min(own.spread.coarse, own.spread.fine));
+  const error = Math.hypot(own.spread.coarse * errorPerPath(paths), sd * errorPerPath(finerPaths));
   return {
     ...finer,
     bias: own.means.coarse - finer.value,

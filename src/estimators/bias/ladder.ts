@@ -4,7 +4,7 @@ import type { Choice } from '../../../schemes/advice.js';
 import { avoiding } from '../../../schemes/classic/advice.js';
 import { hiddenForcing } from '../../checks/forcing.js';
 import { instability } from '../../checks/instability.js';
-import type { Job } from '../../job/job.js';
+import type { Job, Threshold } from '../../job/job.js';
 import type { PlainOptions } from '../../job/options.js';
 import { totalSteps } from '../../runtime/plan.js';
 import { secondsAPath } from '../cost.js';
@@ -21,7 +21,7 @@ import {
   times,
   type Reading,
 } from './reading.js';
-import { samplerFor } from './sampler.js';
+import { samplerFor, thresholdsFor } from './sampler.js';
 import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './trial.js';
 
 /** What a ladder is climbed for. */
@@ -54,6 +54,8 @@ export class Ladder {
   /** At the first step. */
   readonly job: Job;
   readonly rungs: Rung[] = [];
+  /** Rungs can be compared only on the same ones. */
+  private thresholds?: readonly Threshold[];
 
   constructor(
     private readonly driver: Driver,
@@ -86,6 +88,12 @@ export class Ladder {
     const shares = this.rungs.slice(-3).map(({ failedPaths, paths }) => failedPaths / paths);
     if (shares.length < 3 || !this.last!.gross) return false;
     return this.mayReadAPole || (shares[0] > 0 && shares[2] < 1 && shares[2] > 0.7 * shares[0]);
+  }
+
+  /** Where a step is unstable, paths fail sooner or later as it changes. Otherwise the solution itself may explode. */
+  get failsAlike(): boolean {
+    const [before, now] = [-2, -1].map((n) => this.rungs.at(n)?.failsAt ?? NaN);
+    return Math.abs(now / before - 1) < 0.3;
   }
 
   dtAt(halvings: number): number | undefined {
@@ -132,18 +140,23 @@ export class Ladder {
   }
 
   async climb(halvings: number): Promise<Rung> {
-    return this.last?.halvings === halvings
-      ? this.last
-      : this.measure(halvings, this.aim.patience(this.runSeconds(halvings), halvings > 0));
+    if (this.last?.halvings === halvings) return this.last;
+    if (this.last?.gross) this.thresholds = undefined;
+    return this.measure(halvings, this.aim.patience(this.runSeconds(halvings), halvings > 0));
   }
 
   async measure(halvings: number, patience: Patience): Promise<Rung> {
     const job = this.jobAt(halvings);
-    const sampler = samplerFor(this.driver, job, this.optionsAt(halvings), this.choice);
-    const trial = await new Pilot(sampler, job).measure(patience, this.last?.lifetime);
+    const thresholds = (this.thresholds ??= await thresholdsFor(
+      this.driver,
+      job,
+      patience.inDoubt,
+    ));
+    const sampler = samplerFor(this.driver, job, this.optionsAt(halvings), this.choice, thresholds);
+    const trial = await new Pilot(sampler, job, thresholds).measure(patience, this.last?.lifetime);
     return this.judge({
       ...trial,
-      readings: this.markVanishing(trial.readings, job.outset.h),
+      readings: this.markNarrowing(trial.readings, job.outset.h),
       halvings,
       h: job.outset.h,
     });
@@ -183,71 +196,100 @@ export class Ladder {
   }
 
   private judge(trial: Omit<Rung, 'excess' | 'gross'>): Rung {
-    const { failedPaths, order, h } = trial;
+    const { failedPaths, unresolved } = trial;
     const { paths } = this.job.plan;
-    const longer = this.rungs.filter(
-      (rung) => !rung.gross && rung.h > h && rung.readings.length === trial.readings.length,
-    );
-    const readings = trial.readings.map((reading, i) => ({
-      ...reading,
-      bound: Math.min(
-        ...longer.map(
-          (rung) => largestBias(rung.readings[i]) * (h / rung.h) ** Math.max(CAUTION * order, 0.5),
-        ),
-        Number.MAX_VALUE,
-      ),
-    }));
+    const readings = this.withBounds(trial);
     const [allowed, ofSpreads] = [allowedBiases(readings, paths), spreadExcesses(readings, paths)];
-    const surely = surelyAmong(readings);
+    const probably = surelyAmong(readings) - 1;
     const excesses = readings.map((reading, i) => {
-      const { bias, error, bound, vanishing } = reading;
+      const { bias, error, bound = Infinity, lenient } = reading;
       // It must be neither likely to be too large, nor possibly far too large.
-      const likely = Math.min(Math.abs(bias) - error, bound / 2);
-      const most = Math.max(Math.abs(bias) - surely * error, likely, largestBias(reading) / DOUBT);
-      return vanishing === 'mean' ? 0 : Math.max(times(most, allowed[i]), ofSpreads[i]);
+      const doubts = lenient
+        ? []
+        : [Math.min(Math.abs(bias) - error, bound / 2), largestBias(reading) / DOUBT];
+      return Math.max(
+        times(Math.max(Math.abs(bias) - probably * error, ...doubts), allowed[i]),
+        ofSpreads[i],
+      );
     });
 
     const isKnown = readings.every(({ bias, error, spread }) =>
       Number.isFinite(bias + error + spread.coarse + spread.fine),
     );
-    const failed = failedPaths > 0 || !isKnown;
+    // A few paths that happen to survive do not show that the failures have ended.
+    const expected =
+      this.last?.failedPaths && (trial.paths * this.last.failedPaths) / this.last.paths;
+    const failed =
+      failedPaths > 0 ||
+      !isKnown ||
+      (!!expected && expected < LEAST_PATHS && this.last!.h > trial.h);
     const sizes = allowances(readings, ({ value, spread }) => Math.abs(value) + spread.fine);
-    const gross =
-      failed ||
-      readings.some(
-        ({ bias, spread }, i) =>
-          excesses[i] > 1 &&
-          Math.max(Math.abs(bias), Math.abs(spread.coarse - spread.fine)) > GROSS * sizes[i],
-      );
-    const excess = failed ? Infinity : excesses.reduce((a, b) => Math.max(a, b), 0);
-    this.rungs.push({ ...trial, readings, excess, gross });
+    const isFarOff = ({ bias, spread }: Reading, i: number): boolean =>
+      excesses[i] > 1 &&
+      Math.max(Math.abs(bias), Math.abs(spread.coarse - spread.fine)) > GROSS * sizes[i];
+    const excess = failed ? Infinity : Math.max(unresolved ? DOUBT : 0, ...excesses);
+    this.rungs.push({
+      ...trial,
+      readings,
+      excess,
+      gross: failed || !!unresolved || readings.some(isFarOff),
+    });
     return this.last!;
   }
 
-  /** A power of the step falls by the same factor on every rung, which neither an instability nor a limit other than 0 does. */
-  private markVanishing(readings: readonly Reading[], h: number): Reading[] {
-    const before = this.last?.h === h ? [] : (this.last?.readings ?? []);
-    const falls = {
-      mean: ({ means: { coarse, fine }, spread }: Reading): number =>
-        Math.hypot(coarse, spread.coarse) / Math.hypot(fine, spread.fine),
-      spread: ({ spread }: Reading): number => spread.coarse / spread.fine,
-    };
+  /** A longer step bounds a bias by the order, unless some step after it has shown that the bias does not fall so. */
+  private withBounds(trial: Omit<Rung, 'excess' | 'gross'>): Reading[] {
+    const { readings, h, order } = trial;
+    // Below order 1 the order itself is a guess, and is trusted for two halvings.
+    const reach = order < 1 ? 5 : Infinity;
+    const longer = this.rungs.filter(
+      (rung) =>
+        !rung.gross && rung.h > h && rung.h < reach * h && rung.readings.length === readings.length,
+    );
+    const rate = Math.max(CAUTION * order, 0.5);
+    const errors = surelyAmong(readings) / 2;
     return readings.map((reading, i) => {
-      if (before.length !== readings.length || this.mayReadAPole) return reading;
-      const isSteady = (fall: (own: Reading) => number): boolean =>
-        [reading, before[i]].every((own) => fall(own) > 1.7) &&
-        Math.abs(Math.log(fall(reading) / fall(before[i]))) < 0.3;
+      const bounds = longer.flatMap((rung) => {
+        const { bias, error } = rung.readings[i];
+        const boundAt = (step: number): number =>
+          (Math.abs(bias) + 2 * error) * (step / rung.h) ** rate;
+        const refutes = (other: Pick<Rung, 'h' | 'readings'>): boolean =>
+          other.h < rung.h &&
+          Math.abs(other.readings[i].bias) - errors * other.readings[i].error > boundAt(other.h);
+        return [...longer, trial].some(refutes) ? [] : boundAt(h);
+      });
+      return { ...reading, bound: bounds.length > 0 ? Math.min(...bounds) : undefined };
+    });
+  }
+
+  /**
+   * A spread that should be 0 falls by the same factor on every rung. So does that of a scheme gone astray, and the
+   * benefit of the doubt goes only to what can be pinned: an observable, or a state at a pole or a stop.
+   */
+  private markNarrowing(readings: readonly Reading[], h: number): readonly Reading[] {
+    const {
+      last,
+      job: { model, outset },
+    } = this;
+    if (!last || last.h === h || last.readings.length !== readings.length || this.mayReadAPole)
+      return readings;
+    return readings.map((reading, i) => {
+      const [now, before] = [reading, last.readings[i]].map(
+        ({ spread }) => spread.coarse / spread.fine,
+      );
+      const canBePinned = model.observables.has(reading.name) || !!(outset.singular ?? model.stop);
       return {
         ...reading,
-        vanishing: (['mean', 'spread'] as const).find((kind) => isSteady(falls[kind])),
+        narrowing:
+          canBePinned && Math.min(now, before) > 1.7 && Math.abs(Math.log(now / before)) < 0.3,
       };
     });
   }
 }
 
 /** As `excess`, but only what chance does not explain. */
-export function sureExcess({ readings, excess }: Rung, paths: number): number {
-  if (excess === Infinity) return excess;
+export function sureExcess({ readings, excess, unresolved }: Rung, paths: number): number {
+  if (excess === Infinity || unresolved) return Infinity;
   return Math.max(
     0,
     ...meanExcesses(readings, allowedBiases(readings, paths)),

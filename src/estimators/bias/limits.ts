@@ -8,6 +8,9 @@ export const GROWTH = 8;
 /** What may go on pilots whose findings serve only a message, or that fail at every step. */
 export const PROBING = 0.3;
 
+/** Of a pilot, where a step is given and no budget. */
+export const FOR_THE_FEWEST_PATHS = 1;
+
 /** A check takes a small share of the run, which may be native and on several threads. */
 export const toJudge = (run: number): Patience => ({
   first: 0.01,

@@ -1,14 +1,26 @@
 /** The kernel that measures a run's bias: the run's own step and a quarter of it, on one Brownian path. */
-import { addAll, div, mul, pow, select, sqrt, sub } from '../../../generator/algebra/arithmetic.js';
+import {
+  addAll,
+  div,
+  le,
+  mul,
+  pow,
+  select,
+  sqrt,
+  sub,
+} from '../../../generator/algebra/arithmetic.js';
 import { TIME, type Expr } from '../../../generator/algebra/expr.js';
 import { sumOver } from '../../../generator/algebra/indexing.js';
-import type { State } from '../../../generator/model/model.js';
+import { DIAGNOSTIC, type Model, type State } from '../../../generator/model/model.js';
 import { entryOf, labelOf } from '../../../generator/model/slot.js';
 import { couple } from '../../../generator/scheme/couple.js';
+import type { Stepper } from '../../../generator/scheme/scheme.js';
+import type { Threshold } from '../../job/job.js';
 import { partOf } from '../../runtime/outputs.js';
 import { defineEstimator } from '../estimator.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
 import { rombergWeights } from '../romberg.js';
+import { countingAbruptSteps } from './abrupt.js';
 
 /**
  * The bias is the difference over 1 − PARTS^(−order). With 4 parts that is from 1 to 2 times the difference for
@@ -25,54 +37,63 @@ export const DURATION = 'the time of the stop';
 /** Where no observable speaks for the arrays, they are judged by this, and less strictly. */
 export const sizeOf = (state: State): string => `the root mean square of ${labelOf(state)}`;
 
+/** The diagnostic of `countingAbruptSteps`, at the shorter step. */
+export const ABRUPT = 'abrupt';
+
+function judgedIn(
+  model: Model,
+  { observables, diagnostics, done, seen }: Stepper,
+  thresholds: readonly Threshold[],
+): Map<string, Expr> {
+  const judged = new Map(observables);
+  for (const { name, of, value } of thresholds) judged.set(name, le(observables.get(of)!, value));
+  for (const state of model.states) {
+    const { index } = state;
+    if (index && model.observables.size === 0)
+      judged.set(
+        sizeOf(state),
+        seen(sqrt(div(sumOver(index, pow(entryOf(state), 2)), index.length))),
+      );
+  }
+  const [stopped, stopTime] = ['stopped', 'stopTime'].map((name) => diagnostics.get(name)!);
+  return done
+    ? judged.set(STOP_CHANCE, stopped).set(DURATION, select(stopped, stopTime, TIME))
+    : judged;
+}
+
 export const pilot = defineEstimator({
   options: {},
   isUsed: (settings) => !!settings.pilot,
-  assemble(stepper, { model, settings: { extrapolate = 0 }, noise, k }) {
+  assemble(stepper, { model, settings: { extrapolate = 0, pilot: own }, noise, k }) {
     // Under extrapolation it is the combination whose bias counts.
     const weights = rombergWeights(extrapolate, stepper.orders.weak!);
-    const counts = [
-      ...new Set([1, PARTS].flatMap((parts) => weights.map((_, i) => parts * 2 ** i))),
-    ].sort((a, b) => a - b);
-    const { observables, diagnostics, done } = stepper;
-    const [stopped, stopTime] = ['stopped', 'stopTime'].map((name) => diagnostics.get(name)!);
-    const judged = new Map(observables);
-    if (model.observables.size === 0)
-      for (const state of model.states.filter(({ index }) => index))
-        judged.set(
-          sizeOf(state),
-          stepper.seen(
-            sqrt(div(sumOver(state.index!, pow(entryOf(state), 2)), state.index!.length)),
+    const stepsAt = (parts: number): number[] => weights.map((_, i) => parts * 2 ** i);
+    const counts = [...new Set([1, PARTS].flatMap(stepsAt))].sort((a, b) => a - b);
+    const watched = countingAbruptSteps(model, stepper, k);
+    const levels = counts.map((steps) => ({
+      steps,
+      stepper: steps === counts.at(-1) ? (watched?.stepper ?? stepper) : stepper,
+    }));
+
+    return couple(model, levels, noise, k, ({ levels: views }) => {
+      const combined = (value: Expr, parts: number): Expr =>
+        k.let(
+          'value',
+          addAll(
+            stepsAt(parts).map((steps, i) => mul(weights[i], views[counts.indexOf(steps)](value))),
           ),
         );
-    if (done) judged.set(STOP_CHANCE, stopped).set(DURATION, select(stopped, stopTime, TIME));
-    return couple(
-      model,
-      counts.map((steps) => ({ stepper, steps })),
-      noise,
-      k,
-      ({ levels }) =>
-        new Map(
-          [...judged].flatMap(([name, value]): [string, Expr][] => {
-            const [coarse, fine] = [1, PARTS].map((parts) =>
-              k.let(
-                'value',
-                addAll(
-                  weights.map((weight, i) =>
-                    mul(weight, levels[counts.indexOf(parts * 2 ** i)](value)),
-                  ),
-                ),
-              ),
-            );
-            const change = k.let('change', sub(coarse, fine));
-            return [
-              [name, fine],
-              [coarseOf(name), coarse],
-              [changeOf(name), change],
-              [squareOf(name), mul(change, change)],
-            ];
-          }),
-        ),
-    );
+      const outputs = new Map<string, Expr>();
+      for (const [name, value] of judgedIn(model, stepper, own!.thresholds)) {
+        const [coarse, fine] = [combined(value, 1), combined(value, PARTS)];
+        const change = k.let('change', sub(coarse, fine));
+        outputs
+          .set(name, fine)
+          .set(coarseOf(name), coarse)
+          .set(changeOf(name), change)
+          .set(squareOf(name), mul(change, change));
+      }
+      return watched ? outputs.set(DIAGNOSTIC + ABRUPT, views.at(-1)!(watched.count)) : outputs;
+    });
   },
 });

@@ -19,13 +19,15 @@ export interface Reading {
   readonly spread: { readonly coarse: number; readonly fine: number; readonly error: number };
   /** What is lost in rounding, beside the observable's size now or at the start. */
   readonly floor: number;
-  /** Set if its true mean, or its true spread, is 0: all that is seen of it then shrinks with the step. */
-  readonly vanishing?: 'mean' | 'spread';
+  /** Set for a derivative. Its tails may be heavy, so only a bias that is seen counts against the step. */
+  readonly lenient?: true;
+  /** Set if its spread shrinks with the step as if it should be 0, as at the end of a bridge. */
+  readonly narrowing?: boolean;
 }
 
 /** A bias under this share of the standard error, or of the value, does not matter. */
 const OF_THE_ERROR = 0.5;
-const OF_THE_VALUE = 1e-3;
+export const OF_THE_VALUE = 1e-3;
 /** Nor does a change of a standard deviation by a share in this range, as far as the run's paths could tell it. */
 const OF_THE_SPREAD = { least: 0.02, most: 0.1 };
 /** Standard errors that chance does not explain. */
@@ -66,10 +68,10 @@ export function spreadExcesses(readings: readonly Reading[], paths: number): num
     OF_THE_SPREAD.most,
   );
   const allowed = allowances(readings, ({ spread, floor }) => Math.max(share * spread.fine, floor));
-  return readings.map(({ spread: { coarse, fine, error }, vanishing }, i) => {
+  return readings.map(({ spread: { coarse, fine, error }, narrowing }, i) => {
     // The error of a spread that has blown up is as large as the spread.
     const doubt = fine > 0 && coarse > 10 * fine ? 0 : surelyAmong(readings) * error;
-    return vanishing ? 0 : times(Math.abs(coarse - fine) - doubt, allowed[i]);
+    return narrowing ? 0 : times(Math.abs(coarse - fine) - doubt, allowed[i]);
   });
 }
 

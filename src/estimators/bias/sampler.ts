@@ -2,8 +2,8 @@
 import { InputError } from '../../../generator/errors.js';
 import { nodesIn } from '../../../generator/kernel/kernel.js';
 import type { Choice } from '../../../schemes/advice.js';
-import { reportingSeldom } from '../../job/grids.js';
-import type { Job } from '../../job/job.js';
+import { reportingSeldom, withSteps } from '../../job/grids.js';
+import type { Job, Threshold } from '../../job/job.js';
 import type { PlainOptions } from '../../job/options.js';
 import { countReported } from '../../job/settings.js';
 import { scalarOutputs, secondsOf } from '../../job/work.js';
@@ -16,17 +16,20 @@ import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
 import { refined } from '../multilevel/level.js';
-import { PARTS, squareOf } from './pilot.js';
+import { ABRUPT, PARTS, squareOf } from './pilot.js';
 
 export interface Sample {
   /** With the outputs of the pilot's kernel. The last is the end of the run. */
   readonly rows: readonly (Snapshot & { readonly t: number })[];
-  readonly summary: Pick<Summary, 'count' | 'failed' | 'strayed'>;
+  readonly summary: Pick<Summary, 'count' | 'failed' | 'strayed' | 'firstFailure'>;
+  /** The mean number of abrupt steps a path. */
+  readonly abrupt?: number | null;
 }
 
 export interface Sampler {
   readonly secondsAPath: number;
-  sample(paths: number): Promise<Sample>;
+  /** If `detuned`, on steps that are a little shorter, and in no simple ratio to the run's. */
+  sample(paths: number, detuned?: boolean): Promise<Sample>;
 }
 
 /** Not the run's, so that every seed gets the same step, and no run's paths have had a say in it. */
@@ -42,7 +45,8 @@ export function samplerFor(
   driver: Driver,
   run: Job,
   options: PlainOptions,
-  choice?: Choice,
+  choice: Choice | undefined,
+  thresholds: readonly Threshold[],
 ): Sampler {
   // With enough paths, no estimator adds outputs for its own error bars.
   const plain = {
@@ -50,13 +54,12 @@ export function samplerFor(
     paths: 1000,
     quantiles: undefined,
     covariance: undefined,
-    sensitivity: undefined,
     check: false,
   };
   const nodes = nodesIn(run.kernel.step).length;
   if (nodes < LARGE || 5 * nodes * SECONDS_A_NODE < secondsOf(run, 'wasm')) {
     try {
-      return coupled(driver, driver.job(plain, { choice, stage: { pilot: true } }));
+      return coupled(driver, driver.job(plain, { choice, stage: { pilot: { thresholds } } }));
     } catch (error) {
       // The run itself has compiled, so this is the coupling's trouble alone.
       if (!(error instanceof InputError)) throw error;
@@ -92,12 +95,24 @@ async function sampled(
     summary,
   );
   const { end } = plan.spans.at(-1)!;
-  return { summary, rows: [...series.filter(({ t }) => t < end), { ...last, t: end }] };
+  return {
+    summary,
+    abrupt: last.diagnostics?.[ABRUPT]?.mean,
+    rows: [...series.filter(({ t }) => t < end), { ...last, t: end }],
+  };
 }
+
+const offTune = (job: Job): Job => ({
+  ...job,
+  plan: withSteps(job.plan, (steps) => Math.floor(steps * 2 ** 0.25) + 1),
+});
 
 const coupled = (driver: Driver, job: Job): Sampler => ({
   secondsAPath: secondsAPath(job, 'wasm'),
-  sample: (paths) => sampled(driver, job, paths, { covariance: job.model.controls.size > 0 }),
+  sample: (paths, detuned) =>
+    sampled(driver, detuned ? offTune(job) : job, paths, {
+      covariance: job.model.controls.size > 0,
+    }),
 });
 
 /** Two independent ensembles of the run's own kernel. They show only a bias that is large beside the spread. */
@@ -125,9 +140,10 @@ function inLaw(driver: Driver, job: Job): Sampler {
     );
   return {
     secondsAPath: (1 + PARTS) * secondsAPath(job, 'wasm'),
-    async sample(paths) {
-      const coarse = await sampled(driver, job, paths);
-      const fine = await sampled(driver, refined(job, Math.log2(PARTS), 0), paths, {
+    async sample(paths, detuned) {
+      const own = detuned ? offTune(job) : job;
+      const coarse = await sampled(driver, own, paths);
+      const fine = await sampled(driver, refined(own, Math.log2(PARTS), 0), paths, {
         seed: SEED + 1,
       });
       const failed = Math.max(coarse.summary.failed, fine.summary.failed);
@@ -136,8 +152,47 @@ function inLaw(driver: Driver, job: Job): Sampler {
           t,
           observables: both(coarse.rows[row].observables, observables),
         })),
-        summary: { count: paths - failed, failed, strayed: coarse.summary.strayed },
+        summary: {
+          count: paths - failed,
+          failed,
+          strayed: coarse.summary.strayed,
+          firstFailure: coarse.summary.firstFailure,
+        },
       };
     },
   };
+}
+
+const QUANTILE_PATHS = 4096;
+const MOST_THRESHOLDS = 64;
+
+/** Where the run's quantiles lie at its end, roughly, from paths at the shorter step. Of many, the model's observables are kept. */
+export async function thresholdsFor(
+  driver: Driver,
+  run: Job,
+  seconds: number,
+): Promise<Threshold[]> {
+  if (!run.plan.quantiles) return [];
+  const job = refined({ ...run, plan: reportingSeldom(run.plan, 1) }, Math.log2(PARTS), 0);
+  const paths = Math.ceil(
+    Math.min(QUANTILE_PATHS, run.plan.paths, seconds / secondsAPath(job, 'wasm')),
+  );
+  const { observables } = (await sampled(driver, job, paths, { seed: SEED + 2 })).rows.at(-1)!;
+  return Object.entries(observables)
+    .flatMap(([of, { quantiles = {}, variance }]) =>
+      Object.entries(quantiles).flatMap(([p, { value, stderr }]): Threshold[] => {
+        if (!variance || value === null || stderr === null) return [];
+        const density = stderr ? Math.sqrt((+p * (1 - +p)) / paths) / stderr : 0;
+        // A value that many paths share may differ between them by rounding.
+        return [
+          {
+            name: `the chance that ${of} is below its ${p} quantile`,
+            of,
+            value: value + 1e-9 * Math.abs(value),
+            elasticity: density * Math.abs(value),
+          },
+        ];
+      }),
+    )
+    .slice(-MOST_THRESHOLDS);
 }

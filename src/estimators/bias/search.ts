@@ -25,8 +25,9 @@ export async function chooseStep(
   const costOf = ({ ladder, next }: Entrant): number =>
     ladder.runSeconds(next) * (ladder === first ? 1 : HANDICAP);
   const isAffordable = ({ ladder, next }: Entrant): boolean => {
-    const { gross, failedPaths } = ladder.last ?? {};
-    const most = failedPaths ? 2 * PROBING : Math.max(budget, BUDGET) / (gross ? 20 : 4);
+    const { gross, failedPaths = 0, paths } = ladder.last ?? {};
+    const mayNeverEnd = failedPaths > 0 && (failedPaths !== paths || ladder.failsAlike);
+    const most = mayNeverEnd ? 2 * PROBING : Math.max(budget, BUDGET) / (gross ? 20 : 4);
     return (
       next < MOST_HALVINGS &&
       (next === 0 || ladder.runSeconds(next) <= budget) &&

@@ -59,7 +59,7 @@ export async function settle(
     if (mayChange) first = await exactIfBiased(first, run);
     return adjustable
       ? await chooseStep(first, rivals, budget)
-      : await judgeStep(first, rivals, budget);
+      : await judgeStep(first, rivals, budget, given.budget);
   } catch (error) {
     // The pilot takes more memory than the run.
     if (!(error instanceof InputError) || error.code !== 'too-large') throw error;

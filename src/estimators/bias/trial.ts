@@ -1,15 +1,11 @@
 /** One scheme at one step, tried on pilot paths. */
-import { initialEvaluator } from '../../../generator/model/initial.js';
-import { Structure } from '../../../generator/model/structure.js';
-import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
-import type { Job } from '../../job/job.js';
-import { isObservable, plainOf } from '../../runtime/outputs.js';
+import { hasRole, nodesOf } from '../../../generator/algebra/expr.js';
+import { followedBy } from '../../../generator/model/switches.js';
+import type { Job, Threshold } from '../../job/job.js';
 import { totalSteps } from '../../runtime/plan.js';
-import { type Snapshot } from '../../runtime/result.js';
-import { residualWeights } from '../controls.js';
-import { changeOf, coarseOf } from '../multilevel/correction.js';
-import { DURATION, PARTS, sizeOf, squareOf } from './pilot.js';
-import { allowances, allowedBias, times, type Reading } from './reading.js';
+import { errorPerPath, orderOfBias, readingsOf } from './interpret.js';
+import { DURATION } from './pilot.js';
+import { allowances, allowedBias, DOUBT, surelyAmong, times, type Reading } from './reading.js';
 import type { Sampler } from './sampler.js';
 
 export interface Trial {
@@ -19,6 +15,10 @@ export interface Trial {
   /** Of the pilot. */
   readonly paths: number;
   readonly failedPaths: number;
+  /** How long the first of those lasted. */
+  readonly failsAt?: number;
+  /** Why even the shorter step does not follow the paths. */
+  readonly unresolved?: string;
   readonly seconds: number;
   /** The share of the run for which a path lasts. */
   readonly lifetime: number;
@@ -35,22 +35,24 @@ export const LEAST_PATHS = 4;
 const FIRST_PATHS = 1024;
 const MOST_PATHS = 2 ** 22;
 
-/** The weak order where paths meet a bound. That of clipping depends on the model, and this is a middling one. */
-const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
-  reflect: 1,
-  project: 0.5,
-  truncate: 0.7,
-  fail: 1,
-};
+const DETUNED_PATHS = 128;
+/** A path. Fewer come from a pole that paths pass near at any step, as in a Bessel process. */
+const MOST_ABRUPT_STEPS = 0.5;
 
 export class Pilot {
   constructor(
     private readonly sampler: Sampler,
     private readonly run: Job,
+    private readonly thresholds: readonly Threshold[],
   ) {}
 
-  /** Takes more paths until it is clear whether the bias is allowed, or patience ends. */
   async measure(patience: Patience, lifetime = 1): Promise<Trial> {
+    const trial = await this.grow(patience, lifetime);
+    return { ...trial, unresolved: trial.unresolved ?? (await this.resonance(trial)) };
+  }
+
+  /** Takes more paths until it is clear whether the bias is allowed, or patience ends. */
+  private async grow(patience: Patience, lifetime: number): Promise<Trial> {
     const { paths } = this.run.plan;
     const affordable = (seconds: number, share: number): number =>
       seconds / (share * this.sampler.secondsAPath);
@@ -67,130 +69,67 @@ export class Pilot {
         affordable(left, trial.lifetime),
         MOST_PATHS,
       );
-      if (!(next >= 2 * trial.paths)) return { ...trial, seconds };
+      if (trial.unresolved || !(next >= 2 * trial.paths)) return { ...trial, seconds };
       trial = await this.sample(next);
       seconds += trial.seconds;
     }
   }
 
-  private async sample(wanted: number): Promise<Trial> {
+  private async sample(wanted: number, detuned = false): Promise<Trial> {
     const paths = Math.max(
       wanted > 32 ? 16 * Math.round(wanted / 16) : Math.floor(wanted),
       LEAST_PATHS,
     );
-    const { rows, summary } = await this.sampler.sample(paths);
+    const sample = await this.sampler.sample(paths, detuned);
+    const { failed, strayed, firstFailure } = sample.summary;
     const { t, length } = this.run.outset;
-    const lasts = rows.at(-1)!.observables[DURATION]?.mean ?? t + length;
+    const lasts = sample.rows.at(-1)!.observables[DURATION]?.mean ?? t + length;
     // Lanes idle until the paths that have stopped are moved out of them.
     const lifetime = Math.min((1.25 * (lasts - t)) / length + 48 / totalSteps(this.run.plan), 1);
-    const order = this.orderWith(summary.strayed / paths);
-    const initial = this.initialSizes();
+    const order = orderOfBias(this.run, strayed / paths);
+    const abrupt = sample.abrupt ?? 0;
     return {
-      readings:
-        summary.count < 2
-          ? []
-          : rows.flatMap((row) => this.read(row, summary.count, order, initial)),
+      readings: readingsOf(this.run, sample, order, this.thresholds),
       order,
       paths,
-      failedPaths: summary.failed,
+      failedPaths: failed,
+      failsAt: firstFailure && firstFailure.t - t,
       seconds: paths * lifetime * this.sampler.secondsAPath,
       lifetime,
+      unresolved:
+        abrupt > MOST_ABRUPT_STEPS ? 'paths jump over a steep part of the drift' : undefined,
     };
   }
 
-  /** The scheme's order is for smooth functions of the final state, on paths that meet no boundary. */
-  private orderWith(strayed: number): number {
-    const { model, method, orders, recipe } = this.run;
-    if (strayed > 0.01) return AT_A_BOUNDARY[method.boundary ?? 'truncate'];
-    // Noise that vanishes at the barrier lets paths linger there.
-    if (model.stop && Structure.of(model).diffusionHasCusp) return 0.5;
-    if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
-      return Math.min(orders.weak!, 1);
-    return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
-  }
-
-  private initialSizes(): Map<string, number> {
-    const { model, outset } = this.run;
-    const evaluate = initialEvaluator(model, outset);
-    const scalars = model.states
-      .filter(({ index }) => !index)
-      .map(({ variable }) => [variable.name, variable] as const);
-    return new Map(
-      [...scalars, ...model.observables].map(([name, value]) => [name, Math.abs(evaluate(value))]),
+  /** A step that is a whole number of periods has quarters that may be so too. A step in no simple ratio to it then disagrees. */
+  private async resonance({ readings, paths, failedPaths }: Trial): Promise<string | undefined> {
+    if (failedPaths > 0 || !mayCycle(this.run)) return undefined;
+    const other = await this.sample(Math.min(paths, DETUNED_PATHS), true);
+    if (other.readings.length !== readings.length) return undefined;
+    const allowed = allowedBiases(readings, this.run.plan.paths);
+    const odd = readings.find((own, i) => {
+      const { value, bias, spread } = other.readings[i];
+      const error = Math.hypot(own.spread.fine, spread.fine) * errorPerPath(other.paths);
+      const explained =
+        (2 + surelyAmong(readings)) * error +
+        Math.abs(bias) +
+        Math.abs(own.bias) +
+        DOUBT * allowed[i];
+      return !own.lenient && Math.abs(value - own.value) > explained;
+    });
+    return (
+      odd &&
+      `the step falls in with a cycle of the model, and ${odd.name} changes much if it is a little shorter`
     );
   }
-
-  private read(
-    { observables: raw, covariance, t }: Snapshot & { t: number },
-    count: number,
-    order: number,
-    initial: ReadonlyMap<string, number>,
-  ): Reading[] {
-    const controls = [...this.run.model.controls.keys()];
-    const sizes = this.run.model.states.filter(({ index }) => index).map(sizeOf);
-    const tail = 1 / (1 - PARTS ** -order);
-    const mean = (name: string): number => raw[name].mean ?? NaN;
-    const sd = (name: string): number => Math.sqrt(raw[name].variance ?? NaN);
-    // An antithetic pair has less spread than a path.
-    const single = (name: string): string =>
-      Object.hasOwn(raw, plainOf(name)) ? plainOf(name) : name;
-    // Student's t is wider than the normal law.
-    const perPath = (1 + LEAST_PATHS / count) / Math.sqrt(count);
-
-    return Object.keys(raw)
-      .filter((name) => Object.hasOwn(raw, changeOf(name)) && isObservable(name))
-      .map((name) => {
-        const isControlled =
-          !!covariance && !controls.includes(name) && count >= 30 * controls.length;
-        const weights = isControlled
-          ? [...residualWeights(name, controls, (a, b) => covariance[a][b] ?? NaN)]
-          : [[name, 1] as const];
-        const total = (of: (own: string) => number): number =>
-          weights.reduce((sum, [own, weight]) => sum + weight * of(own), 0);
-        const left = isControlled
-          ? Math.sqrt(
-              Math.max(
-                total((a) => total((b) => covariance[a][b] ?? NaN)),
-                0,
-              ),
-            )
-          : sd(name);
-        const scatter = weights.reduce(
-          (sum, [own, weight]) => sum + Math.abs(weight) * sd(changeOf(own)),
-          0,
-        );
-
-        const [coarse, fine, change, square] = [
-          coarseOf(name),
-          name,
-          changeOf(name),
-          squareOf(name),
-        ].map(single);
-        // Few paths may differ, as in a digital payoff, and then the fourth moment decides how well a spread is known.
-        const reach = Math.hypot(
-          sd(change),
-          mean(square) > 0 ? sd(square) / Math.sqrt(mean(square)) : 0,
-        );
-        const start = initial.get(name)!;
-        return {
-          name,
-          t,
-          value: mean(name) - (tail - 1) * mean(changeOf(name)),
-          sd: left,
-          bias: tail * total((own) => mean(changeOf(own))),
-          // Where no path differed, one in `count` might have.
-          error: scatter > 0 ? tail * scatter * perPath : (2 * left) / count,
-          means: { coarse: mean(coarse), fine: mean(fine) },
-          spread: { coarse: sd(coarse), fine: sd(fine), error: reach * perPath },
-          floor: Math.max(
-            1e-10 * Math.hypot(mean(fine), sd(fine)),
-            Number.isFinite(start) ? 1e-12 * start : 0,
-            sizes.includes(name) ? 0.01 * mean(fine) : 0,
-          ),
-        };
-      });
-  }
 }
+
+/** Whether something that may be periodic is summed along the path. */
+const mayCycle = ({ model, outset }: Job): boolean =>
+  (model.states.length > 1 && (!!outset.averaged || model.tracks.length > 0 || !!model.stop)) ||
+  nodesOf([...followedBy(model), ...(outset.averaged ? model.observables.values() : [])]).some(
+    (part) => ['sin', 'cos', 'floor'].includes(part.op) && hasRole(part, 'state'),
+  );
 
 export const allowedBiases = (readings: readonly Reading[], paths: number): number[] =>
   allowances(readings, (reading) => allowedBias(reading, reading.sd / Math.sqrt(paths)));
@@ -208,14 +147,16 @@ function doubtIn(
   );
   // The size of a bias is wanted too, and five standard errors give that well.
   if (failedPaths > 0 || over.some((by) => by(5))) return { wanted: 0, hints: false };
-  const growth = readings.map(
-    ({ bias, error }, i) =>
-      times(error, Math.max(allowed[i] / 3, (Math.abs(bias) - allowed[i]) / 6)) ** 2,
+  const growth = readings.map(({ bias, error, lenient }, i) =>
+    lenient && !over[i](2)
+      ? 0
+      : times(error, Math.max(allowed[i] / 3, (Math.abs(bias) - allowed[i]) / 6)) ** 2,
   );
   // An event that no path has met may be rare, and not impossible.
   if (
     readings.some(
-      ({ t, value, sd }) => t === readings.at(-1)!.t && sd === 0 && (value === 0 || value === 1),
+      ({ t, value, sd, lenient }) =>
+        !lenient && t === readings.at(-1)!.t && sd === 0 && (value === 0 || value === 1),
     )
   )
     growth.push(paths / taken);

@@ -2,8 +2,10 @@
 import type { WarningCode } from '../../../generator/codes.js';
 import { roughly } from '../../../generator/errors.js';
 import { warning, type Warning } from '../../../generator/warnings.js';
+import type { Estimate } from '../../runtime/estimate.js';
 import type { Result, Snapshot } from '../../runtime/result.js';
 import { atEachTime, mapEstimates } from '../snapshots.js';
+import { slopeName } from './interpret.js';
 import {
   allowances,
   allowedBias,
@@ -38,15 +40,29 @@ export function withBias<R extends Result>(
   const known = new Map(readings.map((reading) => [`${reading.t} ${reading.name}`, reading]));
   return atEachTime(result, ({ observables }, t = end) => ({
     observables: mapEstimates(observables, (estimate, name) => {
-      const reading = known.get(`${t} ${name}`);
-      if (!reading || estimate.mean === null || !Number.isFinite(reading.bias + reading.error))
-        return { ...estimate, bias: null, biasStderr: null };
-      const variance = estimate.variance ?? 0;
-      const unseen =
-        variance > UNSEEN * reading.spread.coarse ** 2 + reading.floor ** 2
-          ? Math.sqrt((2 * variance) / paths)
-          : 0;
-      return { ...estimate, bias: reading.bias, biasStderr: Math.max(reading.error, unseen) };
+      const biasOf = (
+        own: string,
+        mean: number | null,
+        variance = 0,
+      ): Pick<Estimate, 'bias' | 'biasStderr'> => {
+        const reading = known.get(`${t} ${own}`);
+        if (!reading || mean === null || !Number.isFinite(reading.bias + reading.error))
+          return { bias: null, biasStderr: null };
+        const isUnseen = variance > UNSEEN * reading.spread.coarse ** 2 + reading.floor ** 2;
+        return {
+          bias: reading.bias,
+          biasStderr: Math.max(reading.error, isUnseen ? Math.sqrt((2 * variance) / paths) : 0),
+        };
+      };
+      const slopes = Object.entries(estimate.sensitivities ?? {}).map(
+        ([input, slope]) =>
+          [input, { ...slope, ...biasOf(slopeName(name, input), slope.mean) }] as const,
+      );
+      return {
+        ...estimate,
+        ...biasOf(name, estimate.mean, estimate.variance ?? 0),
+        ...(slopes.length > 0 && { sensitivities: Object.fromEntries(slopes) }),
+      };
     }),
   }));
 }
@@ -98,6 +114,7 @@ function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: num
       (paths > 100 && snapshots.get(t)?.observables[name]?.stderr) || Infinity,
     );
   const allowed = allowances(readings, (reading) => allowedBias(reading, stderrOf(reading)));
+  const isAMean = (name: string): boolean => Object.hasOwn(result.observables, name);
   const beyond = (
     limit: number,
     excesses: readonly number[],
@@ -121,8 +138,8 @@ function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: num
     ...beyond(
       MATTERS,
       meanExcesses(readings, allowed),
-      ({ bias, error }, subject) =>
-        `the mean of ${subject} is too ${bias > 0 ? 'high' : 'low'} by about ${shown(Math.abs(bias))}${error > Math.abs(bias) / 100 ? ` ± ${shown(error)}` : ''}`,
+      ({ name, bias, error }, subject) =>
+        `${isAMean(name) ? 'the mean of ' : ''}${subject} is too ${bias > 0 ? 'high' : 'low'} by about ${shown(Math.abs(bias))}${error > Math.abs(bias) / 100 ? ` ± ${shown(error)}` : ''}`,
     ),
     ...beyond(
       MATTERS,
@@ -132,8 +149,11 @@ function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: num
     ),
     ...beyond(
       1,
-      readings.map((own, i) => (shortfall ? times(largestBias(own), (DOUBT + 1) * allowed[i]) : 0)),
-      (own, subject) => `the mean of ${subject} may be off by up to ${shown(largestBias(own))}`,
+      readings.map((own, i) =>
+        shortfall && !own.lenient ? times(largestBias(own), (DOUBT + 1) * allowed[i]) : 0,
+      ),
+      (own, subject) =>
+        `${isAMean(own.name) ? 'the mean of ' : ''}${subject} may be off by up to ${shown(largestBias(own))}`,
     ),
   ];
 }
@@ -152,9 +172,10 @@ function cureFor(
   { remedy, order = 1 }: StepCheck,
   dt: number,
 ): string {
-  if (findings.every(({ reading }) => reading.vanishing))
-    return 'All of it shrinks with the step, so the true value is 0, or far smaller';
-  if (remedy === null) return 'No step that was tried would do, and the true error may be larger';
+  if (remedy === null)
+    return findings.every(({ reading }) => reading.narrowing)
+      ? 'All of it has shrunk with the step so far, so the true value is far smaller, or 0'
+      : 'It needs a much shorter step, and the true error may be larger';
   const most = findings.reduce((largest, { excess }) => Math.max(largest, excess), 0);
   return `A dt of ${roundedDown(remedy ?? dt / most ** (1 / order))} would do`;
 }

@@ -1,0 +1,154 @@
+/** The statistics of pilot paths become readings. */
+import { partition } from '../../../generator/collections.js';
+import { initialEvaluator } from '../../../generator/model/initial.js';
+import type { Model } from '../../../generator/model/model.js';
+import { Structure } from '../../../generator/model/structure.js';
+import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
+import type { Job, Threshold } from '../../job/job.js';
+import { isObservable, plainOf } from '../../runtime/outputs.js';
+import type { Snapshot } from '../../runtime/result.js';
+import { PATHS_A_CONTROL, residualWeights } from '../controls.js';
+import { changeOf, coarseOf } from '../multilevel/correction.js';
+import { slopeOf } from '../sensitivity.js';
+import { PARTS, sizeOf, squareOf } from './pilot.js';
+import { OF_THE_VALUE, type Reading } from './reading.js';
+import type { Sample } from './sampler.js';
+
+/** The weak order where paths meet a bound. That of clipping depends on the model, and this is a middling one. */
+const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
+  reflect: 1,
+  project: 0.5,
+  truncate: 0.7,
+  fail: 1,
+};
+
+/** The scheme's order is for smooth functions of the final state, on paths that meet no boundary. `strayed` is the share that did. */
+export function orderOfBias({ model, method, orders, recipe }: Job, strayed: number): number {
+  if (strayed > 0.01) return AT_A_BOUNDARY[method.boundary ?? 'truncate'];
+  // Noise that vanishes at the barrier lets paths linger there.
+  if (model.stop && Structure.of(model).diffusionHasCusp) return 0.5;
+  if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
+    return Math.min(orders.weak!, 1);
+  return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
+}
+
+/** The whole bias over the part of it that a quarter of the step removes. */
+const tailOf = (order: number): number => 1 / (1 - PARTS ** -order);
+
+/** The error of a mean over the spread of a path. Student's t is wider than the normal law. */
+export const errorPerPath = (count: number): number => (1 + 6 / count) / Math.sqrt(count);
+
+export const slopeName = (name: string, input: string): string =>
+  `the derivative of ${name} in ${input}`;
+
+export function readingsOf(
+  run: Job,
+  { rows, summary: { count } }: Sample,
+  order: number,
+  thresholds: readonly Threshold[],
+): Reading[] {
+  if (count < 2) return [];
+  const { model, outset, recipe } = run;
+  const evaluate = initialEvaluator(model, outset);
+  const [arrays, scalars] = partition(model.states, ({ index }) => !!index);
+  const starts = new Map(
+    [
+      ...scalars.map(({ variable }) => [variable.name, variable] as const),
+      ...model.observables,
+    ].map(([name, value]) => [name, Math.abs(evaluate(value))]),
+  );
+  const elasticities = new Map(thresholds.map(({ name, elasticity }) => [name, elasticity]));
+  const sizes = arrays.map(sizeOf);
+  const [tail, perPath] = [tailOf(order), errorPerPath(count)];
+
+  return rows.flatMap((row) => {
+    const { observables: raw, t } = row;
+    const mean = (name: string): number => raw[name].mean ?? NaN;
+    const sd = (name: string): number => Math.sqrt(raw[name].variance ?? NaN);
+    // An antithetic pair has less spread than a path.
+    const single = (name: string): string =>
+      Object.hasOwn(raw, plainOf(name)) ? plainOf(name) : name;
+
+    const ofMean = (name: string): Reading => {
+      const { weights, left } = afterControls(model, row, name, count);
+      const sum = (of: (change: string, weight: number) => number): number =>
+        weights.reduce((total, [own, weight]) => total + of(changeOf(own), weight), 0);
+      const scatter = sum((own, weight) => Math.abs(weight) * sd(own));
+      // Where no path differed, one in `count` might have, by as much as a rare event is worth.
+      const jump = Math.max(
+        2 * left,
+        Math.min(left ** 2 / Math.abs(mean(name)), left * Math.sqrt(count)) || 0,
+      );
+      const [coarse, fine, change, square] = [
+        coarseOf(name),
+        name,
+        changeOf(name),
+        squareOf(name),
+      ].map(single);
+      // Few paths may differ, as in a digital payoff, and then the fourth moment decides how well a spread is known.
+      const reach = Math.hypot(
+        sd(change),
+        mean(square) > 0 ? sd(square) / Math.sqrt(mean(square)) : 0,
+      );
+      const start = starts.get(name)!;
+      return {
+        name,
+        t,
+        value: mean(name) - (tail - 1) * mean(changeOf(name)),
+        sd: left,
+        bias: tail * sum((own, weight) => weight * mean(own)),
+        error: scatter > 0 ? tail * scatter * perPath : jump / count,
+        means: { coarse: mean(coarse), fine: mean(fine) },
+        spread: { coarse: sd(coarse), fine: sd(fine), error: reach * perPath },
+        floor: Math.max(
+          1e-10 * Math.hypot(mean(fine), sd(fine)),
+          Number.isFinite(start) ? 1e-12 * start : 0,
+          sizes.includes(name) ? 0.01 * mean(fine) : 0,
+          OF_THE_VALUE * (elasticities.get(name) ?? 0),
+        ),
+      };
+    };
+
+    const ofSlopes = (name: string): Reading[] =>
+      (recipe.estimator.sensitivity ?? []).flatMap((input) => {
+        const [fine, change] = [slopeOf(name, input), slopeOf(changeOf(name), input)];
+        if (!Object.hasOwn(raw, change)) return [];
+        return {
+          name: slopeName(name, input),
+          t,
+          value: mean(fine) - (tail - 1) * mean(change),
+          sd: sd(fine),
+          bias: tail * mean(change),
+          error: tail * sd(change) * perPath,
+          means: { coarse: mean(fine) + mean(change), fine: mean(fine) },
+          spread: { coarse: sd(fine), fine: sd(fine), error: 0 },
+          floor: 1e-10 * sd(single(fine)),
+          lenient: true,
+        };
+      });
+
+    const names = Object.keys(raw).filter(
+      (name) =>
+        isObservable(name) &&
+        Object.hasOwn(raw, changeOf(name)) &&
+        (row === rows.at(-1) || !elasticities.has(name)),
+    );
+    return [...names.map(ofMean), ...names.flatMap(ofSlopes)];
+  });
+}
+
+/** The weights of the observables in the mean that is reported, and the spread that is left. */
+function afterControls(
+  model: Model,
+  { observables, covariance }: Snapshot,
+  name: string,
+  count: number,
+): { weights: [string, number][]; left: number } {
+  const controls = [...model.controls.keys()];
+  if (!covariance || controls.includes(name) || count < PATHS_A_CONTROL * controls.length)
+    return { weights: [[name, 1]], left: Math.sqrt(observables[name].variance ?? NaN) };
+  const of = (a: string, b: string): number => covariance[a][b] ?? NaN;
+  const weights = [...residualWeights(name, controls, of)];
+  const variance = weights.reduce((total, [own, weight]) => total + weight * of(own, name), 0);
+  return { weights, left: Math.sqrt(Math.max(variance, 0)) };
+}
