@@ -99,7 +99,11 @@ export function readingsOf(
         bias: tail * sum((own, weight) => weight * mean(own)),
         error: scatter > 0 ? tail * scatter * perPath : jump / count,
         means: { coarse: mean(coarse), fine: mean(fine) },
-        spread: { coarse: sd(coarse), fine: sd(fine), error: reach * perPath },
+        spread: {
+          coarse: sd(coarse),
+          fine: sd(fine),
+          error: (Number.isFinite(reach) ? reach : sd(change)) * perPath,
+        },
         floor: Math.max(
           1e-10 * Math.hypot(mean(fine), sd(fine)),
           Number.isFinite(start) ? 1e-12 * start : 0,

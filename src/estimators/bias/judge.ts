@@ -9,6 +9,7 @@ import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
 import { FOR_THE_FEWEST_PATHS, PROBING, toChoose, toJudge } from './limits.js';
 import {
   DOUBT,
+  isKnown,
   largestBias,
   MATTERS,
   SURELY,
@@ -29,7 +30,8 @@ export const tooCostly = (seconds: number): string =>
 export const settledAt = (ladder: Ladder, halvings: number, check: StepCheck): Settled => ({
   choice: ladder.choice,
   dt: ladder.dtAt(halvings),
-  check,
+  // A shard file could not hold the others.
+  check: { ...check, readings: check.readings.filter(isKnown) },
 });
 
 /** A step that was given is kept. If the scheme was not, and is biased there, a rival may take its place. */

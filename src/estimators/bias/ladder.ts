@@ -13,6 +13,7 @@ import { PARTS } from './pilot.js';
 import {
   allowances,
   DOUBT,
+  isKnown,
   largestBias,
   meanExcesses,
   projected,
@@ -213,15 +214,12 @@ export class Ladder {
       );
     });
 
-    const isKnown = readings.every(({ bias, error, spread }) =>
-      Number.isFinite(bias + error + spread.coarse + spread.fine),
-    );
     // A few paths that happen to survive do not show that the failures have ended.
     const expected =
       this.last?.failedPaths && (trial.paths * this.last.failedPaths) / this.last.paths;
     const failed =
       failedPaths > 0 ||
-      !isKnown ||
+      !readings.every(isKnown) ||
       (!!expected && expected < LEAST_PATHS && this.last!.h > trial.h);
     const sizes = allowances(readings, ({ value, spread }) => Math.abs(value) + spread.fine);
     const isFarOff = ({ bias, spread }: Reading, i: number): boolean =>

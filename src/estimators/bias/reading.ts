@@ -39,6 +39,9 @@ export const surelyAmong = ({ length }: readonly Reading[]): number =>
 /** A pilot must rule out a bias of this many times its allowance. */
 export const DOUBT = 4;
 
+export const isKnown = ({ value, sd, bias, error, spread }: Reading): boolean =>
+  Number.isFinite(value + sd + bias + error + spread.coarse + spread.fine + spread.error);
+
 export const largestBias = ({ bias, error, bound = Infinity }: Reading): number =>
   Math.min(Math.abs(bias) + 2 * error, bound);
 

@@ -46,8 +46,7 @@ export function withBias<R extends Result>(
         variance = 0,
       ): Pick<Estimate, 'bias' | 'biasStderr'> => {
         const reading = known.get(`${t} ${own}`);
-        if (!reading || mean === null || !Number.isFinite(reading.bias + reading.error))
-          return { bias: null, biasStderr: null };
+        if (!reading || mean === null) return { bias: null, biasStderr: null };
         const isUnseen = variance > UNSEEN * reading.spread.coarse ** 2 + reading.floor ** 2;
         return {
           bias: reading.bias,
