@@ -17,10 +17,12 @@ export const PREFERENCES = [
   'telegraphNoise',
   // An explicit step would be unstable.
   'stiff',
-  // The last two rank below the usual scheme for the class of noise, and are taken on the evidence of pilot paths:
+  // The rest rank below the usual scheme for the class of noise, and are taken on the evidence of pilot paths:
   // if they show any bias, or show another scheme to be right sooner.
   'exact',
   'rival',
+  // It damps what it cannot follow, alike at any long step, and so may fool a pilot.
+  'lastResort',
 ] as const;
 
 export interface Run extends InitialConditions {

@@ -32,9 +32,8 @@ const ADVICE = [
   .flat()
   .sort((a, b) => rank(a) - rank(b));
 
-const [EXACT, RIVALS] = ['exact', 'rival'].map((wanted) =>
-  ADVICE.filter(({ preference }) => preference === wanted),
-);
+const ranked = (wanted: Advice['preference']): Advice[] =>
+  ADVICE.filter(({ preference }) => preference === wanted);
 const PREFERRED = ADVICE.filter((own) => rank(own) < PREFERENCES.indexOf('exact'));
 
 export type Fits = (choice: Choice) => boolean;
@@ -60,11 +59,15 @@ export function chooseScheme(model: Model, run: Run | undefined, fits: Fits): Ch
 
 /** One that has no bias in the states, if there is one. */
 export const exactScheme = (model: Model, run: Run, fits: Fits): Choice | undefined =>
-  [...advised(EXACT, model, run, fits)][0];
+  [...advised(ranked('exact'), model, run, fits)][0];
 
 /** Others that may reach a right answer sooner. None may read a coefficient where it is singular. */
 export const rivalSchemes = (model: Model, run: Run, fits: Fits): Choice[] =>
-  run.singular ? [] : [...advised(RIVALS, model, run, fits), usualScheme(model)];
+  run.singular ? [] : [...advised(ranked('rival'), model, run, fits), usualScheme(model)];
+
+/** For a model on which the usual scheme is unstable at any step that can be afforded. */
+export const lastResorts = (model: Model, run: Run, fits: Fits): Choice[] =>
+  run.singular ? [] : [...advised(ranked('lastResort'), model, run, fits)];
 
 /** For levels that are coupled, from `run` on. Their differences must be small path by path. */
 export function chooseForLevels(model: Model, run: Run, fits: Fits): Choice {

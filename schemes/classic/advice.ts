@@ -79,7 +79,7 @@ export const CLASSIC_ADVICE: readonly Advice[] = [
   SINGULAR_ADVICE,
   STIFF,
   {
-    preference: 'rival',
+    preference: 'lastResort',
     suggest: (model, run) =>
       mayBeStiff(model, run) && {
         ids: ['theta-euler'],

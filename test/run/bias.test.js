@@ -408,3 +408,34 @@ test('a value that is all bias at the first steps is still found', async () => {
   const dose = scalar('dx = -1000 x dt + x/10 dW', 1, { observables: { area: 'integral(x)' } });
   expectRight((await run(dose, { ...QUICK, tEnd: 10, paths: 200 })).observables.area, 0.001);
 });
+
+test('an implicit step is not taken where it would damp chaos', async () => {
+  const lorenz = {
+    state: { x: 1, y: 1, z: 1 },
+    drift: { x: '10 (y - x)', y: 'x*(28 - z) - y', z: 'x y - 8/3 z' },
+  };
+  const { z } = (
+    await run(lorenz, { ...QUICK, tEnd: 200, averageFrom: 20, paths: 1, budget: 0.01 })
+  ).observables;
+  // The equilibria have z = 0 and 27, and the attractor a mean of about 23.5.
+  expect(Math.abs(z.mean - 23.5)).toBeLessThan(1);
+});
+
+test('a mole decays to its last thousands', async () => {
+  const { x } = (
+    await run({ state: { x: 1e23 }, drift: { x: '-x' } }, { ...QUICK, tEnd: 45, paths: 1 })
+  ).observables;
+  expectClose(x.mean, 1e23 * Math.exp(-45), 0.002);
+});
+
+test('a state that stops at 0 asks for no steps', async () => {
+  const thrown = {
+    state: { y: 0, v: 10 },
+    drift: { y: 'v', v: -10 },
+    stop: 'y < 0',
+    observables: { time: 't' },
+  };
+  const { steps, warnings, observables } = await run(thrown, { ...QUICK, tEnd: 3, paths: 1 });
+  expect([steps, warnings]).toEqual([200, []]);
+  expectClose(observables.time.mean, 2, 1e-3);
+});

@@ -8,6 +8,7 @@ import {
   add,
   addAll,
   div,
+  le,
   lt,
   max,
   mul,
@@ -28,6 +29,9 @@ import type { Stepper } from '../../../generator/scheme/scheme.js';
 
 /** Of a larger model, the first so many are watched. */
 const MOST_WATCHED = 12;
+
+/** Steps. A stiff model begins with a fast transient, which an implicit step may pass over. */
+const SETTLING = 4;
 
 const watchedIn = ({ states }: Model): State[] =>
   states.filter(({ index }) => !index).slice(0, MOST_WATCHED);
@@ -59,7 +63,7 @@ export function countingAbruptSteps(
     before: variable('rate_before', 'state'),
   }));
   if (watches.length === 0) return undefined;
-  const count = variable('abrupt', 'state');
+  const [count, taken] = ['abrupt', 'taken'].map((name) => variable(name, 'state'));
   const earlier = new Map(
     watchedIn(model).map(({ variable: now }) => [now, variable(`${now.name}_before`, 'state')]),
   );
@@ -70,6 +74,7 @@ export function countingAbruptSteps(
   const begin = k.block(() => {
     remember();
     k.set(count, 0);
+    k.set(taken, 0);
     for (const { rate, before } of watches) k.set(before, rate);
   });
   const check = k.block(() => {
@@ -83,12 +88,13 @@ export function countingAbruptSteps(
       k.set(before, now);
       return test;
     });
-    k.set(count, add(count, lt(0, addAll(tests))));
+    k.set(count, add(count, mul(le(SETTLING, taken), lt(0, addAll(tests)))));
+    k.set(taken, add(taken, 1));
     remember();
   });
   const carried = [
     ...stepper.carried,
-    ...[count, ...earlier.values(), ...watches.map(({ before }) => before)].map((own) => ({
+    ...[count, taken, ...earlier.values(), ...watches.map(({ before }) => before)].map((own) => ({
       variable: own,
     })),
   ];

@@ -1,5 +1,5 @@
 /** The statistics of pilot paths become readings. */
-import { partition } from '../../../generator/collections.js';
+import { ZERO, type Expr } from '../../../generator/algebra/expr.js';
 import { initialEvaluator } from '../../../generator/model/initial.js';
 import type { Model } from '../../../generator/model/model.js';
 import { Structure } from '../../../generator/model/structure.js';
@@ -41,6 +41,23 @@ export const errorPerPath = (count: number): number => (1 + 6 / count) / Math.sq
 export const slopeName = (name: string, input: string): string =>
   `the derivative of ${name} in ${input}`;
 
+/** What counts as 0. A mole may decay to its last molecule, but a state at a stop is 0 only to the rounding of its journey. */
+function floorsOf({ model, outset }: Job): Map<string, number> {
+  const evaluate = initialEvaluator(model, outset);
+  const floor = (value: Expr, drift: Expr = ZERO): number =>
+    model.stop
+      ? 1e-12 * (Math.abs(evaluate(value)) + Math.abs(evaluate(drift)) * outset.length)
+      : 1e-30 * Math.abs(evaluate(value));
+  return new Map([
+    ...model.states
+      .filter(({ index }) => !index)
+      .map(
+        (state) => [state.variable.name, floor(state.variable, model.drift.get(state))] as const,
+      ),
+    ...[...model.observables].map(([name, value]) => [name, floor(value)] as const),
+  ]);
+}
+
 export function readingsOf(
   run: Job,
   { rows, summary: { count } }: Sample,
@@ -48,15 +65,9 @@ export function readingsOf(
   thresholds: readonly Threshold[],
 ): Reading[] {
   if (count < 2) return [];
-  const { model, outset, recipe } = run;
-  const evaluate = initialEvaluator(model, outset);
-  const [arrays, scalars] = partition(model.states, ({ index }) => !!index);
-  const starts = new Map(
-    [
-      ...scalars.map(({ variable }) => [variable.name, variable] as const),
-      ...model.observables,
-    ].map(([name, value]) => [name, Math.abs(evaluate(value))]),
-  );
+  const { model, recipe } = run;
+  const floors = floorsOf(run);
+  const arrays = model.states.filter(({ index }) => index);
   const elasticities = new Map(thresholds.map(({ name, elasticity }) => [name, elasticity]));
   const sizes = arrays.map(sizeOf);
   const [tail, perPath] = [tailOf(order), errorPerPath(count)];
@@ -90,7 +101,7 @@ export function readingsOf(
         sd(change),
         mean(square) > 0 ? sd(square) / Math.sqrt(mean(square)) : 0,
       );
-      const start = starts.get(name)!;
+      const least = floors.get(name)!;
       return {
         name,
         t,
@@ -106,7 +117,7 @@ export function readingsOf(
         },
         floor: Math.max(
           1e-10 * Math.hypot(mean(fine), sd(fine)),
-          Number.isFinite(start) ? 1e-12 * start : 0,
+          Number.isFinite(least) ? least : 0,
           sizes.includes(name) ? 0.01 * mean(fine) : 0,
           OF_THE_VALUE * (elasticities.get(name) ?? 0),
         ),

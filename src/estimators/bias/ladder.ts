@@ -143,7 +143,13 @@ export class Ladder {
   async climb(halvings: number): Promise<Rung> {
     if (this.last?.halvings === halvings) return this.last;
     if (this.last?.gross) this.thresholds = undefined;
-    return this.measure(halvings, this.aim.patience(this.runSeconds(halvings), halvings > 0));
+    const patience = this.aim.patience(this.runSeconds(halvings), halvings > 0);
+    // A few paths show whether all still fail.
+    const allFailed = this.last && this.last.failedPaths === this.last.paths;
+    return this.measure(
+      halvings,
+      allFailed ? { ...patience, first: patience.first / 10 } : patience,
+    );
   }
 
   async measure(halvings: number, patience: Patience): Promise<Rung> {

@@ -3,9 +3,9 @@ import type { WarningCode } from '../../../generator/codes.js';
 import { bounded } from '../../../generator/effort.js';
 import { InputError } from '../../../generator/errors.js';
 import type { Choice, Run } from '../../../schemes/advice.js';
-import { exactScheme, rivalSchemes } from '../../../schemes/choose.js';
+import { exactScheme, lastResorts, rivalSchemes } from '../../../schemes/choose.js';
 import { fitting } from '../../job/method.js';
-import { Ladder, sureExcess } from './ladder.js';
+import { Ladder, sureExcess, type Rung } from './ladder.js';
 import { PROBING } from './limits.js';
 import { allowances, meanExcesses } from './reading.js';
 
@@ -14,13 +14,16 @@ const FAR_OFF = 6;
 /** A rival is not worth more than a second or so of deriving. */
 const EFFORT_ON_A_RIVAL = 5e5;
 
+/** Times the size that a quarter of the step gives. */
+const BLOWN_UP = 100;
+
 const DISQUALIFYING: readonly WarningCode[] = [
   'rough-diffusion',
   'scheme-caveat',
   'missed-extremes',
 ];
 
-export function rivalsOf(first: Ladder, run: Run): Ladder[] {
+export function rivalsOf(first: Ladder, run: Run, among = rivalSchemes): Ladder[] {
   const { model } = first.job;
   const nameOf = ({ id, options = {} }: Choice): string =>
     [id, ...Object.entries(options).map((option) => `--option ${option.join('=')}`)].join(' ');
@@ -29,11 +32,7 @@ export function rivalsOf(first: Ladder, run: Run): Ladder[] {
     first.rungs.some(({ gross }) => gross) ||
     first.blindness(0).length > 0 ||
     first.next() >= FAR_OFF;
-  return rivalSchemes(
-    model,
-    { ...run, farOff },
-    (own) => attempt(() => fitting(model)(own)) ?? false,
-  )
+  return among(model, { ...run, farOff }, (own) => attempt(() => fitting(model)(own)) ?? false)
     .filter((own) => nameOf(own) !== nameOf(first.choice!))
     .flatMap(
       (own) =>
@@ -45,6 +44,17 @@ export function rivalsOf(first: Ladder, run: Run): Ladder[] {
         ) ?? [],
     )
     .filter(({ job }) => job.warnings.every(({ code }) => !DISQUALIFYING.includes(code)));
+}
+
+export function lastResortsOf(first: Ladder, run: Run): Ladder[] {
+  const isStable = ({ excess, readings }: Rung): boolean =>
+    excess < Infinity &&
+    readings.every(
+      ({ means, spread, floor }) =>
+        Math.hypot(means.coarse, spread.coarse) <=
+        BLOWN_UP * Math.hypot(means.fine, spread.fine) + floor,
+    );
+  return first.rungs.some(isStable) ? [] : rivalsOf(first, run, lastResorts);
 }
 
 function attempt<T>(task: () => T): T | undefined {

@@ -1,7 +1,7 @@
 /** The cheapest scheme and step whose bias is allowed. */
 import { checkOf, settledAt, tooCostly, unknownBias } from './judge.js';
-import { Ladder, MOST_HALVINGS, sureExcess } from './ladder.js';
-import { BUDGET, PROBING } from './limits.js';
+import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
+import { BUDGET, PROBING, toChoose } from './limits.js';
 import { type Settled } from './reading.js';
 
 /** Other schemes take about this long to build and to try. */
@@ -19,6 +19,7 @@ interface Entrant {
 export async function chooseStep(
   first: Ladder,
   rivals: () => Ladder[],
+  lastResorts: () => Ladder[],
   budget: number,
 ): Promise<Settled> {
   const enter = (ladder: Ladder): Entrant => ({ ladder, next: ladder.firstInSight(0) });
@@ -27,7 +28,13 @@ export async function chooseStep(
   const isAffordable = ({ ladder, next }: Entrant): boolean => {
     const { gross, failedPaths = 0, paths } = ladder.last ?? {};
     const mayNeverEnd = failedPaths > 0 && (failedPaths !== paths || ladder.failsAlike);
-    const most = mayNeverEnd ? 2 * PROBING : Math.max(budget, BUDGET) / (gross ? 20 : 4);
+    // An implicit step that has no solution is slow to fail, so a rival gets less patience.
+    const most =
+      failedPaths > 0 && ladder !== first
+        ? PROBING / 6
+        : mayNeverEnd
+          ? 2 * PROBING
+          : Math.max(budget, BUDGET) / (gross ? 20 : 4);
     return (
       next < MOST_HALVINGS &&
       (next === 0 || ladder.runSeconds(next) <= budget) &&
@@ -35,11 +42,12 @@ export async function chooseStep(
     );
   };
   const field = [enter(first)];
-  for (let isOpen = true; ;) {
+  const waiting = [rivals, lastResorts];
+  for (;;) {
     const [leader] = field.filter(isAffordable).sort((a, b) => costOf(a) - costOf(b));
-    if (isOpen && (!leader || (leader.next > 0 && costOf(leader) > WORTH_A_RACE))) {
-      field.push(...rivals().map(enter));
-      isOpen = false;
+    const isDear = waiting[0] === rivals && leader?.next > 0 && costOf(leader) > WORTH_A_RACE;
+    if (waiting.length > 0 && (!leader || isDear)) {
+      field.push(...waiting.shift()!().map(enter));
       continue;
     }
     if (!leader)
@@ -48,29 +56,28 @@ export async function chooseStep(
         budget,
       );
     const { ladder, next } = leader;
-    const { last } = ladder;
-    // The last pilot's shorter step has shown such a rung already, and a new pilot would cost more than the run.
-    const isShown =
-      last &&
-      next > last.halvings &&
-      !last.gross &&
-      next <= last.halvings + 2 &&
-      ladder.leastPilotSeconds(next) > Math.max(PROBING, costOf(leader));
-    let rung = isShown ? ladder.project(next) : await ladder.climb(next);
-    if (
-      ladder.rungs.length === 1 &&
-      rung.excess > 1 &&
-      sureExcess(rung, ladder.job.plan.paths) <= 1
-    )
-      rung = await ladder.boundFromBelow();
-    const { excess, readings, order, paths } = rung;
+    const { excess, readings, order, paths } = await tried(ladder, next, costOf(leader));
     if (excess <= 1) return settledAt(ladder, next, { readings, order, paths });
-    // An implicit step that has no solution is slow to fail, so a rival gets little patience.
-    const failures = ladder.rungs.filter(({ failedPaths }) => failedPaths > 0).length;
-    const isOut =
-      ladder.isHopeless || (ladder !== first && (failures > 1 || rung.failedPaths === paths));
-    leader.next = isOut ? Infinity : ladder.next();
+    leader.next = ladder.isHopeless ? Infinity : ladder.next();
   }
+}
+
+async function tried(ladder: Ladder, halvings: number, runSeconds: number): Promise<Rung> {
+  const { last } = ladder;
+  // The last pilot's shorter step has shown such a rung already, and a new pilot would cost more than the run.
+  const isShown = last && !last.gross && halvings > last.halvings && halvings <= last.halvings + 2;
+  if (isShown && ladder.leastPilotSeconds(halvings) > Math.max(PROBING, runSeconds))
+    return ladder.project(halvings);
+
+  const isInDoubt = (rung: Rung): boolean =>
+    rung.excess > 1 && sureExcess(rung, ladder.job.plan.paths) <= 1;
+  const rung = await ladder.climb(halvings);
+  if (!isInDoubt(rung)) return rung;
+  if (ladder.rungs.length === 1) return ladder.boundFromBelow();
+  // Shorter steps leave ever fewer pilot paths, so doubt that lasts is met with paths.
+  const isWorthIt =
+    last && isInDoubt(last) && !ladder.rungs.some(({ seconds }) => seconds > BUDGET / 30);
+  return isWorthIt ? ladder.measure(halvings, toChoose(Infinity)) : rung;
 }
 
 /** No scheme is right within the budget. The one that comes nearest takes the shortest step that it can. */
@@ -84,12 +91,11 @@ async function makeDo(field: readonly Ladder[], budget: number): Promise<Settled
   const best = field.reduce((a, b) => (promise(b) < promise(a) ? b : a));
   if (promise(best) < Infinity) {
     const needed = best.next(best.last!.order);
-    const [halvings, seconds] = [
-      Math.max(Math.min(finest(best), needed), best.last!.halvings),
-      best.runSeconds(needed),
-    ];
-    const isMeasurable =
-      halvings > best.last!.halvings && best.leastPilotSeconds(halvings) <= budget / 4;
+    const [reached, seconds] = [best.last!.halvings, best.runSeconds(needed)];
+    const wanted = Math.max(Math.min(finest(best), needed), reached);
+    const isMeasurable = wanted > reached && best.leastPilotSeconds(wanted) <= budget / 4;
+    // Without a pilot, no step is taken that the last one did not take.
+    const halvings = isMeasurable ? wanted : Math.min(wanted, reached + 2);
     const { readings, order, paths, excess } = isMeasurable
       ? await best.climb(halvings)
       : best.project(halvings);

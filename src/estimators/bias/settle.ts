@@ -12,7 +12,7 @@ import { judgeStep, unknownBias } from './judge.js';
 import { Ladder } from './ladder.js';
 import { BUDGET, GROWTH, toChoose, toJudge } from './limits.js';
 import { type Settled } from './reading.js';
-import { exactIfBiased, rivalsOf } from './rivals.js';
+import { exactIfBiased, lastResortsOf, rivalsOf } from './rivals.js';
 import { chooseStep } from './search.js';
 
 export interface Precedent extends Settled {
@@ -58,7 +58,7 @@ export async function settle(
   try {
     if (mayChange) first = await exactIfBiased(first, run);
     return adjustable
-      ? await chooseStep(first, rivals, budget)
+      ? await chooseStep(first, rivals, () => (mayChange ? lastResortsOf(first, run) : []), budget)
       : await judgeStep(first, rivals, budget, given.budget);
   } catch (error) {
     // The pilot takes more memory than the run.
