@@ -226,7 +226,7 @@ export class Ladder {
     const failed =
       failedPaths > 0 ||
       !readings.every(isKnown) ||
-      (!!expected && expected < LEAST_PATHS && this.last!.h > trial.h);
+      (!!expected && expected < LEAST_PATHS && this.last.h > trial.h);
     const sizes = allowances(readings, ({ value, spread }) => Math.abs(value) + spread.fine);
     const isFarOff = ({ bias, spread }: Reading, i: number): boolean =>
       excesses[i] > 1 &&
