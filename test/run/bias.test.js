@@ -412,7 +412,7 @@ test('a value that is all bias at the first steps is still found', async () => {
 test('an implicit step is not taken where it would damp chaos', async () => {
   const lorenz = {
     state: { x: 1, y: 1, z: 1 },
-    drift: { x: '10 (y - x)', y: 'x*(28 - z) - y', z: 'x y - 8/3 z' },
+    drift: { x: '10 (y - x)', y: 'x*(28 - z) - y', z: 'x y - (8/3) z' },
   };
   const { z } = (
     await run(lorenz, { ...QUICK, tEnd: 200, averageFrom: 20, paths: 1, budget: 0.01 })
