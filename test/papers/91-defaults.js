@@ -42,15 +42,16 @@ async function falseAlarms() {
   return checks;
 }
 
-/** At a 20th of the horizon and a million paths, the true bias stands clear of the sampling error. */
+/** At a 20th of the horizon. The true bias comes from a run of its own, with paths enough to be sharp. */
 async function knownBiases() {
   const checks = [];
   for (const { name, path, truth } of CORPUS.filter(isEasy)) {
     const { dt, steps } = await run(path, { paths: 1, check: false });
     const options = { seed: 1, scheme: 'euler-maruyama', dt: (dt * steps) / 20, paths: 1e6 };
     const { observables } = await run(path, options);
+    const sharp = await run(path, { ...options, paths: 4e7, check: false });
     for (const [of, exact] of Object.entries(truth())) {
-      const { mean, stderr, bias, biasStderr } = observables[of];
+      const [{ bias, biasStderr }, { mean, stderr }] = [observables[of], sharp.observables[of]];
       const ratio = bias / (mean - exact);
       const passes =
         (ratio > 1 / 2 && ratio < 2) ||
