@@ -13,8 +13,8 @@ export const FOR_THE_FEWEST_PATHS = 1;
 
 /** A check takes a small share of the run, which may be native and on several threads. */
 export const toJudge = (run: number): Patience => ({
-  first: 0.005,
-  inDoubt: Math.max(0.015, run / 100),
+  first: 0.01,
+  inDoubt: Math.max(0.03, run / 50),
   onAHint: Math.max(0.2, run / 5),
 });
 

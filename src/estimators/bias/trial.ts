@@ -35,7 +35,7 @@ export const LEAST_PATHS = 4;
 const FIRST_PATHS = 1024;
 const MOST_PATHS = 2 ** 22;
 
-const DETUNED_PATHS = 64;
+const DETUNED_PATHS = 128;
 /** A path. Fewer come from a pole that paths pass near at any step, as in a Bessel process. */
 const MOST_ABRUPT_STEPS = 0.5;
 
