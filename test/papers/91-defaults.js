@@ -94,7 +94,9 @@ export default {
   title: 'The answer with no flags',
   source:
     'Forty models in `test/corpus`, which state only their final time. They were written before the choice of the step was tuned.',
-  notes: `The true values come from closed forms, quadrature, moment equations and grid solvers beside the models, and owe nothing to itogen. Each row shows the observable that is furthest from its true value.`,
+  notes: `The true values come from closed forms, quadrature, moment equations and grid solvers beside the models, and owe nothing to itogen. Each row shows the observable that is furthest from its true value.
+
+One estimate of Euler's bias misses its criterion, so this section fails. The second moment of the Gompertz model has a bias of 0.24%, which the pilot puts at 0.06% ± 0.06%: between that step and its quarter the bias falls by 1.7, and not by the 4 that order 1 assumes.`,
   experiments: [
     { name: 'The corpus, at 10,000 paths', headline: true, run: corpus },
     { name: 'False alarms on the easy models', run: falseAlarms },
