@@ -135,8 +135,16 @@ export function testProject(installed) {
   test('the library, its threads and the bundled solvers work there', async () => {
     expect(report.library).toBe(3);
     expect(report.gbm).toEqual(
-      (await run('gbm', { paths: 50, seed: 1, dt: 0.1, set: { sigma: 0.3 }, backend: 'ts' }))
-        .observables,
+      (
+        await run('gbm', {
+          paths: 50,
+          seed: 1,
+          dt: 0.1,
+          set: { sigma: 0.3 },
+          backend: 'ts',
+          check: false,
+        })
+      ).observables,
     );
   });
 
@@ -144,7 +152,8 @@ export function testProject(installed) {
     'the %s model passes strict tsc, and gives the bits of the ts back end',
     async (name) => {
       expect(report[name]).toEqual(
-        (await run(MODELS[name], { paths: 50, seed: 1, dt: 0.1, backend: 'ts' })).observables,
+        (await run(MODELS[name], { paths: 50, seed: 1, dt: 0.1, backend: 'ts', check: false }))
+          .observables,
       );
     },
   );

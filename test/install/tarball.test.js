@@ -70,8 +70,11 @@ const hasChromium = available(attempt('.', ['chromium', '--version']).status ===
 /** The value of an expression, or of its promise, in a page that has run the script. */
 function shownBy(script, expression) {
   const folder = scratch();
-  const show = `Promise.resolve(${expression}).catch(String).then((value) => (document.body.textContent = encodeURIComponent(JSON.stringify(value))))`;
-  file('page.js', `${script}\n${show}`, folder);
+  // Chromium's virtual time runs out at once if the page only waits, as it does while WebAssembly compiles.
+  const busy =
+    'setInterval(() => { for (let i = 0; i < 1e5; i++) globalThis.spin = Math.sin(i); }, 1)';
+  const show = `const busy = ${busy}; Promise.resolve(${expression}).catch(String).then((value) => { clearInterval(busy); document.body.textContent = encodeURIComponent(JSON.stringify(value)); })`;
+  file('page.js', `${script}\n{ ${show} }`, folder);
   const page = file(
     'page.html',
     '<meta charset="utf-8"><body><script src="page.js"></script>',
