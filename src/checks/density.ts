@@ -5,6 +5,7 @@ import { hasRole, nodesOf, ZERO } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
 import { demand } from '../../generator/errors.js';
 import { brownianScore } from '../../generator/model/equilibrium.js';
+import { initialEvaluator } from '../../generator/model/initial.js';
 import { typicalValue } from '../../generator/model/laws.js';
 import { type Model, type State } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
@@ -63,11 +64,10 @@ export function samplerWarnings({
   const { positions, pull } = ((orders.strong ?? orders.weak) === null && pullOf(model)) || {};
   if (!positions || !pull) return [];
   const given = valuation(outset.parameters);
-  const startOf = (state: State): number =>
-    evaluator((found, position) => (found.role === 'index' ? 0 : given(found, position)))(
-      typicalValue(state.initial),
-    );
-  const starts = new Map(model.states.map((state) => [state.variable, startOf(state)]));
+  const atStart = initialEvaluator(model, outset);
+  const starts = new Map(
+    model.states.map(({ variable, initial }) => [variable, atStart(typicalValue(initial))]),
+  );
 
   const warnings = new Set<string>();
   for (const ways of directions(positions)) {

@@ -41,13 +41,7 @@ export function reportingSeldom(plan: Plan, count: number): Plan {
   const spans = range(Math.ceil(plan.spans.length / stride)).map((row): Span => {
     const joined = plan.spans.slice(row * stride, (row + 1) * stride);
     const stretches = joined.flatMap(stretchesOf).filter(({ steps }) => steps > 0);
-    return {
-      ...joined.at(-1)!,
-      start: joined[0].start,
-      h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
-      steps: totalSteps({ ...plan, spans: joined }),
-      stretches,
-    };
+    return madeOf(stretches, { ...joined.at(-1)!, start: joined[0].start });
   });
   return { ...plan, spans };
 }
@@ -60,14 +54,12 @@ export function withSteps(plan: Plan, count: (steps: number) => number): Plan {
     steps: steps && count(steps),
     h: steps && stepWithin(start, end, count(steps)),
   });
-  const spans = plan.spans.map((span): Span => {
-    const stretches = stretchesOf(span).map(changed);
-    return {
-      ...span,
-      stretches,
-      h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
-      steps: stretches.reduce((total, { steps }) => total + steps, 0),
-    };
-  });
-  return { ...plan, spans };
+  return { ...plan, spans: plan.spans.map((span) => madeOf(stretchesOf(span).map(changed), span)) };
 }
+
+const madeOf = (stretches: readonly Stretch[], span: Span): Span => ({
+  ...span,
+  h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
+  steps: stretches.reduce((total, { steps }) => total + steps, 0),
+  stretches,
+});

@@ -1,4 +1,5 @@
 /** One scheme on ever shorter steps, until its bias is allowed. */
+import { cached } from '../../../generator/collections.js';
 import type { Warning } from '../../../generator/warnings.js';
 import type { Choice } from '../../../schemes/advice.js';
 import { avoiding } from '../../../schemes/classic/advice.js';
@@ -57,6 +58,8 @@ export class Ladder {
   readonly rungs: Rung[] = [];
   /** Rungs can be compared only on the same ones. */
   private thresholds?: readonly Threshold[];
+  /** By halvings. On a large lattice the fastest mode is dear to find. */
+  private readonly blind = new Map<number, Warning[]>();
 
   constructor(
     private readonly driver: Driver,
@@ -119,12 +122,14 @@ export class Ladder {
 
   /** Why even the shorter step of a pilot would be wrong, so that the two might agree and mean nothing. */
   blindness(halvings: number): Warning[] {
-    const { model, method, outset, plan } = this.job;
-    const parts = PARTS * 2 ** halvings;
-    const hidden = hiddenForcing({ model, run: outset, plan }, parts);
-    return hidden.length > 0
-      ? hidden
-      : instability(model, method, { ...outset, h: outset.h / parts });
+    return cached(this.blind, halvings, () => {
+      const { model, method, outset, plan } = this.job;
+      const parts = PARTS * 2 ** halvings;
+      const hidden = hiddenForcing({ model, run: outset, plan }, parts);
+      return hidden.length > 0
+        ? hidden
+        : instability(model, method, { ...outset, h: outset.h / parts });
+    });
   }
 
   /** The first rung from this one on that a pilot can see. */
