@@ -28,6 +28,15 @@ export interface Scope {
   sum(indexName: string, term: (inner: Scope) => Expr): Expr;
   /** A functional of the path of `of`, where the scope has paths. */
   track?(kind: Functional, of: Expr): Expr;
+  /** What `of` shows on dates, which come by their name or as one time. */
+  reading?(summary: Summary, of: Expr, when: string | Expr): Expr;
+  namesDates?(name: string): boolean;
+  /** How often an event has happened. */
+  count?(event: string, subscript?: Expr): Expr;
+  /** Whether `name(t - 1)` is the name's earlier value, and no product. */
+  hasPast?(name: string): boolean;
+  /** What `value`, of such a name, was at `time`. */
+  earlier?(name: string, value: Expr, time: Expr): Expr;
   /** Whether `name(t)` is the name's present value, and no product. */
   isReadNow?(name: string): boolean;
   /** Sees each product that may have been meant as a call. */
@@ -44,11 +53,14 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
 
 const FUNCTIONALS = ['integral', 'minimum', 'maximum'] as const;
 type Functional = (typeof FUNCTIONALS)[number];
+const SUMMARIES = ['at', 'average', 'total', 'minimum', 'maximum'] as const;
+export type Summary = (typeof SUMMARIES)[number];
 
 export const FUNCTION_NAMES = [
   'sqrt',
   'sum',
-  ...FUNCTIONALS,
+  ...new Set([...FUNCTIONALS, ...SUMMARIES]),
+  'count',
   ...Object.keys(ARITY),
   ...ALIASES.keys(),
 ];
@@ -235,9 +247,20 @@ class Parser {
     }
     const subscript = this.accept('[') ? this.enclosed(']') : undefined;
     const value = this.at(token, () => this.scope.value(name, subscript));
+    if (this.atDelay() && this.scope.hasPast?.(name)) {
+      this.take();
+      const time = this.enclosed(')');
+      return this.at(token, () => this.scope.earlier!(name, value, time));
+    }
     const bracket = this.position + Number(this.next.kind === 'superscript');
     if (!this.skipsNow(name, bracket)) this.leaders.set(bracket, { name: token, value });
     return value;
+  }
+
+  /** A space before the bracket marks a product. */
+  private atDelay(): boolean {
+    const ahead = this.tokens.slice(this.position, this.position + 4).map(({ text }) => text);
+    return !this.next.spaced && /^\( t - [^)]/.test(ahead.join(' '));
   }
 
   /** Passes over the `(t)` of `x(t)`, or the `(t-)` that marks the value just before a jump. */
@@ -252,18 +275,9 @@ class Parser {
   private application(token: Token): Expr {
     const name = ALIASES.get(token.text) ?? token.text;
     if (name === 'sum') return this.sum();
-    const functional = FUNCTIONALS.find((kind) => kind === name);
-    if (functional && this.scope.track) {
-      const of = this.conditional();
-      if (this.next.text === ',')
-        this.fail(
-          `${name}() follows one value along the path`,
-          'To compare two values, write min(a, b) or max(a, b).',
-          token,
-        );
-      this.expect(')');
-      return this.at(token, () => this.scope.track!(functional, of));
-    }
+    if (name === 'count' && this.scope.count) return this.count();
+    if (this.scope.track && [...FUNCTIONALS, ...SUMMARIES].some((kind) => kind === name))
+      return this.record(token);
     if (name !== 'sqrt' && !isFunctionName(name)) {
       this.fail(`unknown function "${name}"`, suggest(name, FUNCTION_NAMES, 'Functions'), token);
     }
@@ -286,6 +300,49 @@ class Parser {
       this.fail(`${token.text} was given ${args.length} argument(s)`, `Write ${form}.`, token);
     }
     return name === 'sqrt' ? sqrt(args[0]) : call(name, ...args);
+  }
+
+  /** A functional of the whole path or, with a second argument, of the path on some dates. */
+  private record(token: Token): Expr {
+    const { scope } = this;
+    const name = token.text;
+    const [functional, summary] = [
+      FUNCTIONALS.find((kind) => kind === name),
+      SUMMARIES.find((kind) => kind === name),
+    ];
+    const of = this.conditional();
+    if (!this.accept(',')) {
+      if (!functional)
+        this.fail(
+          `${name}() needs dates`,
+          name === 'at'
+            ? 'Write at(x, 0.5).'
+            : `Write ${name}(x, fixings), with a name from "dates". Over all times there is integral(x).`,
+          token,
+        );
+      this.expect(')');
+      return this.at(token, () => scope.track!(functional, of));
+    }
+    const isNamed = this.tokens[this.position + 1]?.text === ')' && scope.namesDates?.(this.next.text);
+    if (!summary || (!isNamed && summary !== 'at'))
+      this.fail(
+        summary
+          ? `${name}() follows one value along the path, or over dates that are named under "dates"`
+          : `${name}() follows one value along the path`,
+        functional ? 'To compare two values, write min(a, b) or max(a, b).' : `Write ${name}(x, fixings).`,
+        token,
+      );
+    const when = isNamed ? this.take().text : this.conditional();
+    this.expect(')');
+    return this.at(token, () => scope.reading!(summary, of, when));
+  }
+
+  private count(): Expr {
+    const event = this.take();
+    const subscript = this.accept('[') ? this.enclosed(']') : undefined;
+    if (event.kind !== 'name' || !this.accept(')'))
+      this.fail('count() takes the name of an event', 'Write count(spike).', event);
+    return this.at(event, () => this.scope.count!(event.text, subscript));
   }
 
   private sum(): Expr {

@@ -1,12 +1,13 @@
 /** A declared invariant I must have dI = 0, whatever the state, the time and the parameters. */
-import { add, sub } from '../algebra/arithmetic.js';
+import { eq, mul, select, sub } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
-import { hasRole, isStepFunction, nodesOf, type Expr } from '../algebra/expr.js';
+import { hasRole, isStepFunction, nodesOf, type Expr, type Index } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import { toText } from '../algebra/notations.js';
 import { all, isCredible, type Verdict } from '../algebra/zero.js';
 import type { Entry } from '../document.js';
-import { entryOf, type Calculus, type Jump, type Model } from './model.js';
+import { allEvents, isBroad, newValue, type Action, type Mark } from './events.js';
+import { entryOf, type Calculus, type Model, type Slot } from './model.js';
 import { readable } from './readable.js';
 import { replacing, Sde, type Channel } from './sde.js';
 import { channelName, Structure } from './structure.js';
@@ -37,17 +38,26 @@ export function requireConserved(model: Model): void {
     require(steady, `d${name} has dt times`, rate, isCredible(steady)
       ? undefined
       : mixUp(I, model));
-    for (const jump of model.jumps) {
-      const moved = Vector.over(model.states, (x) => add(entryOf(x), jump.effect.get(x)));
-      const change = sub(replacing(model.states, moved)(I), I);
-      require(vanishesAtMarks(
-        model,
-        change,
-        jump.marks,
-      ), `a jump of ${jump.name} changes it by`, change);
+    for (const event of allEvents(model)) {
+      const moved = Vector.over(model.states, (x) => after(event, x));
+      const change = mul(event.guard, sub(replacing(model.states, moved)(I), I));
+      const what = model.events.includes(event) ? event.name : `a jump of ${event.name}`;
+      require(vanishesAtMarks(model, change, event.marks), `${what} changes it by`, change);
     }
   }
 }
+
+/** An event of each entry is taken at all of them at once. */
+const after = (event: Action, x: Slot): Expr =>
+  event.changes
+    .filter(({ slot }) => slot === x)
+    .reduce((old, change) => {
+      const { position } = change;
+      if (!position) return newValue(change);
+      return position === event.index || isBroad(change, event)
+        ? substitute(newValue(change), position as Index, x.index!)
+        : select(eq(x.index!, position), newValue(change), old);
+    }, entryOf(x));
 
 function requireCheckable(name: string, I: Expr, entry: Entry): void {
   if (!hasRole(I, 'state'))
@@ -81,7 +91,7 @@ function mixUp(I: Expr, model: Model): string | undefined {
 }
 
 /** A mark with finitely many values need serve only at those. */
-function vanishesAtMarks(model: Model, change: Expr, marks: Jump['marks']): Verdict {
+function vanishesAtMarks(model: Model, change: Expr, marks: readonly Mark[]): Verdict {
   const always = vanishes(model, change);
   const finite = marks.find(({ law }) => law.law === 'fixed' || law.law === 'discrete');
   if (isCredible(always) || !finite) return always;

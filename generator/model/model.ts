@@ -2,6 +2,7 @@ import type { Expr, Variable } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Place } from '../errors.js';
 import type { Warning } from '../warnings.js';
+import type { Delay, ModelEvent, RandomEvent, Reading, Register } from './events.js';
 import type { Slot } from './slot.js';
 import type { Vector } from './vector.js';
 
@@ -49,15 +50,11 @@ export interface Exact {
   readonly means: ReadonlyMap<string, Expr>;
 }
 
-/** Events at the times of a Poisson process. */
-export interface Jump {
-  readonly name: string;
+/** The event of a noise, which the equations say what to do about. */
+export interface Jump extends RandomEvent {
   /** dN, by which equations name it. In a declared solution it is the number of jumps so far. */
   readonly increment: Variable;
-  readonly rate: Expr;
-  /** Drawn anew at each jump. */
-  readonly marks: readonly { readonly variable: Variable; readonly law: Distribution }[];
-  /** What a jump adds to the state. */
+  /** What its changes add to the state. */
   readonly effect: Vector;
   /** The telegraph noise whose switches these jumps are. */
   readonly telegraph?: State;
@@ -108,11 +105,16 @@ export interface Model {
   /** Σ b_j dW_j, in increments that are independent: any correlation is folded in. */
   readonly noiseTerm: Vector;
   readonly jumps: readonly Jump[];
+  /** All the others, reactions too, in the order in which they fire at one time. */
+  readonly events: readonly ModelEvent[];
+  readonly registers: readonly Register[];
+  readonly delays: readonly Delay[];
   /** The states that were declared as Ornstein–Uhlenbeck noise. */
   readonly colored: readonly State[];
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
   readonly tracks: readonly Track[];
+  readonly readings: readonly Reading[];
   /** The path ends where this is not zero. */
   readonly stop?: Expr;
   readonly invariants: ReadonlyMap<string, Expr>;

@@ -36,6 +36,7 @@ import {
 } from '../algebra/expr.js';
 import { mapSum, rebuild, substitute } from '../algebra/indexing.js';
 import { range } from '../collections.js';
+import { allEvents, formulasOf } from './events.js';
 import { staysFinite } from './laws.js';
 import type { Model } from './model.js';
 
@@ -195,6 +196,7 @@ export const dynamicsOf = ({ drift, noiseTerm, jumps }: Model): Expr[] =>
 export const followedBy = (model: Model): Expr[] => [
   ...dynamicsOf(model),
   ...model.tracks.map(({ of }) => of),
+  ...allEvents(model).flatMap(formulasOf),
   model.stop ?? ZERO,
 ];
 

@@ -18,7 +18,7 @@ export function modelDefaults(model: Model): Partial<Record<string, Entry>> {
     model.document
       .map()
       .get('simulate')
-      ?.fields([...SETTINGS, 'scheme', 'boundary']) ?? {}
+      ?.fields([...SETTINGS, 'scheme', 'boundary', 'kinetics']) ?? {}
   );
 }
 

@@ -59,7 +59,7 @@ export function checkProduct(kind: Kind, bracket: Bracket): string | undefined {
     return `${written} is read as the product ${product}, and not as ${reading.as}; write the * to say so`;
   throw new ExpressionError(
     `${written} reads two ways: as ${reading.as}, or as the product ${product}`,
-    `A formula has only present values, with no delays and no arguments. Write ${name} alone for its value now, or ${product}.`,
+    `Write ${name} alone for its value now, or ${product}. Only a state has other times: x(t - 1) is a delay, and at(x, 0.5) its value on a date.`,
   );
 }
 

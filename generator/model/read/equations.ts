@@ -50,7 +50,55 @@ export function findSlot<S extends Slot>(
   };
 }
 
-export function readEquations(section: Entry, { names, states }: Declarations): Differentials {
+/** `moved` are the states that events or reactions change, and that so need no equation. */
+export function readDynamics(
+  sections: Partial<Record<'equations' | 'drift' | 'diffusion' | 'state', Entry>>,
+  declared: Declarations,
+  implied: Differentials,
+  moved: ReadonlySet<Slot>,
+  warnings: Warning[],
+): Differentials {
+  const { equations, drift, diffusion } = sections;
+  if (equations) {
+    (drift ?? diffusion)?.failAtKey(
+      'the model also has "equations"',
+      'Give either equations, or drift and diffusion.',
+    );
+    for (const name of ['t', ...declared.wieners.keys()]) {
+      if (
+        declared.names.meaning(`d${name}`) &&
+        equations.list().some((entry) => entry.read(tokenizeRightSide).includes(`d${name}`))
+      ) {
+        equations.fail(
+          `"d${name}" is both a declared name and a differential`,
+          'Rename the declared one.',
+        );
+      }
+    }
+  }
+  const differentials = equations
+    ? readEquations(equations, declared)
+    : readCoefficients(drift, diffusion, declared, warnings);
+  for (const [key, entry] of sections.state!.map()) {
+    const state = declared.states.get(declared.names.key(key, entry).name)!;
+    if (differentials.has(state) && implied.has(state))
+      entry.failAtKey(
+        `"${key}" has an equation, and "structure" writes another`,
+        'Keep one of them.',
+      );
+    if (differentials.has(state) || implied.has(state) || moved.has(state)) continue;
+    const fix = equations
+      ? `Add "d${key} = ..." under "equations"`
+      : `Add "${key}" under "drift" or "diffusion"`;
+    entry.failAtKey(`"${key}" has no equation`, `${fix}; write 0 if it is constant.`);
+  }
+  return new Map([...differentials, ...implied]);
+}
+
+const tokenizeRightSide = (text: string): string[] =>
+  text.slice(text.indexOf('=') + 1).split(/[^\p{ID_Continue}]+/u);
+
+function readEquations(section: Entry, { names, states }: Declarations): Differentials {
   const result: Differentials = new Map();
   for (const entry of section.list()) {
     const left = /^\s*d([^=]*)=(?!=)/su.exec(entry.text());
@@ -108,7 +156,7 @@ function offendingTerm(expr: Expr): Expr | undefined {
   }
 }
 
-export function readCoefficients(
+function readCoefficients(
   drift: Entry | undefined,
   diffusion: Entry | undefined,
   { names, states, wieners }: Declarations,

@@ -1,9 +1,9 @@
 /** The names that a model declares, and what each means inside an expression. */
 import { le, lt, select, sub } from '../../algebra/arithmetic.js';
 import {
-  freeVariables,
   hasRole,
   integerValue,
+  isConstant,
   PI,
   TIME,
   variable,
@@ -12,7 +12,7 @@ import {
   type Index,
   type Variable,
 } from '../../algebra/expr.js';
-import { element, shift, splitPosition, sum } from '../../algebra/indexing.js';
+import { element, shift, splitPosition, substitute, sum } from '../../algebra/indexing.js';
 import { parse, type Scope } from '../../algebra/parse.js';
 import { ExpressionError, isName } from '../../algebra/tokens.js';
 import { cached } from '../../collections.js';
@@ -20,8 +20,9 @@ import type { Entry } from '../../document.js';
 import { located, suggest, type Place } from '../../errors.js';
 import { withinLimit } from '../../limits.js';
 import { warning, type Warning } from '../../warnings.js';
-import type { Track } from '../model.js';
+import { entryOf } from '../slot.js';
 import { checkProduct, steadyWarning, type Kind } from './brackets.js';
+import { Records } from './records.js';
 
 export interface Axis {
   readonly index: Index;
@@ -57,8 +58,7 @@ export const DT = variable('dt', 'step');
 type Bindings = ReadonlyMap<string, Expr>;
 
 export class Names {
-  /** The functionals of the path that observables have used. */
-  readonly tracks: Track[] = [];
+  readonly records = new Records();
   /** Where each doubtful piece of notation was first met. */
   private readonly doubts = new Map<string, Place>();
   /** Where each part of a formula was first written. */
@@ -116,6 +116,10 @@ export class Names {
     return this.meanings.get(name);
   }
 
+  all(kind: Meaning['kind']): string[] {
+    return [...this.meanings].flatMap(([name, meaning]) => (meaning.kind === kind ? name : []));
+  }
+
   /** Parses an entry, from `offset` on, with the indices of `axes` in scope. */
   read(entry: Entry, context: Context, axes: readonly (Axis | undefined)[] = [], offset = 0): Expr {
     const bindings = new Map(axes.flatMap((axis) => (axis ? [[axis.index.name, axis.index]] : [])));
@@ -156,7 +160,18 @@ export class Names {
       },
       checkProduct: (bracket) =>
         doubt(checkProduct(this.kindOf(this.plain(bracket.name)), bracket)),
-      track: (kind, of) => this.track(kind, of, context),
+      track: (kind, of) => {
+        requireObservable(kind, context);
+        return this.records.track(kind, of);
+      },
+      reading: (summary, of, when) => {
+        requireObservable(summary, context);
+        return this.records.reading(summary, of, when, entry.place);
+      },
+      namesDates: (name) => this.records.dates.has(name),
+      count: (event, subscript) => this.count(event, subscript, context),
+      hasPast: (name) => !this.meanings.has('t') && this.kindOf(this.plain(name)) === 'state',
+      earlier: (name, value, time) => this.earlier(this.plain(name), value, time, entry),
       sum: (name, term) => {
         const meaning = this.meanings.get(name);
         if (meaning?.kind !== 'index') {
@@ -169,26 +184,24 @@ export class Names {
     };
   }
 
-  private track(kind: Track['kind'], of: Expr, context: Context): Expr {
-    if (context !== 'observable')
+  private count(event: string, subscript: Expr | undefined, context: Context): Expr {
+    if (context === 'parameters') throw changing(`count(${event})`);
+    const { variable: counts, index } = this.records.count(event, !!subscript);
+    if (!subscript) return counts;
+    const { axis } = this.meanings.get(index!.name)!;
+    return this.entry(event, counts, { ...axis!, ends: new Map() }, subscript);
+  }
+
+  private earlier(name: string, value: Expr, time: Expr, { place }: Entry): Expr {
+    const lag = sub(TIME, time);
+    if (!isConstant(lag) || hasRole(lag, 'index', 'local', 'step', 'noise'))
       throw new ExpressionError(
-        `${kind}() is a functional of the path, which only an observable may use`,
-        'For an integral in the equations, add a state: dI = x*dt.',
+        `the delay of ${name} is not a formula in the parameters`,
+        `A delay is constant, as in ${name}(t - tau). For a product, write a * before the bracket.`,
       );
-    if (hasRole(of, 'index') || this.tracks.some((track) => freeVariables(of).has(track.variable)))
-      throw new ExpressionError(
-        `${kind}() cannot stand inside a sum, or around another functional`,
-        'Move the sum inside it, or add a state for the inner integral.',
-      );
-    const known = this.tracks.find((track) => track.kind === kind && track.of === of);
-    if (known) return known.variable;
-    const name = of.op === 'variable' ? `${kind}_${of.name}` : kind;
-    this.tracks.push({
-      kind,
-      of,
-      variable: variable(name, 'state', { ordinal: 2 ** 22 + this.tracks.length }),
-    });
-    return this.tracks.at(-1)!.variable;
+    const { variable: state, axis } = this.meanings.get(name) as Meaning & { kind: 'state' };
+    const past = this.records.delayed({ variable: state, index: axis?.index }, lag, place);
+    return substitute(value, state, axis ? (position) => entryOf(past, position) : past.variable);
   }
 
   private kindOf(name: string): Kind {
@@ -268,14 +281,9 @@ export class Names {
     )
       throw new ExpressionError(
         `"${name}" has a value only at a jump`,
-        'Use it in the coefficient of the dN that it is a mark of.',
+        'Use it in the coefficient of the dN, or in the event, that it is a mark of.',
       );
-    if (context === 'parameters' && hasRole(value, 'state', 'time')) {
-      throw new ExpressionError(
-        `"${name}" changes with time`,
-        'Only numbers and parameters can stand here.',
-      );
-    }
+    if (context === 'parameters' && hasRole(value, 'state', 'time')) throw changing(name);
     return value;
   }
 
@@ -326,6 +334,8 @@ export class Names {
     const known = [...this.meanings].map(([other, { kind }]) =>
       kind === 'noise' ? `d${other}` : other,
     );
+    if (this.records.events.has(name)) return `It is an event. Did you mean count(${name})?`;
+    if (this.records.dates.has(name)) return `It names dates, as in average(x, ${name}).`;
     const all = [...known, 't', 'dt', 'pi'];
     const first = all.find(
       (other) => name.startsWith(other) && all.includes(name.slice(other.length)),
@@ -339,6 +349,19 @@ export class Names {
   private hasNoise(): boolean {
     return [...this.meanings.values()].some(({ kind }) => kind === 'noise');
   }
+}
+
+const changing = (name: string): ExpressionError =>
+  new ExpressionError(`"${name}" changes with time`, 'Only numbers and parameters can stand here.');
+
+function requireObservable(name: string, context: Context): void {
+  if (context !== 'observable')
+    throw new ExpressionError(
+      `${name}() is a functional of the path, which only an observable may use`,
+      name === 'integral'
+        ? 'For an integral in the equations, add a state: dI = x*dt.'
+        : 'To use it elsewhere, add a state that an event or an equation keeps up to date.',
+    );
 }
 
 /** A subscript as an index and a whole offset, or as a fixed position. */

@@ -3,7 +3,7 @@
  * state with a Wiener process of its own, and telegraph noise a state that changes sign at each jump.
  */
 import { add, div, le, lt, mul, neg, sqrt } from '../../algebra/arithmetic.js';
-import { HALF, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { HALF, isConstant, ONE, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import type { Entry } from '../../document.js';
 import { everywhere, lawRequirements, readLaw, staysFinite } from '../laws.js';
 import {
@@ -37,6 +37,9 @@ interface Declared {
   readonly marks: readonly (readonly [Variable, Entry])[];
 }
 
+/** A jump, before the equations say what it does. */
+export type Process = Omit<Jump, 'effect' | 'changes'>;
+
 export interface Noises {
   /** Those that equations name by their differential: Wiener and Poisson. */
   readonly named: ReadonlyMap<string, Wiener>;
@@ -44,7 +47,7 @@ export interface Noises {
   /** Coloured and telegraph noises, each with its differential. */
   readonly states: ReadonlyMap<State, Expr>;
   readonly colored: readonly State[];
-  readonly jumps: readonly Omit<Jump, 'effect'>[];
+  readonly jumps: readonly Process[];
   readonly requirements: readonly Requirement[];
 }
 
@@ -79,6 +82,7 @@ export function declareNoises(
         : { kind: 'noise', axis, variable: increment },
       entry,
     );
+    if (kind === 'poisson') names.records.events.set(name, {});
     const marks = [...(fields.marks?.map() ?? [])].map(([markKey, law], i) => {
       if (names.key(markKey, law).axis)
         law.failAtKey('a mark cannot be an array', 'Name each one.');
@@ -108,12 +112,19 @@ function kindOf(entry: Entry): Kind {
   );
 }
 
+const processOf = ({ name, increment, entry }: Declared): Omit<Process, 'rate' | 'marks'> => ({
+  name,
+  increment,
+  guard: ONE,
+  place: entry.place,
+});
+
 class Reader implements Noises {
   readonly named = new Map<string, Wiener>();
   readonly wieners: Wiener[] = [];
   readonly states = new Map<State, Expr>();
   readonly colored: State[] = [];
-  readonly jumps: Omit<Jump, 'effect'>[] = [];
+  readonly jumps: Process[] = [];
   readonly requirements: Requirement[] = [];
 
   constructor(private readonly names: Names) {}
@@ -136,11 +147,13 @@ class Reader implements Noises {
       this.requirements.push(...lawRequirements(law, `the mark ${mark.name}`, entry));
       return { variable: mark, law };
     });
-    this.jumps.push({ name, increment, rate: this.rate(noise), marks });
+    const given = noise.fields.rate && this.names.read(noise.fields.rate, 'state');
+    const rate = given && !isConstant(given) ? given : this.rate(noise);
+    this.jumps.push({ ...processOf(noise), rate, marks });
   }
 
   private telegraph(noise: Declared): void {
-    const { name, increment, value } = noise;
+    const { increment, value } = noise;
     const amplitude = this.number(noise, 'amplitude');
     const sign = noise.fields.start?.choice(['stationary', 'up', 'down']) ?? 'stationary';
     const initial: Distribution =
@@ -149,7 +162,7 @@ class Reader implements Noises {
         : { law: 'fixed', args: [sign === 'up' ? amplitude : neg(amplitude)] };
     const state = { ...value, initial };
     this.states.set(state, mul(-2, value.variable, increment));
-    this.jumps.push({ name, increment, rate: this.rate(noise), marks: [], telegraph: state });
+    this.jumps.push({ ...processOf(noise), rate: this.rate(noise), marks: [], telegraph: state });
   }
 
   private ou(noise: Declared): void {

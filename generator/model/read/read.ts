@@ -1,32 +1,36 @@
 /** A document becomes a model: names are declared first, so that sections may come in any order. */
-import { addAll, mul } from '../../algebra/arithmetic.js';
+import { add, addAll, mul } from '../../algebra/arithmetic.js';
 import { index, ONE, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
 import { tokenize } from '../../algebra/tokens.js';
 import type { Entry } from '../../document.js';
 import type { Warning } from '../../warnings.js';
+import { datesOf, describeEvent, formulasOf, STOPPING, stops } from '../events.js';
 import { requireConserved } from '../invariants.js';
 import {
   DIAGNOSTIC,
-  type Differentials,
   type Model,
   type ParameterValue,
   type Requirement,
   type State,
 } from '../model.js';
 import { labelOf, type Slot } from '../slot.js';
+import { readCondition } from './condition.js';
 import { constantRequirements } from './constants.js';
 import { readCorrelation } from './correlation.js';
+import { dateRequirements, readDates } from './dates.js';
 import { readDeclared, type Section } from './declared.js';
-import { findSlot, readCoefficients, readEquations, type Declarations } from './equations.js';
+import { findSlot, readDynamics } from './equations.js';
+import { counted, declareEvents, sparingHeld, whileFree } from './events.js';
 import { readControls, readExact } from './exact.js';
+import { delayRequirements, readDelays } from './history.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
 import { readNumber } from './numbers.js';
 import { separateParts } from './parts.js';
+import { asKinetics, asSpecies, readKinetics, readReactions } from './reactions.js';
 import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
-import { readStop } from './stop.js';
 
 const SECTIONS = [
   'name',
@@ -41,6 +45,10 @@ const SECTIONS = [
   'drift',
   'diffusion',
   'equations',
+  'reactions',
+  'dates',
+  'events',
+  'history',
   'domain',
   'observables',
   'stop',
@@ -70,6 +78,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   const { parameters, derived } = declareParameters(sections.parameters, names);
   const slots = declareStates(sections.state, names);
   const readNoises = declareNoises(sections.noise, names, slots.size);
+  const readEvents = declareEvents(sections.events, names);
   const defined = [...(sections.definitions?.map() ?? [])].map(([key, entry]) => {
     const { name, axis } = names.key(key, entry);
     names.declare(name, { kind: 'definition', axis, entry }, entry);
@@ -81,10 +90,20 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     ...derived.map((name) => [name, names.define(name, 'parameters')] as const),
     ...defined.map((name) => [name, names.define(name, 'coefficient')] as const),
   ]);
+  for (const [name, entry] of sections.dates?.map() ?? []) {
+    if (names.key(name, entry).axis) entry.failAtKey('dates cannot be an array', 'Name each set.');
+    if (names.meaning(name))
+      entry.failAtKey(`"${name}" is already the name of a ${names.meaning(name)!.kind}`, 'Rename one of them.');
+    names.records.dates.set(name, readDates(entry, names, name));
+  }
   const noises = readNoises();
+  const reactions = readReactions(sections.reactions, names);
+  const kinetics = readKinetics(sections, calculus);
   const requirements = [...noises.requirements];
   const warnings: Warning[] = [];
-  const states = readStates(sections, slots, names, requirements);
+  const states = readStates(sections, slots, names, requirements, (state, entry) =>
+    asSpecies(state, reactions, kinetics, entry, requirements),
+  );
   const plain = noises.wieners.filter(({ name, index }) => !index && noises.named.has(name));
   const correlation = sections.correlation && readCorrelation(sections.correlation, plain, names);
   const decorrelate = substitution(
@@ -100,30 +119,64 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   const declared = readDeclared(sections.structure, families, declarations);
   const implied = [...declared.sections.values()];
   requirements.push(...implied.flatMap((own) => own.requirements ?? []));
+  const written = readEvents(states);
+  const moved = new Set([
+    ...written.events.flatMap(({ changes }) => changes.map(({ slot }) => slot)),
+    ...reactions.flatMap(({ species }) => species.map((name) => states.get(name)!)),
+  ]);
+  const structured = new Map(implied.flatMap((own) => [...own.differentials]));
   const differentials = new Map([
-    ...readDynamics(
-      sections,
-      declarations,
-      new Map(implied.flatMap((own) => [...own.differentials])),
-      warnings,
-    ),
+    ...readDynamics(sections, declarations, structured, moved, warnings),
     ...noises.states,
   ]);
+  const chemistry = asKinetics(kinetics, reactions, states, {
+    noises: noises.wieners.length + noises.jumps.length,
+    events: noises.jumps.length + written.events.length,
+  });
+  for (const [state, term] of chemistry.differentials)
+    differentials.set(state, add(differentials.get(state) ?? ZERO, term));
+  const owned = [...structured.keys()].find((state) => written.free.has(state) || chemistry.differentials.has(state));
+  if (owned)
+    sections.structure!.failAtKey(
+      `"structure" writes the equation of ${labelOf(owned)}, which a hold or a reaction would change`,
+      'Write that equation out.',
+    );
   const { drift, noiseTerm, jumps } = separateParts(
-    differentials,
+    whileFree(differentials, written.free),
     noises.jumps,
     sections.equations ?? sections.diffusion ?? document,
   );
   const observables = readObservables(sections.observables, names);
-  const stop = sections.stop && readStop(sections.stop, names);
+  const ownStop = sections.stop && readCondition(sections.stop, names, 'stop');
+  const invariants = new Map(
+    [...(sections.invariants?.map() ?? [])].map(([name, entry]) => [
+      name,
+      names.read(entry, 'state'),
+    ]),
+  );
+  const controls = readControls(sections.controls, declarations, observables);
+  const exact = readExact(sections.exact, declarations, observables);
+
+  const { tracks, readings, registers } = names.records;
+  const delays = readDelays(sections.history, declarations);
+  const events = [...written.events, ...chemistry.events].map((event) =>
+    counted(sparingHeld(event, written.free), names),
+  );
+  const stop = events.some(stops) ? add(ownStop ?? ZERO, STOPPING) : ownStop;
   const constants = constantRequirements(
     [
       ...differentials.values(),
       ...observables.values(),
-      ...names.tracks.map(({ of }) => of),
+      ...[...tracks, ...readings].map(({ of }) => of),
+      ...events.flatMap(formulasOf),
       stop ?? ZERO,
     ],
     names.places,
+  );
+  requirements.push(
+    ...written.requirements,
+    ...datesOf({ events, readings }).flatMap(dateRequirements),
+    ...delays.flatMap(delayRequirements),
   );
 
   const model: Model = {
@@ -132,23 +185,22 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     calculus,
     parameters,
     states: [...states.values(), ...noises.states.keys()],
-    wieners: noises.wieners,
+    wieners: [...noises.wieners, ...chemistry.wieners],
     drift,
     noiseTerm: noiseTerm.map(decorrelate),
-    jumps,
+    jumps: jumps.map((jump) => counted(jump, names)),
+    events,
+    registers,
+    delays,
     colored: noises.colored,
     definitions,
     observables,
-    tracks: names.tracks,
+    tracks,
+    readings,
     stop,
-    invariants: new Map(
-      [...(sections.invariants?.map() ?? [])].map(([name, entry]) => [
-        name,
-        names.read(entry, 'state'),
-      ]),
-    ),
-    controls: readControls(sections.controls, declarations, observables),
-    exact: readExact(sections.exact, declarations, observables),
+    invariants,
+    controls,
+    exact,
     declared,
     requirements: [...requirements, ...(correlation?.requirements ?? []), ...constants].filter(
       ({ holds }) => holds !== ONE,
@@ -156,6 +208,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     statement: [
       ...[...differentials].map(([state, value]) => `d${labelOf(state)} = ${toText(value)}`),
       ...(correlation?.statement ?? []),
+      ...events.map(describeEvent),
     ],
     warnings: [...names.warnings, ...warnings],
     document,
@@ -250,6 +303,7 @@ function readStates(
   slots: ReadonlyMap<string, Slot & { entry: Entry }>,
   names: Names,
   requirements: Requirement[],
+  adjust: (state: State, entry: Entry) => State,
 ): Map<string, State> {
   const domains = new Map<Slot, { entry: Entry; ends: (Expr | undefined)[] }>();
   for (const [key, entry] of sections.domain?.map() ?? []) {
@@ -263,58 +317,12 @@ function readStates(
     [...slots].map(([name, slot]) => {
       const initial = readDistribution(slot.entry, names, names.meaning(name)!.axis);
       const [lower, upper] = domains.get(slot)?.ends ?? [];
-      const state = { variable: slot.variable, index: slot.index, initial, lower, upper };
+      const state = adjust({ variable: slot.variable, index: slot.index, initial, lower, upper }, slot.entry);
       requirements.push(...stateRequirements(state, slot.entry, domains.get(slot)?.entry));
       return [name, state];
     }),
   );
 }
-
-function readDynamics(
-  sections: Sections,
-  declared: Declarations,
-  implied: Differentials,
-  warnings: Warning[],
-): Differentials {
-  const { equations, drift, diffusion } = sections;
-  if (equations) {
-    (drift ?? diffusion)?.failAtKey(
-      'the model also has "equations"',
-      'Give either equations, or drift and diffusion.',
-    );
-    for (const name of ['t', ...declared.wieners.keys()]) {
-      if (
-        declared.names.meaning(`d${name}`) &&
-        equations.list().some((entry) => entry.read(tokenizeRightSide).includes(`d${name}`))
-      ) {
-        equations.fail(
-          `"d${name}" is both a declared name and a differential`,
-          'Rename the declared one.',
-        );
-      }
-    }
-  }
-  const differentials = equations
-    ? readEquations(equations, declared)
-    : readCoefficients(drift, diffusion, declared, warnings);
-  for (const [key, entry] of sections.state!.map()) {
-    const state = declared.states.get(declared.names.key(key, entry).name)!;
-    if (differentials.has(state) && implied.has(state))
-      entry.failAtKey(
-        `"${key}" has an equation, and "structure" writes another`,
-        'Keep one of them.',
-      );
-    if (differentials.has(state) || implied.has(state)) continue;
-    const fix = equations
-      ? `Add "d${key} = ..." under "equations"`
-      : `Add "${key}" under "drift" or "diffusion"`;
-    entry.failAtKey(`"${key}" has no equation`, `${fix}; write 0 if it is constant.`);
-  }
-  return new Map([...differentials, ...implied]);
-}
-
-const tokenizeRightSide = (text: string): string[] =>
-  text.slice(text.indexOf('=') + 1).split(/[^\p{ID_Continue}]+/u);
 
 function readObservables(section: Entry | undefined, names: Names): Map<string, Expr> {
   return new Map(
