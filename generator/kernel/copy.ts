@@ -1,4 +1,4 @@
-import { ONE, TIME, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { ONE, TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { substitution } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
 import type { Slot } from '../model/model.js';
@@ -9,7 +9,7 @@ export interface Stretch {
   readonly t?: Expr;
   readonly h?: Expr;
   /** Whether it ends at a point of the grid. Default true. */
-  readonly onGrid?: boolean;
+  readonly onGrid?: Expr;
 }
 
 /** Private twins of some variables, so that one piece of code can stand in a kernel several times. */
@@ -45,13 +45,13 @@ export class Copy {
     );
   }
 
-  at({ t = TIME, h = STEP, onGrid = true }: Stretch = {}): (expr: Expr) => Expr {
+  at({ t = TIME, h = STEP, onGrid = ONE }: Stretch = {}): (expr: Expr) => Expr {
     return substitution(
       new Map<Variable, Expr>([
         ...this.twins,
         [STEP, h],
         [TIME, t],
-        [ON_GRID, onGrid ? ONE : ZERO],
+        [ON_GRID, onGrid],
       ]),
     );
   }

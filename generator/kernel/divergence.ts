@@ -2,16 +2,7 @@
 import { freeVariables, index, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from './builder.js';
-import { mapBlock, statementsOf, STEP, type Block, type Statement } from './kernel.js';
-
-const mapStatements = (block: Block, change: (statement: Statement) => Block): Block =>
-  block.flatMap((statement) =>
-    change(
-      'body' in statement
-        ? { ...statement, body: mapStatements(statement.body, change) }
-        : statement,
-    ),
-  );
+import { mapBlock, mapStatements, statementsOf, STEP, type Block } from './kernel.js';
 
 /** The block with its normals made from uniforms, which each path draws at its own pace. */
 export const drawingApart = (block: Block, k: Builder): Block =>

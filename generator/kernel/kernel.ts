@@ -185,6 +185,15 @@ export function mapBlock(
   });
 }
 
+export const mapStatements = (block: Block, change: (statement: Statement) => Block): Block =>
+  block.flatMap((statement) =>
+    change(
+      'body' in statement
+        ? { ...statement, body: mapStatements(statement.body, change) }
+        : statement,
+    ),
+  );
+
 /** Whether a subscript or bound is whole-number arithmetic on loop counters. */
 export const isCounting = (expr: Expr): boolean =>
   expr.op === 'constant'

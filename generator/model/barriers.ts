@@ -23,8 +23,8 @@ export interface Barrier {
   readonly level: Expr;
 }
 
-/** It sees the state clipped, as observables do. But a linear test does not, so that `x < 0` can hold at a bound of 0. */
-export const stopCondition = memoize((model: Model): Expr => {
+/** A condition sees the state clipped, as observables do. But a linear test does not, so that `x < 0` can hold at a bound of 0. */
+export const asTested = memoize((model: Model): ((condition: Expr) => Expr) => {
   const isLinear = (gap: Expr): boolean =>
     [...leavesOf(gap)].every(
       (leaf) =>
@@ -35,8 +35,10 @@ export const stopCondition = memoize((model: Model): Expr => {
     return expr.op === 'add' || expr.op === 'mul'
       ? rebuild(expr, expr.args.map(recur))
       : clipper(model)(expr);
-  })(model.stop!);
+  });
 });
+
+export const stopCondition = (model: Model): Expr => asTested(model)(model.stop!);
 
 /** So |x| ≥ 1 gives two, and exp(x) ≥ 2 is x ≥ log 2. A test of time alone is none, since the grid meets its switches. */
 export function barriersOf(condition: Expr): Barrier[] {

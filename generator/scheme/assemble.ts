@@ -6,7 +6,7 @@ import { ON_GRID, read, STEP, type Kernel } from '../kernel/kernel.js';
 import { drawFrom } from '../kernel/routines/laws.js';
 import { DIAGNOSTIC, entryOf, type Model } from '../model/model.js';
 import { clipped, clipper } from '../model/sde.js';
-import { Clock } from './clock.js';
+import { clockFor } from './events/race.js';
 import type { Noise } from './noise.js';
 import type { Stepper } from './scheme.js';
 import { FailureFlags, StepperInstance } from './stepper-instance.js';
@@ -40,13 +40,13 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
     outputs,
     names: subexpressionNames(model),
   };
-  return stepper.jumps.size > 0 ? withJumps(kernel, stepper, noise, k) : kernel;
+  return stepper.jumps.size > 0 ? withJumps(model, kernel, stepper, noise, k) : kernel;
 }
 
 /** Where the steps fall depends on the path, so the step draws for itself. */
-function withJumps(kernel: Kernel, stepper: Stepper, noise: Noise, k: Builder): Kernel {
+function withJumps(model: Model, kernel: Kernel, stepper: Stepper, noise: Noise, k: Builder): Kernel {
   const failures = new FailureFlags(k);
-  const clock = new Clock([...stepper.jumps.keys()], noise, failures, k);
+  const clock = clockFor(model, [...stepper.jumps.keys()], noise, failures, k);
   const instance = new StepperInstance(stepper, new Copy(), noise, failures, k);
   const begin = k.block(() => {
     failures.begin();

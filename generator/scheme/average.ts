@@ -3,7 +3,7 @@ import { add, div, le, lt, max, mul, pow, select, sub } from '../algebra/arithme
 import { constant, ONE, TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
-import { STEP } from '../kernel/kernel.js';
+import { mapBlock, STEP } from '../kernel/kernel.js';
 import { justAfter, switchedAt, switchesInTime } from '../model/switches.js';
 import type { Stepper } from './scheme.js';
 
@@ -25,7 +25,8 @@ export function averaged(
   batchesTo: number | undefined,
   k: Builder,
 ): Stepper {
-  const { weight = ONE } = stepper;
+  if (stepper.piecewise) return stepper.piecewise((piece) => averaged(piece, from, batchesTo, k));
+  const { weight = ONE, taken = STEP } = stepper;
   const [carried, initial]: [Variable[], Expr[]] = [[], []];
   const keep = (name: string, value: Expr | number = 0): Variable => {
     initial.push(add(value));
@@ -93,7 +94,7 @@ export function averaged(
       ...stepper.begin,
       ...k.block(() => carried.forEach((own, i) => k.set(own, initial[i]))),
     ],
-    check: [...stepper.check, ...accumulate],
+    check: [...stepper.check, ...mapBlock(accumulate, (expr) => substitute(expr, STEP, taken))],
     observables,
     diagnostics,
   };

@@ -10,8 +10,9 @@ import type { Builder } from '../kernel/builder.js';
 import { Copy } from '../kernel/copy.js';
 import { drawingApart } from '../kernel/divergence.js';
 import { mapBlock, STEP, type Block } from '../kernel/kernel.js';
-import { drawFrom, waitingTime } from '../kernel/routines/laws.js';
-import type { Jump } from '../model/model.js';
+import { waitingTime } from '../kernel/routines/laws.js';
+import type { RandomEvent } from '../model/events.js';
+import { drawMarks } from './events/actions.js';
 import type { Noise } from './noise.js';
 import {
   divergentPlacer,
@@ -30,33 +31,37 @@ interface Progress {
   readonly place: Placer;
 }
 
+const totalRate = (events: readonly RandomEvent[]): Expr => addAll(events.map(({ rate }) => rate));
+
+/** Hears of the noise of each piece, and of each jump. */
+export interface Listener {
+  piece(noise: Copy): void;
+  jump(event: RandomEvent): void;
+}
+
 export class Clock {
   /** The time to the next jump. */
   readonly wait = variable('wait', 'state');
   /** The noise of the current piece. */
   readonly piece: Copy;
-  private readonly rate: Expr;
-  private readonly draw: Block;
-  private readonly progress = new Map<StepperInstance, Progress>();
+  protected readonly draw: Block;
+  protected readonly progress = new Map<StepperInstance, Progress>();
 
   constructor(
-    private readonly jumps: readonly Jump[],
+    protected readonly events: readonly RandomEvent[],
     noise: Noise,
-    private readonly failures: FailureFlags,
-    private readonly k: Builder,
-    private readonly listener?: { piece(noise: Copy): void; jump(jump: Jump): void },
+    protected readonly failures: FailureFlags,
+    protected readonly k: Builder,
+    protected readonly listener?: Listener,
   ) {
-    this.rate = addAll(jumps.map(({ rate }) => rate));
     this.draw = k.block(() => noise.draw(k));
     this.piece = new Copy(noise.slots.map((slot) => slot.variable));
   }
 
   wind(): void {
     // At a rate of 0 the wait must be long, and positive whatever the sign of that zero.
-    this.k.set(
-      this.wait,
-      select(lt(0, this.rate), div(waitingTime(this.k), this.rate), Number.MAX_VALUE),
-    );
+    const rate = totalRate(this.events);
+    this.k.set(this.wait, select(lt(0, rate), div(waitingTime(this.k), rate), Number.MAX_VALUE));
   }
 
   /** Takes a instance over the step from `t` to `t + h`. `inside` crosses that step, whole or in parts. */
@@ -101,7 +106,7 @@ export class Clock {
     k.set(wait, sub(wait, rest));
   }
 
-  private drawPiece(draw: Block, h: Expr, longest: Expr): void {
+  protected drawPiece(draw: Block, h: Expr, longest: Expr): void {
     const { k } = this;
     divergentPlacer(k, longest)(draw, this.piece.within(draw), { h });
     this.listener?.piece(this.piece);
@@ -111,29 +116,42 @@ export class Clock {
     }
   }
 
+  /** Ends an instance's step at `now`. One that is `idle` has nothing to do for that. */
+  protected catchUp(instance: StepperInstance, now: Expr, idle = false): void {
+    const { since, covered, place } = this.progress.get(instance)!;
+    if (!idle) instance.step({ t: since, h: covered, onGrid: ZERO }, place);
+    instance.clearNoise();
+    this.k.set(since, now);
+    this.k.set(covered, 0);
+  }
+
+  protected act(instance: StepperInstance, event: RandomEvent): void {
+    const { since, covered, place } = this.progress.get(instance)!;
+    instance.run(instance.stepper.jumps.get(event)!, { t: since, h: covered }, place);
+  }
+
+  protected recheck(instance: StepperInstance, now: Expr): void {
+    instance.check({ t: now, h: ZERO, onGrid: ZERO }, this.progress.get(instance)!.place);
+  }
+
   private jump(now: Expr): void {
-    const { k, jumps } = this;
-    const adapted = [...this.progress].filter(([{ stepper }]) => stepper.adapted);
-    for (const [instance, { since, covered, place }] of adapted) {
-      instance.step({ t: since, h: covered, onGrid: false }, place);
-      instance.clearNoise();
-      k.set(since, now);
-      k.set(covered, 0);
-    }
-    const which = jumps.length > 1 ? k.let('which', mul(this.rate, k.uniform('u'))) : undefined;
-    const before = (n: number): Expr => addAll(jumps.slice(0, n).map(({ rate }) => rate));
-    jumps.forEach((jump, n) => {
+    const { k, events } = this;
+    const instances = [...this.progress.keys()];
+    const adapted = instances.filter(({ stepper }) => stepper.adapted);
+    for (const instance of adapted) this.catchUp(instance, now);
+    const which =
+      events.length > 1 ? k.let('which', mul(totalRate(events), k.uniform('u'))) : undefined;
+    const before = (n: number): Expr => totalRate(events.slice(0, n));
+    events.forEach((event, n) => {
       const happen = (): void => {
-        k.note(`A jump of ${jump.name}`);
-        for (const { variable: mark, law } of jump.marks) k.declare(mark, drawFrom(law, k));
-        for (const [instance, { since, covered, place }] of this.progress)
-          instance.run(instance.stepper.jumps.get(jump)!, { t: since, h: covered }, place);
-        this.listener?.jump(jump);
+        k.note(`A jump of ${event.name}`);
+        drawMarks(event, k);
+        for (const instance of instances) this.act(instance, event);
+        this.listener?.jump(event);
       };
       if (which) k.when(mul(le(before(n), which), lt(which, before(n + 1))), happen);
       else happen();
     });
-    for (const [instance, { place }] of adapted)
-      instance.check({ t: now, h: ZERO, onGrid: false }, place);
+    for (const instance of adapted) this.recheck(instance, now);
   }
 }

@@ -8,9 +8,10 @@ import type { Builder } from '../kernel/builder.js';
 import { Copy } from '../kernel/copy.js';
 import { splitPrologue } from '../kernel/hoist.js';
 import { STEP, type Kernel, type Statement } from '../kernel/kernel.js';
-import { entryOf, type Jump, type Model, type Slot } from '../model/model.js';
+import type { RandomEvent } from '../model/events.js';
+import { entryOf, type Model, type Slot } from '../model/model.js';
 import { drawInitialState } from './assemble.js';
-import { Clock } from './clock.js';
+import { clockFor } from './events/race.js';
 import type { Noise } from './noise.js';
 import { Refusal, type Stepper } from './scheme.js';
 import { FailureFlags, StepperInstance, type Placer } from './stepper-instance.js';
@@ -53,15 +54,18 @@ export function couple(
       ),
   );
   const jumps = sharedJumps(levels);
-  const totals = [...model.wieners, ...jumps.map(({ increment }) => ({ variable: increment }))];
+  const counts = new Map<RandomEvent, Slot>(
+    model.jumps.flatMap((jump) => (jumps.includes(jump) ? [[jump, { variable: jump.increment }]] : [])),
+  );
+  const totals = [...model.wieners, ...counts.values()];
   const overall = new Copy(variablesOf([...model.states, ...totals]), 'state');
   const tally = (total: Slot, change: Expr | number): void =>
     k.assign(overall.slot(total), add(entryOf(overall.slot(total)), change));
   const listener = {
     piece: tallyIncrements,
-    jump: ({ increment }: Jump) => tally({ variable: increment }, 1),
+    jump: (event: RandomEvent) => counts.has(event) && tally(counts.get(event)!, 1),
   };
-  const clock = jumps.length > 0 ? new Clock(jumps, noise, failures, k, listener) : undefined;
+  const clock = jumps.length > 0 ? clockFor(model, jumps, noise, failures, k, listener) : undefined;
 
   const prepare: Statement[] = [];
   const place: Placer = (block, copy, stretch) => {
@@ -154,7 +158,7 @@ export function couple(
   };
 }
 
-function sharedJumps(levels: readonly Level[]): Jump[] {
+function sharedJumps(levels: readonly Level[]): RandomEvent[] {
   const [first, ...others] = levels.map(({ stepper }) => [...stepper.jumps.keys()]);
   if (others.some(({ length }) => length !== first.length))
     throw new Refusal(

@@ -95,6 +95,7 @@ export function withFunctionals(
     orders: whenFollowed(model, stepper.orders),
     carried: [...stepper.carried, ...saved, ...own.map((found) => ({ variable: found }))],
     begin: [...stepper.begin, ...begin],
+    save: k.block(save),
     diagnostics: new Map([
       ...stepper.diagnostics,
       ...(model.wieners.length > 0 && extremes.length > 0
@@ -117,7 +118,7 @@ export function withFunctionals(
 
   let flags!: Variable[];
   const check = k.block(() => {
-    flags = [k.variable('health', 0), k.variable('outside', 0)];
+    flags = ['health', 'outside', 'taken'].map((name) => k.variable(name, 0));
     k.when(stopped, () => watched.forEach((slot, i) => k.assign(slot, entryOf(saved[i]))));
     k.when(eq(stopped, 0), () => {
       // A boundary rule would hide a barrier at the edge of the domain, so it comes second.
@@ -126,6 +127,7 @@ export function withFunctionals(
         ? findPassage(model, bridge, stopped, bent, k)
         : monitor(model, bridge, stopped, k);
       const h = k.let('taken', mul(passage.share, STEP));
+      k.set(flags[2], h);
       reachExtremes(h, passage);
       k.when(eq(stopped, 0), () => {
         k.include(stepper.check);
@@ -147,6 +149,7 @@ export function withFunctionals(
     health: flags[0],
     outside: stepper.outside && flags[1],
     done: stopped,
+    taken: flags[2],
     observables: new Map(atStop(stepper.observables)),
     diagnostics: new Map([
       ...atStop(followed.diagnostics),

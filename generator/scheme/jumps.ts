@@ -1,33 +1,30 @@
 /** What a scheme does about jumps. Unless it says otherwise, their times join the grid. */
-import { add } from '../algebra/arithmetic.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Block } from '../kernel/kernel.js';
-import { entryOf, type Jump, type Model } from '../model/model.js';
+import { allEvents, isRandom, type RandomEvent } from '../model/events.js';
+import type { Jump, Model } from '../model/model.js';
 import { clipper } from '../model/sde.js';
 import type { Vector } from '../model/vector.js';
+import { perform } from './events/actions.js';
 
 export class Jumps {
   /** Whether a step ends at each jump. */
   adapted = true;
-  private readonly handlers = new Map<Jump, Block>();
+  private readonly handlers = new Map<RandomEvent, Block>();
 
   constructor(
     private readonly model: Model,
     private readonly k: Builder,
   ) {
-    for (const jump of model.jumps) {
-      const effect = this.effectOf(jump);
+    for (const event of allEvents(model).filter(isRandom))
       this.handlers.set(
-        jump,
-        k.block(() =>
-          k.update(effect.entries.map(([state, change]) => [state, add(entryOf(state), change)])),
-        ),
+        event,
+        k.block(() => perform(model, event, k)),
       );
-    }
   }
 
   /** The code for each jump that must be drawn. */
-  get code(): ReadonlyMap<Jump, Block> {
+  get code(): ReadonlyMap<RandomEvent, Block> {
     return this.handlers;
   }
 
@@ -42,7 +39,7 @@ export class Jumps {
    */
   collect(handle: (effect: Vector, jump: Jump) => void): void {
     this.adapted = false;
-    for (const jump of this.handlers.keys())
+    for (const jump of this.model.jumps.filter((own) => this.handlers.has(own)))
       this.handlers.set(
         jump,
         this.k.block(() => handle(this.effectOf(jump), jump)),

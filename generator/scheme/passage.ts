@@ -15,10 +15,11 @@ import {
   sub,
 } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
-import { ONE, TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import { dependsOn, freeVariables, ONE, TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import { ON_GRID, STEP } from '../kernel/kernel.js';
 import { barriersOf, stopCondition, type Barrier } from '../model/barriers.js';
+import { STOPPING } from '../model/events.js';
 import { gradient } from '../model/fields.js';
 import { entryOf, type Model } from '../model/model.js';
 import { replacing } from '../model/sde.js';
@@ -51,7 +52,8 @@ const holdsAtEnd = (model: Model, bridge: Bridge): Expr =>
 
 /** Sets `stopped` from the state at a point of the grid alone. */
 export function monitor(model: Model, bridge: Bridge, stopped: Variable, k: Builder): Passage {
-  k.set(stopped, mul(ON_GRID, holdsAtEnd(model, bridge)));
+  const byEvent = freeVariables(model.stop!).has(STOPPING) ? STOPPING : ZERO;
+  k.set(stopped, mul(byEvent === ZERO ? ON_GRID : max(ON_GRID, byEvent), holdsAtEnd(model, bridge)));
   return { share: ONE, met: () => ZERO };
 }
 
@@ -71,7 +73,12 @@ export function findPassage(
   ];
   k.set(stopped, holdsAtEnd(model, bridge));
 
-  const approaches = barriersOf(condition).map(({ core, level }): Approach => {
+  // A register, such as a count, stands still within a step.
+  const moving = new Set([TIME, ...model.states.map(({ variable }) => variable)]);
+  const barriers = barriersOf(condition).filter(({ core, level }) =>
+    dependsOn(sub(core, level), (found) => moving.has(found)),
+  );
+  const approaches = barriers.map(({ core, level }): Approach => {
     const gap = sub(core, level);
     const [first, last] = [bridge.before(gap), bridge.after(gap)].map((end) => k.let('gap', end));
     const upwards = lt(select(first, first, sub(0, last)), 0);
@@ -156,13 +163,14 @@ function locate(
   );
   const pace = select(noisy, 0, 1);
   const motion = bridge.sde.direction(direction);
+  const inTime = along(gap, (found) => (found === TIME ? ONE : ZERO));
   const slope = add(
     there(along(gap, (found, position) => (found === TIME ? ZERO : motion(found, position)))),
-    mul(there(along(gap, (found) => (found === TIME ? ONE : ZERO))), pace, STEP),
+    mul(there(inTime), pace, STEP),
   );
-  // The gap is known only as well as the states that it is made of.
+  // The gap is known only as well as the states and the time that it is made of.
   const grain = gradient(core, states).map((rate, state) => abs(mul(rate, entryOf(state)))).total;
-  const size = k.let('size', addAll([first, last, level, there(grain)].map(abs)));
+  const size = k.let('size', addAll([first, last, level, there(grain), there(mul(inTime, TIME))].map(abs)));
   const target = k.variable('target', mul(select(upwards, 1, -1), MARGINS[0], size));
   const holds = ne(there(withinStep(stopCondition(model))), 0);
   const missed = k.repeat(NEWTON_PASSES, () => {

@@ -124,7 +124,7 @@ export interface Stepper {
   readonly begin: Block;
   readonly step: Block;
   /** The code for each jump that must be drawn, and whether a step ends there. See `Jumps`. */
-  readonly jumps: ReadonlyMap<Jump, Block>;
+  readonly jumps: ReadonlyMap<RandomEvent, Block>;
   readonly adapted: boolean;
   /** Applies the boundary rule, and declares `health` and `outside`. After a jump it runs with a step of 0. */
   readonly check: Block;
@@ -132,6 +132,12 @@ export interface Stepper {
   readonly outside?: Variable;
   /** See `Kernel.done`. */
   readonly done?: Variable;
+  /** Declared by `check` if it may halt a path within the step: the time that the path went. */
+  readonly taken?: Variable;
+  /** Makes the present state the start of what `check` follows next. */
+  readonly save?: Block;
+  /** Where `check` goes from event to event: this stepper, with a change to what follows each piece. */
+  readonly piecewise?: (change: (piece: Stepper) => Stepper) => Stepper;
   /** What a run reports: every scalar state and every observable. */
   readonly observables: ReadonlyMap<string, Expr>;
   /** What it reports of itself, such as an acceptance rate. */

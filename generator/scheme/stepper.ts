@@ -4,13 +4,16 @@ import { TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
 import { substitution } from '../algebra/indexing.js';
 import { Builder } from '../kernel/builder.js';
 import { mapBlock, read, STEP, type Block } from '../kernel/kernel.js';
-import type { Jump, Model } from '../model/model.js';
+import { allEvents, isEventful, isRandom, type RandomEvent } from '../model/events.js';
+import type { Model } from '../model/model.js';
 import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { atGridPoint, MIDSTEP } from '../model/switches.js';
 import { countOutside, ruled, type BoundaryRule } from './boundary.js';
+import { registersOf, withEvents } from './events/events.js';
+import { amidEvents } from './events/orders.js';
 import { ordersFor } from './fit.js';
-import { whenFollowed, withFunctionals } from './functionals.js';
+import { whenFollowed } from './functionals.js';
 import { watchingInvariants } from './invariants.js';
 import { Jumps } from './jumps.js';
 import { Memory } from './memory.js';
@@ -57,27 +60,33 @@ function examine(
       model,
       { strong, weak },
       scheme.fit!({ sde, structure, options }) ?? {},
-      model.jumps,
+      allEvents(model).filter(isRandom),
     );
-  const orders = {
+  const orders = amidEvents(model, {
     strong: strong && Math.min(strong, scheme.strongLimit?.(structure) ?? strong),
     weak,
-  };
+  });
   return { sde, structure, options, decided, orders };
 }
 
 /** `drawn` are the jumps that are taken one by one. */
 function requireCompatible(
-  { stop, tracks }: Model,
+  model: Model,
   { strong, weak }: Orders,
   { remembers, keepsGrid, processes }: Habits,
-  drawn: readonly Jump[],
+  drawn: readonly RandomEvent[],
 ): void {
+  const { stop, tracks, registers, readings } = model;
+  const isOneStep = !keepsGrid && !remembers && !processes && !!(strong ?? weak);
+  if (!isOneStep && (isEventful(model) || registers.length > 0))
+    throw new Refusal(
+      'events, delays and changing rates need a one-step integrator that stops at each jump, and it is none',
+    );
   if (drawn.length > 0 && !keepsGrid && (remembers || !(strong ?? weak)))
     throw new Refusal(
       `only a one-step integrator can stop at each jump of ${drawn[0].name}, and it is none`,
     );
-  if ((stop || tracks.length > 0) && (keepsGrid || processes || !(strong ?? weak)))
+  if ((stop || tracks.length + readings.length > 0) && (keepsGrid || processes || !(strong ?? weak)))
     throw new Refusal(
       'a stop or a functional of the path needs to know the path between steps, and it does not',
     );
@@ -137,11 +146,15 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
   const observables = new Map(
     [...scalars, ...model.observables].map(([name, value]) => [name, atGridPoint(seen(value))]),
   );
+  const registers = registersOf(model);
   const stepper = {
     orders,
-    carried: memory.slots,
+    carried: [...memory.slots, ...registers],
     remembers,
-    begin: switchingAt(TIME, memory.begin),
+    begin: [
+      ...k.block(() => registers.forEach((register) => k.assign(register, register.initial))),
+      ...switchingAt(TIME, memory.begin),
+    ],
     step: switchingAt(add(TIME, div(STEP, 2)), step),
     jumps: jumps.code,
     adapted: jumps.adapted,
@@ -153,7 +166,7 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     seen,
     weight: remarks.weight,
   };
-  return withFunctionals(model, watchingInvariants(model, stepper, k), method.bridge ?? true, k);
+  return withEvents(model, watchingInvariants(model, stepper, k), noise, method.bridge ?? true, k);
 }
 
 export const switchingAt = (time: Expr, block: Block): Block =>

@@ -156,7 +156,7 @@ function offendingTerm(expr: Expr): Expr | undefined {
   }
 }
 
-function readCoefficients(
+export function readCoefficients(
   drift: Entry | undefined,
   diffusion: Entry | undefined,
   { names, states, wieners }: Declarations,
