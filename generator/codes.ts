@@ -36,6 +36,7 @@ export const WARNING_CODES = {
   'scheme-caveat': 'the scheme has a known weakness with these options or on this model',
   'rough-diffusion': 'the diffusion has a jump or a root, and the method assumes that it is smooth',
   'switch-in-time': 'a switch in t is not met exactly, or adds points at which paths are watched',
+  'date-outside-run': 'a date lies before the start or after the end of the run',
   'fast-mode': 'the step is too long for a mode of the model',
   'coarse-step': 'the step is too long to follow a stop or an extreme',
   'hidden-forcing': 'a formula in t rises and falls within a step',

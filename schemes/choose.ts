@@ -1,4 +1,5 @@
 /** What `auto` stands for. Every choice of a scheme is made here, from the families' advice. */
+import { isEventful } from '../generator/model/events.js';
 import type { Model } from '../generator/model/model.js';
 import { Structure } from '../generator/model/structure.js';
 import { PREFERENCES, type Advice, type Choice, type Run } from './advice.js';
@@ -74,7 +75,7 @@ export function chooseForLevels(model: Model, run: Run, fits: Fits): Choice {
   const [first] = advised([SINGULAR_ADVICE, TELEGRAPH_ADVICE], model, run, fits);
   if (first) return first;
   const structure = Structure.of(model);
-  if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0)
+  if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0 || isEventful(model))
     return usualScheme(model);
   return {
     id: 'milstein',

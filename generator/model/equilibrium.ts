@@ -9,6 +9,7 @@ import { hasRole, ONE, variable, ZERO, type Expr } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import { isCredible } from '../algebra/zero.js';
 import { memoize } from '../collections.js';
+import { isEventful } from './events.js';
 import { Covariance, gradient, inner } from './fields.js';
 import { type Implied, type Model } from './model.js';
 import { Sde } from './sde.js';
@@ -82,6 +83,7 @@ export const brownianScore = memoize((model: Model): Vector | string => {
 
 function disturbance(model: Model): string | undefined {
   if (model.jumps.length > 0) return 'the model has jumps';
+  if (isEventful(model)) return 'the model has events or delays';
   return Structure.of(model).is('autonomous').reason;
 }
 

@@ -101,6 +101,14 @@ export const hasSteadyRate = ({ rate, index }: RandomEvent): boolean => isConsta
 export const isEventful = ({ events, jumps, delays }: Model): boolean =>
   events.length + delays.length > 0 || !jumps.every(hasSteadyRate);
 
+/** For a message: the first thing that makes a model eventful, and the section that states it. */
+export function eventfulPart({ events, jumps, delays }: Model): [section: string, what: string] | undefined {
+  const [event, varying] = [events.at(-1), jumps.find((jump) => !hasSteadyRate(jump))];
+  if (event) return [event.name.match(/->|→/) ? 'reactions' : 'events', `the event "${event.name}"`];
+  if (varying) return ['noise', `the changing rate of ${varying.name}`];
+  return delays[0] && ['state', `the delay of ${delays[0].of.variable.name}`];
+}
+
 /** Whether the state stands still between events. */
 export const isStill = ({ drift, noiseTerm }: Model): boolean => drift.isZero && noiseTerm.isZero;
 
@@ -122,6 +130,12 @@ export const formulasOf = (event: ModelEvent): Expr[] => [
   ...event.changes.map(({ value }) => value),
 ];
 
+/** What events and delays follow between the points of the grid. */
+export const watchedByEvents = (model: Model): Expr[] => [
+  ...allEvents(model).flatMap((event) => (isDated(event) ? [] : triggerOf(event))),
+  ...model.delays.map(({ of }) => entryOf(of)),
+];
+
 export const oldValue = ({ slot, position }: Change): Expr => entryOf(slot, position);
 
 export const newValue = (change: Change): Expr =>
@@ -136,6 +150,10 @@ export const STOPPING = variable('stopping', 'state');
 
 export const stops = ({ changes }: Action): boolean =>
   changes.some(({ slot }) => slot.variable === STOPPING);
+
+/** Whether a path may stop where a condition turns true, and not only on a date or at a jump. */
+export const watchesStop = ({ stop, events }: Model): boolean =>
+  !!stop && (stop !== STOPPING || events.some((event) => isCrossing(event) && stops(event)));
 
 export function describeEvent(event: ModelEvent): string {
   const { name, guard, changes } = event;

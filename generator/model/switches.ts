@@ -36,7 +36,7 @@ import {
 } from '../algebra/expr.js';
 import { mapSum, rebuild, substitute } from '../algebra/indexing.js';
 import { range } from '../collections.js';
-import { allEvents, formulasOf } from './events.js';
+import { allEvents, formulasOf, type Dates } from './events.js';
 import { staysFinite } from './laws.js';
 import type { Model } from './model.js';
 
@@ -148,6 +148,8 @@ export interface TimeTests {
   readonly kinks: readonly Expr[];
   /** Whether a formula that switches also changes with t in between. */
   readonly varying: boolean;
+  readonly dates?: readonly Dates[];
+  readonly lags?: readonly Expr[];
 }
 
 /** Over all the entries of arrays. */

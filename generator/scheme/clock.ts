@@ -73,9 +73,12 @@ export class Clock {
       place: divergentPlacer(k, h),
     };
     this.progress.set(instance, own);
+    const { enter = [], leave = [] } = instance.stepper;
+    instance.run(enter, { t, h }, own.place);
     instance.clearNoise();
     inside();
     instance.step({ t: own.since, h: own.covered }, own.place);
+    instance.run(leave, { t, h }, own.place);
   }
 
   /** Draws the noise from `t` to `t + h` for all the instances, and takes them through the jumps on the way. */

@@ -2,7 +2,8 @@
 import type { Expr, Variable } from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import type { Block } from '../kernel/kernel.js';
-import type { Calculus, Jump, Model } from '../model/model.js';
+import type { RandomEvent } from '../model/events.js';
+import type { Calculus, Model } from '../model/model.js';
 import type { ModelSpec } from '../model/read/spec.js';
 import type { Sde } from '../model/sde.js';
 import type { Slot } from '../model/slot.js';
@@ -134,6 +135,9 @@ export interface Stepper {
   readonly done?: Variable;
   /** Declared by `check` if it may halt a path within the step: the time that the path went. */
   readonly taken?: Variable;
+  /** Where jumps cut the steps of the grid: what comes before and after each whole one. */
+  readonly enter?: Block;
+  readonly leave?: Block;
   /** Makes the present state the start of what `check` follows next. */
   readonly save?: Block;
   /** Where `check` goes from event to event: this stepper, with a change to what follows each piece. */

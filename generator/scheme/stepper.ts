@@ -10,6 +10,7 @@ import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { atGridPoint, MIDSTEP } from '../model/switches.js';
 import { countOutside, ruled, type BoundaryRule } from './boundary.js';
+import { withDelays } from './events/delays.js';
 import { registersOf, withEvents } from './events/events.js';
 import { amidEvents } from './events/orders.js';
 import { ordersFor } from './fit.js';
@@ -35,7 +36,11 @@ export interface Method {
   readonly boundary?: BoundaryRule;
   /** Whether stops and extremes allow for what happens between grid points. Default true. */
   readonly bridge?: boolean;
+  /** The most points of the grid that a delay may span. */
+  readonly past?: number;
 }
+
+const USUAL_PAST = 4096;
 
 /** The orders that the method has on the model. Throws a `Refusal` if it does not fit. */
 export function fitOf(model: Model, method: Method): Orders {
@@ -166,7 +171,9 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     seen,
     weight: remarks.weight,
   };
-  return withEvents(model, watchingInvariants(model, stepper, k), noise, method.bridge ?? true, k);
+  const watched = watchingInvariants(model, stepper, k);
+  const eventful = withEvents(model, watched, noise, method.bridge ?? true, k);
+  return withDelays(model, eventful, method.past ?? USUAL_PAST, k);
 }
 
 export const switchingAt = (time: Expr, block: Block): Block =>

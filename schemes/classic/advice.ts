@@ -1,4 +1,5 @@
 import { roughly } from '../../generator/errors.js';
+import { allEvents, isRandom } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { fastMode, modesVary, stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
@@ -14,7 +15,7 @@ export function usualScheme(model: Model): Choice {
   if (structure.sde.wieners.length === 0)
     return {
       id: 'heun',
-      reason: `the model has no ${model.jumps.length > 0 ? 'Wiener ' : ''}noise`,
+      reason: `the model has no ${allEvents(model).some(isRandom) ? 'Wiener ' : ''}noise`,
     };
   if (structure.is('additive').holds) {
     return {

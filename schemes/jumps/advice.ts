@@ -9,6 +9,7 @@ export const TELEGRAPH_ADVICE: Advice = {
   preference: 'telegraphNoise',
   suggest: (model, run) =>
     jumpsAStep(
+      model,
       model.jumps.filter(({ telegraph }) => telegraph),
       run,
     ) > MANY_SWITCHES &&

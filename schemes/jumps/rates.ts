@@ -1,8 +1,15 @@
-import { evaluator } from '../../generator/algebra/evaluate.js';
-import type { Jump } from '../../generator/model/model.js';
-import { valuation } from '../../generator/model/parameters.js';
+import type { RandomEvent } from '../../generator/model/events.js';
+import { initialEvaluator } from '../../generator/model/initial.js';
+import type { Model } from '../../generator/model/model.js';
 import type { InitialConditions } from '../../generator/model/stiffness.js';
 
-/** The mean number of these jumps in a step. */
-export const jumpsAStep = (jumps: readonly Jump[], { parameters, h }: InitialConditions): number =>
-  jumps.reduce((total, { rate }) => total + h * evaluator(valuation(parameters))(rate), 0);
+/** How many of these events a step holds on average, at the rates of the start. */
+export function jumpsAStep(
+  model: Model,
+  events: readonly RandomEvent[],
+  start: InitialConditions,
+): number {
+  const evaluate = initialEvaluator(model, start);
+  const rates = events.map(({ rate, index }) => evaluate(rate) * (index?.length ?? 1));
+  return start.h * rates.reduce((total, rate) => total + (rate > 0 ? rate : 0), 0);
+}

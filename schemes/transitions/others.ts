@@ -1,6 +1,7 @@
 /** The states that have no transition law: they take a standard step, and see the solved ones at both ends. */
 import { add, call, div, max, min, mul } from '../../generator/algebra/arithmetic.js';
 import { freeVariables, hasRole, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { watchedByEvents } from '../../generator/model/events.js';
 import { type Model, type State } from '../../generator/model/model.js';
 import { entryOf, type Slot } from '../../generator/model/slot.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -70,7 +71,7 @@ export function followedPart(model: Model, solved: ReadonlySet<Slot>): Model {
     formulas.flatMap((f) => [...freeVariables(f)].flatMap((found) => stateOf.get(found) ?? []));
   const followed = new Set<Slot>([
     ...states.filter((state) => !solved.has(state)),
-    ...readBy([stop ?? ZERO, ...tracks.map(({ of }) => of)]),
+    ...readBy([stop ?? ZERO, ...tracks.map(({ of }) => of), ...watchedByEvents(model)]),
   ]);
   for (const state of followed)
     for (const input of readBy([drift.get(state), noiseTerm.get(state)])) followed.add(input);

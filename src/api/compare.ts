@@ -70,7 +70,7 @@ export async function compare(
         const skips =
           resolveJob(
             source,
-            { scheme, set: given.set, observe: given.observe },
+            { scheme, set: given.set, observe: given.observe, kinetics: given.kinetics },
             { stage: { level: 'base' } },
           ).jumps.length < model.jumps.length;
         const reference =

@@ -1,6 +1,7 @@
 import { range } from '../../generator/collections.js';
 import { documentFromObject } from '../../generator/document.js';
 import { demand } from '../../generator/errors.js';
+import { isEventful } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import type { Method } from '../../generator/scheme/stepper.js';
@@ -122,7 +123,7 @@ export function defaultReference(
   of: readonly string[] = defaultQuantities(model, kind),
 ): 'exact' | 'self' {
   // A solution in the noises' final values says nothing of the path on the way.
-  const solved = model.exact.solution && !model.stop && model.tracks.length === 0;
+  const solved = model.exact.solution && !model.stop && !isEventful(model) && model.tracks.length + model.readings.length === 0;
   return solved || (kind === 'weak' && model.exact.means.has(of[0])) ? 'exact' : 'self';
 }
 

@@ -1,6 +1,7 @@
 import { toText } from '../../generator/algebra/notations.js';
 import { solverParts } from '../../generator/emit/typescript/solver.js';
 import { inputError } from '../../generator/errors.js';
+import { datesOf } from '../../generator/model/events.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import { labelOf } from '../../generator/model/slot.js';
 import { followedBy } from '../../generator/model/switches.js';
@@ -46,7 +47,11 @@ export async function generate(
       bindParameters(model, job.parameters),
       model.requirements,
       true,
-      gridTests(followedBy(model)),
+      {
+        ...(gridTests(followedBy(model)) ?? { jumps: [], kinks: [], varying: false }),
+        dates: datesOf(model),
+        lags: model.delays.map(({ lag }) => lag),
+      },
     ),
     {
       mark: MARK,

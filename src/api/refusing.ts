@@ -1,4 +1,5 @@
 import { inputError } from '../../generator/errors.js';
+import { eventfulPart } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { Refusal } from '../../generator/scheme/scheme.js';
 
@@ -18,9 +19,11 @@ export function refusing<T>(model: Model, command: string, build: () => T): T {
 }
 
 /** For a command that knows only diffusions, and would otherwise ignore the rest of the model. */
-export function requireDiffusion({ jumps, stop, document }: Model, what: string): void {
+export function requireDiffusion(model: Model, what: string): void {
+  const { jumps, stop, document } = model;
   const [key, part] =
-    jumps.length > 0 ? ['noise', `the jumps of ${jumps[0].name}`] : ['stop', stop && 'a stop'];
+    eventfulPart(model) ??
+    (jumps.length > 0 ? ['noise', `the jumps of ${jumps[0].name}`] : ['stop', stop && 'a stop']);
   if (part)
     document
       .map()

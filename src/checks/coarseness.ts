@@ -1,9 +1,10 @@
 /** What a step of the grid is too long to follow. */
 import { findJump } from '../../generator/algebra/continuity.js';
-import { isStepFunction, type Expr } from '../../generator/algebra/expr.js';
+import { isStepFunction, nodesOf, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { toText } from '../../generator/algebra/notations.js';
 import { inputError, roughly } from '../../generator/errors.js';
 import { coresOf } from '../../generator/model/barriers.js';
+import { hasSteadyRate, isCrossing, watchesStop, type CrossingEvent } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
@@ -27,8 +28,8 @@ export function coarseness({
   jumps,
   recipe,
 }: Omit<Job, 'warnings'>): Warning[] {
-  const drawn = jumpsAStep(jumps, outset);
-  if (drawn > MOST_JUMPS_A_STEP / 16)
+  const drawn = jumpsAStep(model, jumps, outset);
+  if (jumps.every(hasSteadyRate) && drawn > MOST_JUMPS_A_STEP / 16)
     throw inputError(
       'step-too-long',
       `a step would hold about ${roughly(drawn)} jumps, and the limit is ${MOST_JUMPS_A_STEP / 16}`,
@@ -37,7 +38,7 @@ export function coarseness({
     );
   const { stop, tracks } = model;
   const warnings: Warning[] = [];
-  const skipped = jumpsAStep(model.jumps, outset) - drawn;
+  const skipped = jumpsAStep(model, model.jumps.filter((jump) => !jumps.includes(jump)), outset);
   if (skipped > FEW_SWITCHES && (stop ?? tracks.some(({ kind }) => kind !== 'integral')))
     warnings.push(
       ...warning(
@@ -53,8 +54,18 @@ export function coarseness({
         `the steps of ${toText(hidden)} are seen only at the points of the grid, so its extremes have a bias of order √dt; write them as inequalities outside any sum`,
       ),
     );
+  const crossing = model.events.findLast(isCrossing);
+  const blurred = model.events.filter(isCrossing).find((event) => hasNoisyContext(model, event));
+  if (blurred && method.bridge !== false)
+    warnings.push(
+      ...warning(
+        'missed-extremes',
+        `the condition of "${blurred.name}" reads noisy states besides its own entry, and sees those only at the points of the grid, so it has a bias of order √dt`,
+      ),
+    );
   const victim =
-    (stop && 'the stop') ??
+    (crossing && `the event "${crossing.name}"`) ??
+    (watchesStop(model) ? 'the stop' : undefined) ??
     (tracks[0] && `${tracks[0].kind}()`) ??
     (recipe.estimator.extrapolate && 'extrapolation');
   const rate = victim && stiffRate(model, { ...outset, h: CAUTION * outset.h });
@@ -67,6 +78,19 @@ export function coarseness({
     );
   return warnings;
 }
+
+/** Whether an event of an array asks about a noisy state that is not its site's. */
+const hasNoisyContext = ({ states, noiseTerm }: Model, { index, condition }: CrossingEvent): boolean =>
+  !!index &&
+  states.some(
+    (state) =>
+      noiseTerm.get(state) !== ZERO &&
+      nodesOf([condition]).some((part) =>
+        state.index
+          ? part.op === 'element' && part.args[0] === state.variable && part.args[1] !== index
+          : part === state.variable,
+      ),
+  );
 
 /** A step function in an extreme that noise moves, and that no bridge is drawn for. */
 function hiddenStep(model: Model): Expr | undefined {
@@ -89,9 +113,10 @@ type Watching = Pick<Estimation, 'averageFrom'> & MethodOptions;
 
 /** What is followed only at the ends of accepted steps, and has no say in their size. */
 function uncontrolled(
-  { stop, tracks, states }: Model,
+  { stop, tracks, states, events }: Model,
   { averageFrom, boundary }: Watching,
 ): string | undefined {
+  if (events.some(isCrossing)) return 'the times of events';
   if (stop) return 'the stop';
   if (tracks.length > 0) return `${tracks[0].kind}()`;
   if (averageFrom !== undefined) return 'the time averages';

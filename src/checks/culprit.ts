@@ -1,12 +1,14 @@
 /** The formula that made a path fail. That path is run again, up to its last good state, and the formulas are read there. */
 import { type Valuation } from '../../generator/algebra/evaluate.js';
-import { TIME, ZERO, type Expr, type Index } from '../../generator/algebra/expr.js';
+import { TIME, ZERO, type Expr, type Index, type Variable } from '../../generator/algebra/expr.js';
 import { cached } from '../../generator/collections.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
+import { FAULT } from '../../generator/model/events.js';
 import { DIAGNOSTIC, type Model } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import { binding, faultOf, type Fault } from '../../generator/model/undefined.js';
+import { registersOf } from '../../generator/scheme/events/events.js';
 import { jumpsAStep } from '../../schemes/jumps/rates.js';
 import type { Job } from '../job/job.js';
 import { plainKernel } from '../job/plain.js';
@@ -18,14 +20,23 @@ import { Random } from '../runtime/random.js';
 import { solverMachine, type Solver } from '../runtime/solver.js';
 import type { Failure } from '../runtime/tally.js';
 import { adviceOn } from './advice.js';
+import { explainFault } from './faults.js';
 
 /** Estimated and not timed, so that one command always says the same. */
 const MOST_SECONDS = 1;
+const SECONDS_FOR_A_FAULT = 20;
+const MOST_TRIES = 256;
 const MOST_SITES = 16;
 
 type Suspect = readonly [subject: string, formula: Expr, index?: Index, site?: number];
 
 const trackName = (n: number): string => `${DIAGNOSTIC}track ${n}`;
+
+/** The scalars that a path keeps and no run reports. The tracks come first. */
+const hiddenOf = (model: Model): Variable[] =>
+  [...model.tracks, ...model.readings, ...registersOf(model), ...model.delays.map(({ value }) => value)]
+    .map(({ variable }) => variable)
+    .filter(({ length }) => !length);
 
 /** By the run's kernel, which the points of a sweep and the levels of a tolerance share. */
 const tracers = new WeakMap<Kernel, { kernel: Kernel; solver: Solver }>();
@@ -34,20 +45,22 @@ const tracers = new WeakMap<Kernel, { kernel: Kernel; solver: Solver }>();
 export function culpritOf(job: Job, { path, t, output }: Failure): string | undefined {
   const { model, plan, parameters, outset } = job;
   const { kernel, solver } = cached(tracers, job.kernel, () => {
-    const observables = new Map(model.tracks.map(({ variable }, n) => [trackName(n), variable]));
+    const observables = new Map(hiddenOf(model).map((own, n) => [trackName(n), own]));
     const plain = plainKernel({ ...model, observables }, job.method);
     return { kernel: plain, solver: evaluateScript(printScript(plain)) };
   });
+  const hidden = hiddenOf(model);
+  const seconds = hidden.includes(FAULT) ? SECONDS_FOR_A_FAULT : MOST_SECONDS;
   const cost =
-    secondsAPathStep({ kernel, plan, parameters }, 'ts') * (1 + jumpsAStep(job.jumps, outset));
-  if ((2 * cost * (t - outset.t)) / outset.h > MOST_SECONDS && t > outset.t + outset.h)
+    secondsAPathStep({ kernel, plan, parameters }, 'ts') * (1 + jumpsAStep(model, job.jumps, outset));
+  if ((2 * cost * (t - outset.t)) / outset.h > seconds && t > outset.t + outset.h)
     return undefined;
 
   const machine = solverMachine(solver, parameters, new Random(plan.seed));
   const columns = new Map(columnNames(kernel.outputs).map((name, column) => [name, column]));
-  const stateAfter = (steps: number): { values: Float64Array; time: number; h: number } => {
+  const stateAfter = (steps: number, own = path, until = t): { values: Float64Array; time: number; h: number } => {
     const values = new Float64Array(columns.size);
-    const { time, h } = advance(machine, job, path, steps, t);
+    const { time, h } = advance(machine, job, own, steps, until);
     machine.observe(time, values, 0, values.length, values.length);
     return { values, time, h };
   };
@@ -55,15 +68,27 @@ export function culpritOf(job: Job, { path, t, output }: Failure): string | unde
   const survived = machine.survived(0);
   const last = output === undefined && survived < Infinity ? stateAfter(survived) : end;
 
+  const faultIn = ({ values }: { values: Float64Array }): number =>
+    values[columns.get(trackName(hidden.indexOf(FAULT)))!];
+  if (faultIn(end)) return explainFault(model, faultIn(end));
+  // The run's kernel may draw other paths than this one, so one that fails must be looked for.
+  if (hidden.includes(FAULT) && survived === Infinity && output === undefined) {
+    const tries = Math.min(MOST_TRIES, (MOST_SECONDS * outset.h) / (cost * outset.length));
+    for (let other = 0; other < tries; other++) {
+      const fault = faultIn(stateAfter(Infinity, other, outset.t + outset.length));
+      if (fault) return explainFault(model, fault);
+    }
+  }
+
   const given = valuation(outset.parameters);
   const at =
     ({ values }: { values: Float64Array }, now: number): Valuation =>
     (found, position) => {
       if (found.role === 'parameter') return given(found, position);
       if (found.role !== 'state') return found === TIME ? now : 1;
-      const track = model.tracks.findIndex(({ variable }) => variable === found);
+      const track = hidden.indexOf(found);
       const name = position === undefined ? found.name : `${found.name}[${position}]`;
-      return values[columns.get(track < 0 ? name : trackName(track))!];
+      return values[columns.get(track < 0 ? name : trackName(track))!] ?? 1;
     };
   const lost = (name: string): boolean => !Number.isFinite(end.values[columns.get(name)!]);
   // Where another back end met a pole, this one may miss it by rounding and lose nothing.

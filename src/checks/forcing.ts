@@ -65,13 +65,14 @@ function forcingsIn(
 
 /** A state that moves at a constant rate, such as the phase of a drive, is the time by another name. */
 function withoutClocks(
-  { states, drift, noiseTerm, jumps }: Model,
+  { states, drift, noiseTerm, jumps, events }: Model,
   { t }: Run,
 ): (formula: Expr) => Expr {
   const isClock = (state: State): boolean =>
     !state.index &&
     drift.get(state) !== ZERO &&
     isConstant(drift.get(state)) &&
+    !events.some(({ changes }) => changes.some(({ slot }) => slot === state)) &&
     [noiseTerm, ...jumps.map(({ effect }) => effect)].every((moves) => moves.get(state) === ZERO);
   // What is left of the state is read where it starts.
   return substitution(

@@ -2,8 +2,10 @@
 import { isConstant } from '../../generator/algebra/expr.js';
 import { roughly } from '../../generator/errors.js';
 import { barriersOf, stopCondition } from '../../generator/model/barriers.js';
+import { isEventful } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { Structure } from '../../generator/model/structure.js';
+import { isPureJump } from '../../generator/scheme/events/orders.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
@@ -17,20 +19,21 @@ const ABSURD = 1e60;
 
 /** Brownian motion with drift against one barrier, or a straight line against any number. */
 export function stopsExactly(model: Model): boolean {
+  if (isEventful(model) && isPureJump(model)) return true;
   const straight = model.drift.values.every(isConstant);
   const { sde } = Structure.of(model);
   const steady = sde.wieners.every((wiener) =>
     sde.column(sde.channel(wiener)).values.every(isConstant),
   );
   return (
-    straight && steady && (sde.wieners.length === 0 || barriersOf(stopCondition(model)).length < 2)
+    !isEventful(model) && straight && steady && (sde.wieners.length === 0 || barriersOf(stopCondition(model)).length < 2)
   );
 }
 
 export function resultWarnings(
   { passage, diagnostics = {}, observables, unstoppedPaths, paths, dt }: Result,
   { spans }: Plan,
-  exactStops?: boolean,
+  { exactStops, stopsByEvent }: { exactStops?: boolean; stopsByEvent?: boolean } = {},
 ): Warning[] {
   const [start, end] = [spans[0].start, spans.at(-1)!.end];
   const { poorBridge, poorExtreme, acceptance } = diagnostics;
@@ -41,12 +44,12 @@ export function resultWarnings(
   return [
     ...warning(
       'unstopped-paths',
-      unstoppedPaths &&
+      !stopsByEvent && unstoppedPaths &&
         `${unstoppedPaths} of ${paths} paths had not stopped by t = ${end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
     ),
     ...warning(
       'coarse-step',
-      !exactStops &&
+      !exactStops && !stopsByEvent &&
         wait > 0 &&
         wait < FEW_STEPS * dt &&
         `paths stop after about ${roughly(wait / dt)} steps, too few to follow them; take a dt well below ${roughly(wait)}`,

@@ -8,7 +8,9 @@ import { coarseness } from '../checks/coarseness.js';
 import { samplerWarnings } from '../checks/density.js';
 import { hiddenForcing, singularTimes } from '../checks/forcing.js';
 import { instability } from '../checks/instability.js';
+import { PARTS } from '../estimators/bias/pilot.js';
 import { estimatorsOf } from '../estimators/index.js';
+import { pastFor } from '../job/dates.js';
 import { amended, parametersOf, splitValues } from '../job/inputs.js';
 import type { Estimation, Job, JobOverrides, KernelSpec, Program, Setting } from '../job/job.js';
 import {
@@ -49,9 +51,9 @@ export class Compiler {
   }
 
   /** The model as one run sees it. */
-  inputs({ set, observe }: InputOptions): { model: Model; parameters: Parameters } {
+  inputs({ set, observe, kinetics }: InputOptions): { model: Model; parameters: Parameters } {
     const [starts, values] = splitValues(this.model, set);
-    const model = this.models.get([starts, observe], () => amended(this.model, starts, observe));
+    const model = this.models.get([starts, observe, kinetics], () => amended(this.model, starts, { observe, kinetics }));
     return { model, parameters: parametersOf(model, values) };
   }
 
@@ -106,21 +108,28 @@ export class Compiler {
     const name = [
       splitValues(model, options.set)[0],
       options.observe,
+      options.kinetics,
       choice?.id ?? options.scheme,
       { ...choice?.options, ...options.options },
       options.boundary,
       options.bridge,
     ];
-    const method = {
+    const chosen = {
       ...this.methods.get(name, () => resolveMethod(model, options, this.files, choice)),
       reason: choice?.reason,
       warnings: choice?.warnings,
     };
-    const program = this.programs.get([name, estimator], () => build(model, method, estimator));
+    const fit: Job['refit'] = (grid) => {
+      const method = { ...chosen, past: pastFor(model, run.parameters, grid, partsOf(estimator)) };
+      const key = [name, estimator, method.past];
+      return { ...this.programs.get(key, () => build(model, method, estimator)), method };
+    };
+    const { method, ...program } = fit(plan);
     const job = {
       ...program,
       model,
       method,
+      refit: model.delays.length > 0 ? fit : undefined,
       plan,
       parameters,
       outset: run,
@@ -144,6 +153,10 @@ export class Compiler {
   }
 }
 
+/** The most steps that a kernel takes within one of the grid. */
+const partsOf = ({ pilot, level, extrapolate = 0 }: Estimation): number =>
+  (pilot ? PARTS : level ? 2 : 1) * 2 ** extrapolate;
+
 function build(
   model: Model,
   method: ChosenMethod,
@@ -155,13 +168,13 @@ function build(
     () => buildProgram(model, method, estimator),
     (other) => tryProgram(model, other, estimator),
   );
-  const { scheme, document, options = {}, boundary, bridge } = method;
+  const { scheme, document, options = {}, boundary, bridge, past } = method;
   const named = (document?.toData() as TableauSpec | undefined) ?? scheme.id;
   return {
     ...program,
     recipe: {
       model: model.document.toData(),
-      method: { scheme: named, options, boundary, bridge },
+      method: { scheme: named, options, boundary, bridge, past },
       estimator,
     },
   };

@@ -66,8 +66,6 @@ export function buildProgram(model: Model, method: Method, settings: Estimation 
 /** A spec comes from elsewhere, so a name in it is an id and never a file. */
 export function buildFromSpec(spec: KernelSpec): { model: Model; kernel: Kernel } {
   const model = readModel(documentFromObject(spec.model));
-  return {
-    model,
-    kernel: buildProgram(model, resolveMethod(model, spec.method), spec.estimator).kernel,
-  };
+  const method = { ...resolveMethod(model, spec.method), past: spec.method.past };
+  return { model, kernel: buildProgram(model, method, spec.estimator).kernel };
 }

@@ -1,4 +1,5 @@
 /** Sums over paths become a result. */
+import { watchesStop } from '../../generator/model/events.js';
 import { warned, warningsOf, type Warning } from '../../generator/warnings.js';
 import { adviceOn } from '../checks/advice.js';
 import { ordersAtBoundary, wallWarning } from '../checks/boundary.js';
@@ -31,6 +32,7 @@ export function metadataFor(
     schemeReason: job.method.reason,
     outputs: scalarOutputs(job.kernel),
     estimator: job.recipe.estimator,
+    stopsByEvent: job.model.stop && (watchesStop(job.model) ? undefined : true),
     exactStops:
       job.model.stop &&
       (!!job.recipe.estimator.level || job.method.bridge === false || stopsExactly(job.model)),
@@ -71,7 +73,7 @@ export function report(
     (own, each) => each.read?.(own, reading) ?? own,
     makeResult({ ...metadata, seconds }, plan, outputs, summary),
   );
-  warnings.push(...resultWarnings(result, plan, metadata.exactStops));
+  warnings.push(...resultWarnings(result, plan, metadata));
   if (summary.strayed > 0 && metadata.ifStrayed) warn('noisy-boundary', metadata.ifStrayed);
   if (summary.firstFailure) {
     const { path, t, output } = summary.firstFailure;

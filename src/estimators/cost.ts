@@ -8,7 +8,7 @@ const SECONDS_A_PATH = 1e-8;
 
 /** Estimated from the kernel and not timed, so that the same command makes the same choices. */
 export function secondsAPath(job: Job, backend: Backend): number {
-  const { plan, jumps, outset } = job;
-  const events = jumpsAStep(jumps, { ...outset, h: plan.spans.at(-1)!.end - outset.t });
+  const { model, plan, jumps, outset } = job;
+  const events = jumpsAStep(model, jumps, { ...outset, h: plan.spans.at(-1)!.end - outset.t });
   return SECONDS_A_PATH + secondsAPathStep(job, backend) * (totalSteps(plan) + events);
 }

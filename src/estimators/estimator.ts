@@ -79,6 +79,8 @@ export interface ResultMetadata extends Warned {
   readonly estimator?: Estimation;
   /** Whether the stop is right at any step, or the step is only a level's. */
   readonly exactStops?: boolean;
+  /** Whether paths stop only on dates or at jumps, so that many are meant to go on. */
+  readonly stopsByEvent?: boolean;
   /** With sensitivities: the pairs of an observable and an input that it depends on. */
   readonly moved?: readonly (readonly [string, string])[];
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };

@@ -23,6 +23,7 @@ import { element, substitute } from '../../generator/algebra/indexing.js';
 import { factorial, range } from '../../generator/collections.js';
 import { inputError } from '../../generator/errors.js';
 import { STEP, type Kernel } from '../../generator/kernel/kernel.js';
+import { isEventful } from '../../generator/model/events.js';
 import { Sde } from '../../generator/model/sde.js';
 import { assemble } from '../../generator/scheme/assemble.js';
 import type { Stepper } from '../../generator/scheme/scheme.js';
@@ -55,8 +56,9 @@ export function hermiteKernel(stepper: Stepper, { model, settings, noise, k }: B
     throw inputError('unfit-method', reason, hint, { path: 'hermite' });
   };
   const { wieners } = model;
-  if (model.jumps.length > 0 || model.stop)
-    fail('this needs the same steps on every path, so no jumps and no stop', 'Leave it out.');
+  if (model.jumps.length > 0 || model.stop || isEventful(model) )
+    fail('this needs the same steps on every path, so no jumps and no stop, nor events or delays', 'Leave it out.');
+  if (model.readings.length > 0) fail('this knows the final state, and no readings on dates', 'Leave it out.');
   if (wieners.some(({ index }) => index) || !noise.slots.includes(wieners[0]))
     fail(
       'this needs scalar noises, and a scheme that uses their increments',

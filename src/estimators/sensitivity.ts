@@ -10,6 +10,7 @@ import { toText } from '../../generator/algebra/notations.js';
 import { inputError, suggest } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { differentiated } from '../../generator/kernel/tangent.js';
+import { allEvents, datesOf, formulasOfDates, triggerOf } from '../../generator/model/events.js';
 import { type Model } from '../../generator/model/model.js';
 import { Sde } from '../../generator/model/sde.js';
 import { labelOf } from '../../generator/model/slot.js';
@@ -55,15 +56,16 @@ function reachOf(model: Model, input: Variable): Set<Variable> {
         ...state.initial.args,
         state.lower,
         state.upper,
-        ...[model.drift, model.noiseTerm, ...model.jumps.map(({ effect }) => effect)].map((f) =>
-          f.get(state),
-        ),
+        model.drift.get(state),
+        model.noiseTerm.get(state),
       ],
     ]),
-    ...model.jumps.flatMap(({ marks }) =>
-      marks.map(({ variable, law }): [Variable, readonly Expr[]] => [variable, law.args]),
-    ),
-    ...model.tracks.map(({ variable, of }): [Variable, Expr[]] => [variable, [of]]),
+    ...allEvents(model).flatMap(({ marks, changes }) => [
+      ...marks.map(({ variable, law }): [Variable, readonly Expr[]] => [variable, law.args]),
+      ...changes.map(({ slot, value }): [Variable, Expr[]] => [slot.variable, [value]]),
+    ]),
+    ...[...model.tracks, ...model.readings].map(({ variable, of }): [Variable, Expr[]] => [variable, [of]]),
+    ...model.delays.map(({ value, of, history }): [Variable, Expr[]] => [value.variable, [of.variable, history]]),
   ];
   const reach = new Set([input]);
   for (const moved of reach) {
@@ -86,11 +88,14 @@ function requireContinuous(
   const moving = (found: Variable): boolean => reach.has(found);
   const laws = [
     ...model.states.map(({ initial }) => initial),
-    ...model.jumps.flatMap(({ marks }) => marks.map(({ law }) => law)),
+    ...allEvents(model).flatMap(({ marks }) => marks.map(({ law }) => law)),
   ];
   const chances: [string, readonly Expr[]][] = [
     ['when paths stop', model.stop ? [model.stop] : []],
     ['the rate of jumps', model.jumps.map(({ rate }) => rate)],
+    ...model.events.map((event): [string, Expr[]] => [`when "${event.name}" happens`, [...triggerOf(event), event.guard]]),
+    ['a date', datesOf(model).flatMap(formulasOfDates)],
+    ['a delay', model.delays.map(({ lag }) => lag)],
     ['the probabilities of a discrete law', laws.flatMap((law) => law.chances ?? [])],
   ];
   for (const [what, formulas] of chances) {
@@ -120,6 +125,9 @@ function requireContinuous(
         [`the equation of ${labelOf(state)}, as ${scheme.id} reads it,`, value] as const,
     ),
     ...model.tracks.map(({ kind, of }) => [`the argument of ${kind}()`, of] as const),
+    ...model.readings.map(({ of, dates }) => [`what is read on ${dates.label}`, of] as const),
+    ...model.events.flatMap(({ name, changes }) => changes.map(({ value }) => [`what "${name}" sets`, value] as const)),
+    ...model.delays.map(({ of, history }) => [`the history of ${labelOf(of)}`, history] as const),
     ...[...model.observables]
       .filter(([name]) => observed.includes(name))
       .map(

@@ -1,5 +1,6 @@
 import { range } from '../../generator/collections.js';
 import {
+  madeOf,
   stepWithin,
   stretchesOf,
   totalSteps,
@@ -56,10 +57,3 @@ export function withSteps(plan: Plan, count: (steps: number) => number): Plan {
   });
   return { ...plan, spans: plan.spans.map((span) => madeOf(stretchesOf(span).map(changed), span)) };
 }
-
-const madeOf = (stretches: readonly Stretch[], span: Span): Span => ({
-  ...span,
-  h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
-  steps: stretches.reduce((total, { steps }) => total + steps, 0),
-  stretches,
-});

@@ -17,7 +17,7 @@ export function splitValues(model: Model, set: Parameters = {}): Parameters[] {
 export function amended(
   model: Model,
   starts: Parameters,
-  observe: InputOptions['observe'] = {},
+  { observe = {}, kinetics }: InputOptions = {},
 ): Model {
   const keys = [...model.document.map().get('state')!.map().keys()];
   const keyOf = new Map(keys.map((key, i) => [model.states[i].variable.name, key]));
@@ -28,9 +28,10 @@ export function amended(
     ]),
   );
   const observables = documentFromObject(observe, 'observe').map();
-  return states.size + observables.size === 0
-    ? model
-    : readModel(model.document.amended('state', states).amended('observables', observables));
+  if (states.size + observables.size === 0 && !kinetics) return model;
+  const document = model.document.amended('state', states).amended('observables', observables);
+  const settings = new Map([['kinetics', documentFromObject(kinetics ?? '', 'kinetics')]]);
+  return readModel(kinetics ? document.amended('simulate', settings) : document);
 }
 
 export const parametersOf = (model: Model, changes: Parameters): Parameters =>

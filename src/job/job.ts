@@ -1,11 +1,14 @@
 /** A run, resolved from the caller's options into a kernel and into data that names it exactly. */
 import type { Data } from '../../generator/document.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
-import type { Jump, Model } from '../../generator/model/model.js';
+import type { RandomEvent } from '../../generator/model/events.js';
+import type { Model } from '../../generator/model/model.js';
 import type { Tolerances } from '../../generator/scheme/adaptive.js';
 import type { Orders } from '../../generator/scheme/scheme.js';
+import type { Method } from '../../generator/scheme/stepper.js';
 import type { Warning } from '../../generator/warnings.js';
 import type { Choice, Run } from '../../schemes/advice.js';
+import type { Plan } from '../runtime/plan.js';
 import type { ChosenMethod } from './method.js';
 import type { MethodOptions } from './options.js';
 import type { Work } from './work.js';
@@ -40,7 +43,7 @@ export interface Estimation {
 /** All that a kernel is made from. It is data, never code, so it may be stored and sent. */
 export interface KernelSpec {
   readonly model: Data;
-  readonly method: MethodOptions;
+  readonly method: MethodOptions & Pick<Method, 'past'>;
   readonly estimator: Estimation;
 }
 
@@ -48,7 +51,7 @@ export interface Program {
   readonly kernel: Kernel;
   readonly orders: Orders;
   /** The jumps that are drawn one by one. */
-  readonly jumps: readonly Jump[];
+  readonly jumps: readonly RandomEvent[];
   /** See `Stepper.remembers`. */
   readonly remembers: boolean;
 }
@@ -61,7 +64,11 @@ export interface Job extends Work, Program {
   /** Controls need covariances too, which are then not reported. */
   readonly wantsCovariance: boolean;
   readonly warnings: readonly Warning[];
+  /** Where the kernel depends on the grid, as the memory of a delay does: what another grid needs. */
+  readonly refit?: (plan: Plan) => Program & Pick<Job, 'method' | 'recipe'>;
 }
+
+export const onGrid = (job: Job, plan: Plan): Job => ({ ...job, ...job.refit?.(plan), plan });
 
 /** All of a job that needs no scheme. */
 export interface Setting extends Pick<Job, 'model' | 'plan' | 'parameters' | 'warnings'> {

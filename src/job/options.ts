@@ -1,4 +1,5 @@
 /** The options of a run. An estimator declares its own, in its file. */
+import type { Kinetics } from '../../generator/model/read/reactions.js';
 import type { BoundaryRule } from '../../generator/scheme/boundary.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import type { Settings } from '../runtime/plan.js';
@@ -85,6 +86,12 @@ export const INPUT_OPTIONS = {
     flag: '--observe <name=expr>',
     help: 'one more observable; may be repeated',
     syntax: 'formulas',
+  }),
+  /** How reactions are simulated: one by one (the default), by the chemical Langevin equation, or by the rate equations. */
+  kinetics: option<Kinetics>({
+    flag: '--kinetics <kind>',
+    help: 'how reactions run: exact, langevin or mean',
+    syntax: 'text',
   }),
 };
 

@@ -1,4 +1,4 @@
-/** A model's switches in time become points of the grid. */
+/** A model's dates and switches in time become points of the grid. */
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import { dependsOn, isConstant, nodesOf, TIME, type Expr } from '../../generator/algebra/expr.js';
 import { symbolsIn } from '../../generator/algebra/notations.js';
@@ -13,9 +13,11 @@ import {
   type TimeTests,
 } from '../../generator/model/switches.js';
 import { warning, type Warning } from '../../generator/warnings.js';
+import { meetingDates } from '../runtime/dates.js';
 import { OPERATIONS, type TimeFormula } from '../runtime/interval.js';
 import { totalSteps, type Plan } from '../runtime/plan.js';
 import { meetingSwitches } from '../runtime/switches.js';
+import { calendarOf, checkDates } from './dates.js';
 
 export interface Grid {
   readonly plan: Plan;
@@ -48,7 +50,7 @@ export function cutAtSwitches(
   const trees = (own: readonly Expr[]): TimeFormula[] => own.map((test) => treeOf(test, evaluate));
   if (!tests) return undefined;
   const kinks = tests.kinks.filter((kink) => !without(kink));
-  return meetingSwitches(plan, { ...tests, jumps: trees(tests.jumps), kinks: trees(kinks) });
+  return meetingSwitches(plan, { varying: tests.varying, jumps: trees(tests.jumps), kinks: trees(kinks) });
 }
 
 /** The first time that cutting added to the grid. */
@@ -71,25 +73,32 @@ interface Demands {
 export function gridFor(
   model: Model,
   parameters: ParameterValues,
-  regular: Plan,
+  given: Plan,
   { averaged = false, bridge = true, sensitivity = [] }: Demands = {},
 ): Grid {
   const followed = [...followedBy(model), ...(averaged ? model.observables.values() : [])];
-  const plan = cutAtSwitches(regular, followed, parameters);
-  if (!plan)
+  const ofDates = checkDates(model, parameters, given);
+  const meeting = (cut: (dated: Plan) => Plan | undefined): ReturnType<typeof meetingDates> =>
+    meetingDates(given, calendarOf(model, parameters), cut);
+  const { plan, isCut } = meeting((dated) => cutAtSwitches(dated, followed, parameters));
+  if (!isCut)
     return {
-      plan: regular,
-      warnings: warning(
-        'switch-in-time',
-        'the times at which the formulas in t switch are too many, or too hard, to find. Each switch is taken at the nearest point of the grid, a window shorter than a step may be missed, and so may an equality in t',
-      ),
+      plan,
+      warnings: [
+        ...ofDates,
+        ...warning(
+          'switch-in-time',
+          'the times at which the formulas in t switch are too many, or too hard, to find. Each switch is taken at the nearest point of the grid, a window shorter than a step may be missed, and so may an equality in t',
+        ),
+      ],
     };
-  const extra = firstCut(plan, regular);
-  if (extra === undefined) return { plan, warnings: [] };
+  const extra = firstCut(plan, given);
+  if (extra === undefined) return { plan, warnings: ofDates };
 
   for (const input of sensitivity) {
     const moves = (kink: Expr): boolean => dependsOn(kink, ({ name }) => name === input);
-    if (totalSteps(cutAtSwitches(regular, followed, parameters, moves)!) !== totalSteps(plan))
+    const fixed = meeting((dated) => cutAtSwitches(dated, followed, parameters, moves));
+    if (totalSteps(fixed.plan) !== totalSteps(plan))
       throw inputError(
         'step-too-long',
         `${input} moves a ramp or pulse in t that is shorter than a step. The grid moves with it, which the derivative of a path does not see`,
@@ -104,11 +113,11 @@ export function gridFor(
   );
   return {
     plan,
-    warnings: warning(
+    warnings: [...ofDates, ...warning(
       'switch-in-time',
       isMonitored &&
         !bridge &&
-        `a formula switches at t = ${extra}, so the grid has a point there, and at any later switch. Stops and extremes are looked at there too: to keep one to its dates, multiply it by a test such as 4*t == floor(4*t)`,
-    ),
+        `a formula switches or has a date at t = ${extra}, so the grid has a point there, and at any later one. Stops and extremes are looked at there too: to keep one to its dates, name them under "dates", and use minimum(x, dates) or an event`,
+    )],
   };
 }

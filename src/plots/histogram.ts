@@ -2,6 +2,7 @@
 import { line, rectY, ruleY } from '@observablehq/plot';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
+import { isEventful } from '../../generator/model/events.js';
 import { tidied } from '../../generator/model/linear.js';
 import type { Model, State } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
@@ -35,7 +36,7 @@ export interface Histogram {
 export function groupOf({ model, method }: Job, name: string): Coordinate[] {
   const [, stem, position] = /^(.*?)(?:\[(\d+)\])?$/su.exec(name)!;
   const state = model.states.find(({ variable }) => variable.name === stem);
-  if (!state || model.stop || !state.index !== !position) return [];
+  if (!state || model.stop || isEventful(model) || !state.index !== !position) return [];
   const group =
     coupledTo(model, { state, position: position ? Number(position) : undefined }) ?? [];
   return group.every((own) => keepsDensity(model, own.state, method.boundary)) ? group : [];

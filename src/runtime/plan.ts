@@ -59,11 +59,24 @@ export interface Stretch {
 export interface Span extends Stretch {
   /** Whether `end` belongs in the series. */
   readonly saved: boolean;
-  /** Where switches in time have cut some steps. `h` is then the longest step, and `steps` counts them all. */
+  /** Where dates or switches in time have cut some steps. `h` is then the longest step, and `steps` counts them all. */
   readonly stretches?: readonly Stretch[];
 }
 
 export const stretchesOf = (span: Span): readonly Stretch[] => span.stretches ?? [span];
+
+export const madeOf = (stretches: readonly Stretch[], span: Span): Span => ({
+  ...span,
+  h: stretches.reduce((longest, { h }) => Math.max(longest, h), 0),
+  steps: stretches.reduce((total, { steps }) => total + steps, 0),
+  stretches,
+});
+
+/** Times that differ by less, relative to their size, are one. */
+const ROUNDING = 16 * Number.EPSILON;
+
+export const coincide = (a: number, b: number, scale = 0): boolean =>
+  Math.abs(a - b) <= ROUNDING * Math.max(Math.abs(a), Math.abs(scale));
 
 export interface Plan extends Pick<Settings, 'quantiles' | 'covariance'> {
   readonly spans: readonly Span[];

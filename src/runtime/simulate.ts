@@ -10,6 +10,7 @@ import {
 import { Random } from './random.js';
 import { makeResult, type Result } from './result.js';
 import { solverMachine, type Solver } from './solver.js';
+import { meetingDates } from './dates.js';
 import { meetingSwitches } from './switches.js';
 import { Tally } from './tally.js';
 
@@ -33,8 +34,12 @@ export function simulate<P extends object, S, C>(
   }
   const regular = makePlan({ ...solver.settings, ...Object.fromEntries(given) });
   const parameters = withChanges(solver, options.set ?? {});
-  const plan =
-    (solver.switches && meetingSwitches(regular, solver.switches(parameters))) ?? regular;
+  const switches = solver.switches?.(parameters);
+  const { plan } = meetingDates(
+    regular,
+    switches ?? {},
+    (dated) => switches && meetingSwitches(dated, switches),
+  );
   const machine = solverMachine(solver, parameters, new Random(plan.seed));
 
   const began = performance.now();

@@ -1,9 +1,10 @@
 /** The times at which a formula switches, and a grid that has a point at each. */
+import type { Calendar } from './dates.js';
 import { bounds, type TimeFormula } from './interval.js';
-import { stepWithin, type Plan, type Span, type Stretch } from './plan.js';
+import { coincide, stepWithin, type Plan, type Span, type Stretch } from './plan.js';
 
 /** Formulas in t that are constant between the times in question, such as `['sign', ['add', -1, 't']]`. */
-export interface Switches {
+export interface Switches extends Calendar {
   /** Where some value may jump. */
   readonly jumps: readonly TimeFormula[];
   /** Where only its slope may. */
@@ -16,8 +17,6 @@ export interface Switches {
 const MOST_EVALUATIONS = 3e6;
 /** More without a switch show that the bounds never get narrow enough, as those of t − min(t, 1) do not. */
 const MOST_IN_VAIN = 5e4;
-/** Times that differ by less, relative to their size, are one. */
-const ROUNDING = 16 * Number.EPSILON;
 /** A short piece between two cuts gets this many steps. Its ends are no fair sample: a pulse is 0 at both. */
 const STEPS_A_PIECE = 16;
 
@@ -54,9 +53,6 @@ function asMeant(t: number): number {
   const short = Number(t.toPrecision(14));
   return Math.abs(short - t) <= 4 * Number.EPSILON * Math.abs(t) ? short : t;
 }
-
-const coincide = (a: number, b: number, scale = 0): boolean =>
-  Math.abs(a - b) <= ROUNDING * Math.max(Math.abs(a), Math.abs(scale));
 
 const distinct = (times: number[]): number[] =>
   times.sort((a, b) => a - b).filter((t, i) => i === 0 || !coincide(t, times[i - 1]));

@@ -39,9 +39,11 @@ export function errorKernel(
 ): Pick<Program, 'kernel' | 'orders'> {
   const { kind, reference, relative } = design;
   const [k, noise] = [new Builder(), new Noise(model)];
+  const finest = 2 ** design.levels * (typeof reference === 'object' ? reference.refine : 1);
   const build = (chosen: Method): Stepper =>
     explained(model, chosen, () => {
-      const built = buildStepper(model, chosen, noise, k);
+      const past = method.past && method.past * finest;
+      const built = buildStepper(model, { ...chosen, past }, noise, k);
       if (built.weight)
         throw new Refusal('it distorts time, so its states cannot be compared at a given one');
       return built;

@@ -12,6 +12,7 @@ import {
 import { toText } from '../../generator/algebra/notations.js';
 import { documentFromObject } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
+import { isEventful } from '../../generator/model/events.js';
 import { type Distribution, type Model } from '../../generator/model/model.js';
 import type { Law } from '../../generator/model/read/spec.js';
 import { readable } from '../../generator/model/readable.js';
@@ -92,6 +93,7 @@ export function modifiedEquation(
 function obstacle(model: Model): string | undefined {
   const { states, drift, noiseTerm } = model;
   if (model.jumps.length > 0) return `${model.jumps[0].name} has jumps`;
+  if (isEventful(model)) return 'it has events or delays';
   if (model.stop) return 'its paths stop';
   if (model.document.map().has('indices')) return 'it has indices';
   const bounded = states.find(({ lower, upper }) => lower ?? upper);

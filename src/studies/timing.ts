@@ -14,10 +14,10 @@ export async function timeLevels(
   study: JobOptions & ExecutionOptions,
   steps: readonly number[],
 ): Promise<number[]> {
-  const { scheme, boundary, set, observe, tStart, tEnd, backend, signal } = study;
+  const { scheme, boundary, set, observe, kinetics, tStart, tEnd, backend, signal } = study;
   const job = resolveJob(
     source,
-    { scheme, boundary, set, observe, tStart, tEnd, paths: 2 ** 16, seed: 0 },
+    { scheme, boundary, set, observe, kinetics, tStart, tEnd, paths: 2 ** 16, seed: 0 },
     { stage: { level: 'base' } },
   );
   const [start, end] = [job.plan.spans[0].start, job.plan.spans.at(-1)!.end];

@@ -9,6 +9,7 @@ import { toText } from '../../generator/algebra/notations.js';
 import { factorial, range } from '../../generator/collections.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { read as readIn, STEP } from '../../generator/kernel/kernel.js';
+import { isEventful } from '../../generator/model/events.js';
 import { typicalValue } from '../../generator/model/laws.js';
 import type { Model } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
@@ -69,6 +70,7 @@ export class StepExpansion {
   ) {
     if ([...model.states, ...model.wieners].some(({ index }) => index))
       throw new NotExpandable('the model has arrays; write a small one out');
+    if (isEventful(model)) throw new NotExpandable('a series in √h does not see events or delays');
     if (model.jumps.length > 0) throw new NotExpandable('a series in √h does not see jumps');
     this.noise = new Noise(model);
     this.stepper = buildStepper(model, method, this.noise, new Builder());

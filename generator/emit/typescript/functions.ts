@@ -11,6 +11,7 @@ import {
   type Block,
   type Kernel,
 } from '../../kernel/kernel.js';
+import { formulasOfDates } from '../../model/events.js';
 import type { Requirement } from '../../model/model.js';
 import { treeOf, type TimeTests, type Tree } from '../../model/switches.js';
 import { BodyPrinter, type Holder } from './body.js';
@@ -272,14 +273,13 @@ export class SolverWriter {
     );
   }
 
-  switches({ jumps, kinks, varying }: TimeTests): FunctionParts {
+  switches({ jumps, kinks, varying, dates = [], lags = [] }: TimeTests): FunctionParts {
     const printer = this.printer();
     const constants = new Map<Expr, Variable>();
-    const trees = [jumps, kinks].map((tests) =>
-      tests.map((test) =>
-        treeOf(test, (steady) => cached(constants, steady, () => variable('value', 'local'))),
-      ),
-    );
+    const named = (steady: Expr): Variable =>
+      cached(constants, steady, () => variable('value', 'local'));
+    const trees = [jumps, kinks].map((tests) => tests.map((test) => treeOf(test, named)));
+    [...dates.flatMap(formulasOfDates), ...lags].forEach(named);
     const block = share(
       [...constants].map(([value, target]) => ({ kind: 'let', target, value })),
       new Map(),
@@ -291,12 +291,21 @@ export class SolverWriter {
       return 'op' in tree ? printer.expression(valueOf(tree)) : `[${tree.map(text).join(', ')}]`;
     };
     const [first, second] = trees.map((list) => `[${list.map(text).join(', ')}]`);
+    const calendar = dates.map((own) => {
+      if ('times' in own) return text(own.times.map(named));
+      const fields = (['every', 'from', 'to'] as const).filter((key) => own[key]);
+      return `{ ${fields.map((key) => `${key}: ${text(named(own[key]!))}`).join(', ')} }`;
+    });
+    const more = [
+      dates.length > 0 ? `, dates: [${calendar.join(', ')}]` : '',
+      lags.length > 0 ? `, lags: ${text(lags.map(named))}` : '',
+    ].join('');
     return this.declare(
       'switches',
-      'Formulas in t at whose changes the grid needs a point.',
+      more ? 'Where the grid needs a point.' : 'Formulas in t at whose changes the grid needs a point.',
       ['parameters'],
       'Switches',
-      [...lines, `return { jumps: ${first}, kinks: ${second}, varying: ${varying} };`],
+      [...lines, `return { jumps: ${first}, kinks: ${second}, varying: ${varying}${more} };`],
     );
   }
 

@@ -16,6 +16,30 @@ export type NoiseSpec =
   /** `start` is `stationary` unless given. */
   | { type: 'ou'; rate: Formula; sigma: Formula; start?: Formula | Law };
 
+/** Times, or a series. Without `from`, that is the multiples of `every` after the start. */
+export type DatesSpec = Formula | Formula[] | { every: Formula; from?: Formula; to?: Formula };
+
+/** It has one of `at`, `when` and `rate`. */
+export interface EventSpec {
+  /** A name from `dates`, or the dates themselves. */
+  at?: DatesSpec;
+  /** Fires as this condition, or any of these, turns true. */
+  when?: string | string[];
+  /** Fires at random. The rate may depend on the state and on t. */
+  rate?: Formula;
+  /** Whether `when` fires if it holds at the start. Default: only if the event stops the path. */
+  atStart?: boolean;
+  /** Nothing happens unless this holds. */
+  if?: string;
+  /** New values, all computed from the old ones. */
+  set?: Record<string, Formula>;
+  /** For how long each of these states stays as it is. */
+  hold?: Record<string, Formula>;
+  stop?: boolean;
+  /** Random values, drawn anew each time. */
+  marks?: Record<string, Formula | Law>;
+}
+
 /** A model as an object. `Sections` are the keys that families of schemes add under `structure`. */
 export interface ModelSpec<Sections = Record<string, unknown>> {
   name?: string;
@@ -46,6 +70,13 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
   diffusion?: Record<string, Formula | Record<string, Formula>>;
   /** As on paper, `dX = a*dt + b*dW`, in place of `drift` and `diffusion`. */
   equations?: string[];
+  /** Each `A + B -> C` with its propensity, or with the constant of mass action. */
+  reactions?: Record<string, Formula | { massAction: Formula }>;
+  /** Named sets of times, for events and for `at`, `average`, `total`, `minimum` and `maximum`. */
+  dates?: Record<string, DatesSpec>;
+  events?: Record<string, EventSpec>;
+  /** Each delayed state before the start, as a formula in t. */
+  history?: Record<string, Formula>;
   /** Coefficients and observables see the state clipped to this. */
   domain?: Record<string, [lower: Formula | null, upper: Formula | null]>;
   /** What to report besides the scalar states. */
@@ -75,6 +106,7 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
     saveAt?: number[];
     saveEvery?: number;
     boundary?: 'truncate' | 'project' | 'reflect' | 'fail';
+    kinetics?: 'exact' | 'langevin' | 'mean';
     onFailure?: 'report' | 'drop';
   };
 }

@@ -29,9 +29,9 @@ import { withSites } from './sites.js';
 /** Whether an event can make a path fail. */
 const mayFault = (model: Model): boolean => isEventful(model) || model.readings.length > 0;
 
-/** The model's, and those of the mechanism itself. */
+/** The model's, and those of the mechanism itself. A delayed value is not among them. */
 export const registersOf = (model: Model): Register[] => [
-  ...model.registers,
+  ...model.registers.filter((own) => !model.delays.some(({ value }) => value === own)),
   ...(mayFault(model) ? [FAULT, ...(model.stop ? [STOPPING] : [])] : []).map((own) => ({
     variable: own,
     initial: ZERO,
@@ -73,7 +73,7 @@ export function withEvents(
     const atStart = k.block(() => travel(true));
     const check = k.block(() => travel(false));
     const diagnostics = [...piece.diagnostics].filter(
-      ([name]) => model.stop ?? !['stopped', 'stopTime'].includes(name),
+      ([name]) => model.stop ?? !['stopped', 'stopTime', 'poorBridge'].includes(name),
     );
     return {
       ...piece,
@@ -88,7 +88,7 @@ export function withEvents(
       outside: piece.outside && course.outside,
       done: model.stop && piece.done,
       taken: undefined,
-      diagnostics: new Map([...diagnostics, ['fault', FAULT]]),
+      diagnostics: new Map(diagnostics),
       piecewise: (change) => around(change(piece)),
     };
   }
@@ -97,12 +97,11 @@ export function withEvents(
 }
 
 function failingAtFault(stepper: Stepper, k: Builder): Stepper {
-  const { check, health, diagnostics } = stepper;
+  const { check, health } = stepper;
   return {
     ...stepper,
     check: [...check, ...k.block(() => k.set(health, select(FAULT, NAN, health)))],
     taken: undefined,
-    diagnostics: new Map([...diagnostics, ['fault', FAULT]]),
   };
 }
 

@@ -1,6 +1,6 @@
 /** What events and delays leave of a scheme's orders. */
 import { dependsOn, freeVariables, TIME, ZERO, type Expr } from '../../algebra/expr.js';
-import { allEvents, hasSteadyRate, isCrossing, isRandom, isStill } from '../../model/events.js';
+import { allEvents, hasSteadyRate, isCrossing, isRandom, isStill, watchedByEvents } from '../../model/events.js';
 import type { Model } from '../../model/model.js';
 import { atMidstep } from '../../model/switches.js';
 import type { Orders } from '../scheme.js';
@@ -10,9 +10,7 @@ const variesInTime = (formula: Expr): boolean => freeVariables(atMidstep(formula
 /** Whether nothing changes between events, so that a run has no error from its step. */
 export function isPureJump(model: Model): boolean {
   const watched = [
-    ...allEvents(model).flatMap((event) =>
-      isRandom(event) ? event.rate : isCrossing(event) ? event.condition : [],
-    ),
+    ...watchedByEvents(model),
     ...model.tracks.map(({ of }) => of),
     model.stop ?? ZERO,
   ];

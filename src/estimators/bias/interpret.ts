@@ -1,5 +1,6 @@
 /** The statistics of pilot paths become readings. */
 import { ZERO, type Expr } from '../../../generator/algebra/expr.js';
+import { isCrossing, watchesStop } from '../../../generator/model/events.js';
 import { initialEvaluator } from '../../../generator/model/initial.js';
 import type { Model } from '../../../generator/model/model.js';
 import { Structure } from '../../../generator/model/structure.js';
@@ -26,8 +27,9 @@ const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
 export function orderOfBias({ model, method, orders, recipe }: Job, strayed: number): number {
   if (strayed > 0.01) return AT_A_BOUNDARY[method.boundary ?? 'truncate'];
   // Noise that vanishes at the barrier lets paths linger there.
-  if (model.stop && Structure.of(model).diffusionHasCusp) return 0.5;
-  if (model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'))
+  const crosses = watchesStop(model) || model.events.some(isCrossing);
+  if (crosses && Structure.of(model).diffusionHasCusp) return 0.5;
+  if (watchesStop(model) || model.tracks.some(({ kind }) => kind !== 'integral'))
     return Math.min(orders.weak!, 1);
   return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
 }
@@ -45,7 +47,7 @@ export const slopeName = (name: string, input: string): string =>
 function floorsOf({ model, outset }: Job): Map<string, number> {
   const evaluate = initialEvaluator(model, outset);
   const floor = (value: Expr, drift: Expr = ZERO): number =>
-    model.stop
+    model.stop || model.events.some(isCrossing)
       ? 1e-12 * (Math.abs(evaluate(value)) + Math.abs(evaluate(drift)) * outset.length)
       : 1e-30 * Math.abs(evaluate(value));
   return new Map([

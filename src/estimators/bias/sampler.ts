@@ -3,7 +3,7 @@ import { InputError } from '../../../generator/errors.js';
 import { nodesIn } from '../../../generator/kernel/kernel.js';
 import type { Choice } from '../../../schemes/advice.js';
 import { reportingSeldom, withSteps } from '../../job/grids.js';
-import type { Job, Threshold } from '../../job/job.js';
+import { onGrid, type Job, type Threshold } from '../../job/job.js';
 import type { PlainOptions } from '../../job/options.js';
 import { countReported } from '../../job/settings.js';
 import { scalarOutputs, secondsOf } from '../../job/work.js';
@@ -102,10 +102,7 @@ async function sampled(
   };
 }
 
-const offTune = (job: Job): Job => ({
-  ...job,
-  plan: withSteps(job.plan, (steps) => Math.floor(steps * 2 ** 0.25) + 1),
-});
+const offTune = (job: Job): Job => onGrid(job, withSteps(job.plan, (steps) => Math.floor(steps * 2 ** 0.25) + 1));
 
 const coupled = (driver: Driver, job: Job): Sampler => ({
   secondsAPath: secondsAPath(job, 'wasm'),

@@ -1,6 +1,8 @@
 /** Chooses the scheme and the step that a run leaves open, and measures the bias that it will have. */
 import { InputError } from '../../../generator/errors.js';
+import { allEvents, hasSteadyRate, isCrossing, isEventful, isRandom, watchesStop } from '../../../generator/model/events.js';
 import type { Model } from '../../../generator/model/model.js';
+import { isPureJump } from '../../../generator/scheme/events/orders.js';
 import { chooseScheme } from '../../../schemes/choose.js';
 import { halvingsToFollow } from '../../checks/forcing.js';
 import { fitting, isAutomatic } from '../../job/method.js';
@@ -34,10 +36,16 @@ export async function settle(
     return { dt: halvings > 0 ? setting.run.h / 2 ** halvings : dt };
   }
 
+  if (isEventful(model) && isPureJump(model)) {
+    // Each event is exact, and lanes idle least if nothing makes them wait for one another.
+    const isWhole = isStepOpen && !setting.run.averaged && !allEvents(model).filter(isRandom).every(hasSteadyRate);
+    return { dt: isWhole ? setting.run.length : dt, check: given.check === false ? undefined : { readings: [] } };
+  }
+
   // Without the bridge, the grid is part of what was asked.
   const isMonitored =
     given.bridge === false &&
-    !!(model.stop ?? model.tracks.some(({ kind }) => kind !== 'integral'));
+    (watchesStop(model) || model.events.some(isCrossing) || model.tracks.some(({ kind }) => kind !== 'integral'));
   const measures = given.check !== false && !isMonitored;
   const adjustable = measures && isStepOpen && !precedent?.binding;
   const run = { ...setting.run, adjustable };

@@ -1,5 +1,6 @@
 /** One scheme at one step, tried on pilot paths. */
 import { hasRole, nodesOf } from '../../../generator/algebra/expr.js';
+import { isCrossing } from '../../../generator/model/events.js';
 import { followedBy } from '../../../generator/model/switches.js';
 import type { Job, Threshold } from '../../job/job.js';
 import { totalSteps } from '../../runtime/plan.js';
@@ -126,7 +127,7 @@ export class Pilot {
 
 /** Whether something that may be periodic is summed along the path. */
 const mayCycle = ({ model, outset }: Job): boolean =>
-  (model.states.length > 1 && (!!outset.averaged || model.tracks.length > 0 || !!model.stop)) ||
+  (model.states.length > 1 && (!!outset.averaged || model.tracks.length > 0 || !!model.stop || model.events.some(isCrossing))) ||
   nodesOf([...followedBy(model), ...(outset.averaged ? model.observables.values() : [])]).some(
     (part) => ['sin', 'cos', 'floor'].includes(part.op) && hasRole(part, 'state'),
   );

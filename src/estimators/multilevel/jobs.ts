@@ -1,6 +1,7 @@
 /** The two kernels of a multilevel run, and the scheme and coupling that suit the model. */
 import { hasRole, ZERO } from '../../../generator/algebra/expr.js';
 import { demand } from '../../../generator/errors.js';
+import { isCrossing, watchedByEvents } from '../../../generator/model/events.js';
 import { fastFrequency } from '../../../generator/model/stiffness.js';
 import { Structure } from '../../../generator/model/structure.js';
 import { chooseForLevels } from '../../../schemes/choose.js';
@@ -31,7 +32,7 @@ const LEAST_STEPS = { autonomous: 32, driven: 512 };
 
 /** Enough not to step over a short pulse in time, nor to lose the phase or the amplitude of an oscillation. */
 function leastSteps({ model, outset, plan, orders }: Job): number {
-  const followed = [model.stop ?? ZERO, ...model.tracks.map(({ of }) => of)];
+  const followed = [model.stop ?? ZERO, ...model.tracks.map(({ of }) => of), ...watchedByEvents(model)];
   const driven =
     !Structure.of(model).is('autonomous').holds || followed.some((f) => hasRole(f, 'time'));
   const length = plan.spans.at(-1)!.end - outset.t;
@@ -63,7 +64,7 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
     'unfit-method',
   );
   const coupling =
-    strong! < 1 && base.method.options?.area === 'none' && model.jumps.length === 0
+    strong! < 1 && base.method.options?.area === 'none' && base.jumps.length === 0 && !model.events.some(isCrossing)
       ? 'antithetic'
       : 'plain';
   const observed =

@@ -1,5 +1,5 @@
 /** One level of a multilevel run, which takes more paths on demand. */
-import type { Job } from '../../job/job.js';
+import { onGrid, type Job } from '../../job/job.js';
 import { type Backend } from '../../job/work.js';
 import { totalSteps, type Stretch } from '../../runtime/plan.js';
 import { type Summary } from '../../runtime/tally.js';
@@ -26,7 +26,7 @@ export function refined(job: Job, halvings: number, stream: number): Job {
     4096,
   );
   const seed = Number((BigInt(plan.seed) + BigInt(stream) * 2n ** 45n) % 2n ** 53n);
-  return { ...job, plan: { ...plan, spans, chunkSize, seed } };
+  return onGrid(job, { ...plan, spans, chunkSize, seed });
 }
 
 export class Level {

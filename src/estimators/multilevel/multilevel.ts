@@ -1,5 +1,5 @@
 /** Multilevel Monte Carlo: the steps and paths are chosen to meet a tolerance. */
-import type { Coupling, Job } from '../../job/job.js';
+import { onGrid, type Coupling, type Job } from '../../job/job.js';
 import { numeric } from '../../job/option.js';
 import type { ExecutionOptions, PlainOptions } from '../../job/options.js';
 import { defineEstimator, type Driver, type RunReport } from '../estimator.js';
@@ -52,7 +52,7 @@ async function climb(
     Math.min(Math.ceil((EXCESS * variance) / tolerance ** 2) || 0, 2 ** 40),
     2048,
   );
-  const sized = (job: Job): Job => ({ ...job, plan: { ...refined(job, halvings, 0).plan, paths } });
+  const sized = (job: Job): Job => onGrid(job, { ...refined(job, halvings, 0).plan, paths });
   const backend = driver.backendFor(sized(jobs.correction));
   const makeLevel = (l: number): Level => {
     const job = l === 0 ? jobs.base : jobs.correction;

@@ -1,5 +1,6 @@
 /** The result of a multilevel run. */
 import { roughly } from '../../../generator/errors.js';
+import { allEvents, isRandom } from '../../../generator/model/events.js';
 import { warned, warning, warningsOf, type Warning } from '../../../generator/warnings.js';
 import type { Coupling } from '../../job/job.js';
 import type { Estimates } from '../../runtime/estimate.js';
@@ -85,8 +86,8 @@ export function summarise(
   const why = resolved
     ? `${shortfall}. The error is about ${roughly(Math.max(...errors))}`
     : `the bias cannot be judged below ${Math.ceil(leastSteps)} steps, which are beyond the budget`;
-  const isRandom = base.model.wieners.length + base.model.jumps.length > 0;
-  const constant = targets.filter((name) => isRandom && sum.observables[name].stderr === 0);
+  const isNoisy = base.model.wieners.length > 0 || allEvents(base.model).some((own) => isRandom(own) || own.marks.length > 0);
+  const constant = targets.filter((name) => isNoisy && sum.observables[name].stderr === 0);
   // The levels differ only in their counts of such paths, so one of them speaks for all.
   const troubled =
     results.find(({ failedPaths }) => failedPaths > 0) ??

@@ -1,0 +1,80 @@
+/** A grid that has a point at each date, and equal steps from one to the next. */
+import {
+  coincide,
+  countSteps,
+  madeOf,
+  SettingError,
+  stepWithin,
+  stretchesOf,
+  type Plan,
+  type Span,
+} from './plan.js';
+
+/** A list, or a series. Without `from`, that is the multiples of `every` after the start. */
+export type Dates =
+  | readonly number[]
+  | { readonly every: number; readonly from?: number; readonly to?: number };
+
+export interface Calendar {
+  readonly dates?: readonly Dates[];
+  /** A delayed value may jump when this long has passed since the start. */
+  readonly lags?: readonly number[];
+}
+
+export const MOST_DATES = 1e6;
+
+/** Those from `start` to `end`. Undefined if they are too many. */
+export function datesWithin(dates: Dates, start: number, end: number): number[] | undefined {
+  const isInside = (t: number, last = end): boolean =>
+    (t >= start || coincide(t, start)) && (t <= last || coincide(t, last, start));
+  if ('length' in dates) return dates.filter((t) => isInside(t));
+  const { every, from, to = end } = dates;
+  const [origin, last] = [from ?? 0, Math.min(to, end)];
+  const first = Math.max(Math.floor((start - origin) / every), from === undefined ? -Infinity : 0);
+  const length = Math.floor((last - origin) / every) + 2 - first;
+  if (!(length <= MOST_DATES + 2)) return undefined;
+  return Array.from({ length }, (_, n) => origin + (first + n) * every).filter(
+    (t) => isInside(t, last) && (from !== undefined || !coincide(t, start)),
+  );
+}
+
+/** `cut` may cut the steps further, and gives nothing if it fails. */
+export function meetingDates(
+  plan: Plan,
+  { dates: sets = [], lags = [] }: Calendar,
+  cut: (plan: Plan) => Plan | undefined,
+): { plan: Plan; isCut: boolean } {
+  const [start, end] = [plan.spans[0].start, plan.spans.at(-1)!.end];
+  const times = sets.flatMap((dates) => datesWithin(dates, start, end) ?? tooMany());
+  const left = [...times, ...lags.map((lag) => start + lag)].sort((a, b) => b - a);
+  const parts = plan.spans.map((span) => {
+    const ends = [span.start];
+    while (left.at(-1)! < span.end) {
+      const t = left.pop()!;
+      if (t > span.start && ![ends.at(-1)!, span.end].some((other) => coincide(t, other)))
+        ends.push(t);
+    }
+    return ends.length > 1 ? ends.map((from, n) => part(span, from, ends[n + 1])) : [span];
+  });
+  const apart = { ...plan, spans: parts.flat() };
+  const finer = cut(apart);
+  const pieces = (finer ?? apart).spans.toReversed();
+  const spans = parts.map((own, row) => {
+    const taken = own.map(() => pieces.pop()!);
+    return own.length > 1 ? madeOf(taken.flatMap(stretchesOf), plan.spans[row]) : taken[0];
+  });
+  return { plan: { ...plan, spans }, isCut: !!finer };
+}
+
+function part(span: Span, start: number, end = span.end): Span {
+  const steps = countSteps(start, end, span.h * (1 + 1e-12));
+  return { start, end, steps, h: stepWithin(start, end, steps), saved: false };
+}
+
+function tooMany(): never {
+  throw new SettingError(
+    'dates',
+    `the run would meet more than ${MOST_DATES} of them`,
+    'Take a longer interval.',
+  );
+}
