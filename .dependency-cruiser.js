@@ -10,6 +10,7 @@ const LAYERS = [
   'src/driver',
   'src/hosts',
   'src/(studies|plots)',
+  'src/sbml',
   'src/api',
   'src/cli',
 ];

@@ -11,6 +11,7 @@ export const ERROR_CODES = {
   'unknown-name': 'the model has no such name',
   'unknown-option': 'no such option',
   'unknown-scheme': 'no such scheme',
+  'unsupported-sbml': 'a part of an SBML file has no faithful counterpart in a model',
   'unmet-requirement':
     'these values of the parameters make no model, as a correlation above 1 does',
   'conflicting-options': 'two options do not go together, or one needs another',
@@ -31,6 +32,7 @@ export const ERROR_CODES = {
 export const WARNING_CODES = {
   'from-older-release': 'stored in a shard by a release that had no codes',
   'doubtful-notation': 'a formula has two readings',
+  'import-caveat': 'an imported model may not mean what its SBML did',
   'missing-drift': 'a state has no entry under `drift`',
   'idle-option': 'an option, or a section of the model, has no effect here',
   'scheme-caveat': 'the scheme has a known weakness with these options or on this model',

@@ -19,6 +19,8 @@ export const LIMITS = {
   entries: limit(200_000, 'entries', LONG_LISTS),
   objectEntries: limit(2e6, 'entries', USE_INDICES),
   nesting: limit(32, 'levels', 'Check the brackets and the indentation.'),
+  sbml: limit(2e6, 'bytes', 'Remove its notes and annotations.'),
+  mathml: limit(1e6, 'elements', 'Nest fewer functions in one another.'),
   table: limit(2e8, 'bytes', 'Split it by path.'),
   /** A string of V8's holds little more. */
   file: limit(5e8, 'bytes', 'Check the name.'),

@@ -9,6 +9,7 @@ export { converge, type ConvergeOptions } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
 export { diffusivity, type Diffusivity, type DiffusivityOptions } from './api/diffusivity.js';
 export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
+export { importSbml, type ImportOptions, type ImportResult } from './api/import.js';
 export { init, type InitOptions } from './api/init.js';
 export { lyapunov, type Lyapunov, type LyapunovOptions } from './api/lyapunov.js';
 export { moments, type Moments, type MomentsOptions } from './api/moments.js';

@@ -49,6 +49,13 @@ simulate:
 export function init(file = 'model.yaml', options: InitOptions = {}): { readonly file: string } {
   checkOptions(options, [INIT_OPTIONS]);
   const text = options.example === undefined ? STARTER : readExample(options.example).text;
+  requireNewModelFile(file);
+  writeAtomically(file, text);
+  return { file };
+}
+
+/** A model is there to be edited, so no command replaces one. */
+export function requireNewModelFile(file: string): void {
   if (/\.json$/i.test(file))
     throw inputError(
       'invalid-option',
@@ -65,6 +72,4 @@ export function init(file = 'model.yaml', options: InitOptions = {}): { readonly
       'Choose another name.',
       { file },
     );
-  writeAtomically(file, text);
-  return { file };
 }

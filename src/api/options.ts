@@ -153,6 +153,11 @@ export const GENERATE_OPTIONS = {
   check: flagged<boolean>('--check', 'write nothing, and exit with 1 if the file is stale'),
 };
 
+export const IMPORT_OPTIONS = {
+  /** The file to write, which must not exist. */
+  out: flagged('--out <file.yaml>', 'default: standard output'),
+};
+
 export const INIT_OPTIONS = {
   /** The name of a bundled example to copy, in place of the starter. */
   example: flagged('--example <name>', 'copy a bundled example instead'),

@@ -6,6 +6,7 @@ import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
 import { addDiffusivity } from './commands/diffusivity.js';
 import { addGenerate } from './commands/generate.js';
+import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
 import { addLyapunov } from './commands/lyapunov.js';
 import { addMerge } from './commands/merge.js';
@@ -26,6 +27,7 @@ const program = new Command('itogen')
   .exitOverride();
 for (const add of [
   addInit,
+  addImport,
   addRun,
   addGenerate,
   addDerive,
