@@ -75,7 +75,12 @@ export function chooseForLevels(model: Model, run: Run, fits: Fits): Choice {
   const [first] = advised([SINGULAR_ADVICE, TELEGRAPH_ADVICE], model, run, fits);
   if (first) return first;
   const structure = Structure.of(model);
-  if (structure.is('commutative').holds || structure.diffusionJumps || model.jumps.length > 0 || isEventful(model))
+  if (
+    structure.is('commutative').holds ||
+    structure.diffusionJumps ||
+    model.jumps.length > 0 ||
+    isEventful(model)
+  )
     return usualScheme(model);
   return {
     id: 'milstein',

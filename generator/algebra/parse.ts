@@ -323,13 +323,16 @@ class Parser {
       this.expect(')');
       return this.at(token, () => scope.track!(functional, of));
     }
-    const isNamed = this.tokens[this.position + 1]?.text === ')' && scope.namesDates?.(this.next.text);
+    const isNamed =
+      this.tokens[this.position + 1]?.text === ')' && scope.namesDates?.(this.next.text);
     if (!summary || (!isNamed && summary !== 'at'))
       this.fail(
         summary
           ? `${name}() follows one value along the path, or over dates that are named under "dates"`
           : `${name}() follows one value along the path`,
-        functional ? 'To compare two values, write min(a, b) or max(a, b).' : `Write ${name}(x, fixings).`,
+        functional
+          ? 'To compare two values, write min(a, b) or max(a, b).'
+          : `Write ${name}(x, fixings).`,
         token,
       );
     const when = isNamed ? this.take().text : this.conditional();

@@ -47,12 +47,7 @@ export class Copy {
 
   at({ t = TIME, h = STEP, onGrid = ONE }: Stretch = {}): (expr: Expr) => Expr {
     return substitution(
-      new Map<Variable, Expr>([
-        ...this.twins,
-        [STEP, h],
-        [TIME, t],
-        [ON_GRID, onGrid],
-      ]),
+      new Map<Variable, Expr>([...this.twins, [STEP, h], [TIME, t], [ON_GRID, onGrid]]),
     );
   }
 

@@ -102,9 +102,14 @@ export const isEventful = ({ events, jumps, delays }: Model): boolean =>
   events.length + delays.length > 0 || !jumps.every(hasSteadyRate);
 
 /** For a message: the first thing that makes a model eventful, and the section that states it. */
-export function eventfulPart({ events, jumps, delays }: Model): [section: string, what: string] | undefined {
+export function eventfulPart({
+  events,
+  jumps,
+  delays,
+}: Model): [section: string, what: string] | undefined {
   const [event, varying] = [events.at(-1), jumps.find((jump) => !hasSteadyRate(jump))];
-  if (event) return [event.name.match(/->|→/) ? 'reactions' : 'events', `the event "${event.name}"`];
+  if (event)
+    return [event.name.match(/->|→/) ? 'reactions' : 'events', `the event "${event.name}"`];
   if (varying) return ['noise', `the changing rate of ${varying.name}`];
   return delays[0] && ['state', `the delay of ${delays[0].of.variable.name}`];
 }

@@ -44,7 +44,13 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
 }
 
 /** Where the steps fall depends on the path, so the step draws for itself. */
-function withJumps(model: Model, kernel: Kernel, stepper: Stepper, noise: Noise, k: Builder): Kernel {
+function withJumps(
+  model: Model,
+  kernel: Kernel,
+  stepper: Stepper,
+  noise: Noise,
+  k: Builder,
+): Kernel {
   const failures = new FailureFlags(k);
   const clock = clockFor(model, [...stepper.jumps.keys()], noise, failures, k);
   const instance = new StepperInstance(stepper, new Copy(), noise, failures, k);

@@ -55,7 +55,9 @@ export function couple(
   );
   const jumps = sharedJumps(levels);
   const counts = new Map<RandomEvent, Slot>(
-    model.jumps.flatMap((jump) => (jumps.includes(jump) ? [[jump, { variable: jump.increment }]] : [])),
+    model.jumps.flatMap((jump) =>
+      jumps.includes(jump) ? [[jump, { variable: jump.increment }]] : [],
+    ),
   );
   const totals = [...model.wieners, ...counts.values()];
   const overall = new Copy(variablesOf([...model.states, ...totals]), 'state');

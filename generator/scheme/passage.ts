@@ -15,7 +15,15 @@ import {
   sub,
 } from '../algebra/arithmetic.js';
 import { along } from '../algebra/derivative.js';
-import { dependsOn, freeVariables, ONE, TIME, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import {
+  dependsOn,
+  freeVariables,
+  ONE,
+  TIME,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../algebra/expr.js';
 import type { Builder } from '../kernel/builder.js';
 import { ON_GRID, STEP } from '../kernel/kernel.js';
 import { barriersOf, stopCondition, type Barrier } from '../model/barriers.js';
@@ -53,7 +61,10 @@ const holdsAtEnd = (model: Model, bridge: Bridge): Expr =>
 /** Sets `stopped` from the state at a point of the grid alone. */
 export function monitor(model: Model, bridge: Bridge, stopped: Variable, k: Builder): Passage {
   const byEvent = freeVariables(model.stop!).has(STOPPING) ? STOPPING : ZERO;
-  k.set(stopped, mul(byEvent === ZERO ? ON_GRID : max(ON_GRID, byEvent), holdsAtEnd(model, bridge)));
+  k.set(
+    stopped,
+    mul(byEvent === ZERO ? ON_GRID : max(ON_GRID, byEvent), holdsAtEnd(model, bridge)),
+  );
   return { share: ONE, met: () => ZERO };
 }
 
@@ -170,7 +181,10 @@ function locate(
   );
   // The gap is known only as well as the states and the time that it is made of.
   const grain = gradient(core, states).map((rate, state) => abs(mul(rate, entryOf(state)))).total;
-  const size = k.let('size', addAll([first, last, level, there(grain), there(mul(inTime, TIME))].map(abs)));
+  const size = k.let(
+    'size',
+    addAll([first, last, level, there(grain), there(mul(inTime, TIME))].map(abs)),
+  );
   const target = k.variable('target', mul(select(upwards, 1, -1), MARGINS[0], size));
   const holds = ne(there(withinStep(stopCondition(model))), 0);
   const missed = k.repeat(NEWTON_PASSES, () => {

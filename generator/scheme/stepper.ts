@@ -91,7 +91,10 @@ function requireCompatible(
     throw new Refusal(
       `only a one-step integrator can stop at each jump of ${drawn[0].name}, and it is none`,
     );
-  if ((stop || tracks.length + readings.length > 0) && (keepsGrid || processes || !(strong ?? weak)))
+  if (
+    (stop || tracks.length + readings.length > 0) &&
+    (keepsGrid || processes || !(strong ?? weak))
+  )
     throw new Refusal(
       'a stop or a functional of the path needs to know the path between steps, and it does not',
     );

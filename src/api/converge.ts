@@ -123,7 +123,11 @@ export function defaultReference(
   of: readonly string[] = defaultQuantities(model, kind),
 ): 'exact' | 'self' {
   // A solution in the noises' final values says nothing of the path on the way.
-  const solved = model.exact.solution && !model.stop && !isEventful(model) && model.tracks.length + model.readings.length === 0;
+  const solved =
+    model.exact.solution &&
+    !model.stop &&
+    !isEventful(model) &&
+    model.tracks.length + model.readings.length === 0;
   return solved || (kind === 'weak' && model.exact.means.has(of[0])) ? 'exact' : 'self';
 }
 

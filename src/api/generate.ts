@@ -42,17 +42,11 @@ export async function generate(
   const { model, method } = job;
   const { printModule } = await import('../../generator/emit/typescript/module.js');
   const code = await printModule(
-    solverParts(
-      job.kernel,
-      bindParameters(model, job.parameters),
-      model.requirements,
-      true,
-      {
-        ...(gridTests(followedBy(model)) ?? { jumps: [], kinks: [], varying: false }),
-        dates: datesOf(model),
-        lags: model.delays.map(({ lag }) => lag),
-      },
-    ),
+    solverParts(job.kernel, bindParameters(model, job.parameters), model.requirements, true, {
+      ...(gridTests(followedBy(model)) ?? { jumps: [], kinks: [], varying: false }),
+      dates: datesOf(model),
+      lags: model.delays.map(({ lag }) => lag),
+    }),
     {
       mark: MARK,
       paragraphs: header(job),

@@ -4,7 +4,12 @@ import { isStepFunction, nodesOf, ZERO, type Expr } from '../../generator/algebr
 import { toText } from '../../generator/algebra/notations.js';
 import { inputError, roughly } from '../../generator/errors.js';
 import { coresOf } from '../../generator/model/barriers.js';
-import { hasSteadyRate, isCrossing, watchesStop, type CrossingEvent } from '../../generator/model/events.js';
+import {
+  hasSteadyRate,
+  isCrossing,
+  watchesStop,
+  type CrossingEvent,
+} from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
@@ -38,7 +43,11 @@ export function coarseness({
     );
   const { stop, tracks } = model;
   const warnings: Warning[] = [];
-  const skipped = jumpsAStep(model, model.jumps.filter((jump) => !jumps.includes(jump)), outset);
+  const skipped = jumpsAStep(
+    model,
+    model.jumps.filter((jump) => !jumps.includes(jump)),
+    outset,
+  );
   if (skipped > FEW_SWITCHES && (stop ?? tracks.some(({ kind }) => kind !== 'integral')))
     warnings.push(
       ...warning(
@@ -80,7 +89,10 @@ export function coarseness({
 }
 
 /** Whether an event of an array asks about a noisy state that is not its site's. */
-const hasNoisyContext = ({ states, noiseTerm }: Model, { index, condition }: CrossingEvent): boolean =>
+const hasNoisyContext = (
+  { states, noiseTerm }: Model,
+  { index, condition }: CrossingEvent,
+): boolean =>
   !!index &&
   states.some(
     (state) =>

@@ -34,7 +34,12 @@ const trackName = (n: number): string => `${DIAGNOSTIC}track ${n}`;
 
 /** The scalars that a path keeps and no run reports. The tracks come first. */
 const hiddenOf = (model: Model): Variable[] =>
-  [...model.tracks, ...model.readings, ...registersOf(model), ...model.delays.map(({ value }) => value)]
+  [
+    ...model.tracks,
+    ...model.readings,
+    ...registersOf(model),
+    ...model.delays.map(({ value }) => value),
+  ]
     .map(({ variable }) => variable)
     .filter(({ length }) => !length);
 
@@ -52,13 +57,17 @@ export function culpritOf(job: Job, { path, t, output }: Failure): string | unde
   const hidden = hiddenOf(model);
   const seconds = hidden.includes(FAULT) ? SECONDS_FOR_A_FAULT : MOST_SECONDS;
   const cost =
-    secondsAPathStep({ kernel, plan, parameters }, 'ts') * (1 + jumpsAStep(model, job.jumps, outset));
-  if ((2 * cost * (t - outset.t)) / outset.h > seconds && t > outset.t + outset.h)
-    return undefined;
+    secondsAPathStep({ kernel, plan, parameters }, 'ts') *
+    (1 + jumpsAStep(model, job.jumps, outset));
+  if ((2 * cost * (t - outset.t)) / outset.h > seconds && t > outset.t + outset.h) return undefined;
 
   const machine = solverMachine(solver, parameters, new Random(plan.seed));
   const columns = new Map(columnNames(kernel.outputs).map((name, column) => [name, column]));
-  const stateAfter = (steps: number, own = path, until = t): { values: Float64Array; time: number; h: number } => {
+  const stateAfter = (
+    steps: number,
+    own = path,
+    until = t,
+  ): { values: Float64Array; time: number; h: number } => {
     const values = new Float64Array(columns.size);
     const { time, h } = advance(machine, job, own, steps, until);
     machine.observe(time, values, 0, values.length, values.length);

@@ -26,7 +26,10 @@ export function stopsExactly(model: Model): boolean {
     sde.column(sde.channel(wiener)).values.every(isConstant),
   );
   return (
-    !isEventful(model) && straight && steady && (sde.wieners.length === 0 || barriersOf(stopCondition(model)).length < 2)
+    !isEventful(model) &&
+    straight &&
+    steady &&
+    (sde.wieners.length === 0 || barriersOf(stopCondition(model)).length < 2)
   );
 }
 
@@ -44,12 +47,14 @@ export function resultWarnings(
   return [
     ...warning(
       'unstopped-paths',
-      !stopsByEvent && unstoppedPaths &&
+      !stopsByEvent &&
+        unstoppedPaths &&
         `${unstoppedPaths} of ${paths} paths had not stopped by t = ${end}. Their observables are taken there, so a mean of t is less than the mean passage time.`,
     ),
     ...warning(
       'coarse-step',
-      !exactStops && !stopsByEvent &&
+      !exactStops &&
+        !stopsByEvent &&
         wait > 0 &&
         wait < FEW_STEPS * dt &&
         `paths stop after about ${roughly(wait / dt)} steps, too few to follow them; take a dt well below ${roughly(wait)}`,

@@ -53,7 +53,9 @@ export class Compiler {
   /** The model as one run sees it. */
   inputs({ set, observe, kinetics }: InputOptions): { model: Model; parameters: Parameters } {
     const [starts, values] = splitValues(this.model, set);
-    const model = this.models.get([starts, observe, kinetics], () => amended(this.model, starts, { observe, kinetics }));
+    const model = this.models.get([starts, observe, kinetics], () =>
+      amended(this.model, starts, { observe, kinetics }),
+    );
     return { model, parameters: parametersOf(model, values) };
   }
 

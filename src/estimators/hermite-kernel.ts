@@ -56,9 +56,13 @@ export function hermiteKernel(stepper: Stepper, { model, settings, noise, k }: B
     throw inputError('unfit-method', reason, hint, { path: 'hermite' });
   };
   const { wieners } = model;
-  if (model.jumps.length > 0 || model.stop || isEventful(model) )
-    fail('this needs the same steps on every path, so no jumps and no stop, nor events or delays', 'Leave it out.');
-  if (model.readings.length > 0) fail('this knows the final state, and no readings on dates', 'Leave it out.');
+  if (model.jumps.length > 0 || model.stop || isEventful(model))
+    fail(
+      'this needs the same steps on every path, so no jumps and no stop, nor events or delays',
+      'Leave it out.',
+    );
+  if (model.readings.length > 0)
+    fail('this knows the final state, and no readings on dates', 'Leave it out.');
   if (wieners.some(({ index }) => index) || !noise.slots.includes(wieners[0]))
     fail(
       'this needs scalar noises, and a scheme that uses their increments',

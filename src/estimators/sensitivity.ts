@@ -64,8 +64,14 @@ function reachOf(model: Model, input: Variable): Set<Variable> {
       ...marks.map(({ variable, law }): [Variable, readonly Expr[]] => [variable, law.args]),
       ...changes.map(({ slot, value }): [Variable, Expr[]] => [slot.variable, [value]]),
     ]),
-    ...[...model.tracks, ...model.readings].map(({ variable, of }): [Variable, Expr[]] => [variable, [of]]),
-    ...model.delays.map(({ value, of, history }): [Variable, Expr[]] => [value.variable, [of.variable, history]]),
+    ...[...model.tracks, ...model.readings].map(({ variable, of }): [Variable, Expr[]] => [
+      variable,
+      [of],
+    ]),
+    ...model.delays.map(({ value, of, history }): [Variable, Expr[]] => [
+      value.variable,
+      [of.variable, history],
+    ]),
   ];
   const reach = new Set([input]);
   for (const moved of reach) {
@@ -93,7 +99,10 @@ function requireContinuous(
   const chances: [string, readonly Expr[]][] = [
     ['when paths stop', model.stop ? [model.stop] : []],
     ['the rate of jumps', model.jumps.map(({ rate }) => rate)],
-    ...model.events.map((event): [string, Expr[]] => [`when "${event.name}" happens`, [...triggerOf(event), event.guard]]),
+    ...model.events.map((event): [string, Expr[]] => [
+      `when "${event.name}" happens`,
+      [...triggerOf(event), event.guard],
+    ]),
     ['a date', datesOf(model).flatMap(formulasOfDates)],
     ['a delay', model.delays.map(({ lag }) => lag)],
     ['the probabilities of a discrete law', laws.flatMap((law) => law.chances ?? [])],
@@ -126,7 +135,9 @@ function requireContinuous(
     ),
     ...model.tracks.map(({ kind, of }) => [`the argument of ${kind}()`, of] as const),
     ...model.readings.map(({ of, dates }) => [`what is read on ${dates.label}`, of] as const),
-    ...model.events.flatMap(({ name, changes }) => changes.map(({ value }) => [`what "${name}" sets`, value] as const)),
+    ...model.events.flatMap(({ name, changes }) =>
+      changes.map(({ value }) => [`what "${name}" sets`, value] as const),
+    ),
     ...model.delays.map(({ of, history }) => [`the history of ${labelOf(of)}`, history] as const),
     ...[...model.observables]
       .filter(([name]) => observed.includes(name))

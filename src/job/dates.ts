@@ -36,7 +36,7 @@ export function pastFor(
   const counts = stretches.map(({ steps, h }) => Math.min(steps, Math.ceil(lag / h) + 1));
   let [most, within, first] = [0, 0, 0];
   stretches.forEach(({ start }, n) => {
-    for (within += counts[n]; stretches[first].end < start - lag; ) within -= counts[first++];
+    for (within += counts[n]; stretches[first].end < start - lag;) within -= counts[first++];
     most = Math.max(most, within);
   });
   return 2 ** Math.ceil(Math.log2(parts * (most + 2) + 2));
@@ -48,7 +48,8 @@ function boundsOf(times: Times): [first: number, last: number] {
     return [times.reduce((a, b) => Math.min(a, b)), times.reduce((a, b) => Math.max(a, b))];
   const { every, from, to } = times;
   const origin = from ?? 0;
-  const last = to === undefined ? -Infinity : origin + every * Math.floor((to - origin) / every + 1e-9);
+  const last =
+    to === undefined ? -Infinity : origin + every * Math.floor((to - origin) / every + 1e-9);
   return [from ?? Infinity, last];
 }
 
@@ -68,7 +69,10 @@ export function checkDates(model: Model, parameters: ParameterValues, { spans }:
       );
     const [first, last] = boundsOf(times);
     const isRead = model.readings.some((reading) => reading.dates === dates);
-    const [early, late] = [first < start && !coincide(first, start), last > end && !coincide(last, end)];
+    const [early, late] = [
+      first < start && !coincide(first, start),
+      last > end && !coincide(last, end),
+    ];
     if (early && isRead)
       throw inputError(
         'unmet-requirement',

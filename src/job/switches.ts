@@ -50,7 +50,11 @@ export function cutAtSwitches(
   const trees = (own: readonly Expr[]): TimeFormula[] => own.map((test) => treeOf(test, evaluate));
   if (!tests) return undefined;
   const kinks = tests.kinks.filter((kink) => !without(kink));
-  return meetingSwitches(plan, { varying: tests.varying, jumps: trees(tests.jumps), kinks: trees(kinks) });
+  return meetingSwitches(plan, {
+    varying: tests.varying,
+    jumps: trees(tests.jumps),
+    kinks: trees(kinks),
+  });
 }
 
 /** The first time that cutting added to the grid. */
@@ -113,11 +117,14 @@ export function gridFor(
   );
   return {
     plan,
-    warnings: [...ofDates, ...warning(
-      'switch-in-time',
-      isMonitored &&
-        !bridge &&
-        `a formula switches or has a date at t = ${extra}, so the grid has a point there, and at any later one. Stops and extremes are looked at there too: to keep one to its dates, name them under "dates", and use minimum(x, dates) or an event`,
-    )],
+    warnings: [
+      ...ofDates,
+      ...warning(
+        'switch-in-time',
+        isMonitored &&
+          !bridge &&
+          `a formula switches or has a date at t = ${extra}, so the grid has a point there, and at any later one. Stops and extremes are looked at there too: to keep one to its dates, name them under "dates", and use minimum(x, dates) or an event`,
+      ),
+    ],
   };
 }

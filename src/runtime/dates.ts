@@ -12,8 +12,7 @@ import {
 
 /** A list, or a series. Without `from`, that is the multiples of `every` after the start. */
 export type Dates =
-  | readonly number[]
-  | { readonly every: number; readonly from?: number; readonly to?: number };
+  readonly number[] | { readonly every: number; readonly from?: number; readonly to?: number };
 
 export interface Calendar {
   readonly dates?: readonly Dates[];

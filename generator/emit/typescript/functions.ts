@@ -302,7 +302,9 @@ export class SolverWriter {
     ].join('');
     return this.declare(
       'switches',
-      more ? 'Where the grid needs a point.' : 'Formulas in t at whose changes the grid needs a point.',
+      more
+        ? 'Where the grid needs a point.'
+        : 'Formulas in t at whose changes the grid needs a point.',
       ['parameters'],
       'Switches',
       [...lines, `return { jumps: ${first}, kinks: ${second}, varying: ${varying}${more} };`],

@@ -30,7 +30,9 @@ export function solverParts(
   const optional = [
     ...(hasConstants ? [writer.prepare()] : []),
     ...(requirements.length > 0 ? [writer.objection(requirements)] : []),
-    ...([tests.jumps, tests.kinks, tests.dates, tests.lags].some((own) => own?.length) ? [writer.switches(tests)] : []),
+    ...([tests.jumps, tests.kinks, tests.dates, tests.lags].some((own) => own?.length)
+      ? [writer.switches(tests)]
+      : []),
   ];
   const path = [writer.start(), writer.advance(), writer.observe()];
   const functions = [writer.step(), writer.draw(), ...path, ...optional];

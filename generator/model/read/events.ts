@@ -72,12 +72,17 @@ export function declareEvents(
 }
 
 /** `when: v[i] >= 1` makes an event for each i, whether or not its name says so. */
-function impliedAxis({ when, rate, if: guard }: Declared['fields'], names: Names): Axis | undefined {
+function impliedAxis(
+  { when, rate, if: guard }: Declared['fields'],
+  names: Names,
+): Axis | undefined {
   const words = [when, rate, guard]
     .flatMap((entry) => (entry?.isList ? entry.list() : (entry ?? [])))
     .flatMap((entry) => entry.read(tokenize).map(({ text }) => text));
   const summed = words.filter((_, n) => words[n - 2] === 'sum');
-  const free = words.find((word) => names.meaning(word)?.kind === 'index' && !summed.includes(word));
+  const free = words.find(
+    (word) => names.meaning(word)?.kind === 'index' && !summed.includes(word),
+  );
   return free === undefined ? undefined : names.meaning(free)!.axis;
 }
 
@@ -129,7 +134,11 @@ class Reader {
     return {
       ...action,
       condition: readCondition(given, names, 'when', axis),
-      armed: names.records.register(`armed_${name}`, eager && isTrue(eager) ? ONE : ZERO, action.index),
+      armed: names.records.register(
+        `armed_${name}`,
+        eager && isTrue(eager) ? ONE : ZERO,
+        action.index,
+      ),
     };
   }
 
@@ -145,7 +154,9 @@ class Reader {
     });
     const formula = (given: Entry, other?: Axis): Expr => {
       const value = names.read(given, 'coefficient', [axis, other]);
-      const stray = [...freeVariables(value)].find((own) => own.role === 'local' && !shared.has(own));
+      const stray = [...freeVariables(value)].find(
+        (own) => own.role === 'local' && !shared.has(own),
+      );
       if (stray)
         given.fail(`${stray.name} is not a mark of ${name}`, 'Declare it under its "marks".');
       return substitution(shared)(value);
@@ -168,7 +179,8 @@ class Reader {
       changes.push({ slot: free, position, value: ZERO });
       changes.push({ slot: until, position, value: add(TIME, value) });
     }
-    if (fields.stop && isTrue(fields.stop)) changes.push({ slot: { variable: STOPPING }, value: ONE });
+    if (fields.stop && isTrue(fields.stop))
+      changes.push({ slot: { variable: STOPPING }, value: ONE });
     const isParticular = (change: Change): number => +!isBroad(change, action);
     return {
       ...action,
@@ -178,7 +190,11 @@ class Reader {
   }
 
   /** What a key such as `x`, `x[i]` or `x[0]` names, and the index that it brings into scope. */
-  private target(key: string, entry: Entry, own?: Axis): { slot: State; position?: Expr; over?: Axis } {
+  private target(
+    key: string,
+    entry: Entry,
+    own?: Axis,
+  ): { slot: State; position?: Expr; over?: Axis } {
     const { names, states } = this;
     const [, name, subscript] = /^\s*([^[\s]*)\s*(?:\[\s*(.*?)\s*\])?\s*$/su.exec(key) ?? ['', key];
     const slot = states.get(name);

@@ -3,7 +3,15 @@
  * state with a Wiener process of its own, and telegraph noise a state that changes sign at each jump.
  */
 import { add, div, le, lt, mul, neg, sqrt } from '../../algebra/arithmetic.js';
-import { HALF, isConstant, ONE, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import {
+  HALF,
+  isConstant,
+  ONE,
+  variable,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../../algebra/expr.js';
 import type { Entry } from '../../document.js';
 import { everywhere, lawRequirements, readLaw, staysFinite } from '../laws.js';
 import {

@@ -14,7 +14,15 @@ import {
   sqrt,
   sub,
 } from '../../algebra/arithmetic.js';
-import { constant, HALF, integerValue, ONE, variable, ZERO, type Expr } from '../../algebra/expr.js';
+import {
+  constant,
+  HALF,
+  integerValue,
+  ONE,
+  variable,
+  ZERO,
+  type Expr,
+} from '../../algebra/expr.js';
 import { range } from '../../collections.js';
 import type { Entry } from '../../document.js';
 import { suggest } from '../../errors.js';
@@ -47,7 +55,10 @@ export function readKinetics(
   const kinetics = given?.choice(KINETICS) ?? 'exact';
   if (given && !reactions) given.fail('the model has no reactions', 'Leave it out.');
   if (kinetics === 'langevin' && calculus !== 'ito')
-    given!.fail('the chemical Langevin equation is an Itô equation', 'Write the model in that calculus.');
+    given!.fail(
+      'the chemical Langevin equation is an Itô equation',
+      'Write the model in that calculus.',
+    );
   return kinetics;
 }
 
@@ -61,7 +72,9 @@ export function readReactions(section: Entry | undefined, names: Names): Reactio
       );
     const [reactants, products] = sides.map((side) => readSide(side, entry, names));
     const species = [...new Set([...reactants.keys(), ...products.keys()])];
-    const net = species.map((name) => [name, (products.get(name) ?? 0) - (reactants.get(name) ?? 0)] as const);
+    const net = species.map(
+      (name) => [name, (products.get(name) ?? 0) - (reactants.get(name) ?? 0)] as const,
+    );
     const constantOf = entry.isMap ? entry.fields(['massAction']).massAction : undefined;
     const ways = constantOf ? [...reactants].map(([name, n]) => choose(name, n, entry, names)) : [];
     return {
@@ -93,7 +106,10 @@ function readSide(side: string, entry: Entry, names: Names): Map<string, number>
 /** The number of ways to choose n of a species. */
 function choose(name: string, n: number, entry: Entry, names: Names): Expr {
   if (n > LARGEST_ORDER)
-    entry.failAtKey(`mass action takes at most ${LARGEST_ORDER} of a species`, 'Give the propensity.');
+    entry.failAtKey(
+      `mass action takes at most ${LARGEST_ORDER} of a species`,
+      'Give the propensity.',
+    );
   const { variable: amount } = names.meaning(name) as { variable: Expr };
   const ways = mulAll(range(n).map((taken) => div(sub(amount, taken), taken + 1)));
   // Between whole numbers, where the other kinetics go, the product may be negative.
@@ -110,7 +126,8 @@ export function asSpecies(
 ): State {
   const { name } = state.variable;
   const changes = reactions.flatMap(({ net }) => net.get(name) ?? []);
-  if (kinetics === 'langevin' && changes.length > 0) return { ...state, lower: state.lower ?? ZERO };
+  if (kinetics === 'langevin' && changes.length > 0)
+    return { ...state, lower: state.lower ?? ZERO };
   const [start] = state.initial.args;
   const isCount = kinetics === 'exact' && changes.some((change) => change < 0);
   if (!isCount || state.initial.law !== 'fixed' || integerValue(start) !== undefined) return state;
@@ -133,7 +150,10 @@ export function asKinetics(
   before: { noises: number; events: number },
 ): { events: RandomEvent[]; differentials: Differentials; wieners: Wiener[] } {
   if (kinetics !== 'exact')
-    return { events: [], ...asEquations(reactions, states, kinetics === 'langevin', before.noises) };
+    return {
+      events: [],
+      ...asEquations(reactions, states, kinetics === 'langevin', before.noises),
+    };
   const events = reactions.map((reaction, n) => asEvent(reaction, states, before.events + n));
   return { events, differentials: new Map(), wieners: [] };
 }

@@ -93,7 +93,10 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   for (const [name, entry] of sections.dates?.map() ?? []) {
     if (names.key(name, entry).axis) entry.failAtKey('dates cannot be an array', 'Name each set.');
     if (names.meaning(name))
-      entry.failAtKey(`"${name}" is already the name of a ${names.meaning(name)!.kind}`, 'Rename one of them.');
+      entry.failAtKey(
+        `"${name}" is already the name of a ${names.meaning(name)!.kind}`,
+        'Rename one of them.',
+      );
     names.records.dates.set(name, readDates(entry, names, name));
   }
   const noises = readNoises();
@@ -135,7 +138,9 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   });
   for (const [state, term] of chemistry.differentials)
     differentials.set(state, add(differentials.get(state) ?? ZERO, term));
-  const owned = [...structured.keys()].find((state) => written.free.has(state) || chemistry.differentials.has(state));
+  const owned = [...structured.keys()].find(
+    (state) => written.free.has(state) || chemistry.differentials.has(state),
+  );
   if (owned)
     sections.structure!.failAtKey(
       `"structure" writes the equation of ${labelOf(owned)}, which a hold or a reaction would change`,
@@ -317,7 +322,10 @@ function readStates(
     [...slots].map(([name, slot]) => {
       const initial = readDistribution(slot.entry, names, names.meaning(name)!.axis);
       const [lower, upper] = domains.get(slot)?.ends ?? [];
-      const state = adjust({ variable: slot.variable, index: slot.index, initial, lower, upper }, slot.entry);
+      const state = adjust(
+        { variable: slot.variable, index: slot.index, initial, lower, upper },
+        slot.entry,
+      );
       requirements.push(...stateRequirements(state, slot.entry, domains.get(slot)?.entry));
       return [name, state];
     }),

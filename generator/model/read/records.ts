@@ -53,7 +53,10 @@ export class Records {
   /** Until its first date a total is 0, and any other reading is the present value. */
   reading(summary: Summary, of: Expr, when: string | Expr, place: Place): Expr {
     if (hasRole(of, 'index') || (typeof when !== 'string' && hasRole(when, 'index')))
-      throw new ExpressionError(`${summary}() cannot stand inside a sum`, 'Move the sum inside it.');
+      throw new ExpressionError(
+        `${summary}() cannot stand inside a sum`,
+        'Move the sum inside it.',
+      );
     const dates = typeof when === 'string' ? this.dates.get(when)! : this.once(when, place);
     const record = (kind: Reading['kind'], value: Expr): Variable => {
       const isSame = (own: Reading): boolean =>

@@ -67,7 +67,9 @@ export class Calendar {
   /** For each set, whether the step ends on one of its dates. */
   due(): Map<Dates, Expr> {
     const end = justAfter(add(TIME, STEP), STEP);
-    return new Map([...this.next].map(([dates, next]) => [dates, this.k.let('due', le(next, end))]));
+    return new Map(
+      [...this.next].map(([dates, next]) => [dates, this.k.let('due', le(next, end))]),
+    );
   }
 
   /** Takes the readings that are due, on a path that has `arrived` at the end of the step. */

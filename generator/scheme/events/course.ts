@@ -2,18 +2,7 @@
  * A step with events in it. The path goes until a condition halts it or the step ends, the events there
  * fire in the order in which they are written, and it goes on from that point with fresh noise.
  */
-import {
-  add,
-  addAll,
-  eq,
-  lt,
-  max,
-  min,
-  mul,
-  ne,
-  select,
-  sub,
-} from '../../algebra/arithmetic.js';
+import { add, addAll, eq, lt, max, min, mul, ne, select, sub } from '../../algebra/arithmetic.js';
 import { dependsOn, ONE, TIME, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { substitute, substitution } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
@@ -221,7 +210,12 @@ export class Course {
     k.each(event.index, () => perform(model, action, k));
   }
 
-  private fireOnCrossing(event: CrossingEvent, since: Variable, fault: Expr, nudge: Variable): void {
+  private fireOnCrossing(
+    event: CrossingEvent,
+    since: Variable,
+    fault: Expr,
+    nudge: Variable,
+  ): void {
     const { k, model, now } = this;
     const action = this.atPresent(event);
     const differs = action.changes.map((own) =>

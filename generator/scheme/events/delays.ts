@@ -33,7 +33,14 @@ class Ring {
   }
 
   get state(): Variable[] {
-    return [this.delay.value.variable, this.times, this.values, this.oldest, this.newest, this.start];
+    return [
+      this.delay.value.variable,
+      this.times,
+      this.values,
+      this.oldest,
+      this.newest,
+      this.start,
+    ];
   }
 
   begin(): void {
@@ -56,7 +63,8 @@ class Ring {
     const { k, times, oldest, newest } = this;
     const { value, lag, history } = this.delay;
     const then = k.variable('then', sub(t, lag));
-    const next = (): Expr => k.variable('next', select(eq(oldest, newest), oldest, this.after(oldest)));
+    const next = (): Expr =>
+      k.variable('next', select(eq(oldest, newest), oldest, this.after(oldest)));
     const isStale = (): Expr => mul(ne(oldest, newest), le(element(times, next()), then));
     k.repeat(
       this.points,
@@ -122,7 +130,10 @@ export function withDelays(model: Model, stepper: Stepper, points: number, k: Bu
   return {
     ...stepper,
     remembers: true,
-    carried: [...stepper.carried, ...rings.flatMap(({ state }) => state.map((own) => ({ variable: own })))],
+    carried: [
+      ...stepper.carried,
+      ...rings.flatMap(({ state }) => state.map((own) => ({ variable: own }))),
+    ],
     // What begins may read a delayed value, and the events of the start may change what is recorded.
     begin: [...begin, ...stepper.begin, ...new Copy().within(begin).block(begin)],
     ...(jumps.size > 0

@@ -93,7 +93,9 @@ export function withEvents(
     };
   }
   const piece = withFunctionals(halting, inner, bridged, k);
-  return events.size + datesOf(model).length > 0 || stirred ? around(piece) : failingAtFault(piece, k);
+  return events.size + datesOf(model).length > 0 || stirred
+    ? around(piece)
+    : failingAtFault(piece, k);
 }
 
 function failingAtFault(stepper: Stepper, k: Builder): Stepper {

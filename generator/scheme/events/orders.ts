@@ -1,6 +1,13 @@
 /** What events and delays leave of a scheme's orders. */
 import { dependsOn, freeVariables, TIME, ZERO, type Expr } from '../../algebra/expr.js';
-import { allEvents, hasSteadyRate, isCrossing, isRandom, isStill, watchedByEvents } from '../../model/events.js';
+import {
+  allEvents,
+  hasSteadyRate,
+  isCrossing,
+  isRandom,
+  isStill,
+  watchedByEvents,
+} from '../../model/events.js';
 import type { Model } from '../../model/model.js';
 import { atMidstep } from '../../model/switches.js';
 import type { Orders } from '../scheme.js';

@@ -4,33 +4,21 @@
  * moves the state. Instances with different steps share as many events as their rates allow: the clock runs
  * at the largest, and each accepts its own share (Anderson and Higham, 2012).
  */
-import {
-  add,
-  div,
-  eq,
-  le,
-  lt,
-  max,
-  min,
-  mul,
-  select,
-  sub,
-} from '../../algebra/arithmetic.js';
-import {
-  NAN,
-  ONE,
-  TIME,
-  variable,
-  ZERO,
-  type Expr,
-  type Variable,
-} from '../../algebra/expr.js';
+import { add, div, eq, le, lt, max, min, mul, select, sub } from '../../algebra/arithmetic.js';
+import { NAN, ONE, TIME, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
 import { drawingApart } from '../../kernel/divergence.js';
 import { statementsOf, STEP, written } from '../../kernel/kernel.js';
 import { waitingTime } from '../../kernel/routines/laws.js';
-import { allEvents, FAULT, faultCode, hasSteadyRate, type Fault, type RandomEvent } from '../../model/events.js';
+import {
+  allEvents,
+  FAULT,
+  faultCode,
+  hasSteadyRate,
+  type Fault,
+  type RandomEvent,
+} from '../../model/events.js';
 import { entryOf, type Model, type Slot } from '../../model/model.js';
 import { clipper, replacing, Sde } from '../../model/sde.js';
 import { switchedAt } from '../../model/switches.js';
@@ -232,7 +220,11 @@ class Race extends Clock {
           k.note(`The event ${events[n].name}`);
           drawMarks(events[n], k);
           for (const runner of runners)
-            only(alone ? ONE : takes(runner, n, from), () => this.act(runner.instance, events[n]), k);
+            only(
+              alone ? ONE : takes(runner, n, from),
+              () => this.act(runner.instance, events[n]),
+              k,
+            );
           this.listener?.jump(events[n]);
         },
         k,

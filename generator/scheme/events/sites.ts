@@ -69,7 +69,9 @@ export function withSites(
           nodesOf([condition]).some(
             (part) =>
               part === slot.variable &&
-              (position !== index || readsOthers(condition, slot, over!) || over!.length !== length),
+              (position !== index ||
+                readsOthers(condition, slot, over!) ||
+                over!.length !== length),
           ),
         ),
       );
@@ -160,7 +162,10 @@ function population(
     bridged,
     k,
   );
-  const [saved, flags] = [piece.carried.slice(0, arrays.length), piece.carried.slice(arrays.length)];
+  const [saved, flags] = [
+    piece.carried.slice(0, arrays.length),
+    piece.carried.slice(arrays.length),
+  ];
   const last = arrays.map(({ variable: { name } }) => ({
     variable: variable(`last_${name}`, 'state', { length: index.length }),
     index,
@@ -260,7 +265,10 @@ function siteOf(
 /** A site's code, on the entries at `index` of the arrays that its scalars stand for. */
 function ontoEntries(block: Block, arrays: ReadonlyMap<Variable, Variable>, index: Index): Block {
   const entries = [...arrays].map(([own, array]) => [own, element(array, index)] as const);
-  const reading = mapBlock(block, substitution(new Map<Variable, Expr>([...entries, [SITE, index]])));
+  const reading = mapBlock(
+    block,
+    substitution(new Map<Variable, Expr>([...entries, [SITE, index]])),
+  );
   return mapStatements(reading, (statement) => [
     statement.kind === 'set' && arrays.has(statement.target)
       ? { ...statement, target: arrays.get(statement.target)!, subscript: index }

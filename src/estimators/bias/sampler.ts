@@ -102,7 +102,11 @@ async function sampled(
   };
 }
 
-const offTune = (job: Job): Job => onGrid(job, withSteps(job.plan, (steps) => Math.floor(steps * 2 ** 0.25) + 1));
+const offTune = (job: Job): Job =>
+  onGrid(
+    job,
+    withSteps(job.plan, (steps) => Math.floor(steps * 2 ** 0.25) + 1),
+  );
 
 const coupled = (driver: Driver, job: Job): Sampler => ({
   secondsAPath: secondsAPath(job, 'wasm'),

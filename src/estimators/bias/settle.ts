@@ -1,6 +1,13 @@
 /** Chooses the scheme and the step that a run leaves open, and measures the bias that it will have. */
 import { InputError } from '../../../generator/errors.js';
-import { allEvents, hasSteadyRate, isCrossing, isEventful, isRandom, watchesStop } from '../../../generator/model/events.js';
+import {
+  allEvents,
+  hasSteadyRate,
+  isCrossing,
+  isEventful,
+  isRandom,
+  watchesStop,
+} from '../../../generator/model/events.js';
 import type { Model } from '../../../generator/model/model.js';
 import { isPureJump } from '../../../generator/scheme/events/orders.js';
 import { chooseScheme } from '../../../schemes/choose.js';
@@ -38,14 +45,22 @@ export async function settle(
 
   if (isEventful(model) && isPureJump(model)) {
     // Each event is exact, and lanes idle least if nothing makes them wait for one another.
-    const isWhole = isStepOpen && !setting.run.averaged && !allEvents(model).filter(isRandom).every(hasSteadyRate);
-    return { dt: isWhole ? setting.run.length : dt, check: given.check === false ? undefined : { readings: [] } };
+    const isWhole =
+      isStepOpen &&
+      !setting.run.averaged &&
+      !allEvents(model).filter(isRandom).every(hasSteadyRate);
+    return {
+      dt: isWhole ? setting.run.length : dt,
+      check: given.check === false ? undefined : { readings: [] },
+    };
   }
 
   // Without the bridge, the grid is part of what was asked.
   const isMonitored =
     given.bridge === false &&
-    (watchesStop(model) || model.events.some(isCrossing) || model.tracks.some(({ kind }) => kind !== 'integral'));
+    (watchesStop(model) ||
+      model.events.some(isCrossing) ||
+      model.tracks.some(({ kind }) => kind !== 'integral'));
   const measures = given.check !== false && !isMonitored;
   const adjustable = measures && isStepOpen && !precedent?.binding;
   const run = { ...setting.run, adjustable };

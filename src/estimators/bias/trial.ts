@@ -127,7 +127,11 @@ export class Pilot {
 
 /** Whether something that may be periodic is summed along the path. */
 const mayCycle = ({ model, outset }: Job): boolean =>
-  (model.states.length > 1 && (!!outset.averaged || model.tracks.length > 0 || !!model.stop || model.events.some(isCrossing))) ||
+  (model.states.length > 1 &&
+    (!!outset.averaged ||
+      model.tracks.length > 0 ||
+      !!model.stop ||
+      model.events.some(isCrossing))) ||
   nodesOf([...followedBy(model), ...(outset.averaged ? model.observables.values() : [])]).some(
     (part) => ['sin', 'cos', 'floor'].includes(part.op) && hasRole(part, 'state'),
   );

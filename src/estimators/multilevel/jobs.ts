@@ -32,7 +32,11 @@ const LEAST_STEPS = { autonomous: 32, driven: 512 };
 
 /** Enough not to step over a short pulse in time, nor to lose the phase or the amplitude of an oscillation. */
 function leastSteps({ model, outset, plan, orders }: Job): number {
-  const followed = [model.stop ?? ZERO, ...model.tracks.map(({ of }) => of), ...watchedByEvents(model)];
+  const followed = [
+    model.stop ?? ZERO,
+    ...model.tracks.map(({ of }) => of),
+    ...watchedByEvents(model),
+  ];
   const driven =
     !Structure.of(model).is('autonomous').holds || followed.some((f) => hasRole(f, 'time'));
   const length = plan.spans.at(-1)!.end - outset.t;
@@ -64,7 +68,10 @@ export function levelJobs(driver: Driver, given: PlainOptions): LevelJobs {
     'unfit-method',
   );
   const coupling =
-    strong! < 1 && base.method.options?.area === 'none' && base.jumps.length === 0 && !model.events.some(isCrossing)
+    strong! < 1 &&
+    base.method.options?.area === 'none' &&
+    base.jumps.length === 0 &&
+    !model.events.some(isCrossing)
       ? 'antithetic'
       : 'plain';
   const observed =

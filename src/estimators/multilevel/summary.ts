@@ -86,7 +86,9 @@ export function summarise(
   const why = resolved
     ? `${shortfall}. The error is about ${roughly(Math.max(...errors))}`
     : `the bias cannot be judged below ${Math.ceil(leastSteps)} steps, which are beyond the budget`;
-  const isNoisy = base.model.wieners.length > 0 || allEvents(base.model).some((own) => isRandom(own) || own.marks.length > 0);
+  const isNoisy =
+    base.model.wieners.length > 0 ||
+    allEvents(base.model).some((own) => isRandom(own) || own.marks.length > 0);
   const constant = targets.filter((name) => isNoisy && sum.observables[name].stderr === 0);
   // The levels differ only in their counts of such paths, so one of them speaks for all.
   const troubled =
