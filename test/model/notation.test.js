@@ -64,9 +64,7 @@ describe('a name before a bracket', () => {
   });
 
   test.each([
-    'x(t - tau)',
     'x(t + 1)',
-    'x(t - tau*y)',
     'x(0.5)',
     'x(1/2)',
     'x(T)',
@@ -80,6 +78,10 @@ describe('a name before a bracket', () => {
     const product = text.replace('(', '*(');
     expect(() => read(`1 + ${text}`)).toThrow(`${text} reads two ways`);
     expect(() => read(`1 + ${text}`)).toThrow(`the product ${product}`);
+  });
+
+  test.each(['x(t - tau)', 'x(t - tau*y)'])('%s is never taken for a product', (text) => {
+    expect(() => read(`1 + ${text}`)).toThrow('For a product, write a * before the bracket');
   });
 
   test('a mark of a jump is read now too', async () => {
@@ -104,7 +106,7 @@ describe('a name before a bracket', () => {
     expect(operators.a[0].value).toBe(13);
   });
 
-  test('arrays are read now too, and have no delays either', () => {
+  test('arrays are read now too', () => {
     const lattice = (equation) =>
       derive({
         indices: { i: { size: 3, boundary: 'periodic' } },
@@ -115,7 +117,7 @@ describe('a name before a bracket', () => {
     const plain = lattice('du[i] = u[i+1]*dt + u[i]*dW[i]');
     expect(lattice('du[i](t) = u[i+1](t) dt + u[i](t) dW[i](t)')).toEqual(plain);
     expect(lattice('du_t[i] = u_t[i+1] dt + u_t[i] dW_t[i]')).toEqual(plain);
-    expect(() => lattice('du[i] = u[i](t - 1)*dt')).toThrow(/two ways/);
+    expect(() => lattice('du[i] = u[i](t + 1)*dt')).toThrow(/two ways/);
   });
 
   test.each([

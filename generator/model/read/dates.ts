@@ -1,5 +1,6 @@
 /** The `dates` section, and the dates that an event or a reading gives on the spot. */
 import { le, lt } from '../../algebra/arithmetic.js';
+import type { Expr } from '../../algebra/expr.js';
 import { toText } from '../../algebra/notations.js';
 import type { Entry } from '../../document.js';
 import { formulasOfDates, type Dates } from '../events.js';
@@ -9,7 +10,7 @@ import type { Names } from './names.js';
 
 export function readDates(entry: Entry, names: Names, name?: string): Dates {
   const { place } = entry;
-  const formula = (own: Entry) => names.read(own, 'parameters');
+  const formula = (own: Entry): Expr => names.read(own, 'parameters');
   if (entry.isMap) {
     const { every, from, to } = entry.fields(['every', 'from', 'to']);
     if (!every) return entry.fail('the interval is missing', 'Write { every: 1/12 }.');

@@ -5,8 +5,8 @@
  * at the largest, and each accepts its own share (Anderson and Higham, 2012).
  */
 import { add, div, eq, le, lt, max, min, mul, select, sub } from '../../algebra/arithmetic.js';
-import { NAN, ONE, TIME, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
-import { substitution } from '../../algebra/indexing.js';
+import { NAN, ONE, TIME, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { substitute } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
 import { drawingApart } from '../../kernel/divergence.js';
 import { statementsOf, STEP, written } from '../../kernel/kernel.js';
@@ -21,7 +21,7 @@ import {
 } from '../../model/events.js';
 import { entryOf, type Model, type Slot } from '../../model/model.js';
 import { clipper, replacing, Sde } from '../../model/sde.js';
-import { switchedAt } from '../../model/switches.js';
+import { atMidstep, MIDSTEP } from '../../model/switches.js';
 import { Clock, type Listener } from '../clock.js';
 import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
@@ -131,16 +131,15 @@ class Race extends Clock {
   private rate({ instance, end, rates }: Runner, events = this.events): void {
     const { k, model } = this;
     const { since } = this.progress.get(instance)!;
-    const sde = Sde.of(model, 'ito', { clip: true });
+    const sde = Sde.of(model, 'ito', { clip: true, stepwise: true });
     const [half, middle] = [div(STEP, 2), add(TIME, div(STEP, 2))];
     const ahead = replacing(model.states, sde.x.plus(sde.drift.times(half)), [[TIME, middle]]);
     const own = instance.copy.at({ t: since, h: sub(end, since) });
     const { done } = instance.stepper;
     for (const event of events) {
-      const held = variable('t', 'local');
-      const present = switchedAt(clipper(model)(event.rate), held);
+      const present = atMidstep(clipper(model)(event.rate));
       const [now, later] = [present, ahead(present)].map((rate) =>
-        switchedAt(substitution(new Map([[held, middle]]))(rate), middle),
+        substitute(rate, MIDSTEP, middle),
       );
       // The prediction may leave the region in which the rate makes sense.
       const best = later === now ? now : select(mul(le(0, now), le(0, later)), later, now);

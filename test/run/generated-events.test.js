@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { generate, run } from '../../src/index.ts';
+import { simulate } from '../../src/runtime/index.ts';
+import { ASIAN, BIRTH_DEATH, DELAYED, HAWKES, neurons } from '../support/events.js';
+import { expectClose, file } from '../support/index.js';
+
+const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
+const PAYING = {
+  ...ASIAN,
+  parameters: { ...ASIAN.parameters, T: 0.5 },
+  events: { dividend: { at: ['T', '2*T'], set: { S: 'S - 1' } } },
+};
+
+test.each([
+  ['dates', PAYING, { T: 0.612 }],
+  ['a crossing', neurons(), {}],
+  ['crossings in an array', neurons('[i]', 3), {}],
+  ['a changing rate', HAWKES, { kick: 0.5 }],
+  ['reactions', BIRTH_DEATH, {}],
+  ['a delay', DELAYED, { tau: 1.3 }],
+])('a generated solver gives the numbers of a run, with %s', async (_, model, set) => {
+  const { code, scheme } = await generate(model);
+  const { default: solver } = await import(file('solver.ts', code));
+  const options = { seed: 1, paths: 20, dt: 0.07, tEnd: 6, set };
+  const own = simulate(solver, options);
+  expect(own.failedPaths).toBe(0);
+  expectClose(means(own), means(await run(model, { ...options, scheme, check: false })));
+});
