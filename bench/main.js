@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
 import check from './check.js';
 import { jumps, passage } from './events.js';
+import kinetics from './kinetics.js';
 import lattice from './lattice.js';
 import { multilevel, sensitivities } from './tolerance.js';
 import peers from './peers.js';
@@ -28,6 +29,7 @@ const SECTIONS = {
   lattice,
   jumps,
   passage,
+  kinetics,
   multilevel,
   sensitivities,
 };

@@ -1,5 +1,6 @@
 /** Kernel statements as vector instructions. Where paths part, a mask says which take part. */
 import type { Expr, Variable } from '../algebra/expr.js';
+import { cost } from '../kernel/cost.js';
 import { isCounting, reassigned, type Block, type Statement } from '../kernel/kernel.js';
 import { sink } from '../kernel/sink.js';
 import { vec, type Address, type Assembler, type Int, type Value, type Vec } from './assembler.js';
@@ -129,7 +130,8 @@ export class Lowering implements Environment {
     const outer = this.mask;
     const wanted = (): Vec => a.ne(this.read(flag), 0);
     const mask = (this.mask = a.variable(outer ? a.and(outer, wanted()) : wanted(), this.copies));
-    if (limit === 1) a.if(a.any(mask), () => this.block(body));
+    if (limit === 1 && isSlight(body)) this.block(body);
+    else if (limit === 1) a.if(a.any(mask), () => this.block(body));
     else {
       const passes = a.intVariable(0);
       a.while(
@@ -162,3 +164,10 @@ export class Lowering implements Environment {
     };
   }
 }
+
+/** A mispredicted branch costs more than this much arithmetic. */
+const SLIGHT = 12;
+
+/** Whether a branch is cheaper to run under its mask than to test for. */
+const isSlight = (body: Block): boolean =>
+  body.every(({ kind }) => ['let', 'set', 'note'].includes(kind)) && cost(body) <= SLIGHT;

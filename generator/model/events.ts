@@ -11,7 +11,7 @@ import {
 } from '../algebra/expr.js';
 import { toText } from '../algebra/notations.js';
 import type { Place } from '../errors.js';
-import type { Distribution, Model } from './model.js';
+import type { Distribution } from './distribution.js';
 import { entryOf, type Slot } from './slot.js';
 
 /** What a path keeps for its events, such as a count. Formulas may read it, and to a scheme it is a constant. */
@@ -88,17 +88,30 @@ export interface Delay {
   readonly place: Place;
 }
 
+/** What a model has besides its drift and its Wiener noise. */
+export interface Happenings {
+  /** The events of the Poisson and telegraph noises. */
+  readonly jumps: readonly RandomEvent[];
+  /** All the others, reactions too, in the order in which they fire at one time. */
+  readonly events: readonly ModelEvent[];
+  readonly registers: readonly Register[];
+  readonly delays: readonly Delay[];
+  readonly readings: readonly Reading[];
+  /** The path ends where this is not zero. */
+  readonly stop?: Expr;
+}
+
 export const isDated = (event: Action): event is DatedEvent => 'dates' in event;
 export const isCrossing = (event: Action): event is CrossingEvent => 'condition' in event;
 export const isRandom = (event: Action): event is RandomEvent => 'rate' in event;
 
 /** With those of the Poisson and telegraph noises. */
-export const allEvents = ({ jumps, events }: Model): ModelEvent[] => [...jumps, ...events];
+export const allEvents = ({ jumps, events }: Happenings): ModelEvent[] => [...jumps, ...events];
 
 export const hasSteadyRate = ({ rate, index }: RandomEvent): boolean => isConstant(rate) && !index;
 
 /** Whether anything but the equations and jumps at steady rates moves the state. */
-export const isEventful = ({ events, jumps, delays }: Model): boolean =>
+export const isEventful = ({ events, jumps, delays }: Happenings): boolean =>
   events.length + delays.length > 0 || !jumps.every(hasSteadyRate);
 
 /** For a message: the first thing that makes a model eventful, and the section that states it. */
@@ -106,7 +119,7 @@ export function eventfulPart({
   events,
   jumps,
   delays,
-}: Model): [section: string, what: string] | undefined {
+}: Happenings): [section: string, what: string] | undefined {
   const [event, varying] = [events.at(-1), jumps.find((jump) => !hasSteadyRate(jump))];
   if (event)
     return [event.name.match(/->|→/) ? 'reactions' : 'events', `the event "${event.name}"`];
@@ -114,10 +127,7 @@ export function eventfulPart({
   return delays[0] && ['state', `the delay of ${delays[0].of.variable.name}`];
 }
 
-/** Whether the state stands still between events. */
-export const isStill = ({ drift, noiseTerm }: Model): boolean => drift.isZero && noiseTerm.isZero;
-
-export const datesOf = ({ events, readings }: Pick<Model, 'events' | 'readings'>): Dates[] => [
+export const datesOf = ({ events, readings }: Pick<Happenings, 'events' | 'readings'>): Dates[] => [
   ...new Set([...events.filter(isDated), ...readings].map(({ dates }) => dates)),
 ];
 
@@ -136,7 +146,7 @@ export const formulasOf = (event: ModelEvent): Expr[] => [
 ];
 
 /** What events and delays follow between the points of the grid. */
-export const watchedByEvents = (model: Model): Expr[] => [
+export const watchedByEvents = (model: Happenings): Expr[] => [
   ...allEvents(model).flatMap((event) => (isDated(event) ? [] : triggerOf(event))),
   ...model.delays.map(({ of }) => entryOf(of)),
 ];
@@ -157,7 +167,7 @@ export const stops = ({ changes }: Action): boolean =>
   changes.some(({ slot }) => slot.variable === STOPPING);
 
 /** Whether a path may stop where a condition turns true, and not only on a date or at a jump. */
-export const watchesStop = ({ stop, events }: Model): boolean =>
+export const watchesStop = ({ stop, events }: Happenings): boolean =>
   !!stop && (stop !== STOPPING || events.some((event) => isCrossing(event) && stops(event)));
 
 export function describeEvent(event: ModelEvent): string {

@@ -2,7 +2,8 @@ import type { Expr, Variable } from '../algebra/expr.js';
 import type { Entry } from '../document.js';
 import type { Place } from '../errors.js';
 import type { Warning } from '../warnings.js';
-import type { Delay, ModelEvent, RandomEvent, Reading, Register } from './events.js';
+import type { Distribution } from './distribution.js';
+import type { Happenings, RandomEvent } from './events.js';
 import type { Slot } from './slot.js';
 import type { Vector } from './vector.js';
 
@@ -13,13 +14,7 @@ export type Calculus = 'ito' | 'stratonovich';
 /** Outputs whose names start so are about the run, and are not observables. */
 export const DIAGNOSTIC = 'itogen:';
 
-export interface Distribution {
-  readonly law: 'fixed' | 'discrete' | 'normal' | 'lognormal' | 'exponential' | 'uniform';
-  /** The law's arguments; for a discrete one, its values. */
-  readonly args: readonly Expr[];
-  /** The probability of each value of a discrete law. */
-  readonly chances?: readonly Expr[];
-}
+export type { Distribution };
 
 export interface State extends Slot {
   readonly initial: Distribution;
@@ -94,7 +89,7 @@ export interface Declared {
   readonly sections: ReadonlyMap<string, Implied>;
 }
 
-export interface Model {
+export interface Model extends Happenings {
   readonly name: string;
   readonly description?: string;
   readonly calculus: Calculus;
@@ -105,18 +100,11 @@ export interface Model {
   /** Σ b_j dW_j, in increments that are independent: any correlation is folded in. */
   readonly noiseTerm: Vector;
   readonly jumps: readonly Jump[];
-  /** All the others, reactions too, in the order in which they fire at one time. */
-  readonly events: readonly ModelEvent[];
-  readonly registers: readonly Register[];
-  readonly delays: readonly Delay[];
   /** The states that were declared as Ornstein–Uhlenbeck noise. */
   readonly colored: readonly State[];
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
   readonly tracks: readonly Track[];
-  readonly readings: readonly Reading[];
-  /** The path ends where this is not zero. */
-  readonly stop?: Expr;
   readonly invariants: ReadonlyMap<string, Expr>;
   /** The known means of states and observables that serve as control variates. */
   readonly controls: ReadonlyMap<string, Expr>;

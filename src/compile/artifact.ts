@@ -1,7 +1,7 @@
 /** A kernel as code for a back end. */
 import { printScript } from '../../generator/emit/typescript/script.js';
 import { printWasm, WASM_WIDTH } from '../../generator/emit/wasm.js';
-import { nodesIn, type Kernel } from '../../generator/kernel/kernel.js';
+import { draws, nodesIn, type Kernel } from '../../generator/kernel/kernel.js';
 import type { HostLayout, Shape } from '../../generator/lower/layout.js';
 import { lower, type Lowered } from '../../generator/lower/lower.js';
 import { optimizeOnce, type Work } from '../job/work.js';
@@ -44,7 +44,9 @@ export const PATHS_THAT_FILL = 17;
  * large one has work enough, and large arrays would leave the cache. The bits are the same either way.
  */
 function shapeFor(kernel: Kernel, width: number, paths: number): Shape {
-  const size = nodesIn([...kernel.draw, ...kernel.step]).length;
+  // A pure jump process is one long chain of sums, however large it is.
+  const isChain = kernel.noise.length === 0 && draws(kernel.step);
+  const size = nodesIn([...kernel.draw, ...kernel.step]).length / (isChain ? 6 : 1);
   const doubles = kernel.state.reduce((total, { length }) => total + (length ?? 1), 0);
   let copies = size < 150 ? 4 : size < 600 ? 2 : 1;
   while (copies > 1 && (width * copies >= 2 * paths || width * copies * doubles > 2048))

@@ -5,7 +5,6 @@ import {
   hasSteadyRate,
   isCrossing,
   isRandom,
-  isStill,
   watchedByEvents,
 } from '../../model/events.js';
 import type { Model } from '../../model/model.js';
@@ -21,7 +20,12 @@ export function isPureJump(model: Model): boolean {
     ...model.tracks.map(({ of }) => of),
     model.stop ?? ZERO,
   ];
-  return isStill(model) && model.delays.length === 0 && !watched.some(variesInTime);
+  return (
+    model.drift.isZero &&
+    model.noiseTerm.isZero &&
+    model.delays.length === 0 &&
+    !watched.some(variesInTime)
+  );
 }
 
 export function amidEvents(model: Model, { strong, weak }: Orders): Orders {

@@ -4,12 +4,34 @@
  * moves the state. Instances with different steps share as many events as their rates allow: the clock runs
  * at the largest, and each accepts its own share (Anderson and Higham, 2012).
  */
-import { add, div, eq, le, lt, max, min, mul, select, sub } from '../../algebra/arithmetic.js';
-import { NAN, ONE, TIME, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import {
+  add,
+  addAll,
+  div,
+  eq,
+  le,
+  lt,
+  max,
+  min,
+  mul,
+  ne,
+  select,
+  sub,
+} from '../../algebra/arithmetic.js';
+import {
+  freeVariables,
+  NAN,
+  ONE,
+  TIME,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../../algebra/expr.js';
 import { substitute } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
+import { cost } from '../../kernel/cost.js';
 import { drawingApart } from '../../kernel/divergence.js';
-import { statementsOf, STEP, written } from '../../kernel/kernel.js';
+import { STEP, written } from '../../kernel/kernel.js';
 import { waitingTime } from '../../kernel/routines/laws.js';
 import {
   allEvents,
@@ -27,12 +49,15 @@ import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import type { FailureFlags, StepperInstance } from '../stepper-instance.js';
 import { drawMarks } from './actions.js';
+import { isPureJump } from './orders.js';
 
 /** After each round of this many events, a path is asked whether it will ever reach the end of the step. */
 const ROUND = 2 ** 14;
 const MOST_ROUNDS = 2 ** 18;
 /** A rate that would give fewer events than this in a step is 0 but for rounding. */
 const NEGLIGIBLE = 1e-12;
+/** In arithmetic operations. */
+const CHEAP = 12;
 
 /** The clock that these events need. */
 export const clockFor = (
@@ -44,9 +69,15 @@ export const clockFor = (
 
 /** Whether there is nothing to do between events: a step leaves the state as it is, and nothing follows the path. */
 const isIdle = ({ step, check, outside }: Stepper): boolean =>
-  !outside &&
-  [...written([...step, ...check])].every(({ role }) => role === 'local') &&
-  statementsOf(step).every(({ kind }) => kind === 'note');
+  !outside && [...written([...step, ...check])].every(({ role }) => role === 'local');
+
+const isSound = (least: Expr, most: Expr, h: Expr): Expr =>
+  mul(le(-NEGLIGIBLE, mul(least, h)), le(most, Number.MAX_VALUE));
+
+/** Whether an event only adds numbers to scalars, as a reaction does. That needs no branch. */
+const isTally = ({ guard, changes }: RandomEvent): boolean =>
+  guard === ONE &&
+  changes.every(({ adds, position, value }) => adds && !position && value.op === 'constant');
 
 interface Runner {
   readonly instance: StepperInstance;
@@ -83,8 +114,9 @@ class Race extends Clock {
   override cross(t: Expr, h: Expr): void {
     const { k, wait } = this;
     const [rest, total] = [k.variable('rest', h), k.variable('total', 0)];
-    const fires = (): Expr => lt(wait, mul(total, rest));
-    this.sum(total, h);
+    const sound = k.variable('sound', 1);
+    const fires = (): Expr => mul(lt(wait, mul(total, rest)), sound, eq(this.failures.state[0], 0));
+    this.sum(total, sound, h);
     k.note('Up to each event within the step, and through it');
     const endless = k.variable('endless', 0);
     const unfinished = k.repeat(
@@ -96,7 +128,7 @@ class Race extends Clock {
           this.drawPiece(drawingApart(this.draw, k), gap, h);
           k.set(rest, sub(rest, gap));
           this.fire(k.variable('now', add(t, sub(h, rest))), total);
-          this.sum(total, h);
+          this.sum(total, sound, h);
           this.wind();
           return fires();
         });
@@ -105,6 +137,7 @@ class Race extends Clock {
       },
       fires(),
     );
+    k.when(eq(sound, 0), () => this.blame('rate', (rate) => eq(isSound(rate, rate, h), 0)));
     k.when(add(endless, unfinished), () => {
       const fastest = k.variable('fastest', 0);
       this.blame('endless', (rate) => {
@@ -123,8 +156,8 @@ class Race extends Clock {
     return this.runners.map((runner) => this.rateOf(runner, n)).reduce((a, b) => max(a, b));
   }
 
-  private rateOf({ rates }: Runner, n: number): Expr {
-    return entryOf(rates[n]);
+  private rateOf({ instance: { stepper, copy }, rates }: Runner, n: number): Expr {
+    return select(stepper.done ? copy.target(stepper.done) : ZERO, 0, entryOf(rates[n]));
   }
 
   /** Sets the rates of some events for the rest of a runner's step. */
@@ -135,7 +168,6 @@ class Race extends Clock {
     const [half, middle] = [div(STEP, 2), add(TIME, div(STEP, 2))];
     const ahead = replacing(model.states, sde.x.plus(sde.drift.times(half)), [[TIME, middle]]);
     const own = instance.copy.at({ t: since, h: sub(end, since) });
-    const { done } = instance.stepper;
     for (const event of events) {
       const present = atMidstep(clipper(model)(event.rate));
       const [now, later] = [present, ahead(present)].map((rate) =>
@@ -143,13 +175,13 @@ class Race extends Clock {
       );
       // The prediction may leave the region in which the rate makes sense.
       const best = later === now ? now : select(mul(le(0, now), le(0, later)), later, now);
-      k.assign(rates[this.events.indexOf(event)], own(done ? select(done, 0, best) : best));
+      k.assign(rates[this.events.indexOf(event)], own(best));
     }
   }
 
-  /** Sets the total rate, which is 0 on a path that has failed. */
-  private sum(total: Variable, h: Expr): void {
-    const { k, runners, failures } = this;
+  /** Sets the total rate, and whether all the rates make sense. */
+  private sum(total: Variable, sound: Variable, h: Expr): void {
+    const { k, runners } = this;
     const least = k.variable('least', 0);
     k.set(total, 0);
     this.events.forEach(({ index }, n) =>
@@ -158,10 +190,7 @@ class Race extends Clock {
         for (const runner of runners) k.set(least, min(least, this.rateOf(runner, n)));
       }),
     );
-    const isSound = (low: Expr, high: Expr): Expr =>
-      mul(le(-NEGLIGIBLE, mul(low, h)), le(high, Number.MAX_VALUE));
-    k.when(eq(isSound(least, total), 0), () => this.blame('rate', (r) => eq(isSound(r, r), 0)));
-    k.set(total, select(eq(failures.state[0], 0), total, 0));
+    k.set(sound, isSound(least, total, h));
   }
 
   /** Fails the path, in the name of the last event whose rate is `guilty`. */
@@ -211,29 +240,66 @@ class Race extends Clock {
     const forEachTaker = (body: (runner: Runner) => void): void =>
       runners.forEach((runner, r) => only(accepted[r], () => body(runner), k));
 
+    const inputs = this.dearInputs();
+    const before = new Map(
+      runners.map((runner) => {
+        const read = [...new Set([...inputs.values()].flat())];
+        const { target } = runner.instance.copy;
+        return [runner, new Map(read.map((own) => [own, k.variable(own.name, target(own))]))];
+      }),
+    );
     forEachTaker(({ instance }) => this.catchUp(instance, now, isIdle(instance.stepper)));
-    this.alongRates((n, from, to) =>
+    const passed = k.variable('passed', 1);
+    this.alongRates((n, from, to) => {
+      const [event, before] = [events[n], k.variable('before', passed)];
+      k.set(passed, sole ? ZERO : le(to, which));
+      const chosen = sole ? ONE : sub(before, passed);
+      if (alone && isTally(event) && !this.listener) {
+        const { target } = runners[0].instance.copy;
+        for (const { slot, value } of event.changes)
+          k.set(target(slot.variable), add(target(slot.variable), mul(chosen, value)));
+        return;
+      }
       only(
-        sole ? ONE : mul(le(from, which), lt(which, to)),
+        chosen,
         () => {
-          k.note(`The event ${events[n].name}`);
-          drawMarks(events[n], k);
+          k.note(`The event ${event.name}`);
+          drawMarks(event, k);
           for (const runner of runners)
-            only(
-              alone ? ONE : takes(runner, n, from),
-              () => this.act(runner.instance, events[n]),
-              k,
-            );
-          this.listener?.jump(events[n]);
+            only(alone ? ONE : takes(runner, n, from), () => this.act(runner.instance, event), k);
+          this.listener?.jump(event);
         },
         k,
-      ),
-    );
+      );
+    });
     forEachTaker((runner) => {
       const { instance } = runner;
       if (!isIdle(instance.stepper)) this.recheck(instance, now);
-      this.rate(runner);
+      this.rate(
+        runner,
+        events.filter((event) => !inputs.has(event)),
+      );
+      for (const [event, read] of inputs) {
+        const moved = read.map((own) =>
+          ne(instance.copy.target(own), before.get(runner)!.get(own)!),
+        );
+        k.when(addAll(moved), () => this.rate(runner, [event]));
+      }
     });
+  }
+
+  /**
+   * The rates to compute again only if what they read has changed, each with that. A product of
+   * counts is not among them: across lanes, the test would cost more than it does.
+   */
+  private dearInputs(): Map<RandomEvent, Variable[]> {
+    const dear = this.events.flatMap((event) => {
+      const read = [...freeVariables(event.rate)].filter(({ role }) => role === 'state');
+      const isScalar = !event.index && read.every(({ length }) => !length);
+      const isDear = cost([{ kind: 'let', target: this.wait, value: event.rate }]) > CHEAP;
+      return isScalar && isDear ? [[event, read] as const] : [];
+    });
+    return new Map(isPureJump(this.model) ? dear : []);
   }
 }
 

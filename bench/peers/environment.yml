@@ -1,0 +1,3 @@
+name: itogen-peers
+channels: [conda-forge, nodefaults]
+dependencies: [python, numpy, numba]
