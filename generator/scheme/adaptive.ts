@@ -82,6 +82,7 @@ export function adaptive(
   { rtol, atol }: Tolerances,
   k: Builder,
 ): Stepper {
+  if (model.delays.length > 0) throw new Refusal('a delay needs the same steps on every path');
   requireAdaptable(stepper, noise);
   const { states } = model;
   const failures = new FailureFlags(k);

@@ -134,7 +134,10 @@ export class Clock {
   }
 
   protected recheck(instance: StepperInstance, now: Expr): void {
-    instance.check({ t: now, h: ZERO, onGrid: ZERO }, this.progress.get(instance)!.place);
+    const [{ place }, stretch] = [this.progress.get(instance)!, { t: now, h: ZERO, onGrid: ZERO }];
+    // The path took none of the values between the two sides of a jump.
+    instance.run(instance.stepper.save ?? [], stretch, place);
+    instance.check(stretch, place);
   }
 
   private jump(now: Expr): void {

@@ -95,7 +95,7 @@ export function withFunctionals(
     orders: whenFollowed(model, stepper.orders),
     carried: [...stepper.carried, ...saved, ...own.map((found) => ({ variable: found }))],
     begin: [...stepper.begin, ...begin],
-    save: k.block(save),
+    save: k.block(() => (stop ? k.when(eq(stopped, 0), save) : save())),
     diagnostics: new Map([
       ...stepper.diagnostics,
       ...(model.wieners.length > 0 && extremes.length > 0

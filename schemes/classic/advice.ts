@@ -3,6 +3,7 @@ import { allEvents, isRandom } from '../../generator/model/events.js';
 import type { Model } from '../../generator/model/model.js';
 import { fastMode, modesVary, stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
+import { isPureJump } from '../../generator/scheme/events/orders.js';
 import { warning } from '../../generator/warnings.js';
 import type { Advice, Choice, Run, Suggestion } from '../advice.js';
 import { canSolve } from '../implicit.js';
@@ -12,6 +13,8 @@ export function usualScheme(model: Model): Choice {
   const structure = Structure.of(model);
   const convertsBetter = structure.diffusionHasCusp && !structure.diffusionJumps;
   const direct = model.calculus === 'ito' || convertsBetter ? 'euler-maruyama' : 'heun';
+  if (isPureJump(model))
+    return { id: 'heun', reason: 'only events move the state, and each is simulated exactly' };
   if (structure.sde.wieners.length === 0)
     return {
       id: 'heun',

@@ -5,6 +5,7 @@ import { requirePrintable, toFullText, toLatex } from '../../generator/algebra/n
 import type { Evidence } from '../../generator/algebra/zero.js';
 import { bounded } from '../../generator/effort.js';
 import { demand, inputError, suggest } from '../../generator/errors.js';
+import { describeEvent } from '../../generator/model/events.js';
 import { columnIndex, jacobian } from '../../generator/model/jacobian.js';
 import { type Distribution, type Model } from '../../generator/model/model.js';
 import { bindParameters, valuation } from '../../generator/model/parameters.js';
@@ -47,6 +48,8 @@ export interface Derivation extends Warned {
   readonly jacobians: Readonly<Record<string, readonly (readonly Formula[])[]>>;
   /** Each Poisson or telegraph noise. The structure and the operators are of the motion between jumps. */
   readonly jumps: readonly DerivedJump[];
+  /** Each event and reaction in words, if there are any. The structure and the operators leave them out too. */
+  readonly events?: readonly string[];
   /** With `modified`: the modified equation, as a model that can be run. */
   readonly modified?: ModelSpec;
 }
@@ -145,6 +148,7 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
       marks: Object.fromEntries(marks.map(({ variable, law }) => [variable.name, lawText(law)])),
       effect: model.states.map((state) => show(effect.get(state))),
     })),
+    ...(model.events.length > 0 && { events: model.events.map(describeEvent) }),
     ...warned(model.warnings),
   };
 }

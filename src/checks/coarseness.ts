@@ -15,6 +15,7 @@ import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { withinStep } from '../../generator/scheme/bridge.js';
 import { MOST_JUMPS_A_STEP } from '../../generator/scheme/clock.js';
+import { overshot } from '../../generator/scheme/events/orders.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { jumpsAStep } from '../../schemes/jumps/rates.js';
 import type { Estimation, Job } from '../job/job.js';
@@ -64,6 +65,14 @@ export function coarseness({
       ),
     );
   const crossing = model.events.findLast(isCrossing);
+  const reset = method.bridge === false ? undefined : overshot(model);
+  if (reset)
+    warnings.push(
+      ...warning(
+        'missed-extremes',
+        `an extreme or a condition sees the entries of ${reset.variable.name} as they are before their own events, and so past their barriers by about the noise of a step`,
+      ),
+    );
   const blurred = model.events.filter(isCrossing).find((event) => hasNoisyContext(model, event));
   if (blurred && method.bridge !== false)
     warnings.push(

@@ -19,7 +19,7 @@ const ABSURD = 1e60;
 
 /** Brownian motion with drift against one barrier, or a straight line against any number. */
 export function stopsExactly(model: Model): boolean {
-  if (isEventful(model) && isPureJump(model)) return true;
+  if (isPureJump(model)) return true;
   const straight = model.drift.values.every(isConstant);
   const { sde } = Structure.of(model);
   const steady = sde.wieners.every((wiener) =>

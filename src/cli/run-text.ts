@@ -22,7 +22,7 @@ export function heading(result: RunResult): string {
   return [
     `${scheme}: strong order ${strongOrder ?? 'none'}, weak order ${weakOrder ?? 'none'}`,
     schemeReason && `chosen because ${schemeReason}`,
-    `${count(paths)} paths, ${count(steps)} steps of ${result.rejectedSteps === undefined ? '' : 'at most '}${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
+    `${count(paths)} paths, ${count(steps)} step${steps === 1 ? '' : 's'} of ${result.rejectedSteps === undefined ? '' : 'at most '}${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
     result.tolerance &&
       `a root-mean-square error of ${result.tolerance} ${result.toleranceReached ? 'is' : 'is NOT'} reached, on ${result.levels!.length} levels`,
     result.rejectedSteps !== undefined &&

@@ -80,6 +80,11 @@ describe('without noise', () => {
     expect(means(await once(model, { tEnd: 12 })).slice(1)).toEqual([2, 3, 1]);
   });
 
+  test('an equality that a moving state would step over is refused', async () => {
+    const events = { e: { when: 'x == 0.333' } };
+    await expect(once({ ...RAMP, events })).rejects.toThrow(/"e" waits for an equality/);
+  });
+
   test('one event sets off another at the same time, and a count can stop the path', async () => {
     const model = {
       state: { x: 0, y: 0 },

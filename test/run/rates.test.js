@@ -98,6 +98,17 @@ describe('a rate that changes', () => {
     expect(result.warnings.join()).toMatch(message);
   });
 
+  test('an extreme takes no value from between the sides of a jump', async () => {
+    const model = {
+      state: { x: -1 },
+      noise: { N: { type: 'poisson', rate: 3 } },
+      equations: ['dx = -2*x*dN'],
+      observables: { least: 'minimum(abs(x))', between: 'maximum(-0.5 < x < 0.5)' },
+    };
+    const { least, between } = (await run(model, { ...QUICK, paths: 100 })).observables;
+    expect([least.mean, between.mean]).toEqual([1, 0]);
+  });
+
   test('the back ends agree', async () => {
     await expectBackendsAgree(HAWKES, { tEnd: 2 });
     await expectBackendsAgree(BIRTH_DEATH, {});
@@ -116,6 +127,7 @@ describe('reactions', () => {
       expectMean(observables.X, 20 * decay);
       expectMean(observables.spread, variance);
       expect(warnings).toEqual([]);
+      expect(observables.X.bias === 0).toBe(kinetics === 'exact');
     },
   );
 

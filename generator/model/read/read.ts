@@ -16,7 +16,7 @@ import {
   type State,
 } from '../model.js';
 import { labelOf, type Slot } from '../slot.js';
-import { readCondition } from './condition.js';
+import { readCondition, requireReachable } from './condition.js';
 import { constantRequirements } from './constants.js';
 import { readCorrelation } from './correlation.js';
 import { dateRequirements, readDates } from './dates.js';
@@ -167,6 +167,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   const events = [...written.events, ...chemistry.events].map((event) =>
     counted(sparingHeld(event, written.free), names),
   );
+  requireReachable(events, { drift, noiseTerm });
   const stop = events.some(stops) ? add(ownStop ?? ZERO, STOPPING) : ownStop;
   const constants = constantRequirements(
     [

@@ -42,7 +42,8 @@ export function addDerive(program: Command): void {
     });
 }
 
-function text({ states, structure, evidence, operators, jacobians, jumps }: Derivation): string {
+function text(derivation: Derivation): string {
+  const { states, structure, evidence, operators, jacobians, jumps, events } = derivation;
   const findings = Object.entries(evidence).map(([name, { by, reason }]) => [
     name,
     structure[name as keyof typeof structure] ? 'yes' : 'no',
@@ -75,7 +76,7 @@ function text({ states, structure, evidence, operators, jacobians, jumps }: Deri
       ),
     ),
   );
-  const events = jumps.flatMap(({ name, rate, marks, effect }) => [
+  const effects = jumps.flatMap(({ name, rate, marks, effect }) => [
     [name, 'rate', shown(rate)],
     ...Object.entries(marks).map(([mark, law]) => ['', `mark ${mark}`, law]),
     ...rows(
@@ -87,7 +88,10 @@ function text({ states, structure, evidence, operators, jacobians, jumps }: Deri
     Structure: findings,
     'Operators of the Itô form (zero entries left out)': vectors,
     'Jacobians (row, column)': matrices,
-    ...(jumps.length > 0 && { 'Jumps (all of the above is of the motion between them)': events }),
+    ...(jumps.length > 0 && { 'Jumps (all of the above is of the motion between them)': effects }),
+    ...(events && {
+      'Events (all of the above is of the motion between them)': events.map((line) => [line]),
+    }),
   };
   return Object.entries(sections)
     .map(([title, body]) => `${title}\n${table(body, Infinity).replace(/^/gm, '  ')}`)

@@ -107,6 +107,8 @@ export const MATTERS = 2;
 
 /** What a run knows of its own step. A shard file holds it. */
 export interface StepCheck {
+  /** Set if the step has no part in the result, so that there is nothing to read. */
+  readonly exact?: boolean;
   /** None if the bias is not known. */
   readonly readings: readonly Reading[];
   readonly order?: number;

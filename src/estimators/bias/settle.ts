@@ -4,7 +4,6 @@ import {
   allEvents,
   hasSteadyRate,
   isCrossing,
-  isEventful,
   isRandom,
   watchesStop,
 } from '../../../generator/model/events.js';
@@ -43,24 +42,18 @@ export async function settle(
     return { dt: halvings > 0 ? setting.run.h / 2 ** halvings : dt };
   }
 
-  if (isEventful(model) && isPureJump(model)) {
-    // Each event is exact, and lanes idle least if nothing makes them wait for one another.
-    const isWhole =
-      isStepOpen &&
-      !setting.run.averaged &&
-      !allEvents(model).filter(isRandom).every(hasSteadyRate);
-    return {
-      dt: isWhole ? setting.run.length : dt,
-      check: given.check === false ? undefined : { readings: [] },
-    };
-  }
-
   // Without the bridge, the grid is part of what was asked.
   const isMonitored =
     given.bridge === false &&
     (watchesStop(model) ||
       model.events.some(isCrossing) ||
       model.tracks.some(({ kind }) => kind !== 'integral'));
+  if (isPureJump(model) && !isMonitored && !setting.run.averaged) {
+    // Lanes idle least if no step makes them wait for one another.
+    const isWhole = isStepOpen && !allEvents(model).filter(isRandom).every(hasSteadyRate);
+    const check = given.check === false ? undefined : { readings: [], exact: true };
+    return { dt: isWhole ? setting.run.length : dt, check };
+  }
   const measures = given.check !== false && !isMonitored;
   const adjustable = measures && isStepOpen && !precedent?.binding;
   const run = { ...setting.run, adjustable };

@@ -34,7 +34,7 @@ const UNSEEN = 10;
 
 export function withBias<R extends Result>(
   result: R,
-  { readings, paths = 1 }: StepCheck,
+  { readings, paths = 1, exact }: StepCheck,
   end: number,
 ): R {
   const known = new Map(readings.map((reading) => [`${reading.t} ${reading.name}`, reading]));
@@ -46,6 +46,7 @@ export function withBias<R extends Result>(
         variance = 0,
       ): Pick<Estimate, 'bias' | 'biasStderr'> => {
         const reading = known.get(`${t} ${own}`);
+        if (exact && mean !== null) return { bias: 0, biasStderr: 0 };
         if (!reading || mean === null) return { bias: null, biasStderr: null };
         const isUnseen = variance > UNSEEN * reading.spread.coarse ** 2 + reading.floor ** 2;
         return {
