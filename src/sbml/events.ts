@@ -1,7 +1,7 @@
 /** Events, as far as their outcome does not rest on SBML's rules for those that fire together. */
 import type { Draft } from './draft.js';
 import { child, flag, identifier, invalid, items, refuse } from './elements.js';
-import { TIME, truth, variablesOf, type Formula } from './formula.js';
+import { partsOf, TIME, truth, variablesOf, type Formula } from './formula.js';
 import { placing } from './mathml.js';
 import type { Quantity, Symbols } from './symbols.js';
 import { valueOf } from './value.js';
@@ -13,7 +13,6 @@ interface Event {
   readonly when: Formula;
   readonly date?: Formula;
   readonly atStart: boolean;
-  readonly persistent: boolean;
   readonly set: Map<string, Formula>;
   /** The variables of its trigger, and of its assignments. */
   readonly watches: ReadonlySet<string>;
@@ -22,6 +21,9 @@ interface Event {
 
 export function addEvents(model: Element, symbols: Symbols, draft: Draft): void {
   const events: Event[] = [];
+  const drifting = new Set(
+    symbols.quantities.filter((own) => own.rateRule).map(({ name }) => name),
+  );
   for (const element of items(model, 'listOfEvents')) {
     const name = draft.fresh(element.attributes.has('id') ? identifier(element) : 'event');
     const event = placing(element, () => readEvent(element, name, symbols));
@@ -30,6 +32,15 @@ export function addEvents(model: Element, symbols: Symbols, draft: Draft): void 
       draft.remark(`The event ${name} sets nothing, so it has no entry.`);
       continue;
     }
+    if (date && ['>', '<'].includes(when.op))
+      draft.remark(
+        `The event ${name} comes just after its date. A value on that date includes it.`,
+      );
+    if (equates(when, drifting))
+      draft.warn(
+        element,
+        `${name} waits for a continuous value to equal another, which a step will pass over. Use >= or <=.`,
+      );
     const entry = new Map<string, Formula | boolean | Event['set']>();
     entry.set(date ? 'at' : 'when', date ?? when);
     if (atStart && !date) entry.set('atStart', true);
@@ -58,7 +69,6 @@ function readEvent(element: Element, name: string, symbols: Symbols): Event {
     when,
     date: dateOf(when),
     atStart: !flag(trigger, 'initialValue', true),
-    persistent: flag(trigger, 'persistent', true),
     set,
     watches: variablesOf(when),
     reads: variablesOf(...set.values()),
@@ -89,40 +99,53 @@ function dateOf({ op, args: [left, right] }: Formula): Formula | undefined {
   return date && variablesOf(date).size === 0 && valueOf(date) > 0 ? date : undefined;
 }
 
+/** `not` is written as an equation too, of a truth value. */
+const equates = (when: Formula, names: ReadonlySet<string>): boolean =>
+  partsOf([when]).some(
+    ({ op, args }) =>
+      op === '==' &&
+      args.some(
+        (side) => truth(side) !== side && [...variablesOf(side)].some((name) => names.has(name)),
+      ),
+  );
+
 const writes = ({ set }: Event, names: { has(name: string): boolean }): boolean =>
   [...set.keys()].some((name) => names.has(name));
 
-/** Whether `a`, by coming first, changes what `b` does. */
-const disturbs = (a: Event, b: Event): boolean =>
-  writes(a, b.reads) || (!b.persistent && writes(a, b.watches));
+/**
+ * Whether `a`, by coming first, changes what `b` does. A run takes events in the order of the file, and
+ * each sees what the last one left, even in its trigger. In SBML both may rest on the values before either.
+ */
+const disturbs = (a: Event, b: Event): boolean => writes(a, b.reads) || writes(a, b.watches);
 
 function checkOrder(events: readonly Event[], draft: Draft): void {
   events.forEach((b, i) => {
     let doubtful: Event | undefined;
     for (const a of events.slice(0, i)) {
       if (a.date && b.date && valueOf(a.date) !== valueOf(b.date)) continue;
-      const interact = disturbs(a, b) || disturbs(b, a);
+      const clash = disturbs(a, b) || writes(a, b.set);
+      const interact = clash || disturbs(b, a);
       const priority = child(a.element, 'priority') && child(b.element, 'priority');
       const watchesBoth = ({ watches }: Event): boolean => writes(a, watches) && writes(b, watches);
-      if (priority && (interact || writes(a, b.set) || events.some(watchesBoth)))
+      if (priority && (interact || events.some(watchesBoth)))
         refuse(
           priority,
           `it may fire together with ${a.name}, and then the priorities decide the outcome`,
           'Join the two in one event.',
         );
-      if (!interact) continue;
-      if ((a.date && b.date) || a.when.text === b.when.text)
+      // `t >= 1` comes before `t > 1`, wherever it is written.
+      if (a.when.text === b.when.text ? clash : a.date && b.date && interact)
         refuse(
           b.element,
-          `it fires together with ${a.name}, and one sets what the other reads`,
+          `it fires together with ${a.name}, and one sets what the other reads or sets`,
           'Join the two in one event.',
         );
-      if (mayCoincide(a, b)) doubtful ??= a;
+      if (disturbs(a, b) && mayCoincide(a, b)) doubtful ??= a;
     }
     if (doubtful)
       draft.warn(
         b.element,
-        `if ${doubtful.name} and ${b.name} ever fire at one instant, the outcome may not be SBML's, since one sets what the other reads.`,
+        `if ${doubtful.name} and ${b.name} ever fire at one instant, the outcome may not be SBML's, since the first sets what the second reads.`,
       );
   });
 }
