@@ -1,4 +1,5 @@
 /** SBML text becomes the text of a model file. */
+import { documentFromObject } from '../../generator/document.js';
 import { InputError } from '../../generator/errors.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import { requireModestSize } from '../../generator/model/read/sizes.js';
@@ -30,16 +31,18 @@ export function convertSbml(xml: string, file: string): { text: string; warnings
     name: attribute(model, 'id') || undefined,
     description: attribute(model, 'name') || undefined,
   });
-  validate(text, model, draft);
+  validate(text, counted.size > 0, model, draft);
   return { text, warnings: draft.warnings };
 }
 
-/** What a run would refuse is refused now, at the element that it came from. */
-function validate(text: string, model: Element, draft: Draft): void {
+/** What every run would refuse is refused now, at the element that it came from. */
+function validate(text: string, reacts: boolean, model: Element, draft: Draft): void {
   try {
     const document = documentFromText(text);
     requireModestSize(document);
-    bindParameters(readModel(document));
+    // Only exact kinetics need whole amounts.
+    const mean = new Map([['kinetics', documentFromObject('mean', 'kinetics')]]);
+    bindParameters(readModel(reacts ? document.amended('simulate', mean) : document));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const { reason, hint, place, code } = error;

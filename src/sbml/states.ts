@@ -1,16 +1,7 @@
 /** Initial values, rate rules, and what is reported. */
 import type { Draft } from './draft.js';
 import { attribute, flag, identifier, items, numeric, refuse } from './elements.js';
-import {
-  call,
-  number,
-  product,
-  quotient,
-  sum,
-  variablesOf,
-  ZERO,
-  type Formula,
-} from './formula.js';
+import { product, quotient, sum, variablesOf, ZERO, type Formula } from './formula.js';
 import { placing } from './mathml.js';
 import { isSpecies, isState, type Quantity, type Symbols } from './symbols.js';
 import { valueOf } from './value.js';
@@ -18,6 +9,7 @@ import type { Element } from './xml.js';
 
 /** `counted` are the species that reactions change. */
 export function addStates(counted: ReadonlySet<Quantity>, symbols: Symbols, draft: Draft): void {
+  checkCounts(counted, symbols, draft);
   for (const quantity of symbols.quantities) {
     const { element, name, rateRule } = quantity;
     const id = identifier(element);
@@ -25,8 +17,7 @@ export function addStates(counted: ReadonlySet<Quantity>, symbols: Symbols, draf
       draft.add('observables', id, symbols.now(quantity), element);
     if (!isState(quantity)) continue;
     const initial = symbols.initial(quantity);
-    const start = counted.has(quantity) ? count(quantity, initial, draft) : initial;
-    draft.add('state', name, start, quantity.initialAssignment ?? element);
+    draft.add('state', name, initial, quantity.initialAssignment ?? element);
     if (rateRule) {
       const drift = placing(rateRule, () => driftOf(quantity, rateRule, symbols));
       draft.add('drift', name, drift, rateRule);
@@ -37,16 +28,18 @@ export function addStates(counted: ReadonlySet<Quantity>, symbols: Symbols, draf
   }
 }
 
-const ROUNDING = 1e-14;
+/** A concentration times a size may miss a whole number by this share, which a run rounds away. */
+const ROUNDING = 1e-9;
 
-/** A concentration times a size may miss a whole number by a rounding error, and would never reach 0. */
-function count({ element, name }: Quantity, initial: Formula, draft: Draft): Formula {
-  const value = valueOf(initial);
-  if (Number.isInteger(value) || !Number.isFinite(value)) return initial;
-  if (Math.abs(value - Math.round(value)) < ROUNDING * value)
-    return call('floor', [sum([initial, number(0.5)])]);
-  draft.warn(element, `${name} starts at ${value}, but reactions change it by whole molecules.`);
-  return initial;
+function checkCounts(counted: ReadonlySet<Quantity>, symbols: Symbols, draft: Draft): void {
+  for (const species of counted) {
+    const value = valueOf(symbols.initial(species));
+    if (Math.abs(value - Math.round(value)) > ROUNDING * Math.abs(value))
+      return draft.warn(
+        species.element,
+        `${species.name} starts at ${value}, but reactions change it by whole molecules. Rescale the model, or run it with --kinetics mean.`,
+      );
+  }
 }
 
 /** The rule of a concentration c gives c′, and the amount cV changes by c′V + cV′. */
