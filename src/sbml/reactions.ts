@@ -1,19 +1,7 @@
 /** Reactions become equations in the states, each with its propensity. */
-import { cached } from '../../generator/collections.js';
 import type { Draft } from './draft.js';
 import { flag, identifier, invalid, items, refuse } from './elements.js';
-import {
-  call,
-  choice,
-  compare,
-  partsOf,
-  product,
-  sum,
-  variablesOf,
-  ZERO,
-  type Formula,
-} from './formula.js';
-import { placing } from './mathml.js';
+import { partsOf, product, variablesOf, type Formula } from './formula.js';
 import { directions } from './reversible.js';
 import type { Quantity, Symbols } from './symbols.js';
 import { valueOf } from './value.js';
@@ -21,16 +9,11 @@ import type { Element } from './xml.js';
 
 type Side = Map<Quantity, number>;
 
-interface Channel {
-  readonly reaction: Element;
-  readonly label: string;
-  readonly rate: Formula;
-}
-
 /** Returns the species that the reactions change. */
 export function addReactions(model: Element, symbols: Symbols, draft: Draft): Set<Quantity> {
   const changed = new Set<Quantity>();
-  const channels = new Map<string, Channel[]>();
+  const repeats = new Map<string, number>();
+  const splitByDefault: Element[] = [];
   for (const reaction of items(model, 'listOfReactions')) {
     if (flag(reaction, 'fast'))
       refuse(reaction, 'a fast reaction cannot be imported', 'Give it a rate, and fast="false".');
@@ -46,15 +29,17 @@ export function addReactions(model: Element, symbols: Symbols, draft: Draft): Se
       continue;
     }
     const add = (from: Side, to: Side, label: string, rate: Formula): void => {
-      cached(channels, `${written(from)} -> ${written(to)}`, () => []).push({
-        reaction,
-        label,
-        rate,
-      });
+      const equation = `${written(from)} -> ${written(to)}`;
+      const earlier = repeats.get(equation) ?? 0;
+      repeats.set(equation, earlier + 1);
+      // Spaces keep the keys apart. In a sum of the rates, a negative one would go unreported.
+      const key = equation.replace('->', `${' '.repeat(earlier)}->`);
+      draft.add('reactions', key, rate, reaction, label);
     };
     const isNet = flag(reaction, 'reversible', true) && law.signed;
     const both = isNet && directions(law, namesOf(used), namesOf(made));
     if (both) {
+      if (!reaction.attributes.has('reversible')) splitByDefault.push(reaction);
       add(left, right, id, both.forward);
       add(right, left, `${id} backward`, both.backward);
       continue;
@@ -66,20 +51,12 @@ export function addReactions(model: Element, symbols: Symbols, draft: Draft): Se
       );
     add(left, right, id, law);
   }
-  for (const [equation, group] of channels) {
-    const [{ reaction }] = group;
-    const rate = placing(reaction, () => total(group.map(({ rate }) => rate)));
-    draft.add('reactions', equation, rate, reaction, group.map(({ label }) => label).join(', '));
-  }
+  if (splitByDefault.length > 0)
+    draft.warn(
+      splitByDefault[0],
+      `a reaction is reversible unless it says otherwise, so a forward and a backward one stand for each of ${splitByDefault.map((own) => identifier(own)).join(', ')}. That adds noise; reversible="false" keeps a law whole.`,
+    );
   return changed;
-}
-
-/** A negative rate must reach the run, which reports it, and not vanish in a sum. */
-function total(rates: readonly Formula[]): Formula {
-  const signed = rates.filter((rate) => rate.signed);
-  if (rates.length === 1 || signed.length === 0) return sum(rates);
-  const least = call('min', signed);
-  return choice(compare('<', least, ZERO), least, sum(rates));
 }
 
 function readSide(references: Element[], model: Element, symbols: Symbols, draft: Draft): Side {
