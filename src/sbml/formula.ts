@@ -11,12 +11,20 @@ export interface Formula {
   readonly rank: number;
   /** Whether its form lets it be negative while no amount is. */
   readonly signed: boolean;
+  /** Through parameters and definitions. */
+  readonly depth: number;
 }
 
 const [CHOICE, COMPARISON, SUM, PRODUCT, POWER, ATOM] = [0, 1, 2, 3, 4, 5];
 
 const NEVER_NEGATIVE = ['exp', 'abs', 'sqrt', 'cosh'];
 const KEEP_SIGN = ['+', '*', '/', '^', '?', 'min', 'max', 'floor'];
+
+function depthOver(args: readonly Formula[]): number {
+  const depth = 1 + args.reduce((most, arg) => Math.max(most, arg.depth), 0);
+  withinLimit('depth', depth, 'through functions and rules, this nests at least');
+  return depth;
+}
 
 function node(op: string, args: readonly Formula[], rank: number, pieces: string[]): Formula {
   const length = pieces.reduce((total, piece) => total + piece.length, 0);
@@ -25,7 +33,8 @@ function node(op: string, args: readonly Formula[], rank: number, pieces: string
     ? args.some((arg) => arg.signed)
     : rank !== COMPARISON && !NEVER_NEGATIVE.includes(op);
   // Concatenation shares the pieces, where `join` would copy them at each level.
-  return { op, args, rank, signed, text: pieces.reduce((text, piece) => text + piece) };
+  const text = pieces.reduce((whole, piece) => whole + piece);
+  return { op, args, rank, signed, text, depth: depthOver(args) };
 }
 
 const bound = ({ text, rank }: Formula, least: number): string =>
@@ -37,6 +46,7 @@ const leaf = (op: string, text: string, signed = false, args: Formula[] = []): F
   text,
   rank: ATOM,
   signed,
+  depth: depthOver(args),
 });
 
 export const number = (value: number): Formula =>
