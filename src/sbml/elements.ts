@@ -21,6 +21,10 @@ export const items = (parent: Element, list: string): Element[] =>
     (one) => one.namespace === parent.namespace && !isRemark(one),
   ) ?? [];
 
+export function requireNoText(element: Element): void {
+  if (element.texts.some((text) => text.trim())) invalid(element, 'it holds stray text');
+}
+
 export const attribute = (element: Element, name: string): string | undefined =>
   element.attributes.get(name)?.trim();
 

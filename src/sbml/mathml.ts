@@ -1,7 +1,15 @@
 /** MathML becomes a formula. A call of a function definition is written out. */
 import { partition } from '../../generator/collections.js';
 import { TooLarge, withinLimit } from '../../generator/limits.js';
-import { attribute, child, decimal, identifier, invalid, refuse } from './elements.js';
+import {
+  attribute,
+  child,
+  decimal,
+  identifier,
+  invalid,
+  refuse,
+  requireNoText,
+} from './elements.js';
 import { call, choice, number, ONE, PI, quotient, truth, ZERO, type Formula } from './formula.js';
 import { OPERATORS } from './operators.js';
 import type { Element } from './xml.js';
@@ -24,7 +32,8 @@ const CONSTANTS = new Map([
   ['exponentiale', call('exp', [ONE])],
 ]);
 
-const textOf = ({ texts }: Element): string => texts.join(' ').trim();
+const textOf = (ci: Element): string =>
+  ci.children.length === 0 ? ci.texts[0].trim() : invalid(ci, 'only an id belongs here');
 
 export class MathReader {
   private readonly functions = new Map<string, Element>();
@@ -60,7 +69,7 @@ export class MathReader {
     const { name } = element;
     if (name === 'ci') return scope.value(textOf(element), element);
     if (name === 'cn') return literal(element);
-    if (textOf(element) && name !== 'csymbol') invalid(element, 'it holds stray text');
+    if (name !== 'csymbol') requireNoText(element);
     if (name === 'apply') return this.application(element, scope);
     if (name === 'piecewise') return this.piecewise(element, scope);
     if (name === 'semantics') return this.formula(annotated(element), scope);
@@ -76,6 +85,8 @@ export class MathReader {
     if (head.name === 'ci') return this.expand(head, rest.map(read), scope);
     const { least, most, qualifier, apply } =
       (head.namespace === MATHML && OPERATORS.get(head.name)) || unknown(head);
+    if (head.attributes.has('definitionURL')) unknown(head);
+    if (head.children.length > 0) invalid(head, 'the arguments of an operator belong after it');
     const [qualifiers, operands] = partition(rest, ({ name }) => name === qualifier);
     if (operands.length < least || operands.length > most || qualifiers.length > 1)
       invalid(head, `it cannot take ${rest.length} argument(s)`);
@@ -123,10 +134,11 @@ export function placing<T>(element: Element, build: () => T): T {
   }
 }
 
-const only = (element: Element): Element =>
-  element.children.length === 1
-    ? element.children[0]
-    : invalid(element, 'exactly one formula belongs here');
+function only(element: Element): Element {
+  requireNoText(element);
+  if (element.children.length !== 1) invalid(element, 'exactly one formula belongs here');
+  return element.children[0];
+}
 
 const contentOf = (owner: Element): Element =>
   only(

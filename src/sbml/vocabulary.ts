@@ -1,6 +1,6 @@
 /** The part of SBML that is understood. The rest is refused here, so that nothing is passed over. */
 import { suggest } from '../../generator/errors.js';
-import { attribute, child, flag, invalid, isRemark, refuse } from './elements.js';
+import { attribute, child, flag, invalid, isRemark, refuse, requireNoText } from './elements.js';
 import type { Element } from './xml.js';
 
 const COMMON = ['id', 'name', 'metaid', 'sboTerm'];
@@ -85,28 +85,32 @@ export function openSbml(root: Element): { model: Element; level: number } {
     );
   if (!new RegExp(`^http://www\\.sbml\\.org/sbml/level${level}($|/)`).test(root.namespace))
     invalid(root, `its namespace is not that of SBML level ${level}`);
-  check(root, optionalPackages(root));
+  for (const key of root.attributes.keys())
+    if (key.endsWith(' required') && flag(root, key)) refusePackage(root, key.split(' ')[0]);
+  check(root);
   return { model: child(root, 'model') ?? invalid(root, 'it has no model'), level };
 }
 
-/** The namespaces of the packages that declare that they leave the mathematics alone. */
-function optionalPackages(root: Element): Set<string> {
-  const keys = [...root.attributes.keys()].filter((key) => key.endsWith(' required'));
-  return new Set(
-    keys.map((key) => {
-      const [namespace] = key.split(' ');
-      if (flag(root, key))
-        refuse(
-          root,
-          `it requires the package ${namespace}, and only core SBML can be imported`,
-          'Flatten the model to core SBML.',
-        );
-      return namespace;
-    }),
+const PACKAGE = /^http:\/\/www\.sbml\.org\/sbml\/level3\/version\d+\/(?!core)/;
+
+/** These only draw or group a model. Any other package may change it, even if it is not marked as required. */
+const isDecoration = (namespace: string): boolean =>
+  PACKAGE.test(namespace) && /\/(layout|render|groups)\//.test(namespace);
+
+function refusePackage(element: Element, namespace: string): never {
+  refuse(
+    element,
+    `it needs the package ${namespace}, and only core SBML can be imported`,
+    'Flatten the model to core SBML.',
   );
 }
 
-function check(element: Element, optional: ReadonlySet<string>): void {
+function checkPackage(element: Element, namespace: string): void {
+  if (PACKAGE.test(namespace) && !isDecoration(namespace)) refusePackage(element, namespace);
+}
+
+function check(element: Element): void {
+  requireNoText(element);
   const { name } = element;
   const isList = name.startsWith('listOf');
   const [attributes, children = ''] = isList
@@ -114,19 +118,21 @@ function check(element: Element, optional: ReadonlySet<string>): void {
     : PARTS.get(name)!;
   const known = [...COMMON, ...attributes.split(' ').filter(Boolean)];
   for (const key of element.attributes.keys()) {
+    if (key.includes(' ') && !key.endsWith(' required')) checkPackage(element, key.split(' ')[0]);
     if (key.includes(' ') || known.includes(key)) continue;
     if (REFUSED.has(key)) refuse(element, ...REFUSED.get(key)!);
     invalid(element, `unknown attribute "${key}"`, suggest(key, known, 'Attributes'));
   }
   const seen = new Set<string>();
   for (const part of element.children) {
-    if (optional.has(part.namespace) || isRemark(part)) continue;
+    if (isDecoration(part.namespace) || isRemark(part)) continue;
+    checkPackage(part, part.namespace);
     if (REFUSED.has(part.name)) refuse(part, ...REFUSED.get(part.name)!);
     const isCore = part.name === 'math' || part.namespace === element.namespace;
     if (!isCore || !children.split(' ').includes(part.name))
       refuse(part, `this is no part of <${name}> in core SBML`, 'Remove it, or correct its name.');
     if (!isList && seen.has(part.name)) invalid(part, `<${name}> has two of these`);
     seen.add(part.name);
-    if (part.name !== 'math') check(part, optional);
+    if (part.name !== 'math') check(part);
   }
 }
