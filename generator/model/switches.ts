@@ -150,6 +150,8 @@ export interface TimeTests {
   readonly varying: boolean;
   readonly dates?: readonly Dates[];
   readonly lags?: readonly Expr[];
+  /** See `Method.past`. */
+  readonly past?: number;
 }
 
 /** Over all the entries of arrays. */

@@ -40,7 +40,8 @@ export interface Method {
   readonly past?: number;
 }
 
-const USUAL_PAST = 4096;
+/** Where no grid is known. */
+export const USUAL_PAST = 4096;
 
 /** The orders that the method has on the model. Throws a `Refusal` if it does not fit. */
 export function fitOf(model: Model, method: Method): Orders {

@@ -5,6 +5,7 @@ import { datesOf } from '../../generator/model/events.js';
 import { bindParameters } from '../../generator/model/parameters.js';
 import { labelOf } from '../../generator/model/slot.js';
 import { followedBy } from '../../generator/model/switches.js';
+import { USUAL_PAST } from '../../generator/scheme/stepper.js';
 import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
 import { type Job } from '../job/job.js';
@@ -38,7 +39,7 @@ export async function generate(
     throw inputError('conflicting-options', 'there is no file to check', 'Add --out FILE.', {
       path: 'check',
     });
-  const job = resolveJob(source, { ...options, check: undefined });
+  const job = resolveJob(source, { ...options, check: undefined }, { leastPast: USUAL_PAST });
   const { model, method } = job;
   const { printModule } = await import('../../generator/emit/typescript/module.js');
   const code = await printModule(
@@ -46,6 +47,7 @@ export async function generate(
       ...(gridTests(followedBy(model)) ?? { jumps: [], kinks: [], varying: false }),
       dates: datesOf(model),
       lags: model.delays.map(({ lag }) => lag),
+      past: method.past,
     }),
     {
       mark: MARK,

@@ -122,7 +122,8 @@ export class Compiler {
       warnings: choice?.warnings,
     };
     const fit: Job['refit'] = (grid) => {
-      const method = { ...chosen, past: pastFor(model, run.parameters, grid, partsOf(estimator)) };
+      const past = pastFor(model, run.parameters, grid, partsOf(estimator));
+      const method = { ...chosen, past: past && Math.max(past, overrides.leastPast ?? 0) };
       const key = [name, estimator, method.past];
       return { ...this.programs.get(key, () => build(model, method, estimator)), method };
     };

@@ -5,8 +5,14 @@ import { datesOf, isDated, type Dates } from '../../generator/model/events.js';
 import type { Model, ParameterValues } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import { warning, type Warning } from '../../generator/warnings.js';
-import { datesWithin, MOST_DATES, type Calendar, type Dates as Times } from '../runtime/dates.js';
-import { coincide, stretchesOf, type Plan } from '../runtime/plan.js';
+import {
+  datesWithin,
+  MOST_DATES,
+  mostStepsWithin,
+  type Calendar,
+  type Dates as Times,
+} from '../runtime/dates.js';
+import { coincide, type Plan } from '../runtime/plan.js';
 
 function timesOf(dates: Dates, parameters: ParameterValues): Times {
   const value = evaluator(valuation(parameters));
@@ -27,18 +33,11 @@ export const calendarOf = (model: Model, parameters: ParameterValues): Calendar 
 export function pastFor(
   model: Model,
   parameters: ParameterValues,
-  { spans }: Plan,
+  plan: Plan,
   parts: number,
 ): number | undefined {
   if (model.delays.length === 0) return undefined;
-  const lag = Math.max(...lagsOf(model, parameters));
-  const stretches = spans.flatMap(stretchesOf).filter(({ steps }) => steps > 0);
-  const counts = stretches.map(({ steps, h }) => Math.min(steps, Math.ceil(lag / h) + 1));
-  let [most, within, first] = [0, 0, 0];
-  stretches.forEach(({ start }, n) => {
-    for (within += counts[n]; stretches[first].end < start - lag;) within -= counts[first++];
-    most = Math.max(most, within);
-  });
+  const most = mostStepsWithin(plan, Math.max(...lagsOf(model, parameters)));
   return 2 ** Math.ceil(Math.log2(parts * (most + 2) + 2));
 }
 

@@ -79,6 +79,8 @@ export interface Setting extends Pick<Job, 'model' | 'plan' | 'parameters' | 'wa
 export interface JobOverrides {
   /** For a run whose times do not come from its options. */
   readonly grid?: Pick<Run, 't' | 'h' | 'length'>;
+  /** For a solver that will be run on other grids. See `Method.past`. */
+  readonly leastPast?: number;
   /** What `auto` stands for, if that is settled. */
   readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */

@@ -18,6 +18,8 @@ export interface Calendar {
   readonly dates?: readonly Dates[];
   /** A delayed value may jump when this long has passed since the start. */
   readonly lags?: readonly number[];
+  /** The points of the grid that the solver keeps for a delay. */
+  readonly past?: number;
 }
 
 export const MOST_DATES = 1e6;
@@ -63,6 +65,30 @@ export function meetingDates(
     return own.length > 1 ? madeOf(taken.flatMap(stretchesOf), plan.spans[row]) : taken[0];
   });
   return { plan: { ...plan, spans }, isCut: !!finer };
+}
+
+/** A bound on the steps in any time of this length. */
+export function mostStepsWithin({ spans }: Plan, length: number): number {
+  const stretches = spans.flatMap(stretchesOf).filter(({ steps }) => steps > 0);
+  const counts = stretches.map(({ steps, h }) => Math.min(steps, Math.ceil(length / h) + 1));
+  let [most, within, first] = [0, 0, 0];
+  stretches.forEach(({ start }, n) => {
+    within += counts[n];
+    while (stretches[first].end < start - length) within -= counts[first++];
+    most = Math.max(most, within);
+  });
+  const shortest = stretches.reduce((least, { h }) => Math.min(least, h), Infinity);
+  return Math.min(most, Math.ceil(length / shortest) + 1);
+}
+
+export function requireRoom(plan: Plan, { lags = [], past = Infinity }: Calendar): void {
+  const steps = Math.max(0, ...lags.map((lag) => mostStepsWithin(plan, lag)));
+  if (steps + 4 > past)
+    throw new SettingError(
+      'dt',
+      `a delay spans up to ${steps} steps, and this solver keeps ${past - 4}`,
+      'Take a longer step, or generate the solver from a model with this one.',
+    );
 }
 
 function part(span: Span, start: number, end = span.end): Span {

@@ -10,7 +10,7 @@ import {
 import { Random } from './random.js';
 import { makeResult, type Result } from './result.js';
 import { solverMachine, type Solver } from './solver.js';
-import { meetingDates } from './dates.js';
+import { meetingDates, requireRoom } from './dates.js';
 import { meetingSwitches } from './switches.js';
 import { Tally } from './tally.js';
 
@@ -40,6 +40,7 @@ export function simulate<P extends object, S, C>(
     switches ?? {},
     (dated) => switches && meetingSwitches(dated, switches),
   );
+  requireRoom(plan, switches ?? {});
   const machine = solverMachine(solver, parameters, new Random(plan.seed));
 
   const began = performance.now();

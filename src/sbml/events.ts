@@ -21,9 +21,6 @@ interface Event {
 
 export function addEvents(model: Element, symbols: Symbols, draft: Draft): void {
   const events: Event[] = [];
-  const drifting = new Set(
-    symbols.quantities.filter((own) => own.rateRule).map(({ name }) => name),
-  );
   for (const element of items(model, 'listOfEvents')) {
     const name = draft.fresh(element.attributes.has('id') ? identifier(element) : 'event');
     const event = placing(element, () => readEvent(element, name, symbols));
@@ -35,11 +32,6 @@ export function addEvents(model: Element, symbols: Symbols, draft: Draft): void 
     if (date && ['>', '<'].includes(when.op))
       draft.remark(
         `The event ${name} comes just after its date. A value on that date includes it.`,
-      );
-    if (equates(when, drifting))
-      draft.warn(
-        element,
-        `${name} waits for a continuous value to equal another, which a step will pass over. Use >= or <=.`,
       );
     const entry = new Map<string, Formula | boolean | Event['set']>();
     entry.set(date ? 'at' : 'when', date ?? when);
@@ -98,16 +90,6 @@ function dateOf({ op, args: [left, right] }: Formula): Formula | undefined {
     (right === TIME && ['<=', '<', '=='].includes(op) && left);
   return date && variablesOf(date).size === 0 && valueOf(date) > 0 ? date : undefined;
 }
-
-/** `not` is written as an equation too, of a truth value. */
-const equates = (when: Formula, names: ReadonlySet<string>): boolean =>
-  partsOf([when]).some(
-    ({ op, args }) =>
-      op === '==' &&
-      args.some(
-        (side) => truth(side) !== side && [...variablesOf(side)].some((name) => names.has(name)),
-      ),
-  );
 
 const writes = ({ set }: Event, names: { has(name: string): boolean }): boolean =>
   [...set.keys()].some((name) => names.has(name));

@@ -289,10 +289,6 @@ describe('reactions', () => {
       'ever fire at one instant',
       withEvents(event('a', '(gt X 2)', { Y: 0 }), event('b', '(gt Y 3)', { X: 0 })),
     ],
-    [
-      'continuous value',
-      { ...withEvents(event('a', '(eq X 2)', { Y: 0 })), Rules: [rule('rate', 'X', 1)] },
-    ],
   ])('the user and the file are told: %s', async ([text, model]) => {
     const { yaml, warnings, warningCodes } = await imported(model);
     expect(warnings).toEqual([expect.stringContaining(text)]);
@@ -302,6 +298,14 @@ describe('reactions', () => {
 });
 
 describe('rules and events', () => {
+  test('an equality that a value under a rate rule would step over is refused', async () => {
+    const model = {
+      ...withEvents(event('a', '(eq X 2)', { Y: 0 })),
+      Rules: [rule('rate', 'X', 1)],
+    };
+    await expect(imported(model)).rejects.toThrow(/"a" waits for an equality/);
+  });
+
   test('a growing compartment dilutes amounts, and adds to those of a given concentration', async () => {
     const { X, Y, seen } = await values({
       size: 1,

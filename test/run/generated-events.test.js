@@ -26,3 +26,10 @@ test.each([
   expect(own.failedPaths).toBe(0);
   expectClose(means(own), means(await run(model, { ...options, scheme, check: false })));
 });
+
+test('a generated solver refuses a step that its delay has no room for', async () => {
+  const { default: solver } = await import(file('solver.ts', (await generate(DELAYED)).code));
+  const options = { seed: 1, paths: 1, tEnd: 2 };
+  expect(simulate(solver, { ...options, dt: 0.77 / 4000 }).failedPaths).toBe(0);
+  expect(() => simulate(solver, { ...options, dt: 1e-4 })).toThrow(/this solver keeps 4092/);
+});

@@ -273,7 +273,7 @@ export class SolverWriter {
     );
   }
 
-  switches({ jumps, kinks, varying, dates = [], lags = [] }: TimeTests): FunctionParts {
+  switches({ jumps, kinks, varying, dates = [], lags = [], past }: TimeTests): FunctionParts {
     const printer = this.printer();
     const constants = new Map<Expr, Variable>();
     const named = (steady: Expr): Variable =>
@@ -298,7 +298,7 @@ export class SolverWriter {
     });
     const more = [
       dates.length > 0 ? `, dates: [${calendar.join(', ')}]` : '',
-      lags.length > 0 ? `, lags: ${text(lags.map(named))}` : '',
+      lags.length > 0 ? `, lags: ${text(lags.map(named))}, past: ${past}` : '',
     ].join('');
     return this.declare(
       'switches',

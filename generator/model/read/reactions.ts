@@ -16,6 +16,7 @@ import {
 } from '../../algebra/arithmetic.js';
 import {
   constant,
+  freeVariables,
   HALF,
   integerValue,
   ONE,
@@ -116,7 +117,7 @@ function choose(name: string, n: number, entry: Entry, names: Names): Expr {
   return n > 1 ? select(lt(n - 1, amount), ways, 0) : ways;
 }
 
-/** The state as the kinetics need it: a count starts whole, and noise must not take an amount below 0. */
+/** The state as the kinetics need it: a count starts whole, and no propensity sees an amount below 0. */
 export function asSpecies(
   state: State,
   reactions: readonly Reaction[],
@@ -126,7 +127,8 @@ export function asSpecies(
 ): State {
   const { name } = state.variable;
   const changes = reactions.flatMap(({ net }) => net.get(name) ?? []);
-  if (kinetics === 'langevin' && changes.length > 0)
+  const isRead = reactions.some(({ propensity }) => freeVariables(propensity).has(state.variable));
+  if (kinetics === 'langevin' && changes.length > 0 && isRead)
     return { ...state, lower: state.lower ?? ZERO };
   const [start] = state.initial.args;
   const isCount = kinetics === 'exact' && changes.some((change) => change < 0);
