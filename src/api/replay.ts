@@ -9,11 +9,13 @@ import { metadataFor, report, type RunResult } from '../driver/report.js';
 import { protectInput } from '../files.js';
 import { readNoiseTable, tableOf, type NoisePath, type NoiseTable } from '../hosts/noise-table.js';
 import { delivering } from '../hosts/paths.js';
-import { type Job } from '../job/job.js';
+import { calendarOf } from '../job/dates.js';
+import { onGrid, type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
 import { evaluateScript } from '../job/script.js';
 import { cutAtSwitches, firstCut } from '../job/switches.js';
 import { columnNames, scalarOutputs } from '../job/work.js';
+import { meetingDates } from '../runtime/dates.js';
 import { countChunks, makePlan, type Plan } from '../runtime/plan.js';
 import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
@@ -78,11 +80,15 @@ function play(
   });
   requireSeparateNoise(seeded);
   const plan = planOf(table, times, stepColumn(seeded), options, fail);
+  const { dates } = calendarOf(seeded.model, seeded.outset.parameters);
+  const date = firstCut(meetingDates(plan, { dates }, () => undefined).plan, plan);
+  if (date !== undefined)
+    fail(`the table has no row at t = ${date}, a date of the model`, 'Give it a row at each.');
   const cut = cutAtSwitches(plan, followedBy(seeded.model), seeded.outset.parameters);
   const missed = cut && firstCut(cut, plan);
   const job = {
     ...seeded,
-    kernel: player(seeded),
+    kernel: player(onGrid(seeded, plan)),
     plan,
     warnings: seeded.warnings.concat(
       warning(

@@ -1,7 +1,7 @@
 /** Events, as far as their outcome does not rest on SBML's rules for those that fire together. */
 import type { Draft } from './draft.js';
 import { child, flag, identifier, invalid, items, refuse } from './elements.js';
-import { partsOf, TIME, truth, variablesOf, type Formula } from './formula.js';
+import { TIME, truth, variablesOf, type Formula } from './formula.js';
 import { placing } from './mathml.js';
 import type { Quantity, Symbols } from './symbols.js';
 import { valueOf } from './value.js';

@@ -63,16 +63,18 @@ export function amidEvents(model: Model, { strong, weak }: Orders): Orders {
     dependsOn(term, (found) => delays.some(({ value }) => value.variable === found)),
   );
   const noisy = wieners.length > 0;
-  const isRestless = (found: Variable): boolean =>
-    found.role === 'time' ||
-    found.role === 'local' ||
+  const isMoving = (found: Variable): boolean =>
     [...drift.entries, ...noiseTerm.entries].some(([{ variable }]) => variable === found);
+  const isRestless = (found: Variable): boolean =>
+    found.role === 'time' || found.role === 'local' || isMoving(found);
   // Each with the strong and the weak order that it allows.
   const limits: [applies: boolean, strong: number, weak: number][] = [
     [crossings.length > 0, 2, 2],
     [crossings.some(({ index }) => index), 1, 1],
     // After a crossing the path takes fresh noise, which a run at another step does not share.
-    [crossings.length > 0 && noisy, 0.5, 1],
+    // So a share √h of paths differ in whether they cross, and a share h in what a guard says.
+    [crossings.length > 0 && noisy, 0.25, 1],
+    [noisy && model.events.some(({ guard }) => dependsOn(guard, isMoving)), 0.5, Infinity],
     [!allEvents(model).filter(isRandom).every(hasSteadyRate), 0.5, 1],
     // A path that a guard lets through is seen to come back only at the points of the grid.
     [noisy && crossings.some(({ guard }) => dependsOn(guard, isRestless)), 0.5, 0.5],

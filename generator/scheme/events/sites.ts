@@ -62,20 +62,9 @@ export function withSites(
     const own = arrayed.filter(({ index }) => index!.length === length);
     const index = own[0].index!;
     const events = new Map(own.map((event) => [reindexed(event, index), numbers.get(event)!]));
-    const others = arrayed.filter((event) => !own.includes(event));
     const fired = (event: CrossingEvent): void => {
-      const isFelt = event.changes.some(({ slot, position }) =>
-        (position === index ? [...others, ...own] : arrayed).some(({ condition, index: over }) =>
-          nodesOf([condition]).some(
-            (part) =>
-              part === slot.variable &&
-              (position !== index ||
-                readsOthers(condition, slot, over!) ||
-                over!.length !== length),
-          ),
-        ),
-      );
-      if (halts || isFelt) k.set(stirred, faultCode('endless', events.get(event)!));
+      if (halts || arrayed.some((other) => disturbs(event, other)))
+        k.set(stirred, faultCode('endless', events.get(event)!));
     };
     return population(model, stepper, { events, index, fired, bridged }, k);
   });
@@ -111,6 +100,15 @@ const readsOthers = (formula: Expr, { variable: array }: Slot, own: Expr): boole
     ({ op, args }) => op === 'element' && args[0] === array && args[1] !== own,
   );
 
+/** Whether an event changes what the condition of another reads, at a site that is not its own. */
+const disturbs = ({ changes, index }: CrossingEvent, other: CrossingEvent): boolean =>
+  changes.some(
+    ({ slot, position }) =>
+      freeVariables(other.condition).has(slot.variable) &&
+      (position !== index || readsOthers(other.condition, slot, other.index!)),
+  );
+
+/** The event in the index that its whole population shares. */
 function reindexed(event: CrossingEvent, index: Index): CrossingEvent {
   const moved = substitution(new Map([[event.index!, index]]));
   const { changes, ...action } = mapAction(event, moved);
