@@ -147,6 +147,12 @@ export class Builder {
     if (condition !== ZERO) this.diverge(this.variable('taken', condition), 1, body);
   }
 
+  /** Like `when`, but with no branch if the condition is 1. */
+  given(condition: Expr, body: () => void): void {
+    if (condition === ONE) body();
+    else this.when(condition, body);
+  }
+
   /** Sets the slots to independent centred normals of standard deviation `scale`. */
   drawNormals(targets: readonly Variable[], scale: Expr = ONE): void {
     if (this.divergent) throw new Error('all paths draw normals in step; use normal() in a branch');

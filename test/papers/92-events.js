@@ -72,17 +72,20 @@ async function orders() {
     events: { kill: { rate: 'asinh(x)^2', stop: true } },
     observables: { alive: '1 - count(kill)' },
   };
+  // The mean square obeys m' = m(t − 0.77), which the method of steps solves.
   const delayed = {
     ...DELAYED,
-    equations: ['dx = (x/2 - b*asinh(x(t - tau))*sqrt(1 + x^2))*dt + sqrt(1 + x^2)*dW'],
-    observables: { square: 'asinh(x)^2' },
+    state: { x: 1 },
+    equations: ['dx = x(t - tau)*dW'],
+    history: { x: 1 },
   };
+  const square = 1 + 3 + 2.23 ** 2 / 2 + 1.46 ** 3 / 6 + 0.69 ** 4 / 24;
   const cases = [
     ['a crossing', bent('', 1), { tEnd: 25, paths: 2e5 }, 'rate', RATE],
     ['crossings in an array', bent('[i]', 4), { tEnd: 25, paths: 5e4 }, 'rate', RATE],
     // x = sinh(W), and Cameron and Martin give E exp(−∫W²).
     ['a rate in a noisy state', killed, { paths: 1e7 }, 'alive', Math.cosh(Math.SQRT2) ** -0.5],
-    ['a delay', delayed, { tEnd: 20, paths: 2e6 }, 'square', delayedVariance(1, 0.77)],
+    ['a delay in the noise', delayed, { tEnd: 3, paths: 4e7 }, 'square', square],
   ];
   const checks = [];
   for (const [what, model, options, name, exact] of cases) {

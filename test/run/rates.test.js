@@ -150,6 +150,14 @@ describe('reactions', () => {
     expectMean(death.passage.time, 1 + 1 / 2 + 1 / 3);
   });
 
+  test('a costly propensity follows the species that it reads', async () => {
+    const model = {
+      state: { G: 0, P: 0 },
+      reactions: { '-> G': '1 - G', '-> P': '6*G^2.5/(1 + exp(G - 1))' },
+    };
+    expectMean((await run(model, QUICK)).observables.P, 3 * Math.exp(-1));
+  });
+
   test('mass action counts pairs', async () => {
     const model = { state: { P: 3, D: 0 }, reactions: { '2 P -> D': { massAction: 0.4 } } };
     expectMean((await run(model, QUICK)).observables.D, 1 - Math.exp(-1.2));

@@ -37,8 +37,7 @@ export const mapAction = <A extends Action>(action: A, change: (expr: Expr) => E
 export function perform(model: Model, action: Action, k: Builder): void {
   const seen = mapAction(action, clipper(model));
   const allowed = mul(ne(seen.guard, 0), model.events.some(stops) ? eq(STOPPING, 0) : ONE);
-  if (allowed === ONE) change(seen, k);
-  else k.when(allowed, () => change(seen, k));
+  k.given(allowed, () => change(seen, k));
 }
 
 /** Each new value is computed from the old ones. */

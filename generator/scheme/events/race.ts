@@ -1,37 +1,13 @@
 /**
- * Events at rates that change. Between two events, and for at most a step, each rate is held at the value
- * that the drift predicts half way. That needs no bound, and is Gillespie's direct method where nothing else
- * moves the state. Instances with different steps share as many events as their rates allow: the clock runs
- * at the largest, and each accepts its own share (Anderson and Higham, 2012).
+ * A clock for rates that change. It needs no bound on them, and is Gillespie's direct method where only
+ * events move the state. Instances with different steps share as many events as their rates allow: the clock
+ * runs at the largest, and each accepts its own share (Anderson and Higham, 2012).
  */
-import {
-  add,
-  addAll,
-  div,
-  eq,
-  le,
-  lt,
-  max,
-  min,
-  mul,
-  ne,
-  select,
-  sub,
-} from '../../algebra/arithmetic.js';
-import {
-  freeVariables,
-  NAN,
-  ONE,
-  TIME,
-  ZERO,
-  type Expr,
-  type Variable,
-} from '../../algebra/expr.js';
-import { substitute } from '../../algebra/indexing.js';
+import { add, div, eq, le, lt, max, min, mul, select, sub } from '../../algebra/arithmetic.js';
+import { NAN, ONE, type Expr, type Variable } from '../../algebra/expr.js';
 import type { Builder } from '../../kernel/builder.js';
-import { cost } from '../../kernel/cost.js';
 import { drawingApart } from '../../kernel/divergence.js';
-import { STEP, written } from '../../kernel/kernel.js';
+import { written } from '../../kernel/kernel.js';
 import { waitingTime } from '../../kernel/routines/laws.js';
 import {
   allEvents,
@@ -41,23 +17,19 @@ import {
   type Fault,
   type RandomEvent,
 } from '../../model/events.js';
-import { entryOf, type Model, type Slot } from '../../model/model.js';
-import { clipper, replacing, Sde } from '../../model/sde.js';
-import { atMidstep, MIDSTEP } from '../../model/switches.js';
+import type { Model } from '../../model/model.js';
 import { Clock, type Listener } from '../clock.js';
 import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import type { FailureFlags, StepperInstance } from '../stepper-instance.js';
 import { drawMarks } from './actions.js';
-import { isPureJump } from './orders.js';
+import { Rates } from './rates.js';
 
 /** After each round of this many events, a path is asked whether it will ever reach the end of the step. */
 const ROUND = 2 ** 14;
 const MOST_ROUNDS = 2 ** 18;
 /** A rate that would give fewer events than this in a step is 0 but for rounding. */
 const NEGLIGIBLE = 1e-12;
-/** In arithmetic operations. */
-const CHEAP = 12;
 
 /** The clock that these events need. */
 export const clockFor = (
@@ -79,15 +51,8 @@ const isTally = ({ guard, changes }: RandomEvent): boolean =>
   guard === ONE &&
   changes.every(({ adds, position, value }) => adds && !position && value.op === 'constant');
 
-interface Runner {
-  readonly instance: StepperInstance;
-  /** The end of its step. */
-  readonly end: Expr;
-  readonly rates: readonly Slot[];
-}
-
 class Race extends Clock {
-  private readonly runners: Runner[] = [];
+  private readonly runners: Rates[] = [];
 
   constructor(
     private readonly model: Model,
@@ -102,11 +67,9 @@ class Race extends Clock {
   }
 
   override step(instance: StepperInstance, t: Expr, h: Expr, inside: () => void): void {
-    const { k } = this;
     super.step(instance, t, h, () => {
-      const rates = this.events.map(({ index }) => k.slot('rate', ZERO, index));
-      this.runners.push({ instance, end: add(t, h), rates });
-      this.rate(this.runners.at(-1)!);
+      const step = { since: this.progress.get(instance)!.since, end: add(t, h) };
+      this.runners.push(new Rates(this.model, this.events, instance, step, this.k));
       inside();
     });
   }
@@ -151,157 +114,99 @@ class Race extends Clock {
     k.set(wait, max(sub(wait, mul(total, rest)), 0));
   }
 
+  /** Runs `body` for each event, at each of its entries. */
+  private eachEvent(body: (event: RandomEvent) => void): void {
+    for (const event of this.events) this.k.each(event.index, () => body(event));
+  }
+
   /** The rate at which the clock runs for an event. */
-  private largest(n: number): Expr {
-    return this.runners.map((runner) => this.rateOf(runner, n)).reduce((a, b) => max(a, b));
-  }
-
-  private rateOf({ instance: { stepper, copy }, rates }: Runner, n: number): Expr {
-    return select(stepper.done ? copy.target(stepper.done) : ZERO, 0, entryOf(rates[n]));
-  }
-
-  /** Sets the rates of some events for the rest of a runner's step. */
-  private rate({ instance, end, rates }: Runner, events = this.events): void {
-    const { k, model } = this;
-    const { since } = this.progress.get(instance)!;
-    const sde = Sde.of(model, 'ito', { clip: true, stepwise: true });
-    const [half, middle] = [div(STEP, 2), add(TIME, div(STEP, 2))];
-    const ahead = replacing(model.states, sde.x.plus(sde.drift.times(half)), [[TIME, middle]]);
-    const own = instance.copy.at({ t: since, h: sub(end, since) });
-    for (const event of events) {
-      const present = atMidstep(clipper(model)(event.rate));
-      const [now, later] = [present, ahead(present)].map((rate) =>
-        substitute(rate, MIDSTEP, middle),
-      );
-      // The prediction may leave the region in which the rate makes sense.
-      const best = later === now ? now : select(mul(le(0, now), le(0, later)), later, now);
-      k.assign(rates[this.events.indexOf(event)], own(best));
-    }
+  private largest(event: RandomEvent): Expr {
+    return this.runners.map((rates) => rates.of(event)).reduce((a, b) => max(a, b));
   }
 
   /** Sets the total rate, and whether all the rates make sense. */
   private sum(total: Variable, sound: Variable, h: Expr): void {
-    const { k, runners } = this;
+    const { k } = this;
     const least = k.variable('least', 0);
     k.set(total, 0);
-    this.events.forEach(({ index }, n) =>
-      k.each(index, () => {
-        k.set(total, add(total, this.largest(n)));
-        for (const runner of runners) k.set(least, min(least, this.rateOf(runner, n)));
-      }),
-    );
+    this.eachEvent((event) => {
+      k.set(total, add(total, this.largest(event)));
+      for (const rates of this.runners) k.set(least, min(least, rates.of(event)));
+    });
     k.set(sound, isSound(least, total, h));
   }
 
   /** Fails the path, in the name of the last event whose rate is `guilty`. */
   private blame(fault: Fault, guilty: (rate: Expr) => Expr): void {
     const { k, model, failures } = this;
-    for (const runner of this.runners) {
-      const code = runner.instance.copy.target(FAULT);
+    for (const rates of this.runners) {
+      const code = rates.instance.copy.target(FAULT);
       // A rate is not to blame for what came before.
       const first = k.variable('first', mul(eq(failures.state[0], 0), eq(code, 0)));
-      this.events.forEach((event, n) =>
-        k.each(event.index, () => {
-          const own = faultCode(fault, allEvents(model).indexOf(event));
-          k.set(code, select(mul(first, guilty(this.rateOf(runner, n))), own, code));
-        }),
-      );
+      this.eachEvent((event) => {
+        const own = faultCode(fault, allEvents(model).indexOf(event));
+        k.set(code, select(mul(first, guilty(rates.of(event))), own, code));
+      });
     }
     failures.record(NAN);
   }
 
-  /** Runs `body` for each event, with the start of its part of the total rate. */
-  private alongRates(body: (n: number, from: Expr, to: Expr) => void): void {
-    const { k } = this;
-    const reached = k.variable('reached', 0);
-    this.events.forEach(({ index }, n) =>
-      k.each(index, () => {
-        const from = k.variable('from', reached);
-        k.set(reached, add(reached, this.largest(n)));
-        body(n, from, reached);
-      }),
-    );
+  /**
+   * Lays the rates end to end, and runs `body` for each event. `chosen` is 1 for the one in whose
+   * part `which` falls, and `takes` says whether it also falls within an instance's own share.
+   */
+  private choose(
+    which: Expr | undefined,
+    body: (event: RandomEvent, chosen: Expr, takes: (rates: Rates) => Expr) => void,
+  ): void {
+    const { k, runners, events } = this;
+    if (!which) return body(events[0], ONE, () => ONE);
+    const [reached, passed] = [k.variable('reached', 0), k.variable('passed', 1)];
+    this.eachEvent((event) => {
+      const [from, before] = [k.variable('from', reached), k.variable('before', passed)];
+      k.set(reached, add(reached, this.largest(event)));
+      k.set(passed, le(reached, which));
+      body(event, sub(before, passed), (rates) =>
+        runners.length > 1 ? lt(which, add(from, rates.of(event))) : ONE,
+      );
+    });
   }
 
   private fire(now: Expr, total: Expr): void {
     const { k, runners, events } = this;
-    const alone = runners.length === 1;
-    const sole = alone && events.length === 1 && !events[0].index;
-    const which = sole ? ZERO : k.variable('which', mul(total, k.uniform('u')));
-    const takes = (runner: Runner, n: number, from: Expr): Expr =>
-      mul(le(from, which), lt(which, add(from, this.rateOf(runner, n))));
-    const accepted = runners.map(() => (alone ? ONE : k.variable('accepts', 0)));
+    const alone = runners.length === 1 && !this.listener;
+    const isSure = alone && events.length === 1 && !events[0].index;
+    const which = isSure ? undefined : k.variable('which', mul(total, k.uniform('u')));
+    const accepts = new Map(alone ? [] : runners.map((rates) => [rates, k.variable('accepts', 0)]));
     if (!alone)
-      this.alongRates((n, from) =>
-        runners.forEach((runner, r) =>
-          k.set(accepted[r] as Variable, add(accepted[r], takes(runner, n, from))),
-        ),
+      this.choose(which, (_, chosen, takes) =>
+        accepts.forEach((flag, rates) => k.set(flag, add(flag, mul(chosen, takes(rates))))),
       );
-    const forEachTaker = (body: (runner: Runner) => void): void =>
-      runners.forEach((runner, r) => only(accepted[r], () => body(runner), k));
+    // An instance that does not take the event must not even end its step there.
+    const eachTaker = (body: (instance: StepperInstance, n: number) => void): void =>
+      runners.forEach((rates, n) =>
+        k.given(accepts.get(rates) ?? ONE, () => body(rates.instance, n)),
+      );
 
-    const inputs = this.dearInputs();
-    const before = new Map(
-      runners.map((runner) => {
-        const read = [...new Set([...inputs.values()].flat())];
-        const { target } = runner.instance.copy;
-        return [runner, new Map(read.map((own) => [own, k.variable(own.name, target(own))]))];
-      }),
-    );
-    forEachTaker(({ instance }) => this.catchUp(instance, now, isIdle(instance.stepper)));
-    const passed = k.variable('passed', 1);
-    this.alongRates((n, from, to) => {
-      const [event, before] = [events[n], k.variable('before', passed)];
-      k.set(passed, sole ? ZERO : le(to, which));
-      const chosen = sole ? ONE : sub(before, passed);
-      if (alone && isTally(event) && !this.listener) {
-        const { target } = runners[0].instance.copy;
-        for (const { slot, value } of event.changes)
-          k.set(target(slot.variable), add(target(slot.variable), mul(chosen, value)));
-        return;
-      }
-      only(
-        chosen,
-        () => {
-          k.note(`The event ${event.name}`);
+    const renewals = runners.map((rates) => rates.watch());
+    eachTaker((instance) => this.catchUp(instance, now, isIdle(instance.stepper)));
+    this.choose(which, (event, chosen, takes) => {
+      k.note(`The event ${event.name}`);
+      if (alone && isTally(event))
+        for (const { slot, value } of event.changes) {
+          const own = runners[0].instance.copy.target(slot.variable);
+          k.set(own, add(own, mul(chosen, value)));
+        }
+      else
+        k.given(chosen, () => {
           drawMarks(event, k);
-          for (const runner of runners)
-            only(alone ? ONE : takes(runner, n, from), () => this.act(runner.instance, event), k);
+          for (const rates of runners) k.given(takes(rates), () => this.act(rates.instance, event));
           this.listener?.jump(event);
-        },
-        k,
-      );
+        });
     });
-    forEachTaker((runner) => {
-      const { instance } = runner;
+    eachTaker((instance, n) => {
       if (!isIdle(instance.stepper)) this.recheck(instance, now);
-      this.rate(
-        runner,
-        events.filter((event) => !inputs.has(event)),
-      );
-      for (const [event, read] of inputs) {
-        const moved = read.map((own) =>
-          ne(instance.copy.target(own), before.get(runner)!.get(own)!),
-        );
-        k.when(addAll(moved), () => this.rate(runner, [event]));
-      }
+      renewals[n]();
     });
-  }
-
-  /**
-   * The rates to compute again only if what they read has changed, each with that. A product of
-   * counts is not among them: across lanes, the test would cost more than it does.
-   */
-  private dearInputs(): Map<RandomEvent, Variable[]> {
-    const dear = this.events.flatMap((event) => {
-      const read = [...freeVariables(event.rate)].filter(({ role }) => role === 'state');
-      const isScalar = !event.index && read.every(({ length }) => !length);
-      const isDear = cost([{ kind: 'let', target: this.wait, value: event.rate }]) > CHEAP;
-      return isScalar && isDear ? [[event, read] as const] : [];
-    });
-    return new Map(isPureJump(this.model) ? dear : []);
   }
 }
-
-const only = (condition: Expr, body: () => void, k: Builder): void =>
-  condition === ONE ? body() : k.when(condition, body);
