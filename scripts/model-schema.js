@@ -12,6 +12,7 @@ export function modelSchema() {
   const checker = project.getTypeChecker().compilerObject;
 
   function schemaOf(type) {
+    if (type.isBooleanLiteral()) return { type: 'boolean' };
     if (type.isUnion()) return unionOf(type.getUnionTypes().filter((part) => !part.isUndefined()));
     if (type.isStringLiteral()) return { enum: [type.getLiteralValue()] };
     if (type.isString()) return { type: 'string' };
@@ -51,7 +52,8 @@ export function modelSchema() {
   function unionOf(types) {
     const words = types.filter((type) => type.isStringLiteral());
     const hasNumber = types.some((type) => type.isNumber());
-    const others = types.filter((type) => !words.includes(type) && !(hasNumber && type.isString()));
+    const isCovered = (type) => (hasNumber && type.isString()) || type.getText() === 'false';
+    const others = types.filter((type) => !words.includes(type) && !isCovered(type));
     const choices = [
       ...(words.length > 0 ? [{ enum: words.map((word) => word.getLiteralValue()) }] : []),
       ...others.map(schemaOf),
