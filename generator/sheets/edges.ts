@@ -1,0 +1,109 @@
+/** A sparse matrix, as rows of two indices and an optional weight. */
+import { range } from '../collections.js';
+import { notANumber } from './faults.js';
+import { Grid, textAt, type Sheet } from './grid.js';
+import { folded, isInOrder, orderOfIds } from './labels.js';
+
+interface Wanted {
+  rows: number;
+  columns: number;
+  /** The number that the file gives the first row and column. */
+  base?: 0 | 1;
+}
+
+/** From 0, and sorted by `from` and then by `to`. */
+interface Edges {
+  from: number[];
+  to: number[];
+  weights: number[];
+}
+
+const NAMES_FROM = /^(?:i|row|(?:from|source|src|origin)(?:node|id)?)$/;
+const NAMES_TO = /^(?:j|col|column|(?:to|target|dst|dest|destination)(?:node|id)?)$/;
+const NAMES_WEIGHT = /^(?:w|weights?|value)$/;
+const SHAPE = 'Give each row two indices and, if the edges have weights, a weight.';
+
+export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Edges {
+  const grid = new Grid(sheet);
+  const { body } = grid;
+  const [first, second, third] = columnsOf(grid);
+  const ends = [
+    { column: first, size: rows, indices: body.map((row) => grid.number(row, first)) },
+    { column: second, size: columns, indices: body.map((row) => grid.number(row, second)) },
+  ];
+  const isWithin = (index: number, size: number, least: number): boolean =>
+    Number.isInteger(index) && index >= least && index < least + size;
+  for (const { column, size, indices } of ends) {
+    const odd = indices.findIndex((index) => !isWithin(index, size, base));
+    if (odd < 0) continue;
+    const other = 1 - base;
+    const fits = ends.every((end) => end.indices.every((i) => isWithin(i, end.size, other)));
+    grid.failAt(
+      body[odd],
+      column,
+      `is not an index from ${base} to ${base + size - 1}`,
+      fits
+        ? `If the file counts from ${other}, say "base: ${other}".`
+        : `${SHAPE} Check the size of the index.`,
+    );
+  }
+
+  const [from, to] = ends.map(({ indices }) => indices);
+  const weights = body.map((row) => (third === undefined ? 1 : grid.number(row, third)));
+  const compare = (a: number, b: number): number => from[a] - from[b] || to[a] - to[b];
+  const order = range(body.length).sort(compare);
+  const repeat = order.findIndex((position, i) => i > 0 && compare(order[i - 1], position) === 0);
+  if (repeat >= 0) {
+    const [a, b] = [order[repeat - 1], order[repeat]];
+    grid.fail(
+      `the edge from ${from[a]} to ${to[a]} is on line ${body[a].line} and on line ${body[b].line}`,
+      'Keep one of them, with the sum of the weights if both are meant.',
+      body[b],
+    );
+  }
+  return {
+    // Adding 0 turns -0 into 0.
+    from: order.map((i) => from[i] - base + 0),
+    to: order.map((i) => to[i] - base + 0),
+    weights: order.map((i) => weights[i]),
+  };
+}
+
+/** The columns of the two indices and of the weight: by name where the header has known ones, or else in order. */
+function columnsOf(grid: Grid): number[] {
+  const { header, body, columns } = grid;
+  if (columns.length < 2) grid.fail('the file has only one column', SHAPE, body[0]);
+  if (header && /^[-+.]?\d/.test(textAt(header, columns[0])))
+    throw notANumber(grid.cell(header, columns[0]));
+  const [from, to, weight] = [NAMES_FROM, NAMES_TO, NAMES_WEIGHT].map((pattern) =>
+    columns.find((column) =>
+      grid.headings.some((row) => pattern.test(folded(textAt(row, column)))),
+    ),
+  );
+  const isNamed = from !== undefined && to !== undefined;
+  if (isNamed) grid.requireAligned();
+  // pandas and R number the rows in a first column without a name.
+  const counts =
+    header && !textAt(header, columns[0]) && isInOrder(orderOfIds(grid.texts(columns[0])));
+  const others = columns.slice(counts && columns.length > 2 ? 1 : 0).filter((at) => at !== weight);
+  const ends = isNamed ? [from, to] : others.slice(0, 2);
+  if (ends.length < 2) grid.fail('the file has only one column of indices', SHAPE, header);
+  if (isNamed && weight !== undefined) return [...ends, weight];
+
+  const rest = others.filter((at) => !ends.includes(at) && !(header && grid.isRemark(at)));
+  const weights = weight === undefined ? rest : [weight, ...rest];
+  if (weights.length > 1)
+    grid.fail(
+      `the file has ${columns.length} columns: ${grid.list(columns)}`,
+      `${SHAPE} Among more columns, name those from, to and weight.`,
+      header ?? body[0],
+    );
+  if (weight === undefined && /^(?:edge)?id$/.test(folded(textAt(header, weights[0] ?? -1))))
+    grid.failAt(
+      header!,
+      weights[0],
+      'stands where the weights do',
+      'Delete the column, or name it weight.',
+    );
+  return [...ends, ...weights];
+}

@@ -1,0 +1,108 @@
+/** A dense matrix, with its rows and columns in the order that their labels give. */
+import { range } from '../collections.js';
+import { address, quoted } from './faults.js';
+import { frameOf, type Frame, type Size } from './frame.js';
+import { Grid, textAt, type Sheet } from './grid.js';
+import { folded, orderOfIds, orderOfNames } from './labels.js';
+import { decimalsOf } from './numerals.js';
+import type { Row } from './rows.js';
+
+interface Wanted extends Size {
+  /** The order of the rows and columns, if their labels are these. */
+  names?: readonly string[];
+}
+
+interface Matrix {
+  values: number[][];
+  /** The most decimal places that a cell states. */
+  decimals: number;
+}
+
+/** Two triangles that were computed apart differ in their last digits. */
+const ROUNDING = 1e-12;
+
+export function readMatrix(sheet: Sheet, wanted: Wanted = {}): Matrix {
+  const grid = new Grid(sheet);
+  const frame = frameOf(grid, wanted);
+  const [down, along] = ordersOf(grid, frame, wanted);
+  const isShifted = wanted.symmetric && isUpperFromLeft(frame);
+  const place = (i: number, j: number): [Row, number] => [
+    frame.rows[down[i]],
+    frame.columns[along[j] - (isShifted ? down[i] : 0)] ?? -1,
+  ];
+  let decimals = 0;
+  const read = (cell: [Row, number]): number => {
+    decimals = Math.max(decimals, decimalsOf(grid.literal(...cell)));
+    return grid.number(...cell);
+  };
+
+  const values = down.map(() => along.map(() => NaN));
+  for (const i of down.keys()) {
+    for (const j of along.keys()) {
+      if (!wanted.symmetric || i === j) values[i][j] = read(place(i, j));
+      else if (j < i) {
+        const [cell, mirror] = [place(i, j), place(j, i)];
+        const given = [cell, mirror].filter((at) => textAt(...at)).map(read);
+        const [value = read(cell[1] < 0 ? mirror : cell), other = value] = given;
+        if (Math.abs(value - other) > ROUNDING * Math.max(Math.abs(value), 1))
+          grid.failAt(
+            ...cell,
+            `differs from ${quoted(textAt(...mirror))} in cell ${address(grid.cell(...mirror))}, its mirror image`,
+            'Make the matrix symmetric, or leave one triangle empty.',
+          );
+        values[i][j] = values[j][i] = value;
+      }
+    }
+  }
+  return { values, decimals };
+}
+
+/** An upper triangle whose rows all start in the first column, each with its diagonal entry. */
+const isUpperFromLeft = ({ rows, columns }: Frame): boolean =>
+  rows.every((row, i) =>
+    columns.every((column, j) => (textAt(row, column) !== '') === i + j < columns.length),
+  );
+
+/** For each row and each column of the result, its position in the frame. */
+function ordersOf(grid: Grid, frame: Frame, { names, symmetric }: Wanted): [number[], number[]] {
+  const { rows, columns, rowLabels, columnLabels } = frame;
+  const match = (labels: readonly string[], wanted: readonly string[]): number[] | undefined =>
+    orderOfNames(labels, wanted) ?? refusePartialMatch(grid, frame, labels, wanted);
+  const own = (labels?: readonly string[]): number[] | undefined =>
+    labels && ((names && match(labels, names)) ?? orderOfIds(labels));
+
+  let [down, along] = [own(rowLabels), own(columnLabels)];
+  if (rowLabels && columnLabels && !down) {
+    const ordered = along?.map((j) => columnLabels[j]) ?? columnLabels;
+    down = match(rowLabels, ordered);
+  }
+  // Where one side of a square has no labels, it is in the order of the other.
+  if (rows.length === columns.length) {
+    const isShared = (labels?: readonly string[]): boolean =>
+      Boolean(symmetric || (labels && names && orderOfNames(labels, names)));
+    if (!rowLabels && isShared(columnLabels)) down = along;
+    if (!columnLabels && isShared(rowLabels) && !orderOfIds(rowLabels ?? [])) along = down;
+  }
+  return [down ?? range(rows.length), along ?? range(columns.length)];
+}
+
+/** Labels that differ, though some are shared and out of place, hold a misspelling that hides the order. */
+function refusePartialMatch(
+  grid: Grid,
+  { rows, rowLabels }: Frame,
+  labels: readonly string[],
+  wanted: readonly string[],
+): undefined {
+  if (labels.length !== wanted.length) return;
+  const [own, others] = [labels.map(folded), wanted.map(folded)];
+  const known = new Set(others);
+  const moved = own.findIndex((label, i) => label !== others[i] && known.has(label));
+  if (moved < 0) return;
+  const stranger = own.findIndex((label, i) => !known.has(label) || own.indexOf(label) < i);
+  const odd = stranger < 0 ? moved : stranger;
+  grid.fail(
+    `the label ${quoted(labels[odd])} has no match of its own, so the order of the matrix is not known`,
+    `Use each of these once: ${wanted.slice(0, 24).join(', ')}${wanted.length > 24 ? ', ...' : '.'}`,
+    labels === rowLabels ? rows[odd] : (grid.header ?? grid.body[0]),
+  );
+}
