@@ -72,3 +72,13 @@ export const ambiguous = (cell: Cell, { text, mark }: Numeral): InputError =>
     `is ambiguous: it may be ${Number(text)} or ${Number(text.replace('.', ''))}`,
     `Save the file without separators of thousands, and with a fourth decimal, as in 1${mark}2340.`,
   );
+
+/** The line "1 200,5" is 1200 and 5 between commas, but 1 and 200.5 between spaces. */
+export function requireUncut(cell: Cell, delimiter: string): void {
+  if (delimiter === ',' && /\d \d/.test(cell.text))
+    throw faultAt(
+      cell,
+      'is ambiguous: the space may separate thousands or cells',
+      'Delete the space, or separate the cells with semicolons.',
+    );
+}

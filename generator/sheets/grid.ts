@@ -7,6 +7,7 @@ import {
   marksMissing,
   notANumber,
   quoted,
+  requireUncut,
   type Cell,
 } from './faults.js';
 import { positionsOf } from './labels.js';
@@ -82,13 +83,7 @@ export class Grid {
     const text = textAt(row, column);
     const found = numeral(text);
     if (!found) throw notANumber(this.cell(row, column));
-    if (this.delimiter === ',' && /\d \d/.test(text))
-      this.failAt(
-        row,
-        column,
-        'is ambiguous: the space may separate thousands or cells',
-        'Delete the space, or separate the cells with semicolons.',
-      );
+    if (found.text !== text) requireUncut(this.cell(row, column), this.delimiter);
     if (!found.ambiguous) return found.text;
     const settled = (this.marks ??= this.findMarks()).settle(found);
     if (settled === undefined) throw ambiguous(this.cell(row, column), found);

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const DOUBLES_A_PAGE = 2 ** 17;
+const PAGES_A_PASS = 32;
 
 /**
  * Rows of numbers, written once and then read nearly in order. Full pages go to a temporary file
@@ -23,7 +24,7 @@ export class Spool {
     this.buffer = new Float64Array(this.rowsAPage * width);
   }
 
-  push(row: readonly number[]): void {
+  push(row: ArrayLike<number>): void {
     const page = Math.floor(this.length / this.rowsAPage);
     const values = (this.held[page] ??= new Float64Array(this.buffer.length));
     values.set(row, (this.length++ % this.rowsAPage) * this.width);
@@ -33,6 +34,28 @@ export class Spool {
   at(row: number, column: number): number {
     const page = Math.floor(row / this.rowsAPage);
     return (this.held[page] ?? this.fetch(page))[(row % this.rowsAPage) * this.width + column];
+  }
+
+  /** Closes this one, and gives a spool whose row i is its row `order[i]`. */
+  reordered(order: Uint32Array): Spool {
+    const { width } = this;
+    const result = new Spool(width);
+    const targets = new Uint32Array(order.length);
+    order.forEach((row, target) => (targets[row] = target));
+    // Fetching the rows one by one would read a page for each. A pass in order gathers many.
+    const rowsAPass = Math.min(this.rowsAPage * PAGES_A_PASS, this.length);
+    const gathered = new Float64Array(rowsAPass * width);
+    for (let first = 0; first < this.length; first += rowsAPass) {
+      const count = Math.min(rowsAPass, this.length - first);
+      targets.forEach((target, row) => {
+        if (target < first || target >= first + count) return;
+        for (let column = 0; column < width; column++)
+          gathered[(target - first) * width + column] = this.at(row, column);
+      });
+      for (let i = 0; i < count; i++) result.push(gathered.subarray(i * width, (i + 1) * width));
+    }
+    this.close();
+    return result;
   }
 
   close(): void {

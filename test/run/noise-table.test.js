@@ -35,8 +35,8 @@ test('text is the same wherever its bytes are cut', () => {
 
 test.for([
   ['a word', table([...rows, '0,x,1'], '\r\n'), '"x" in the column t'],
-  ['a short row', table([...rows, '0,1']), `got 2 on line ${STEPS + 3}`],
-  ['an open quote', table([...rows, '0,1,"']), 'Quote Not Closed'],
+  ['a short row', table([...rows, '0,1']), 'this row has 2'],
+  ['an open quote', table([...rows, '0,1,"']), 'is not closed'],
   ['two encodings', Buffer.concat([Buffer.from(table()), windows('\n0,1,–1')]), 'not UTF-8'],
 ])('%s at the end is found on its line', async ([, content, reason]) => {
   await expect(final(content)).rejects.toMatchObject({
