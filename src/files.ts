@@ -134,8 +134,8 @@ export class AtomicFile {
     }
   }
 
-  write(text: string): void {
-    attempt('write', this.file, () => writeFileSync(this.open(), text));
+  write(content: string | NodeJS.ArrayBufferView): void {
+    attempt('write', this.file, () => writeFileSync(this.open(), content));
   }
 
   commit(): void {

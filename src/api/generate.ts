@@ -8,6 +8,7 @@ import { followedBy } from '../../generator/model/switches.js';
 import { USUAL_PAST } from '../../generator/scheme/stepper.js';
 import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
+import { refuseBinaryEnding } from '../hosts/formats.js';
 import { type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
 import { modelSettings } from '../job/settings.js';
@@ -39,6 +40,7 @@ export async function generate(
     throw inputError('conflicting-options', 'there is no file to check', 'Add --out FILE.', {
       path: 'check',
     });
+  if (out !== undefined) refuseBinaryEnding(out, 'a solver is TypeScript', '.ts');
   const job = resolveJob(source, { ...options, check: undefined }, { leastPast: USUAL_PAST });
   const { model, method } = job;
   const { printModule } = await import('../../generator/emit/typescript/module.js');

@@ -1,5 +1,6 @@
 import { inputError } from '../../generator/errors.js';
 import { presentContent, writeAtomically } from '../files.js';
+import { refuseBinaryEnding } from '../hosts/formats.js';
 import { checkOptions, type Values } from '../job/option.js';
 import { readExample } from '../source.js';
 import { INIT_OPTIONS } from './options.js';
@@ -56,6 +57,7 @@ export function init(file = 'model.yaml', options: InitOptions = {}): { readonly
 
 /** A model is there to be edited, so no command replaces one. */
 export function requireNewModelFile(file: string): void {
+  refuseBinaryEnding(file, 'a model is YAML', '.yaml');
   if (/\.json$/i.test(file))
     throw inputError(
       'invalid-option',

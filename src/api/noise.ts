@@ -5,6 +5,7 @@ import { draws, STEP, type Kernel } from '../../generator/kernel/kernel.js';
 import { type Model, type State } from '../../generator/model/model.js';
 import { entryOf, type Slot } from '../../generator/model/slot.js';
 import { warned, type Warned } from '../../generator/warnings.js';
+import type { ArrayHeader } from '../driver/report.js';
 import { delivering } from '../hosts/paths.js';
 import { openSession } from '../hosts/sessions.js';
 import { reportingOften } from '../job/grids.js';
@@ -19,7 +20,7 @@ import { NOISE_OPTIONS, type Documented } from './options.js';
 export type NoiseOptions = Documented<typeof NOISE_OPTIONS> &
   Pick<Settings, 'quantiles' | 'covariance'>;
 
-export interface NoiseExport extends Warned {
+export interface NoiseExport extends Warned, ArrayHeader {
   readonly scheme: string;
   readonly seed: number;
   readonly paths: number;
@@ -47,7 +48,7 @@ export async function exportNoise(
       { path: 'dt' },
     );
   const work = { ...job, kernel: recorder(job), plan: reportingOften(job.plan, steps) };
-  await delivering(work, options, async (delivery) => {
+  return delivering(work, options, async (delivery) => {
     const session = await openSession(work, options, delivery);
     await session.during(() =>
       session.integrate(work, {
@@ -57,15 +58,15 @@ export async function exportNoise(
         signal: options.signal,
       }),
     );
+    return {
+      scheme: job.method.scheme.id,
+      seed: job.plan.seed,
+      paths: job.plan.paths,
+      steps,
+      columns: columnNames(work.kernel.outputs),
+      ...warned(job.model.warnings),
+    };
   });
-  return {
-    scheme: job.method.scheme.id,
-    seed: job.plan.seed,
-    paths: job.plan.paths,
-    steps,
-    columns: columnNames(work.kernel.outputs),
-    ...warned(job.model.warnings),
-  };
 }
 
 export const randomStates = ({ states }: Model): State[] =>

@@ -188,13 +188,18 @@ export const MOMENTS_OPTIONS = { tStart, tEnd, ...OUTPUT_TIME_OPTIONS, set };
 export const NOISE_OPTIONS = {
   ...ENSEMBLE,
   ...PATH_OPTIONS,
-  out: flagged('--out <file.csv>', 'the table to write', 'text', { mandatory: true }),
+  out: flagged(
+    '--out <file>',
+    'the table to write: CSV, which "replay" reads, or .npy, .arrow or .feather',
+    'text',
+    { mandatory: true },
+  ),
 };
 
 export const REPLAY_OPTIONS = {
   ...SOLVER,
   ...PATH_OPTIONS,
-  out: flagged('--out <file.csv>', 'write the paths, at every step'),
+  out: flagged('--out <file>', 'write the paths, at every step: CSV, or .npy, .arrow or .feather'),
   onFailure,
 };
 

@@ -1,5 +1,5 @@
 import { printScript } from '../../generator/emit/typescript/script.js';
-import { inputError } from '../../generator/errors.js';
+import { InputError, inputError } from '../../generator/errors.js';
 import { Builder } from '../../generator/kernel/builder.js';
 import { draws, written, type Kernel } from '../../generator/kernel/kernel.js';
 import { followedBy } from '../../generator/model/switches.js';
@@ -7,6 +7,7 @@ import { warning } from '../../generator/warnings.js';
 import { integrateRange } from '../driver/pool.js';
 import { metadataFor, report, type RunResult } from '../driver/report.js';
 import { protectInput } from '../files.js';
+import { formatOf } from '../hosts/formats.js';
 import { readNoiseTable, tableOf, type NoisePath, type NoiseTable } from '../hosts/noise-table.js';
 import { delivering } from '../hosts/paths.js';
 import { calendarOf } from '../job/dates.js';
@@ -58,11 +59,22 @@ export async function replay(
     throw inputError('invalid-file', reason, hint, place);
   };
   if (options.out !== undefined) protectInput(place.file, options.out);
-  const table = typeof noise === 'string' ? await readNoiseTable(noise) : tableOf(noise);
+  const table = typeof noise === 'string' ? await readNoise(noise, fail) : tableOf(noise);
   try {
     return await play(source, table, options, fail);
   } finally {
     table.close();
+  }
+}
+
+/** The content decides and not the name, so a CSV file is read under any name. */
+async function readNoise(file: string, fail: Fail): Promise<NoiseTable> {
+  try {
+    return await readNoiseTable(file);
+  } catch (error) {
+    if (formatOf(file) !== 'csv' && error instanceof InputError && error.code === 'invalid-file')
+      fail('noise is replayed from CSV, and not from .npy or Arrow', 'Write it to a .csv file.');
+    throw error;
   }
 }
 

@@ -1,5 +1,5 @@
 /** The result of a run as text for people. */
-import type { RunResult } from '../driver/report.js';
+import type { ArrayHeader, RunResult } from '../driver/report.js';
 import type { Extrapolation } from '../estimators/romberg.js';
 import type { Estimate, Estimates } from '../runtime/estimate.js';
 import { count, estimatesTable, meanAndError, significant, table } from './tables.js';
@@ -62,7 +62,20 @@ export function runText(result: RunResult): string {
   const accounts = Object.entries(result.extrapolation ?? {}).map(([name, account]) =>
     rombergText(name, account),
   );
-  return [heading(result), ...tables, ...extras(result), ...accounts].join('\n\n');
+  const names = headerText(result);
+  return [heading(result), ...tables, ...extras(result), ...accounts, ...names].join('\n\n');
+}
+
+const MOST_NAMES = 20;
+
+/** A line for an .npy file, which does not name its columns. */
+export function headerText({ header }: ArrayHeader): string[] {
+  if (!header) return [];
+  const names =
+    header.length > MOST_NAMES
+      ? `${header.slice(0, MOST_NAMES - 1).join(', ')}, ..., ${header.at(-1)} (--json names all)`
+      : header.join(', ');
+  return [`The array's ${count(header.length)} columns: ${names}`];
 }
 
 function rombergText(

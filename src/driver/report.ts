@@ -15,7 +15,12 @@ import type { Plan } from '../runtime/plan.js';
 import { makeResult } from '../runtime/result.js';
 import type { Failure, Summary } from '../runtime/tally.js';
 
-export type RunResult = RunReport & EstimatorFields;
+export interface ArrayHeader {
+  /** If `out` is an .npy file, which does not hold them: the names of all its columns. */
+  readonly header?: readonly string[];
+}
+
+export type RunResult = RunReport & EstimatorFields & ArrayHeader;
 
 export function metadataFor(
   job: Job,

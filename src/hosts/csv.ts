@@ -1,7 +1,6 @@
-import { withinLimit } from '../../generator/limits.js';
 import type { AtomicFile } from '../files.js';
 import type { Batch } from '../runtime/ensemble.js';
-import type { Plan } from '../runtime/plan.js';
+import type { PathTable, TableWriter } from './path-table.js';
 
 const FLUSH_AT = 2 ** 18;
 
@@ -14,21 +13,13 @@ function csvCell(text: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** A sink that writes the header, and a row for each path and output time. */
-export function csvSink(
-  file: AtomicFile,
-  columns: readonly string[],
-  { spans, paths }: Plan,
-): (batch: Batch) => void {
-  const place = { path: 'out' };
-  withinLimit('pathValues', spans.length * columns.length, 'each path would have', place);
-  withinLimit('cells', paths * spans.length * (2 + columns.length), 'the table would have', place);
-  const unused = (name: string): string => (columns.includes(name) ? unused(`${name}_`) : name);
-  let text = `${[unused('path'), unused('t'), ...columns].map(csvCell).join(',')}\n`;
-  return ({ firstPath, count, values }) => {
+export function csvWriter(file: AtomicFile, { header, plan }: PathTable): TableWriter {
+  const outputs = header.length - 2;
+  let text = `${header.map(csvCell).join(',')}\n`;
+  const sink = ({ firstPath, count, values }: Batch): void => {
     for (let path = firstPath, i = 0; path < firstPath + count; path++) {
-      for (const { end } of spans) {
-        text += `${path},${end},${values.subarray(i, (i += columns.length)).join()}\n`;
+      for (const { end } of plan.spans) {
+        text += `${path},${end},${values.subarray(i, (i += outputs)).join()}\n`;
         if (text.length < FLUSH_AT) continue;
         file.write(text);
         text = '';
@@ -37,4 +28,5 @@ export function csvSink(
     file.write(text);
     text = '';
   };
+  return { sink };
 }

@@ -156,10 +156,10 @@ export interface Path {
 }
 
 export const PATH_OPTIONS = {
-  /** A CSV file to stream the paths to. */
+  /** A file to stream the paths to: NumPy's if it ends in `.npy`, Arrow's in `.arrow` or `.feather`, and else CSV. */
   out: option<string>({
     flag: '--out <file>',
-    help: 'stream the paths to a CSV file; with --shard, the shard file',
+    help: 'stream the paths to a CSV file, or by its ending to .npy, .arrow or .feather; with --shard, the shard file',
     syntax: 'text',
     needs: ['values'],
   }),

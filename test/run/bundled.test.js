@@ -1,3 +1,4 @@
+import { tableFromIPC } from '@uwdata/flechette';
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -18,6 +19,7 @@ const tasks = {
   native,
   threads: () => run(model, { ...small, threads: 2 }),
   example: () => run('heston', { ...small, plot: 'heston.svg' }),
+  arrow: () => run(model, { ...small, out: 'paths.arrow' }),
   generate: () => generate('heston', { scheme: 'euler-maruyama' }),
   init: async () => init('call.yaml', { example: 'heston' }),
 };
@@ -53,10 +55,11 @@ describe.each([
   });
 
   test('runs by itself, and says what native code would need', async () => {
-    const results = perform('threads', 'example', 'generate', 'init', 'native');
+    const results = perform('threads', 'example', 'arrow', 'generate', 'init', 'native');
     expect(results.threads.observables).toEqual((await run(MODEL, SMALL)).observables);
     expect(results.example.observables).toEqual((await run('heston', SMALL)).observables);
     expect(readFileSync(join(folder, 'heston.svg'), 'utf8')).toContain('<svg');
+    expect(tableFromIPC(readFileSync(join(folder, 'paths.arrow'))).numRows).toBe(SMALL.paths);
     expect(results.generate.code).toBe(readFileSync('generated/heston.ts', 'utf8'));
     expect(readFileSync(join(folder, 'call.yaml'))).toEqual(readFileSync('models/heston.yaml'));
     if (hasCompiler) expect(results.native).toMatch(/npm install koffi/);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { NOISE_OPTIONS } from '../../api/options.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
+import { headerText } from '../run-text.js';
 import { count } from '../tables.js';
 import { answer, supervised, warn } from '../terminal.js';
 
@@ -18,11 +19,11 @@ export function addNoise(program: Command): void {
         exportNoise(model, { ...options, ...supervision }),
       );
       warn(result);
-      answer(
-        result,
-        flags.json,
-        ({ scheme, paths, steps, seed }) =>
+      answer(result, flags.json, ({ scheme, paths, steps, seed }) =>
+        [
           `${options.out}: the noise of ${scheme} for ${count(paths)} path(s) of ${count(steps)} steps, seed ${seed}`,
+          ...headerText(result),
+        ].join('\n'),
       );
     });
 }
