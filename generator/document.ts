@@ -98,6 +98,11 @@ export class Entry {
     return new Entry(new Map([...this.map(), [key, section]]), this.place);
   }
 
+  /** This map with entries added or replaced. */
+  with(changes: ReadonlyMap<string, Entry>): Entry {
+    return new Entry(new Map([...this.map(), ...changes]), this.place, this.keyPlace);
+  }
+
   toData(): Data {
     if (typeof this.content === 'string') return this.content;
     if (this.isList) return this.list().map((entry) => entry.toData());

@@ -52,7 +52,7 @@ export function suggest(name: string, known: Iterable<string>, label = 'Known na
   const least = costs.reduce((a, b) => Math.min(a, b));
   if (least < Math.min(name.length, 2 + name.length / 5))
     return `Did you mean "${candidates[costs.indexOf(least)]}"?`;
-  return `${label}: ${candidates.slice(0, 24).join(', ')}${candidates.length > 24 ? ', ...' : '.'}`;
+  return `${label}: ${candidates.slice(0, 30).join(', ')}${candidates.length > 30 ? ', ...' : '.'}`;
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */

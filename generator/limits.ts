@@ -10,7 +10,7 @@ interface Limit {
 const limit = (most: number, unit: string, hint: string): Limit => ({ most, unit, hint });
 
 const USE_INDICES = 'Write what repeats as an array, with "indices".';
-const LONG_LISTS = 'Write a long list as a formula in its index, or give it to the library.';
+const LONG_LISTS = 'Put a long list in a file of its own, or write it as a formula in its index.';
 
 export const LIMITS = {
   document: limit(2e6, 'bytes', LONG_LISTS),
@@ -22,6 +22,7 @@ export const LIMITS = {
   sbml: limit(2e6, 'bytes', 'Remove its notes and annotations.'),
   mathml: limit(1e6, 'elements', 'Nest fewer functions in one another.'),
   table: limit(2e8, 'bytes', 'Split it by path.'),
+  data: limit(5e7, 'bytes', 'Remove the rows and columns that the model does not use.'),
   /** A string of V8's holds little more. */
   file: limit(5e8, 'bytes', 'Check the name.'),
 
@@ -29,7 +30,11 @@ export const LIMITS = {
   noises: limit(2000, 'noises', USE_INDICES),
   names: limit(20_000, 'names', USE_INDICES),
   arrays: limit(2e7, 'values', 'Use fewer arrays, or shorter ones.'),
+  tabulated: limit(2e6, 'values', 'Take fewer points.'),
+  /** Each has code of its own. */
+  followed: limit(1000, 'entries', 'Take fewer, or keep them in an array of states.'),
   correlated: limit(300, 'noises', 'Write them as sums of fewer, independent factors.'),
+  correlatedArray: limit(1000, 'noises', 'Write them as sums of fewer, independent factors.'),
   /** The Cholesky factor of a matrix with parameters is a formula of m^3/6 products. */
   correlatedByFormula: limit(50, 'noises', 'Write the correlations as numbers.'),
 

@@ -1,6 +1,7 @@
 import { add, type Operand } from '../generator/algebra/arithmetic.js';
 import type { Expr, Index } from '../generator/algebra/expr.js';
-import { splitPosition, substitute } from '../generator/algebra/indexing.js';
+import { substitute } from '../generator/algebra/indexing.js';
+import { splitPosition } from '../generator/algebra/positions.js';
 import type { Band } from '../generator/kernel/routines/banded.js';
 import { newton } from '../generator/kernel/routines/newton.js';
 import { jacobian } from '../generator/model/jacobian.js';
@@ -87,8 +88,12 @@ function commonIndex({ states }: Model): Index | undefined {
 function bands(F: readonly Expr[], y: readonly Slot[]): Band[] {
   const found = jacobian(new Vector(y.map((slot, i) => [slot, F[i]])), y).map((entry): Band => {
     const [origin, offset] = splitPosition(entry.position!);
-    if (entry.dense || !origin) {
-      const cause = entry.dense ? 'a sum over an array' : `entry ${offset} of an array`;
+    if (entry.dense || origin !== entry.row.index) {
+      const cause = entry.dense
+        ? 'a sum over an array'
+        : origin
+          ? 'neighbours in an array with several indices'
+          : `entry ${offset} of an array`;
       throw new Refusal(
         `it is implicit, and needs a banded Jacobian, but the equations depend on ${cause}`,
       );

@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import installed from '../dist/src/home/installed.js';
 
@@ -32,6 +32,12 @@ const copies = {
   thread: thread.outputFiles[0].text,
   examples: Object.fromEntries(
     installed.exampleNames().map((name) => [name, installed.example(name).text]),
+  ),
+  data: Object.fromEntries(
+    readdirSync('models/data').map((file) => [
+      `data/${file}`,
+      installed.exampleData(`data/${file}`),
+    ]),
   ),
 };
 writeFileSync(

@@ -45,7 +45,7 @@ export function attempt<T>(verb: string, file: string, action: () => T): T {
   }
 }
 
-type Limit = 'document' | 'sbml' | 'table' | 'file';
+type Limit = 'document' | 'data' | 'sbml' | 'table' | 'file';
 
 export const readText = (file: string, limit: Limit = 'file'): string =>
   [...decode([Buffer.concat([...readBytes(file, limit)])], file)].join('');

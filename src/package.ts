@@ -7,7 +7,7 @@ import home from '#home';
 import { createRequire } from 'node:module';
 import { inputError } from '../generator/errors.js';
 
-export const { version: VERSION, threadScript, exampleNames, example } = home;
+export const { version: VERSION, threadScript, exampleNames, example, exampleData } = home;
 
 /** The file of a dependency that is loaded without an import, and so is in no bundle. */
 export function locatePackage(name: string): string {

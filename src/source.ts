@@ -1,8 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import { documentFromObject, type Entry } from '../generator/document.js';
 import { inputError, suggest } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { bindParameters } from '../generator/model/parameters.js';
+import { withFiles } from '../generator/model/read/files.js';
 import { requireModestSize } from '../generator/model/read/sizes.js';
 import { documentFromText } from '../generator/yaml/read.js';
 import type { ModelSpec } from '../schemes/sections.js';
@@ -14,13 +16,14 @@ import type { Example } from './home/home.js';
 import type { Job, JobOverrides } from './job/job.js';
 import type { TableauReader } from './job/method.js';
 import type { InputOptions } from './job/options.js';
-import { example, exampleNames } from './package.js';
+import { example, exampleData, exampleNames } from './package.js';
 
 /** The path of a model file, the name of a bundled example, or the model itself. */
 export type ModelSource = string | ModelSpec;
 
 function openDocument(source: ModelSource): Entry {
-  const document = typeof source === 'string' ? readSource(source) : documentFromObject(source);
+  const document =
+    typeof source === 'string' ? readSource(source) : withData(documentFromObject(source), '.');
   requireModestSize(document);
   return document;
 }
@@ -28,13 +31,28 @@ function openDocument(source: ModelSource): Entry {
 export const readDocument = (file: string): Entry =>
   documentFromText(readText(file, 'document'), file);
 
+const withData = (document: Entry, folder: string): Entry =>
+  withFiles(document, (name) => {
+    const path = name.text().replaceAll('\\', '/');
+    const file = isAbsolute(path) ? path : join(folder, path);
+    if (!existsSync(file))
+      name.fail(
+        `there is no file ${file}`,
+        "A path is relative to the model's folder.",
+        'file-access',
+      );
+    return readText(file, 'data');
+  });
+
+const readModelFile = (file: string): Entry => withData(readDocument(file), dirname(file));
+
 /** A file of that name comes before an example, but a folder of that name does not. */
 function readSource(source: string): Entry {
-  if (!/^[\w-]{1,64}$/.test(source)) return readDocument(source);
+  if (!/^[\w-]{1,64}$/.test(source)) return readModelFile(source);
   const found = attempt('read', source, () => statSync(source, { throwIfNoEntry: false }));
-  if (found && !found.isDirectory()) return readDocument(source);
+  if (found && !found.isDirectory()) return readModelFile(source);
   const { text, file } = readExample(source);
-  return documentFromText(text, file);
+  return withFiles(documentFromText(text, file), (name) => exampleData(name.text()));
 }
 
 export function openModel(source: ModelSource): Model {

@@ -17,6 +17,7 @@ import {
   type Expr,
 } from './expr.js';
 import type { FunctionName } from './functions.js';
+import { areApart, extentOf } from './positions.js';
 import { Rational } from './rational.js';
 
 export type Operand = Expr | number;
@@ -156,10 +157,8 @@ export function comparison(op: Comparison, left: Operand, right: Operand): Expr 
 
 /** Two different shifts of one index never meet. A formula need not equal itself, since it may be NaN. */
 function indexGap(a: Expr, b: Expr, op: Comparison): number | undefined {
-  const origin = (expr: Expr): Expr => (expr.op === 'shift' ? expr.args[0] : expr);
-  const isPosition = (expr: Expr): boolean => expr.op === 'variable' && expr.role === 'index';
-  if (a === b) return op === 'lt' || isPosition(origin(a)) ? 0 : undefined;
-  return (op === 'eq' || op === 'ne') && origin(a) === origin(b) ? 1 : undefined;
+  if (a === b) return op === 'lt' || extentOf(a) ? 0 : undefined;
+  return (op === 'eq' || op === 'ne') && areApart(a, b) ? 1 : undefined;
 }
 
 export const lt = (a: Operand, b: Operand): Expr => comparison('lt', a, b);
@@ -167,7 +166,7 @@ export const le = (a: Operand, b: Operand): Expr => comparison('le', a, b);
 export const eq = (a: Operand, b: Operand): Expr => comparison('eq', a, b);
 export const ne = (a: Operand, b: Operand): Expr => comparison('ne', a, b);
 
-const ONE_AT_ZERO: readonly FunctionName[] = ['exp', 'cos', 'cosh'];
+const ONE_AT_ZERO: readonly FunctionName[] = ['exp', 'cos', 'cosh', 'erfc'];
 const ZERO_AT_ONE: readonly FunctionName[] = ['log', 'acos', 'acosh'];
 
 export function call(name: FunctionName, ...operands: Operand[]): Expr {
@@ -186,6 +185,10 @@ export function call(name: FunctionName, ...operands: Operand[]): Expr {
   }
   return node(name, args);
 }
+
+/** The nth derivative of (e^x − 1)/x. */
+export const exprel = (x: Expr, n = 0): Expr =>
+  x === ZERO ? div(1, n + 1) : node('exprel', [x, constant(n)]);
 
 export const abs = (a: Operand): Expr => call('abs', a);
 export const min = (a: Operand, b: Operand): Expr => call('min', a, b);

@@ -1,5 +1,5 @@
 /** Where an expression may jump. */
-import { add, asPower, call, div, factorsOf, mul, neg, sub } from './arithmetic.js';
+import { add, addAll, asPower, call, div, factorsOf, mul, neg, sub } from './arithmetic.js';
 import { leavesOf, partial } from './derivative.js';
 import { expand } from './expand.js';
 import {
@@ -7,6 +7,8 @@ import {
   dependsOn,
   hasRole,
   isComparison,
+  isReduction,
+  isStaircase,
   isStepFunction,
   MINUS_ONE,
   nodesOf,
@@ -16,13 +18,13 @@ import {
   type Expr,
   type Variable,
 } from './expr.js';
-import { mapSum, rebuild } from './indexing.js';
+import { mapTerms, rebuild } from './indexing.js';
 import { replace } from './replace.js';
 import { testZero } from './zero.js';
 
 /** Whether the values on the two sides of a switch are shown to meet, as those of `x > K ? x − K : 0` do. */
 function isSeamless(expr: Expr, step: Expr): boolean {
-  if (step.op === 'floor') return false;
+  if (isStaircase(step)) return false;
   const gap = isComparison(step) ? sub(step.args[0], step.args[1]) : step.args[0];
   const jump = sub(
     replace(expr, step, ONE),
@@ -81,9 +83,12 @@ export function findJump(expr: Expr, moving: (found: Variable) => boolean): Expr
 /** A stand-in in which each step in the state is an unrelated smooth function, so that derivatives show what it depends on. */
 export const withSmoothSteps = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || !hasRole(expr, 'state')) return expr;
-  if (expr.op === 'sum') return mapSum(expr, recur);
+  if (isReduction(expr)) return mapTerms(expr, recur);
   const args = expr.args.map(recur);
   const [a, b = ZERO, c] = args;
   if (expr.op === 'select' && a !== expr.args[0]) return add(c, mul(a, sub(b, c)));
+  if (expr.op === 'piece') return a;
+  if (expr.op === 'lookup' && expr.args.some(({ op }) => op === 'piece'))
+    return mul(expr, call('erf', addAll(args.slice(1))));
   return isStepFunction(expr) ? call('erf', sub(a, b)) : rebuild(expr, args);
 });

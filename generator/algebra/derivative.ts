@@ -6,6 +6,7 @@ import {
   call,
   div,
   eq,
+  exprel,
   le,
   lt,
   mul,
@@ -21,22 +22,27 @@ import {
   fraction,
   hasRole,
   integerValue,
+  isReduction,
   nodesOf,
   ONE,
   PI,
   traversal,
   ZERO,
   type Expr,
+  type Index,
   type Variable,
 } from './expr.js';
 import type { FunctionName } from './functions.js';
-import { mapSum } from './indexing.js';
+import { reduction, sum, termAt } from './indexing.js';
+import { slopeOf } from './spline.js';
 
 const square = (x: Expr): Expr => pow(x, 2);
 
 const SLOPES: Record<Exclude<FunctionName, 'min' | 'max' | 'atan2'>, (x: Expr) => Expr> = {
   exp: (x) => call('exp', x),
+  expm1: (x) => call('exp', x),
   log: (x) => div(1, x),
+  log1p: (x) => div(1, add(1, x)),
   cbrt: (x) => offKink(x, mul(fraction(1, 3), pow(call('cbrt', x), -2))),
   sin: (x) => call('cos', x),
   cos: (x) => neg(call('sin', x)),
@@ -51,13 +57,16 @@ const SLOPES: Record<Exclude<FunctionName, 'min' | 'max' | 'atan2'>, (x: Expr) =
   acosh: (x) => div(1, sqrt(sub(square(x), 1))),
   atanh: (x) => div(1, sub(1, square(x))),
   erf: (x) => div(mul(2, call('exp', neg(square(x)))), sqrt(PI)),
+  erfc: (x) => neg(SLOPES.erf(x)),
   abs: (x) => call('sign', x),
   sign: () => ZERO,
   floor: () => ZERO,
 };
 
+const KINKS = ['abs', 'min', 'max', 'minOver', 'maxOver', 'select', 'lookup'];
+
 export const hasKink = traversal<boolean>(
-  (expr, recur) => ['abs', 'min', 'max', 'select'].includes(expr.op) || expr.args.some(recur),
+  (expr, recur) => KINKS.includes(expr.op) || expr.args.some(recur),
 );
 
 /** A root of a clipped or folded value sits at zero for whole stretches; its slope there is 0. */
@@ -67,11 +76,16 @@ function offKink(radicand: Expr, slope: Expr): Expr {
   return hasKink(radicand) ? select(isClipped ? lt(0, free) : ne(radicand, 0), slope, 0) : slope;
 }
 
-const isLeaf = ({ op }: Expr): boolean => op === 'variable' || op === 'element' || op === 'sum';
+const isLeaf = (expr: Expr): boolean =>
+  expr.op === 'variable' || expr.op === 'element' || isReduction(expr);
 
-/** The variables, array elements and sums of which `expr` is an elementary function. */
+/** The operands that are numbers, which a table is not. */
+const numbersIn = ({ op, args }: Expr): readonly Expr[] =>
+  op === 'lookup' || op === 'edge' ? args.slice(1) : op === 'piece' ? [args[0]] : args;
+
+/** The variables, array elements and reductions of which `expr` is an elementary function. */
 export const leavesOf = traversal<ReadonlySet<Expr>>((expr, recur) =>
-  isLeaf(expr) ? new Set([expr]) : new Set(expr.args.flatMap((arg) => [...recur(arg)])),
+  isLeaf(expr) ? new Set([expr]) : new Set(numbersIn(expr).flatMap((arg) => [...recur(arg)])),
 );
 
 const partialWithRespectTo = memoize((leaf: Expr) =>
@@ -107,6 +121,10 @@ const partialWithRespectTo = memoize((leaf: Expr) =>
       }
       case 'flushed':
         return d(a);
+      case 'exprel':
+        return mul(exprel(a, integerValue(b)! + 1), d(a));
+      case 'lookup':
+        return addAll(numbersIn(expr).map((x, axis) => mul(slopeOf(expr, axis) ?? ZERO, d(x))));
       case 'atan2':
         return div(sub(mul(b, d(a)), mul(a, d(b))), add(square(a), square(b)));
       default:
@@ -140,7 +158,22 @@ export type Direction = (variable: Variable, position?: Expr) => Expr;
 function velocity(leaf: Expr, direction: Direction): Expr {
   if (leaf.op === 'variable') return direction(leaf);
   if (leaf.op === 'element') return direction(leaf.args[0] as Variable, leaf.args[1]);
-  return mapSum(leaf, (term) => along(term, direction));
+  return overTerms(leaf, (term, weight) => mul(weight, along(term, direction)));
+}
+
+/** Σ_k f(the kth term of a reduction, the slope of the reduction in that term). */
+function overTerms(total: Expr, f: (term: Expr, weight: Expr) => Expr): Expr {
+  const { length } = total.args[0] as Index;
+  const weightOf = (k: Index): Expr => {
+    if (total.op === 'sum') return ONE;
+    if (total.op === 'argmax') return ZERO;
+    if (total.op === 'product')
+      return reduction('product', length, (j) => select(ne(j, k), termAt(total, j), 1));
+    const sign = total.op === 'maxOver' ? 1 : -1;
+    const leader = reduction('argmax', length, (j) => mul(sign, termAt(total, j)));
+    return select(eq(k, leader), 1, 0);
+  };
+  return sum(length, (k) => f(termAt(total, k), weightOf(k)));
 }
 
 function overMovingLeaves(
@@ -151,7 +184,7 @@ function overMovingLeaves(
   const terms: Expr[] = [];
   for (const leaf of leavesOf(expr)) {
     const v = velocity(leaf, direction);
-    if (v !== ZERO || leaf.op === 'sum') terms.push(f(leaf, v));
+    if (v !== ZERO || isReduction(leaf)) terms.push(f(leaf, v));
   }
   return addAll(terms);
 }
@@ -164,8 +197,12 @@ export const along = (expr: Expr, direction: Direction): Expr =>
 export function alongTwice(expr: Expr, direction: Direction): Expr {
   return overMovingLeaves(expr, direction, (leaf, v) => {
     const slope = partial(expr, leaf);
-    const curvature =
-      leaf.op === 'sum' ? mapSum(leaf, (term) => alongTwice(term, direction)) : ZERO;
+    const ofTerm = (term: Expr, weight: Expr): Expr =>
+      add(
+        mul(weight, alongTwice(term, direction)),
+        leaf.op === 'product' ? mul(along(weight, direction), along(term, direction)) : ZERO,
+      );
+    const curvature = isReduction(leaf) ? overTerms(leaf, ofTerm) : ZERO;
     const mixed = overMovingLeaves(slope, direction, (other, w) =>
       mul(partial(slope, other), v, w),
     );

@@ -1,19 +1,34 @@
 import { withinLimit } from '../limits.js';
-import { ERF_ARGUMENT, erfFormula } from './erf.js';
-import { freeVariables, nodesOf, traversal, type Expr, type Index, type Variable } from './expr.js';
+import { isComposite, writtenOut } from './composite.js';
+import { lineOf, meanDegree, weightAt, type SparseMatrix } from './edges.js';
+import {
+  freeVariables,
+  isReduction,
+  neutralOf,
+  nodesOf,
+  traversal,
+  type Expr,
+  type Index,
+  type Reduction,
+  type Variable,
+} from './expr.js';
+import { cellOf, coordinateOf, extentOf } from './positions.js';
+import { ARGUMENT, formulaOf } from './special.js';
 
 /** The value of a variable, or of an array's entry at `position`. */
 export type Valuation = (variable: Variable, position?: number) => number;
+
+type Evaluate = (expr: Expr) => number;
 
 /** Evaluates in doubles. `round` sees the result of every operation, and may disturb it. */
 export function evaluator(
   valueOf: Valuation,
   round: (value: number, expr: Expr) => number = (value) => value,
-): (expr: Expr) => number {
+): Evaluate {
   const lookUp: Valuation = (variable, position) =>
-    variable.data ? variable.data[position ?? 0] : valueOf(variable, position);
+    variable.data ? (variable.data[position ?? 0] ?? NaN) : valueOf(variable, position);
 
-  const within = (outer?: (expr: Expr) => number, k?: Index, at = 0): ((expr: Expr) => number) =>
+  const within = (outer?: Evaluate, k?: Index, at = 0): Evaluate =>
     traversal<number>((expr, value) => {
       if (expr === k) return at;
       if (outer && !freeVariables(expr).has(k!)) return outer(expr);
@@ -21,27 +36,57 @@ export function evaluator(
       const [a, b, c] = expr.args;
       if (expr.op === 'element') return lookUp(a as Variable, value(b));
       if (expr.op === 'select') return value(a) ? value(b) : value(c);
-      if (expr.op !== 'sum') return round(apply(expr, expr.args.map(value)), expr);
+      if (isComposite(expr)) return value(writtenOut(expr));
+      if (!isReduction(expr)) return round(apply(expr, expr.args.map(value)), expr);
       if (!outer) withinLimit('terms', termsIn(expr), 'a sum that is needed before the run has');
-      let total = 0;
-      for (let i = 0; i < (a as Index).length; i++) total += within(value, a as Index, i)(b);
-      return round(total, expr);
+      return round(
+        reduce(expr, value, (n) => within(value, a as Index, n)(b)),
+        expr,
+      );
     });
   return within();
 }
 
+const COMBINE: Record<Reduction, (total: number, term: number) => number> = {
+  sum: (total, term) => total + term,
+  product: (total, term) => total * term,
+  minOver: Math.min,
+  maxOver: Math.max,
+  argmax: Math.max,
+};
+
+function reduce(
+  expr: Expr & { op: Reduction },
+  value: Evaluate,
+  term: (n: number) => number,
+): number {
+  const line = lineOf(expr);
+  const [from, to] = line
+    ? [0, 1].map((side) => line.starts.data![value(line.line) + side])
+    : [0, (expr.args[0] as Index).length];
+  let [total, leader] = [value(neutralOf(expr)), 0];
+  for (let i = from; i < to; i++) {
+    const n = line ? line.others.data![i] : i;
+    const next = COMBINE[expr.op](total, term(n));
+    if (next > total) leader = n;
+    total = next;
+  }
+  return expr.op === 'argmax' ? leader : total;
+}
+
 /** How many terms the longest nest of sums has. An inner sum that is the same in each is added once. */
 const termsIn = traversal<number>((expr, recur) => {
-  if (expr.op !== 'sum') return expr.args.reduce((most, arg) => Math.max(most, recur(arg)), 1);
-  const k = expr.args[0] as Index;
+  if (!isReduction(expr)) return expr.args.reduce((most, arg) => Math.max(most, recur(arg)), 1);
+  const [k, line] = [expr.args[0] as Index, lineOf(expr)];
+  const own = line ? meanDegree(line) : k.length;
   return nodesOf([expr.args[1]])
-    .filter(({ op }) => op === 'sum')
-    .map((inner) => recur(inner) * (freeVariables(inner).has(k) ? k.length : 1))
-    .reduce((most, terms) => Math.max(most, terms), k.length);
+    .filter(isReduction)
+    .map((inner) => recur(inner) * (freeVariables(inner).has(k) ? own : 1))
+    .reduce((most, terms) => Math.max(most, terms), own);
 });
 
 function apply(expr: Expr, args: number[]): number {
-  const [a, b] = args;
+  const [a, b, c] = args;
   switch (expr.op) {
     case 'constant':
       return expr.value.toNumber();
@@ -54,7 +99,13 @@ function apply(expr: Expr, args: number[]): number {
     case 'quotient':
       return a / b;
     case 'shift':
-      return (a + b + (expr.args[0] as Index).length) % (expr.args[0] as Index).length;
+      return (a + b + extentOf(expr)!) % extentOf(expr)!;
+    case 'cell':
+      return cellOf(args.slice(0, args.length / 2), args.slice(args.length / 2));
+    case 'coordinate':
+      return coordinateOf(a, b, args.slice(2));
+    case 'edge':
+      return weightAt(expr.args[0] as SparseMatrix, b, c);
     case 'lt':
       return Number(a < b);
     case 'le':
@@ -64,14 +115,9 @@ function apply(expr: Expr, args: number[]): number {
     case 'ne':
       return Number(a !== b);
     case 'erf':
-      return evaluator((variable) => (variable === ERF_ARGUMENT ? a : NaN))(erfFormula());
-    case 'variable':
-    case 'element':
-    case 'select':
-    case 'sum':
-      throw new Error(`${expr.op} is not a function of its operands' values`);
-    default: {
-      return (Math as Record<typeof expr.op, (x: number, y: number) => number>)[expr.op](a, b);
-    }
+    case 'erfc':
+      return evaluator((variable) => (variable === ARGUMENT ? a : NaN))(formulaOf(expr.op));
+    default:
+      return (Math as unknown as Record<string, (x: number, y: number) => number>)[expr.op](a, b);
   }
 }

@@ -1,6 +1,6 @@
 import { addAll, asPower, factorsOf, mul, select, termsOf } from './arithmetic.js';
-import { integerValue, ONE, traversal, ZERO, type Expr } from './expr.js';
-import { mapSum, rebuild } from './indexing.js';
+import { integerValue, isReduction, ONE, traversal, ZERO, type Expr } from './expr.js';
+import { mapTerms, rebuild } from './indexing.js';
 
 /** Expansion can be exponential. It is given up past this many products. */
 const BUDGET = 20_000;
@@ -20,7 +20,7 @@ export function expand(root: Expr): Expr | undefined {
 
   const visit: (expr: Expr) => Expr = traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable') return expr;
-    if (expr.op === 'sum') return mapSum(expr, recur);
+    if (isReduction(expr)) return mapTerms(expr, recur);
     const args = expr.args.map(recur);
     if (expr.op === 'mul') return args.reduce(distribute);
     if (expr.op === 'select' && args[2] === ZERO) {

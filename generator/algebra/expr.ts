@@ -23,6 +23,10 @@ export type Role = (typeof ROLES)[number];
 
 export type Comparison = 'lt' | 'le' | 'eq' | 'ne';
 
+/** Each has a bound index and a term. `argmax` is the first position at which the term is greatest. */
+const REDUCTIONS = ['sum', 'product', 'minOver', 'maxOver', 'argmax'] as const;
+export type Reduction = (typeof REDUCTIONS)[number];
+
 export type Operator =
   | 'add'
   | 'mul'
@@ -32,7 +36,13 @@ export type Operator =
   | 'select' // condition, then, otherwise
   | 'element' // array, subscript
   | 'shift' // index, offset: their sum modulo the index's length
-  | 'sum' // bound index, body
+  | 'cell' // coordinates, then the size of each axis
+  | 'coordinate' // position, axis, then the size of each axis
+  | 'edge' // sparse matrix, row, column
+  | 'lookup' // table, then its arguments
+  | 'piece' // argument, knots
+  | 'exprel' // x, n: the nth derivative of (e^x - 1)/x
+  | Reduction
   | Comparison
   | FunctionName;
 
@@ -57,6 +67,8 @@ export interface Variable extends Node {
   readonly role: Role;
   /** An array's length, or how many values an index takes. */
   readonly length?: number;
+  /** The size of each axis, where an array has several. */
+  readonly shape?: readonly number[];
   /** The value of a named constant, or the entries of a constant table. */
   readonly data?: readonly number[];
 }
@@ -117,12 +129,14 @@ export function variable(
   {
     ordinal = 0,
     length,
+    shape,
     data,
-  }: { ordinal?: number; length?: number; data?: readonly number[] } = {},
+  }: { ordinal?: number } & Pick<Variable, 'length' | 'shape' | 'data'> = {},
 ): Variable {
   const rank = ROLES.indexOf(role) * 2 ** 24 + ordinal;
   const hash = mix(7, rank);
-  return { op: 'variable', name, role, length, data, id: nextId++, args: [], rank, depth: 0, hash };
+  const id = nextId++;
+  return { op: 'variable', name, role, length, shape, data, id, args: [], rank, depth: 0, hash };
 }
 
 export const index = (name: string, length: number, ordinal = 0): Index =>
@@ -132,8 +146,8 @@ export const index = (name: string, length: number, ordinal = 0): Index =>
 export const boundIndex = (length: number, height: number): Index =>
   intern(`bound ${length} ${height}`, () => index(`k${height || ''}`, length, 1000 + height));
 
-export const table = (name: string, data: number[]): Variable =>
-  variable(name, 'constant', { length: data.length, data });
+export const table = (name: string, data: readonly number[], ordinal = 0): Variable =>
+  variable(name, 'constant', { length: data.length, data, ordinal });
 
 /** A node exactly as given, with no folding. */
 export function node(op: Operator, args: readonly Expr[]): Compound {
@@ -163,14 +177,26 @@ export const HALF = fraction(1, 2);
 export const MINUS_ONE = constant(-1);
 export const PI = variable('pi', 'constant', { data: [Math.PI] });
 export const NAN = variable('NaN', 'constant', { data: [NaN] });
+export const INFINITY = variable('Infinity', 'constant', { data: [Infinity] });
+const MINUS_INFINITY = node('mul', [MINUS_ONE, INFINITY]);
 export const TIME = variable('t', 'time');
 
 export const isComparison = (expr: Expr): expr is Compound & { op: Comparison } =>
   expr.op === 'lt' || expr.op === 'le' || expr.op === 'eq' || expr.op === 'ne';
 
+export const isReduction = (expr: Expr): expr is Compound & { op: Reduction } =>
+  (REDUCTIONS as readonly string[]).includes(expr.op);
+
+/** The term that changes nothing. */
+export const neutralOf = ({ op }: Pick<Expr, 'op'>): Expr =>
+  op === 'sum' ? ZERO : op === 'product' ? ONE : op === 'minOver' ? INFINITY : MINUS_INFINITY;
+
 /** An operation whose value is constant between jumps. */
 export const isStepFunction = (expr: Expr): boolean =>
-  isComparison(expr) || expr.op === 'floor' || expr.op === 'sign';
+  isComparison(expr) || expr.op === 'sign' || isStaircase(expr);
+
+/** A step function that counts up with its first operand. */
+export const isStaircase = ({ op }: Expr): boolean => op === 'floor' || op === 'piece';
 
 export const integerValue = (expr: Expr): number | undefined =>
   expr.op === 'constant' && expr.value.isInteger ? expr.value.toNumber() : undefined;
@@ -180,7 +206,7 @@ export const freeVariables: (expr: Expr) => ReadonlySet<Variable> = memoize((exp
   if (expr.op === 'variable') return new Set([expr]);
   const free = new Set<Variable>();
   for (const arg of expr.args) for (const found of freeVariables(arg)) free.add(found);
-  if (expr.op === 'sum') free.delete(expr.args[0] as Variable);
+  if (isReduction(expr)) free.delete(expr.args[0] as Variable);
   return free;
 });
 

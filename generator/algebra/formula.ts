@@ -11,17 +11,13 @@ const templates = new Map<string, { expr: Expr; names: ReadonlyMap<string, Varia
 export function formula(text: string, operands: Readonly<Record<string, Operand>>): Expr {
   const { expr, names } = cached(templates, text, () => {
     const names = new Map<string, Variable>();
-    const noArrays = (): never => {
-      throw new Error(`"${text}" has a subscript or a sum`);
-    };
     const expr = parse(text, {
       declares: (name) => !FUNCTION_NAMES.includes(name),
       isDifferential: () => false,
-      value: (name, subscript) =>
-        subscript
-          ? noArrays()
-          : cached(names, name, () => variable(name, 'local', { ordinal: names.size })),
-      sum: noArrays,
+      value: (name, subscripts) => {
+        if (subscripts) throw new Error(`"${text}" has a subscript`);
+        return cached(names, name, () => variable(name, 'local', { ordinal: names.size }));
+      },
     });
     return { expr, names };
   });

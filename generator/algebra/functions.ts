@@ -1,7 +1,9 @@
 /** The functions of the expression language, with the number of arguments of each. */
 export const ARITY = {
   exp: 1,
+  expm1: 1,
   log: 1,
+  log1p: 1,
   cbrt: 1,
   sin: 1,
   cos: 1,
@@ -16,6 +18,7 @@ export const ARITY = {
   acosh: 1,
   atanh: 1,
   erf: 1,
+  erfc: 1,
   abs: 1,
   sign: 1,
   floor: 1,

@@ -8,6 +8,9 @@ import {
   addAll,
   call,
   comparison,
+  exprel,
+  max,
+  min,
   mul,
   mulAll,
   ne,
@@ -19,11 +22,11 @@ import {
 import {
   boundIndex,
   compare,
-  constant,
   dependsOn,
   freeVariables,
   index,
   integerValue,
+  isReduction,
   node,
   nodesOf,
   ONE,
@@ -32,29 +35,26 @@ import {
   type Compound,
   type Expr,
   type Index,
+  type Reduction,
   type Variable,
 } from './expr.js';
+import {
+  cell,
+  coordinate,
+  countOf,
+  extentOf,
+  isWithin,
+  partsOfCell,
+  partsOfCoordinate,
+  shift,
+  splitPosition,
+  type Sizes,
+} from './positions.js';
 
 export const element = (array: Variable, subscript: Expr): Expr =>
   node('element', [array, subscript]);
 
-/** A position as an index (none for a fixed position) and an offset from it. */
-export function splitPosition(position: Expr): [Index | undefined, number] {
-  if (position.op === 'variable') return [position as Index, 0];
-  if (position.op === 'constant') return [undefined, position.value.toNumber()];
-  return [position.args[0] as Index, integerValue(position.args[1])!];
-}
-
-/** The position `offset` places on, round a ring of `length`. */
-export function shift(position: Expr, offset: number, length: number): Expr {
-  const [origin, start] = splitPosition(position);
-  const wrapped = (((start + offset) % length) + length) % length;
-  if (!origin) return constant(wrapped);
-  const nearest = 2 * wrapped > length ? wrapped - length : wrapped;
-  return nearest === 0 ? origin : node('shift', [origin, constant(nearest)]);
-}
-
-/** The operation of `expr` on other operands. A sum is rebuilt through `mapSum` instead. */
+/** The operation of `expr` on other operands. A reduction is rebuilt through `mapTerms` instead. */
 export function rebuild(expr: Compound, args: readonly Expr[]): Expr {
   if (args.every((arg, i) => arg === expr.args[i])) return expr;
   const [a, b, c] = args;
@@ -70,10 +70,23 @@ export function rebuild(expr: Compound, args: readonly Expr[]): Expr {
     case 'element':
     case 'flushed':
     case 'quotient':
+    case 'edge':
+    case 'lookup':
+    case 'piece':
     case 'sum':
+    case 'product':
+    case 'minOver':
+    case 'maxOver':
+    case 'argmax':
       return node(expr.op, args);
+    case 'exprel':
+      return exprel(a, integerValue(b));
     case 'shift':
-      return shift(a, integerValue(b)!, (expr.args[0] as Index).length);
+      return shift(a, integerValue(b)!, extentOf(expr)!);
+    case 'cell':
+      return cell(args.slice(0, args.length / 2), partsOfCell(expr).sizes);
+    case 'coordinate':
+      return coordinate(a, integerValue(b)!, partsOfCoordinate(expr).sizes);
     case 'lt':
     case 'le':
     case 'eq':
@@ -92,7 +105,7 @@ export function substitution(table: ReadonlyMap<Variable, Replacement>): (expr: 
   return traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || !dependsOn(expr, (found) => table.has(found))) return expr;
     if (expr.op === 'variable') return table.get(expr) as Expr;
-    if (expr.op === 'sum') return mapSum(expr, recur);
+    if (isReduction(expr)) return mapTerms(expr, recur);
     const entry = expr.op === 'element' && table.get(expr.args[0] as Variable);
     if (typeof entry === 'function') return entry(recur(expr.args[1]));
     return rebuild(expr, expr.args.map(recur));
@@ -102,10 +115,20 @@ export function substitution(table: ReadonlyMap<Variable, Replacement>): (expr: 
 export const substitute = (expr: Expr, from: Variable, to: Replacement): Expr =>
   from === to ? expr : substitution(new Map([[from, to]]))(expr);
 
-/** The sum whose terms are `change` of the terms of `total`. */
-export function mapSum(total: Expr, change: (term: Expr) => Expr): Expr {
-  const [bound, body] = total.args as [Index, Expr];
-  return sum(bound.length, (k) => change(substitute(body, bound, k)));
+/** The term of a reduction at the position `k`. */
+export const termAt = ({ args: [bound, body] }: Expr, k: Expr): Expr =>
+  substitute(body, bound as Index, k);
+
+/** The reduction whose terms are `change` of the terms of `total`. */
+export const mapTerms = (total: Expr, change: (term: Expr) => Expr): Expr =>
+  reduction(total.op as Reduction, (total.args[0] as Index).length, (k) =>
+    change(termAt(total, k)),
+  );
+
+/** The operation of `expr` on `change` of its operands. */
+export function mapOperands(expr: Expr, change: (operand: Expr) => Expr): Expr {
+  if (expr.op === 'constant' || expr.op === 'variable') return expr;
+  return isReduction(expr) ? mapTerms(expr, change) : rebuild(expr, expr.args.map(change));
 }
 
 /**
@@ -148,42 +171,61 @@ const awayFrom = (deltas: ReadonlyMap<Expr, Expr>, expr: Expr, j: Index): Expr =
     : traversal<Expr>((inner, recur) => {
         if (inner.op === 'constant' || inner.op === 'variable') return inner;
         if (!freeVariables(inner).has(j)) return inner;
-        if (inner.op === 'sum') return mapSum(inner, recur);
+        if (isReduction(inner)) return mapTerms(inner, recur);
         if (deltas.has(inner)) return inner.op === 'eq' ? ZERO : ONE;
         return rebuild(inner, inner.args.map(recur));
       })(expr);
 
-/** The parts of `j != position ? term : 0`, if `expr` has that form. */
-export function leftOut(expr: Expr, j: Index): { position: Expr; term: Expr } | undefined {
+/** The parts of `j != position ? term : neutral`, if `expr` has that form. */
+export function leftOut(
+  expr: Expr,
+  j: Index,
+  neutral: Expr = ZERO,
+): { position: Expr; term: Expr } | undefined {
   const [test, term, otherwise] = expr.args;
-  const isGuard = expr.op === 'select' && test.op === 'ne' && otherwise === ZERO;
+  const isGuard = expr.op === 'select' && test.op === 'ne' && otherwise === neutral;
   const position = isGuard && deltaPosition(test, j);
-  return position ? { position, term } : undefined;
+  return position && substitute(test, j, position) === ZERO ? { position, term } : undefined;
 }
 
 const isVisible = (position: Expr, within: Expr): boolean =>
   !dependsOn(position, (found) => !freeVariables(within).has(found));
 
-/** The one value of `j` at which the test `j + a == p` turns, if `test` is of that form. */
+/** The only value of `j` at which the two sides of `j + a == p`, or of `[j, k] == p`, can meet. */
 function deltaPosition(test: Expr, j: Index): Expr | undefined {
-  if (test.op !== 'eq' && test.op !== 'ne') return undefined;
-  const onRing = (side: Expr): boolean => {
-    const fixed = integerValue(side);
-    if (fixed !== undefined) return fixed >= 0 && fixed < j.length;
-    const origin = side.op === 'shift' ? side.args[0] : side;
-    return origin.op === 'variable' && origin.role === 'index' && origin.length === j.length;
+  const solve = (side: Expr, other: Expr): Expr | undefined => {
+    if (!freeVariables(side).has(j) || !isWithin(other, extentOf(side) ?? NaN)) return undefined;
+    const [origin, offset] = splitPosition(side);
+    if (origin === j)
+      return freeVariables(other).has(j) ? undefined : shift(other, -offset, j.length);
+    if (side.op !== 'cell') return undefined;
+    const { coordinates, sizes } = partsOfCell(side);
+    return coordinates.map((own, axis) => solve(own, coordinate(other, axis, sizes))).find(Boolean);
   };
-  if (!test.args.every(onRing)) return undefined;
-  const own = test.args.findIndex((side) => splitPosition(side)[0] === j);
-  if (own < 0) return undefined;
-  return shift(test.args[1 - own], -splitPosition(test.args[own])[1], j.length);
+  const [a, b] = test.args;
+  return test.op === 'eq' || test.op === 'ne' ? (solve(a, b) ?? solve(b, a)) : undefined;
 }
 
-/** The sum of `term(k)` for k from 0 to `length - 1`. */
-export function sum(length: number, term: (k: Index) => Expr): Expr {
+/** The sum, or other reduction, of `term(k)` for k from 0 to `length - 1`. */
+export function reduction(op: Reduction, length: number, term: (k: Index) => Expr): Expr {
   const k = index('k', length, 999);
-  return sumOver(k, term(k));
+  const body = term(k);
+  if (op === 'sum') return sumOver(k, body);
+  if (freeVariables(body).has(k)) return bind(op, k, body);
+  return op === 'product' ? pow(body, length) : op === 'argmax' ? ZERO : body;
 }
+
+/** How a reduction takes in one more term. */
+export const JOIN: Record<Reduction, (total: Expr, term: Expr) => Expr> = {
+  sum: add,
+  product: mul,
+  minOver: min,
+  maxOver: max,
+  argmax: max,
+};
+
+export const sum = (length: number, term: (k: Index) => Expr): Expr =>
+  reduction('sum', length, term);
 
 /** The sum over an array's index, or the one term of a scalar. */
 export const summed = (over: Index | undefined, term: Expr): Expr =>
@@ -191,7 +233,19 @@ export const summed = (over: Index | undefined, term: Expr): Expr =>
 
 export function sumOver(k: Index, term: Expr): Expr {
   const { elsewhere, points } = support(term, k);
-  return add(...points.values(), denseSum(k, elsewhere));
+  const sizes = axesIn([elsewhere], k);
+  const byAxes = (outer: readonly Expr[]): Expr =>
+    outer.length === sizes!.length
+      ? substitute(elsewhere, k, cell(outer, sizes!))
+      : sum(sizes![outer.length], (own) => byAxes([...outer, own]));
+  return add(...points.values(), sizes ? byAxes([]) : denseSum(k, elsewhere));
+}
+
+/** The sizes of the axes that `k` runs over, if the formulas take it apart. */
+export function axesIn(formulas: readonly Expr[], k: Index): Sizes | undefined {
+  const found = nodesOf(formulas).find(({ op, args }) => op === 'coordinate' && args[0] === k);
+  const sizes = found && partsOfCoordinate(found).sizes;
+  return sizes && sizes.length > 1 && countOf(sizes) === k.length ? sizes : undefined;
 }
 
 /** Takes out what does not vary with `k`, so that a mean field costs O(n) and not O(n^2). It leaves out the position `but`. */
@@ -210,13 +264,27 @@ function denseSum(k: Index, term: Expr, but: readonly Expr[] = []): Expr {
   if (term.op === 'mul') {
     const [inside, outside] = separate(term, varies);
     if (outside !== ONE) return mul(outside, denseSum(k, inside, but));
+    // In (C[i,j] + C[j,i])*x[j] each part has edges of its own to run over.
+    const mixed = term.args.find(
+      (factor) => factor.op === 'add' && factor.args.some(hasEdgeFactor),
+    );
+    const times = (part: Expr): Expr =>
+      mulAll(term.args.map((own) => (own === mixed ? part : own)));
+    if (mixed) return addAll(mixed.args.map((part) => denseSum(k, times(part), but)));
   }
+  return bind('sum', k, apart(k, but, term));
+}
+
+const hasEdgeFactor = ({ op, args: [test] }: Expr): boolean =>
+  op === 'select' && test.args[0].op === 'edge';
+
+function bind(op: Reduction, k: Index, term: Expr): Expr {
   const bound = boundIndex(k.length, sumHeight(term));
-  return node('sum', [bound, substitute(apart(k, but, term), k, bound)]);
+  return node(op, [bound, substitute(term, k, bound)]);
 }
 
 const sumHeight: (expr: Expr) => number = memoize(
   (expr: Expr) =>
     expr.args.reduce((height, arg) => Math.max(height, sumHeight(arg)), 0) +
-    Number(expr.op === 'sum'),
+    Number(isReduction(expr)),
 );

@@ -1,5 +1,5 @@
 import { withinLimit } from '../limits.js';
-import { traversal, type Expr } from './expr.js';
+import { traversal, type Expr, type Reduction } from './expr.js';
 import { Level, Printer, signedOffset, type Notation } from './print.js';
 
 /** The language of model files. */
@@ -18,7 +18,9 @@ export const TEXT: Notation = {
   choice: (condition, then, otherwise) => [`${condition} ? ${then} : ${otherwise}`, Level.choice],
   element: (array, subscript) => `${array}[${subscript}]`,
   shift: (index, offset) => [`${index} ${signedOffset(offset)}`, Level.sum],
-  sum: (index, [term]) => [`sum(${index}, ${term})`, Level.atom],
+  reduction: (op, index, [term]) => [`${op}(${index}, ${term})`, Level.atom],
+  byAxes: true,
+  coordinate: (position, axis) => [`${position}_${axis + 1}`, Level.atom],
 };
 
 const GREEK_LETTERS = [...'αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ'];
@@ -33,7 +35,17 @@ const LATEX_RELATIONS: Record<string, string> = {
   '!=': '\\ne',
 };
 
+const LATEX_REDUCTIONS: Record<Reduction, string> = {
+  sum: '\\sum',
+  product: '\\prod',
+  minOver: '\\min',
+  maxOver: '\\max',
+  argmax: '\\arg\\max',
+};
+
 export function latexName(name: string): string {
+  if (name.includes(',')) return name.split(',').map(latexName).join();
+  if (name.endsWith("'")) return `${latexName(name.slice(0, -1))}'`;
   const word = (text: string): string => {
     const spelt = GREEK_NAMES[GREEK_LETTERS.indexOf(text)] ?? text;
     if (GREEK_NAMES.includes(spelt)) return `\\${spelt}`;
@@ -57,7 +69,7 @@ const LATEX: Notation = {
     if (name === 'sqrt') return `\\sqrt{${args[0]}}`;
     if (name === 'cbrt') return `\\sqrt[3]{${args[0]}}`;
     if (name === 'abs') return `\\left|${args[0]}\\right|`;
-    return `\\operatorname{${name}}\\left(${args.join(', ')}\\right)`;
+    return `\\operatorname{${name.replaceAll('_', '\\_')}}\\left(${args.join(', ')}\\right)`;
   },
   relation: (symbol) => LATEX_RELATIONS[symbol] ?? symbol,
   indicator: (condition) => [`\\left[${condition}\\right]`, Level.atom],
@@ -66,8 +78,9 @@ const LATEX: Notation = {
     Level.comparison,
   ],
   element: (array, subscript) => `{${array}}_{${subscript}}`,
-  sum: (index, [term, level]) => [
-    `\\sum_{${index}} ${level < Level.product ? LATEX.bracket(term) : term}`,
+  coordinate: (position, axis) => [`{${position}}_{${axis + 1}}`, Level.atom],
+  reduction: (op, index, [term, level]) => [
+    `${LATEX_REDUCTIONS[op]}_{${index}} ${level < Level.product ? LATEX.bracket(term) : term}`,
     Level.sum,
   ],
 };

@@ -1,69 +1,23 @@
 /** Text to expression, by recursive descent. What reads two ways is refused, not guessed. */
-import { suggest } from '../errors.js';
 import { withinLimit } from '../limits.js';
-import { addAll, call, comparison, mulAll, neg, pow, select, sqrt } from './arithmetic.js';
+import { addAll, comparison, mulAll, neg, pow, select } from './arithmetic.js';
+import { application, called, SPECIAL_FORMS, type Grammar } from './calls.js';
+import { Cursor } from './cursor.js';
 import { constant, ZERO, type Comparison, type Expr } from './expr.js';
-import { ARITY, isFunctionName } from './functions.js';
+import { constantNamed, ELEMENTARY_NAMES, functionNamed } from './library.js';
+import { allOf, anyOf, isCondition, not } from './logic.js';
 import { Rational } from './rational.js';
-import { COMMA_OR_POINT, DECIMAL_POINT, ExpressionError, tokenize, type Token } from './tokens.js';
+import type { Scope } from './scope.js';
+import { DECIMAL_POINT, type Token } from './tokens.js';
 
-/** A bracket that follows a declared name, and multiplies it. */
-export interface Bracket {
-  readonly name: string;
-  /** The value of the name. */
-  readonly before: Expr;
-  readonly inside: Expr;
-  /** What stands inside, as it was written. */
-  readonly text: string;
-  /** Whether that is one name or number. */
-  readonly lone: boolean;
-  readonly spaced: boolean;
-}
+export type { Scope };
 
-/** What names mean. Each method throws an `ExpressionError` for a name that it cannot serve. */
-export interface Scope {
-  declares(name: string): boolean;
-  isDifferential(name: string): boolean;
-  value(name: string, subscript?: Expr): Expr;
-  sum(indexName: string, term: (inner: Scope) => Expr): Expr;
-  /** A functional of the path of `of`, where the scope has paths. */
-  track?(kind: Functional, of: Expr): Expr;
-  /** What `of` shows on dates, which come by their name or as one time. */
-  reading?(summary: Summary, of: Expr, when: string | Expr): Expr;
-  namesDates?(name: string): boolean;
-  /** How often an event has happened. */
-  count?(event: string, subscript?: Expr): Expr;
-  /** Whether `name(t - 1)` is the name's earlier value, and no product. */
-  hasPast?(name: string): boolean;
-  /** What `value`, of such a name, was at `time`. */
-  earlier?(name: string, value: Expr, time: Expr): Expr;
-  /** Whether `name(t)` is the name's present value, and no product. */
-  isReadNow?(name: string): boolean;
-  /** Sees each product that may have been meant as a call. */
-  checkProduct?(bracket: Bracket): void;
-  /** Whether `∘`, the mark of a Stratonovich integral, may stand for a product. */
-  readonly stratonovich?: boolean;
-}
+/** What is a function where any other name is a free symbol, as in a tableau. */
+export const FUNCTION_NAMES = [...ELEMENTARY_NAMES, ...SPECIAL_FORMS];
 
-const ALIASES: ReadonlyMap<string, string> = new Map([
-  ['ln', 'log'],
-  ...['sin', 'cos', 'tan'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
-  ...['sinh', 'cosh', 'tanh'].map((name): [string, string] => [`arc${name}`, `a${name}`]),
-]);
+const KEYWORDS = ['and', 'or', 'not', 'if', 'else'];
 
-const FUNCTIONALS = ['integral', 'minimum', 'maximum'] as const;
-type Functional = (typeof FUNCTIONALS)[number];
-const SUMMARIES = ['at', 'average', 'total', 'minimum', 'maximum'] as const;
-export type Summary = (typeof SUMMARIES)[number];
-
-export const FUNCTION_NAMES = [
-  'sqrt',
-  'sum',
-  ...new Set([...FUNCTIONALS, ...SUMMARIES]),
-  'count',
-  ...Object.keys(ARITY),
-  ...ALIASES.keys(),
-];
+const ABSOLUTE_VALUE = 'Write |x| as abs(x).';
 
 const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
   '<': ['lt', false],
@@ -74,35 +28,21 @@ const COMPARISONS: Readonly<Record<string, [Comparison, flipped: boolean]>> = {
   '!=': ['ne', false],
 };
 
-const DEEPEST_NESTING = 200;
+export const parse = (text: string, scope: Scope): Expr => new Parser(text, scope).whole();
 
-/** A scope parses a definition where it is used, so all the parsers at work share one stack. */
-let nesting = 0;
-
-export function parse(text: string, scope: Scope): Expr {
-  const outer = nesting;
-  try {
-    return new Parser(text, scope).whole();
-  } finally {
-    nesting = outer;
-  }
-}
-
-class Parser {
-  private readonly tokens: Token[];
-  private position = 0;
-  /** The declared name that the bracket at each position follows. */
-  private readonly leaders = new Map<number, { name: Token; value: Expr }>();
+class Parser extends Cursor implements Grammar {
+  /** The declared name that each bracket follows. */
+  private readonly leaders = new Map<Token, { name: Token; value: Expr }>();
 
   constructor(
-    private readonly text: string,
-    private scope: Scope,
+    text: string,
+    public scope: Scope,
   ) {
-    this.tokens = tokenize(text);
+    super(text);
   }
 
   whole(): Expr {
-    const expr = this.nested(() => this.conditional());
+    const expr = this.nested(() => this.expression());
     if (this.next.kind === 'end') return expr;
     const hints: Record<string, string> = {
       ',': DECIMAL_POINT,
@@ -111,16 +51,54 @@ class Parser {
     return this.fail(`unexpected "${this.next.text}"`, hints[this.next.text] ?? 'Add an operator.');
   }
 
-  private conditional(): Expr {
-    const condition = this.comparisons();
-    if (!this.accept('?')) return condition;
-    const then = this.nested(() => this.conditional());
-    this.expect(':');
-    return select(
-      condition,
-      then,
-      this.nested(() => this.conditional()),
+  /** `c ? a : b`, or `a if c else b`. */
+  expression(): Expr {
+    const first = this.disjunction();
+    const rest = (): Expr => this.nested(() => this.expression());
+    if (this.accept('?')) {
+      const then = rest();
+      this.expect(':');
+      return select(first, then, rest());
+    }
+    if (!this.acceptWord('if')) return first;
+    const condition = this.disjunction();
+    if (!this.acceptWord('else')) this.fail('this "if" has no "else"', 'Write a if c else b.');
+    return select(condition, first, rest());
+  }
+
+  subscripts(): Expr[] | undefined {
+    const list: Expr[] = [];
+    while (this.accept('[')) {
+      do list.push(this.nested(() => this.expression()));
+      while (this.accept(','));
+      this.expect(']');
+    }
+    return list.length > 0 ? list : undefined;
+  }
+
+  private disjunction(): Expr {
+    return this.joined('or', '|', anyOf, () =>
+      this.joined('and', '&', allOf, () => this.negation()),
     );
+  }
+
+  /** NumPy's `&` and `|` bind more tightly than a comparison, so they are taken only where that makes no difference. */
+  private joined(word: string, sign: string, join: (all: Expr[]) => Expr, read: () => Expr): Expr {
+    const operands = [read()];
+    for (let token = this.next; ; token = this.next) {
+      if (this.acceptWord(word) || this.accept(sign + sign)) operands.push(read());
+      else if (!this.accept(sign)) return operands.length > 1 ? join(operands) : operands[0];
+      else {
+        operands.push(read());
+        const hint = sign === '|' ? ABSOLUTE_VALUE : `Write (a < b) ${word} (c < d).`;
+        if (!operands.every(isCondition))
+          this.fail(`"${sign}" stands between two conditions`, hint, token);
+      }
+    }
+  }
+
+  private negation(): Expr {
+    return this.acceptWord('not') ? not(this.nested(() => this.negation())) : this.comparisons();
   }
 
   /** `a < b < c` holds where both comparisons do. */
@@ -169,7 +147,17 @@ class Parser {
 
   private signed(): Expr {
     if (this.accept('-')) return neg(this.nested(() => this.signed()));
+    if (this.accept('!') || this.accept('~')) return this.negated();
     return this.accept('+') ? this.nested(() => this.signed()) : this.raised();
+  }
+
+  /** JavaScript's `!` and NumPy's `~`, before a condition. */
+  private negated(): Expr {
+    const sign = this.tokens[this.position - 1];
+    const operand = this.nested(() => this.signed());
+    if (sign.text === '~' && !isCondition(operand))
+      this.fail('"~" stands before a condition', 'Write not (a < b).', sign);
+    return not(operand);
   }
 
   private raised(): Expr {
@@ -199,14 +187,14 @@ class Parser {
     if (token.text === '(') return this.bracket();
     return this.fail(
       token.kind === 'end' ? 'the expression ends too soon' : `unexpected "${token.text}"`,
-      'A number, a name or "(" belongs here.',
+      token.text === '|' ? ABSOLUTE_VALUE : 'A number, a name or "(" belongs here.',
     );
   }
 
   private bracket(): Expr {
-    const leader = this.leaders.get(this.position);
+    const leader = this.leaders.get(this.next);
     const [open, first] = [this.take(), this.position];
-    const inside = this.nested(() => this.conditional());
+    const inside = this.nested(() => this.expression());
     if (leader && this.next.text === ',' && !this.atDecimalComma())
       this.fail(
         `"${leader.name.text}" is not a function, and takes no arguments`,
@@ -238,194 +226,62 @@ class Parser {
   }
 
   private named(token: Token): Expr {
-    const name = token.text;
-    if (!this.scope.declares(name)) {
-      if (this.accept('(')) return this.nested(() => this.application(token));
-      if (FUNCTION_NAMES.includes(name)) {
-        this.fail(`"${name}" is a function`, `Write ${name}(...).`, token);
+    const { text: name, module } = token;
+    const { scope } = this;
+    const own = module ? undefined : this.at(token, () => scope.callable?.(name));
+    if (own || module || !scope.declares(name)) {
+      if (this.accept('('))
+        return this.nested(() => (own ? called(this, token, own) : application(this, token)));
+      const known = own ?? functionNamed(name, module);
+      if (known || SPECIAL_FORMS.includes(name)) {
+        const form = `${name}(${own?.parameters.join(', ') ?? '...'})`;
+        this.fail(`"${name}" is a function`, `Write ${form}.`, token);
       }
+      if (module)
+        return (
+          constantNamed(name) ??
+          this.fail(`unknown name "${module}.${name}"`, 'The constants are pi and e.', token)
+        );
     }
-    const subscript = this.accept('[') ? this.enclosed(']') : undefined;
-    const value = this.at(token, () => this.scope.value(name, subscript));
-    if (this.atDelay() && this.scope.hasPast?.(name)) {
+    const subscripts = this.subscripts();
+    const value = this.at(token, () => scope.value(name, subscripts));
+    if (this.atDelay() && scope.hasPast?.(name)) {
       this.take();
-      const time = this.enclosed(')');
-      return this.at(token, () => this.scope.earlier!(name, value, time));
+      const time = this.nested(() => this.expression());
+      this.expect(')');
+      return this.at(token, () => scope.earlier!(name, value, time));
     }
     const bracket = this.position + Number(this.next.kind === 'superscript');
-    if (!this.skipsNow(name, bracket)) this.leaders.set(bracket, { name: token, value });
+    if (!this.at(token, () => this.skipsNow(name, bracket)))
+      this.leaders.set(this.tokens[bracket], { name: token, value });
     return value;
   }
 
   /** A space before the bracket marks a product. */
   private atDelay(): boolean {
-    const ahead = this.tokens.slice(this.position, this.position + 4).map(({ text }) => text);
-    return !this.next.spaced && /^\( t - [^)]/.test(ahead.join(' '));
+    return !this.next.spaced && /^\( t - [^)]/.test(this.ahead(4));
   }
 
   /** Passes over the `(t)` of `x(t)`, or the `(t-)` that marks the value just before a jump. */
   private skipsNow(name: string, position: number): boolean {
-    const ahead = this.tokens.slice(position, position + 4).map(({ text }) => text);
-    const now = /^\( t (- )?\)/.exec(ahead.join(' '));
+    const now = /^\( t (- )?\)/.exec(this.ahead(4, position));
     if (!now || !this.scope.isReadNow?.(name)) return false;
     this.tokens.splice(position, now[0].split(' ').length);
     return true;
   }
 
-  private application(token: Token): Expr {
-    const name = ALIASES.get(token.text) ?? token.text;
-    if (name === 'sum') return this.sum();
-    if (name === 'count' && this.scope.count) return this.count();
-    if (this.scope.track && [...FUNCTIONALS, ...SUMMARIES].some((kind) => kind === name))
-      return this.record(token);
-    if (name !== 'sqrt' && !isFunctionName(name)) {
-      this.fail(`unknown function "${name}"`, suggest(name, FUNCTION_NAMES, 'Functions'), token);
-    }
-    const args = [this.conditional()];
-    let doubtful: Token | undefined;
-    while (this.next.text === ',') {
-      if (this.atDecimalComma()) doubtful ??= this.next;
-      this.take();
-      args.push(this.conditional());
-    }
-    this.expect(')');
-    const arity = name === 'sqrt' ? 1 : ARITY[name];
-    if (doubtful && args.length > arity)
-      this.fail('this may be a decimal comma', COMMA_OR_POINT, doubtful);
-    if ((name === 'min' || name === 'max') && args.length > 2) {
-      return args.reduce((a, b) => call(name, a, b));
-    }
-    if (args.length !== arity) {
-      const form = `${token.text}(${arity === 1 ? 'x' : 'a, b'})`;
-      this.fail(`${token.text} was given ${args.length} argument(s)`, `Write ${form}.`, token);
-    }
-    return name === 'sqrt' ? sqrt(args[0]) : call(name, ...args);
-  }
-
-  /** A functional of the whole path or, with a second argument, of the path on some dates. */
-  private record(token: Token): Expr {
-    const { scope } = this;
-    const name = token.text;
-    const [functional, summary] = [
-      FUNCTIONALS.find((kind) => kind === name),
-      SUMMARIES.find((kind) => kind === name),
-    ];
-    const of = this.conditional();
-    if (!this.accept(',')) {
-      if (!functional)
-        this.fail(
-          `${name}() needs dates`,
-          name === 'at'
-            ? 'Write at(x, 0.5).'
-            : `Write ${name}(x, fixings), with a name from "dates". Over all times there is integral(x).`,
-          token,
-        );
-      this.expect(')');
-      return this.at(token, () => scope.track!(functional, of));
-    }
-    const isNamed =
-      this.tokens[this.position + 1]?.text === ')' && scope.namesDates?.(this.next.text);
-    if (!summary || (!isNamed && summary !== 'at'))
-      this.fail(
-        summary
-          ? `${name}() follows one value along the path, or over dates that are named under "dates"`
-          : `${name}() follows one value along the path`,
-        functional
-          ? 'To compare two values, write min(a, b) or max(a, b).'
-          : `Write ${name}(x, fixings).`,
-        token,
-      );
-    const when = isNamed ? this.take().text : this.conditional();
-    this.expect(')');
-    return this.at(token, () => scope.reading!(summary, of, when));
-  }
-
-  private count(): Expr {
-    const event = this.take();
-    const subscript = this.accept('[') ? this.enclosed(']') : undefined;
-    if (event.kind !== 'name' || !this.accept(')'))
-      this.fail('count() takes the name of an event', 'Write count(spike).', event);
-    return this.at(event, () => this.scope.count!(event.text, subscript));
-  }
-
-  private sum(): Expr {
-    const indexName = this.take();
-    if (indexName.kind !== 'name' || !this.accept(',')) {
-      this.fail('a sum starts with its index', 'Write sum(i, x[i]).', indexName);
-    }
-    const outer = this.scope;
-    const total = this.at(indexName, () =>
-      outer.sum(indexName.text, (inner) => {
-        this.scope = inner;
-        return this.enclosed(')');
-      }),
-    );
-    this.scope = outer;
-    return total;
-  }
-
-  private enclosed(closer: string): Expr {
-    const expr = this.nested(() => this.conditional());
-    this.expect(closer);
-    return expr;
-  }
-
-  private nested(read: () => Expr): Expr {
-    if (nesting++ > DEEPEST_NESTING) {
-      const hint = 'Name parts under "definitions", each before those that use it.';
-      this.fail(`nested more than ${DEEPEST_NESTING} deep`, hint);
-    }
-    const expr = read();
-    nesting--;
-    return expr;
-  }
-
-  /** Places the scope's complaints at `token`. */
-  private at<T>(token: Token, resolve: () => T): T {
-    try {
-      return resolve();
-    } catch (error) {
-      if (error instanceof ExpressionError) error.offset ??= token.offset;
-      throw error;
-    }
-  }
-
-  private get next(): Token {
-    return this.tokens[this.position];
-  }
-
   private startsFactor(): boolean {
-    return this.next.kind === 'name' || this.next.text === '(';
+    return (this.next.kind === 'name' && !this.atKeyword()) || this.next.text === '(';
   }
 
-  private atDecimalComma(): boolean {
-    const [before, comma, after] = this.tokens.slice(this.position - 1, this.position + 2);
-    const isTight = comma.text === ',' && !comma.spaced && !after.spaced;
-    return (
-      isTight && before.kind === 'number' && /^\d+$/.test(before.text) && after.kind === 'number'
-    );
+  private atKeyword(): boolean {
+    const { kind, text, module } = this.next;
+    return kind === 'name' && !module && KEYWORDS.includes(text) && !this.scope.declares(text);
   }
 
-  private take(): Token {
-    return this.next.kind === 'end' ? this.next : this.tokens[this.position++];
-  }
-
-  private accept(symbol: string): boolean {
-    const found = this.next.kind === 'symbol' && this.next.text === symbol;
-    if (found) this.position++;
+  private acceptWord(word: string): boolean {
+    const found = this.next.text === word && this.atKeyword();
+    if (found) this.take();
     return found;
-  }
-
-  private expect(symbol: string): void {
-    if (this.accept(symbol)) return;
-    const found = this.next.kind === 'end' ? 'the end' : `"${this.next.text}"`;
-    this.fail(
-      `expected "${symbol}" but found ${found}`,
-      this.atDecimalComma() ? DECIMAL_POINT : `Add the "${symbol}".`,
-    );
-  }
-
-  private fail(message: string, hint: string, token = this.next): never {
-    throw new ExpressionError(message, hint, token.offset);
   }
 }

@@ -1,16 +1,27 @@
 /** One printer for every infix notation: it decides signs, fractions and brackets. */
-import { asPower, factorsOf, neg, pow, splitCoefficient } from './arithmetic.js';
+import { addAll, asPower, factorsOf, mul, neg, pow, splitCoefficient } from './arithmetic.js';
 import {
   HALF,
+  integerValue,
   isComparison,
+  isReduction,
   ONE,
+  ZERO,
   type Comparison,
   type Expr,
-  type Index,
+  type Reduction,
   type Variable,
 } from './expr.js';
-import { splitPosition } from './indexing.js';
+import {
+  coordinatesOf,
+  extentOf,
+  partsOfCell,
+  partsOfCoordinate,
+  splitPosition,
+  strideOf,
+} from './positions.js';
 import { Rational } from './rational.js';
+import { argumentsOf } from './spline.js';
 
 export const Level = { choice: 0, comparison: 1, sum: 2, product: 3, power: 4, atom: 5 } as const;
 
@@ -34,7 +45,11 @@ export interface Notation {
   choice(condition: string, then: string, otherwise: string): Printed;
   element(array: string, subscript: string): string;
   shift(index: string, offset: number, length: number): Printed;
-  sum(index: string, term: Printed): Printed;
+  reduction(op: Reduction, index: string, term: Printed): Printed;
+  /** Whether an entry has a subscript for each axis, and not the one place that they come to. */
+  readonly byAxes?: boolean;
+  /** `stride` is the distance between neighbours along the axis. */
+  coordinate(position: string, axis: number, stride: number, size: number): Printed;
 }
 
 const RELATIONS: Record<Comparison, [string, flipped: string]> = {
@@ -84,6 +99,17 @@ export class Printer {
     const [a, b, c] = expr.args;
     if (--this.room < 0 && a) return ['…', Level.atom];
     if (isComparison(expr)) return notation.indicator(this.condition(expr));
+    if (isReduction(expr)) return notation.reduction(expr.op, this.print(a), this.visit(b));
+    // The gate that `edge` puts on a weight says nothing that the weight does not.
+    if (
+      expr.op === 'select' &&
+      c === ZERO &&
+      a.op === 'ne' &&
+      a.args[1] === ZERO &&
+      a.args[0].op === 'edge' &&
+      factorsOf(b).includes(a.args[0])
+    )
+      return this.visit(b);
     switch (expr.op) {
       case 'variable':
         return [notation.variable(expr), Level.atom];
@@ -106,17 +132,48 @@ export class Printer {
           this.print(c, Level.choice),
         );
       case 'element':
-        return [notation.element(this.print(a), this.print(b)), Level.atom];
+        return [notation.element(this.print(a), this.subscript(a as Variable, b)), Level.atom];
+      case 'edge':
+        return [notation.element(this.print(a), `${this.print(b)},${this.print(c)}`), Level.atom];
+      case 'cell': {
+        const { coordinates, sizes } = partsOfCell(expr);
+        if (notation.byAxes) return [notation.bracket(this.list(coordinates)), Level.atom];
+        return this.visit(addAll(coordinates.map((own, axis) => mul(own, strideOf(axis, sizes)))));
+      }
+      case 'coordinate': {
+        const { position, axis, sizes } = partsOfCoordinate(expr);
+        const name = position.op === 'variable' && position.name.split(',');
+        if (notation.byAxes && name && name.length === sizes.length)
+          return [notation.variable({ ...position, name: name[axis] }), Level.atom];
+        const text = this.print(position, Level.atom);
+        return notation.coordinate(text, axis, strideOf(axis, sizes), sizes[axis]);
+      }
+      case 'lookup': {
+        const args = argumentsOf(expr).map((arg) => this.print(arg));
+        return [notation.call((a as Variable).name, args), Level.atom];
+      }
+      case 'exprel':
+        return [
+          notation.call(`exprel${"'".repeat(integerValue(b)!)}`, [this.print(a)]),
+          Level.atom,
+        ];
       case 'shift':
-        return notation.shift(this.print(a), splitPosition(expr)[1], (a as Index).length);
-      case 'sum':
-        return notation.sum(this.print(a), this.visit(b));
+        return notation.shift(this.print(a), splitPosition(expr)[1], extentOf(a)!);
       default: {
         const args = expr.op === 'min' || expr.op === 'max' ? [b, a] : expr.args;
         const texts = args.map((arg) => this.print(arg));
         return [notation.call(expr.op, texts), Level.atom];
       }
     }
+  }
+
+  private subscript({ shape }: Variable, position: Expr): string {
+    if (!this.notation.byAxes || !shape) return this.print(position);
+    return this.list(position.op === 'variable' ? [position] : coordinatesOf(position, shape));
+  }
+
+  private list(exprs: readonly Expr[]): string {
+    return exprs.map((expr) => this.print(expr)).join();
   }
 
   private terms(terms: readonly Expr[]): Printed {

@@ -32,8 +32,10 @@ import {
   constant,
   freeVariables,
   index,
+  INFINITY,
   integerValue,
   isComparison,
+  isReduction,
   node,
   nodesOf,
   ONE,
@@ -44,15 +46,8 @@ import {
   type Expr,
   type Index,
 } from './expr.js';
-import {
-  mapSum,
-  rebuild,
-  shift,
-  splitPosition,
-  substitute,
-  substitution,
-  sumOver,
-} from './indexing.js';
+import { mapTerms, rebuild, substitute, substitution, sumOver } from './indexing.js';
+import { extentOf, shift, splitPosition } from './positions.js';
 import { replace } from './replace.js';
 
 /** Each round removes one denominator or one power of a root. */
@@ -85,10 +80,10 @@ const withOrderedVariables = (expr: Expr): Expr =>
   substitution(
     new Map(
       [...freeVariables(expr)]
-        .filter((found) => found !== PI)
+        .filter((found) => found !== PI && found !== INFINITY)
         .map((found, ordinal) => [
           found,
-          variable(found.name, found.role, { ...found, ordinal: ordinal + 2000 }),
+          { ...found, ...variable(found.name, found.role, { ...found, ordinal: ordinal + 2000 }) },
         ]),
     ),
   )(expr);
@@ -125,12 +120,12 @@ function vanishesByCases(expr: Expr): boolean {
 }
 
 const isBoundIn = (expr: Expr, found: Expr): boolean =>
-  nodesOf([expr]).some(({ op, args }) => op === 'sum' && args[0] === found);
+  nodesOf([expr]).some((part) => isReduction(part) && part.args[0] === found);
 
 /** √(xy) as √|x| √|y|. That hides (√x)² = x, and so is only the second attempt. */
 const withRootsSplit = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable') return expr;
-  if (expr.op === 'sum') return mapSum(expr, recur);
+  if (isReduction(expr)) return mapTerms(expr, recur);
   const [base, power] = expr.args.map(recur);
   const isRoot = expr.op === 'pow' && power.op === 'constant' && !power.value.isInteger;
   if (!isRoot) return rebuild(expr, expr.args.map(recur));
@@ -176,6 +171,7 @@ const sin = (u: Expr): Expr => mul(-1, I, sinh(mul(I, u)));
 
 const IN_EXPONENTIALS: Partial<Record<Expr['op'], (u: Expr) => Expr>> = {
   exp: exponential,
+  expm1: (u) => sub(exponential(u), 1),
   cosh,
   sinh,
   cos,
@@ -186,7 +182,8 @@ const IN_EXPONENTIALS: Partial<Record<Expr['op'], (u: Expr) => Expr>> = {
 
 const canonical = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'element') return expr;
-  if (expr.op === 'shift') return expr;
+  if (expr.op === 'edge' || extentOf(expr)) return expr;
+  if (isReduction(expr) && expr.op !== 'sum') return mapTerms(expr, recur);
   const [a, b, c] = expr.args;
   if (expr.op === 'select') return expanded(add(mul(recur(a), sub(recur(b), recur(c))), recur(c)));
   const choice =

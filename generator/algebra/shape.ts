@@ -13,7 +13,15 @@ import {
   sub,
   termsOf,
 } from './arithmetic.js';
-import { hasRole, integerValue, isComparison, isConstant, ZERO, type Expr } from './expr.js';
+import {
+  hasRole,
+  integerValue,
+  isComparison,
+  isConstant,
+  isReduction,
+  ZERO,
+  type Expr,
+} from './expr.js';
 import type { FunctionName } from './functions.js';
 import { rebuild } from './indexing.js';
 
@@ -30,6 +38,8 @@ export interface Layer {
 const INVERSES: Partial<Record<Expr['op'], FunctionName>> = {
   exp: 'log',
   log: 'exp',
+  expm1: 'log1p',
+  log1p: 'expm1',
   tanh: 'atanh',
   atanh: 'tanh',
   sinh: 'asinh',
@@ -65,7 +75,7 @@ export function outerLayer(f: Expr, timeless: boolean): Layer | undefined {
       : { inner, apply: (u) => mul(u, fixed), solve: (c) => [div(c, fixed)] };
   }
   const moving = f.args.filter((arg) => !isConstant(arg));
-  if (moving.length !== 1 || f.op === 'element' || f.op === 'sum') return undefined;
+  if (moving.length !== 1 || f.op === 'element' || isReduction(f)) return undefined;
   const [inner] = moving;
   const other = f.args.find((arg) => arg !== inner)!;
   const layer = (solve: Layer['solve'], even = false): Layer => ({

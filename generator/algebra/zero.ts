@@ -7,6 +7,8 @@ import {
   hasRole,
   isComparison,
   isConstant,
+  isReduction,
+  isStaircase,
   isStepFunction,
   nodesOf,
   traversal,
@@ -15,7 +17,7 @@ import {
   type Index,
   type Variable,
 } from './expr.js';
-import { leftOut, mapSum, rebuild, substitute, sumOver } from './indexing.js';
+import { leftOut, mapOperands, mapTerms, rebuild, substitute, sumOver } from './indexing.js';
 import { provesZero } from './proof.js';
 
 /**
@@ -65,7 +67,7 @@ export function testZero(expr: Expr, region: Region = () => ({ typical: 1 })): V
 /** Each branch on the state or the time is taken as if at random, so that the narrowest window is entered often. */
 const scrambled = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || isConstant(expr)) return expr;
-  if (expr.op === 'sum') return mapSum(expr, recur);
+  if (isReduction(expr)) return mapTerms(expr, recur);
   const args = expr.args.map(recur);
   const [a, b] = args;
   const coin = (gap: Expr): Expr => call('sin', mul(1000, call('asinh', mul(1e6, gap))));
@@ -92,11 +94,11 @@ const scrambled = traversal<Expr>((expr, recur) => {
 /** Σ_(j≠i) f(j) as the whole sum less f(i), which every i then shares. Rounding does not count here. */
 const withWholeSums = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || !hasRole(expr, 'state')) return expr;
-  if (expr.op !== 'sum') return rebuild(expr, expr.args.map(recur));
+  if (expr.op !== 'sum') return mapOperands(expr, recur);
   const j = expr.args[0] as Index;
   const { position, term } = leftOut(expr.args[1], j) ?? {};
   if (!position || !term || dependsOn(term, (found) => found.role === 'index' && found !== j))
-    return mapSum(expr, recur);
+    return mapTerms(expr, recur);
   return sub(sumOver(j, recur(term)), substitute(recur(term), j, position));
 });
 
@@ -164,11 +166,7 @@ function regimes(part: Expr, evaluate: (expr: Expr) => number): boolean[] {
   const either = (side: boolean): boolean[] => [side, !side];
   const [a, b] = part.args;
   // Unless one is a staircase, two functions of the state differ almost everywhere.
-  if (
-    part.op === 'ne' &&
-    hasRole(part, 'state', 'time') &&
-    !nodesOf([part]).some(({ op }) => op === 'floor')
-  )
+  if (part.op === 'ne' && hasRole(part, 'state', 'time') && !nodesOf([part]).some(isStaircase))
     return [];
   if (isComparison(part)) return either(evaluate(part) === 1);
   switch (part.op) {
@@ -184,8 +182,12 @@ function regimes(part: Expr, evaluate: (expr: Expr) => number): boolean[] {
     case 'erf':
       return [1 - Math.abs(evaluate(part)) > VISIBLE];
     case 'exp':
+    case 'erfc':
     case 'pow':
       return [evaluate(part) !== 0];
+    // No sample meets every piece of a table.
+    case 'lookup':
+      return [!hasRole(part, 'state', 'time')];
     case 'add': {
       const sizes = part.args.map((term) => Math.abs(evaluate(term)));
       const largest = sizes.reduce((most, size) => Math.max(most, size));

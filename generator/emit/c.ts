@@ -66,6 +66,7 @@ const TEMPLATES: Record<Op, Template> = {
   'int.add': infix('+'),
   'int.sub': infix('-'),
   'int.mul': infix('*'),
+  'int.div': infix('/'),
   'int.and': infix('&'),
   'int.lt': infix('<'),
   'int.select': ([test, a, b]) => `${test} ? ${a} : ${b}`,

@@ -43,6 +43,7 @@ export const OPCODES = {
   'i32.add': 0x6a,
   'i32.sub': 0x6b,
   'i32.mul': 0x6c,
+  'i32.div_s': 0x6d,
   'i32.and': 0x71,
   'f64.convert_i32_s': 0xb7,
   'i32.trunc_sat_f64_s': [0xfc, 0x02],

@@ -85,6 +85,7 @@ const TEMPLATES: Record<Op, Template> = {
   'int.add': 'i32.add',
   'int.sub': 'i32.sub',
   'int.mul': 'i32.mul',
+  'int.div': 'i32.div_s',
   'int.and': 'i32.and',
   'int.lt': 'i32.lt_s',
   'int.select': ([test, a, b]) => op('select', [a, b, test]),

@@ -104,8 +104,8 @@ export class Builder {
     return slot;
   }
 
-  array(name: string, length: number): Variable {
-    return this.local(name, length);
+  array(name: string, length: number, shape?: readonly number[]): Variable {
+    return variable(name, 'local', { ordinal: this.ordinal++, length, shape });
   }
 
   set(target: Variable, value: Operand, subscript?: Operand): void {
@@ -207,8 +207,8 @@ export class Builder {
     this.statements.push({ kind: 'while', flag, limit, body });
   }
 
-  private local(name: string, length?: number): Variable {
-    return variable(name, 'local', { ordinal: this.ordinal++, length });
+  private local(name: string): Variable {
+    return variable(name, 'local', { ordinal: this.ordinal++ });
   }
 }
 

@@ -21,7 +21,11 @@ export class Copy {
     for (const own of owned) {
       if (own.role !== 'index')
         cached(this.twins, own, () =>
-          variable(own.name, role ?? own.role, { ordinal: own.rank % 2 ** 24, length: own.length }),
+          variable(own.name, role ?? own.role, {
+            ordinal: own.rank % 2 ** 24,
+            length: own.length,
+            shape: own.shape,
+          }),
         );
     }
   }

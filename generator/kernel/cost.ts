@@ -18,7 +18,8 @@ export function cost(block: Block, valueOf: Valuation = () => NaN): number {
         return NORMAL / 2;
       case 'for':
         return (
-          (evaluate(statement.to) - evaluate(statement.from) || ASSUMED_PASSES) *
+          (statement.passes ??
+            (evaluate(statement.to) - evaluate(statement.from) || ASSUMED_PASSES)) *
           (2 + cost(statement.body, valueOf))
         );
       case 'while':
@@ -43,7 +44,7 @@ export function stepCost(kernel: Kernel, inputs: Valuation): number {
 }
 
 export function isTranscendental({ op, args }: Expr): boolean {
-  if (op !== 'pow') return /^(exp|log|cbrt|erf|a?(sin|cos|tan)h?|atan2)$/.test(op);
+  if (op !== 'pow') return /^(exp|expm1|log|log1p|cbrt|erfc?|a?(sin|cos|tan)h?|atan2)$/.test(op);
   const exponent = args[1].op === 'constant' ? args[1].value.toNumber() : NaN;
   return !(Number.isInteger(2 * exponent) && Math.abs(exponent) <= LARGEST_UNROLLED_POWER);
 }

@@ -2,26 +2,34 @@
  * Turns graphs into trees: every shared subexpression gets a variable, every sum becomes a loop,
  * and what a loop does not change is computed before it. Back ends can then print as they read.
  */
-import { add, splitCoefficient } from '../algebra/arithmetic.js';
+import { add, eq, lt, ne, select, splitCoefficient } from '../algebra/arithmetic.js';
+import { lineOf, lineThrough, meanDegree, type Line, type SparseMatrix } from '../algebra/edges.js';
 import {
   constant,
   dependsOn,
   freeVariables,
   HALF,
+  index,
   integerValue,
   isComparison,
+  isReduction,
+  neutralOf,
+  node,
+  ONE,
   traversal,
   variable,
   ZERO,
   type Compound,
   type Expr,
   type Index,
+  type Reduction,
   type Variable,
 } from '../algebra/expr.js';
-import { rebuild } from '../algebra/indexing.js';
+import { element, JOIN, rebuild } from '../algebra/indexing.js';
 import {
   expressionsOf,
   isCounting,
+  isWhole,
   mapBlock,
   nodesIn,
   reassigned,
@@ -55,7 +63,8 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
       if (expr.op === 'constant' || expr.op === 'variable' || isCounting(expr)) return expr;
       const known = available.get(expr);
       if (known) return known;
-      if (expr.op === 'sum') return accumulate(expr);
+      if (isReduction(expr)) return accumulate(expr);
+      if (expr.op === 'edge') return search(expr);
       const value = rebuild(
         expr,
         expr.args.map((arg) => reduce(arg)),
@@ -67,18 +76,51 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
         : value;
     };
 
-    const accumulate = (expr: Compound): Variable => {
-      const [index, term] = expr.args as [Index, Expr];
-      hoist([term], new Set([index]));
-      const total = name(expr, ZERO);
-      mutable.add(total);
-      const inner = new Map(available);
+    /** Runs `body` at each entry of a sparse line, whose weight it then knows. */
+    const overLine = (line: Line, k: Index, body: Block): void => {
+      const n = index('edge', 2 ** 31 - 1);
+      const [from, to] = [0, 1].map((side) => element(line.starts, add(reduce(line.line), side)));
+      const inner = new Map(available)
+        .set(line.weight, element(line.weights, n))
+        .set(ne(line.weight, 0), ONE);
+      const other = { kind: 'let', target: k, value: element(line.others, n) } as const;
+      const passes = meanDegree(line);
+      out.push({ kind: 'for', index: n, from, to, passes, body: [other, ...rewrite(body, inner)] });
+    };
+
+    const accumulate = (expr: Compound & { op: Reduction }, key: Expr = expr): Variable => {
+      const [k, term] = expr.args as [Index, Expr];
+      hoist([term], new Set([k]));
+      const line = lineOf(expr);
+      const total = name(expr, neutralOf(expr));
+      const result = expr.op === 'argmax' ? name(expr, ZERO) : total;
+      mutable.add(total).add(result);
       const addend = variable('term', 'local');
-      const body = rewrite([{ kind: 'let', target: addend, value: term }], inner);
-      const { value } = body.pop() as Statement & { kind: 'let' };
-      body.push({ kind: 'set', target: total, value: add(total, value) });
-      out.push({ kind: 'for', index, from: ZERO, to: constant(index.length), body });
-      return total;
+      const first = [{ kind: 'let', target: addend, value: term }] as const;
+      if (line) overLine(line, k, first);
+      else
+        out.push({
+          kind: 'for',
+          index: k,
+          from: ZERO,
+          to: constant(k.length),
+          body: rewrite(first, new Map(available)),
+        });
+      const body = (out.at(-1) as Statement & { kind: 'for' }).body as Statement[];
+      if (result !== total)
+        body.push({ kind: 'set', target: result, value: select(lt(total, addend), k, result) });
+      const value = result === total ? (body.pop() as Statement & { kind: 'let' }).value : addend;
+      body.push({ kind: 'set', target: total, value: JOIN[expr.op](total, value) });
+      available.set(key, result);
+      return result;
+    };
+
+    /** A single entry of a sparse matrix is found by a pass along its row. */
+    const search = (weight: Expr): Variable => {
+      const [matrix, row, column] = weight.args as [SparseMatrix, Expr, Expr];
+      const k = index('k', matrix.shape[1]);
+      const term = select(eq(k, column), node('edge', [matrix, row, k]), 0);
+      return accumulate(node('sum', [k, term]) as Compound & { op: 'sum' }, weight);
     };
 
     const hoist = (roots: readonly Expr[], changing: ReadonlySet<Variable>): void => {
@@ -86,7 +128,7 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
         traversal((expr, recur) => {
           if (!dependsOn(expr, (found) => bound.has(found)) && expr.op !== 'element')
             reduce(expr, true);
-          else if (expr.op === 'sum')
+          else if (isReduction(expr))
             visit(new Set([...bound, expr.args[0] as Variable]))(expr.args[1]);
           else expr.args.forEach((arg) => recur(arg));
           return true;
@@ -112,10 +154,13 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
         if (statement.kind === 'for')
           hoist(statementsOf(statement.body).flatMap(expressionsOf), changing);
         forget(changing);
-        out.push({
-          ...(head as typeof statement),
-          body: rewrite(statement.body, new Map(available)),
-        });
+        const line = statement.kind === 'for' && lineChangedBy(statement);
+        if (line) overLine(line, statement.index, statement.body);
+        else
+          out.push({
+            ...(head as typeof statement),
+            body: rewrite(statement.body, new Map(available)),
+          });
       } else if (statement.kind === 'let' && !mutable.has(statement.target)) {
         out.push({ ...statement, value: reduce(statement.value, false, true) });
         if (
@@ -133,6 +178,14 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
     return out;
   }
   return rewrite(block, new Map());
+}
+
+/** The sparse line beyond which a loop sets each entry to what it is, as a spike does outside its synapses. */
+function lineChangedBy(loop: Statement & { kind: 'for' }): Line | undefined {
+  const [only, another] = loop.body;
+  if (!isWhole(loop) || another || only.kind !== 'set' || only.subscript !== loop.index)
+    return undefined;
+  return lineThrough(only.value, loop.index, element(only.target, loop.index));
 }
 
 function countUses(block: Block): Map<Expr, number> {

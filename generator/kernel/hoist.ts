@@ -1,8 +1,24 @@
 /** Moves what depends only on the parameters and the step size into the kernel's prologue. */
 import { add, mul, separate } from '../algebra/arithmetic.js';
-import { dependsOn, traversal, variable, type Expr, type Variable } from '../algebra/expr.js';
-import { mapSum, rebuild } from '../algebra/indexing.js';
+import {
+  constant,
+  dependsOn,
+  freeVariables,
+  index,
+  isComparison,
+  isReduction,
+  nodesOf,
+  traversal,
+  variable,
+  ZERO,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+import { element, mapTerms, rebuild, substitution } from '../algebra/indexing.js';
+import { cell, countOf } from '../algebra/positions.js';
 import { cached } from '../collections.js';
+import { isTranscendental } from './cost.js';
 import { describe } from './cse.js';
 import {
   draws,
@@ -28,6 +44,7 @@ export function hoist(kernel: Kernel): Kernel {
   const isSteady = (expr: Expr): boolean =>
     !dependsOn(expr, (found) => !found.data && !steady.has(found));
   const hoisted = new Map<Expr, Expr>();
+  const counterFor = new Map<string, Index>();
   const names = new Map(kernel.names);
   const precompute = (value: Expr): Expr => {
     if (value.args.length === 0 || isCounting(value)) return value;
@@ -39,11 +56,38 @@ export function hoist(kernel: Kernel): Kernel {
       return target;
     });
   };
+  const tables = new Map<Expr, Variable>();
+  const tabulate = (value: Expr, over: readonly Index[]): Expr => {
+    const sizes = over.map(({ length }) => length);
+    const counters = sizes.map((size, axis) =>
+      cached(counterFor, `${size} ${axis}`, () => index('ijk'[axis], size, 300 + axis)),
+    );
+    const entry = substitution(new Map(over.map((own, axis) => [own, counters[axis]])))(value);
+    const target = cached(tables, entry, () => {
+      const array = variable(names.get(value) ?? 'table', 'local', {
+        ordinal: 2 ** 20 + tables.size,
+        length: countOf(sizes),
+      });
+      const fill: Block = [
+        { kind: 'set', target: array, subscript: cell(counters, sizes), value: entry },
+      ];
+      prepare.push(
+        ...counters.reduceRight<Block>(
+          (body, own) => [{ kind: 'for', index: own, from: ZERO, to: constant(own.length), body }],
+          fill,
+        ),
+      );
+      return array;
+    });
+    return element(target, cell(over, sizes));
+  };
   const rewrite = traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable' || isCounting(expr)) return expr;
     if (isSteady(expr)) return precompute(expr);
+    const varying = [...freeVariables(expr)].filter((found) => !isSteady(found));
+    if (isWorthATable(expr, varying)) return tabulate(expr, varying as Index[]);
     let result: Expr;
-    if (expr.op === 'sum') result = mapSum(expr, recur);
+    if (isReduction(expr)) result = mapTerms(expr, recur);
     else if (expr.op === 'add' || expr.op === 'mul') {
       const [fixed] = separate(expr, isSteady);
       const moving = expr.args.filter((arg) => !isSteady(arg)).map(recur);
@@ -59,6 +103,21 @@ export function hoist(kernel: Kernel): Kernel {
     prepare,
     names,
   };
+}
+
+const LARGEST_TABLE = 2 ** 18;
+
+/** A formula in indices and the parameters that is dearer than a load: a sum for each row, or a function of each pair. */
+function isWorthATable(expr: Expr, varying: readonly Variable[]): boolean {
+  const isSmall =
+    varying.length <= 3 &&
+    varying.every(({ role }) => role === 'index') &&
+    countOf(varying.map(({ length }) => length!)) <= LARGEST_TABLE;
+  if (!isSmall || isComparison(expr)) return false;
+  const parts = nodesOf([expr]);
+  if (varying.length === 1)
+    return parts.some((part) => isReduction(part) && freeVariables(part).has(varying[0]));
+  return parts.some(isTranscendental) && !parts.some(({ op }) => op === 'edge');
 }
 
 /** The statements of a block that need to run only when the parameters or the step size change, and the rest. */

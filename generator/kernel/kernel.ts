@@ -3,16 +3,18 @@
  * it, and every back end starts from it.
  */
 import {
+  constant,
   freeVariables,
   nodesOf,
   variable,
+  ZERO,
   type Expr,
   type Index,
   type Variable,
 } from '../algebra/expr.js';
 
 export type Statement =
-  /** Declares a scalar, visible to the end of its block. */
+  /** Declares a scalar, visible to the end of its block. An index is the same on every path. */
   | { readonly kind: 'let'; readonly target: Variable; readonly value: Expr }
   /** Changes a scalar or, with `subscript`, an entry of an array. Arrays need no declaration. */
   | {
@@ -31,6 +33,8 @@ export type Statement =
       readonly index: Index;
       readonly from: Expr;
       readonly to: Expr;
+      /** The mean count, where the bounds do not show it. */
+      readonly passes?: number;
       readonly body: Block;
     }
   /** Repeats while `flag` is not zero, at most `limit` times. With a limit of 1 it is an `if`. */
@@ -81,6 +85,8 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly observe: Block;
   /** Scalars first, then arrays. Their names are the ones that results use. */
   readonly outputs: readonly Variable[];
+  /** Only in an optimised kernel. It runs before a step, for all paths at once, and the step sees its `values`. */
+  readonly timetable?: { readonly block: Block; readonly values: readonly Variable[] };
   /** What to call a subexpression, should it get a variable of its own. */
   readonly names: ReadonlyMap<Expr, string>;
 }
@@ -137,7 +143,14 @@ export const draws = (block: Block): boolean =>
 export const nodesIn = (block: Block): Expr[] =>
   nodesOf(statementsOf(block).flatMap(expressionsOf));
 
-export const allBlocks = (kernel: Kernel): Block => SECTIONS.flatMap((section) => kernel[section]);
+export const allBlocks = (kernel: Kernel): Block => [
+  ...SECTIONS.flatMap((section) => kernel[section]),
+  ...(kernel.timetable?.block ?? []),
+];
+
+/** Whether a loop takes every value of its index. */
+export const isWhole = ({ index, from, to }: Statement & { kind: 'for' }): boolean =>
+  from === ZERO && to === constant(index.length);
 
 /** The block with every expression, and with `rename` every variable that it writes, replaced. */
 export function mapBlock(
@@ -200,4 +213,5 @@ export const isCounting = (expr: Expr): boolean =>
     ? expr.value.isInteger
     : expr.op === 'variable'
       ? expr.role === 'index'
-      : ['add', 'mul', 'shift'].includes(expr.op) && expr.args.every(isCounting);
+      : ['add', 'mul', 'shift', 'cell', 'coordinate'].includes(expr.op) &&
+        expr.args.every(isCounting);

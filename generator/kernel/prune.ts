@@ -16,6 +16,7 @@ export function prune(kernel: Kernel): Kernel {
     ...kernel.outputs,
     kernel.health,
     kernel.outside,
+    ...(kernel.timetable?.values ?? []),
   ]);
   const changing = reassigned(allBlocks(kernel));
   const zeros = new Set(

@@ -14,8 +14,16 @@ import {
   select,
   splitCoefficient,
 } from '../algebra/arithmetic.js';
-import { constant, isStepFunction, node, ONE, traversal, type Expr } from '../algebra/expr.js';
-import { mapSum, rebuild } from '../algebra/indexing.js';
+import {
+  constant,
+  isReduction,
+  isStepFunction,
+  node,
+  ONE,
+  traversal,
+  type Expr,
+} from '../algebra/expr.js';
+import { mapTerms, rebuild } from '../algebra/indexing.js';
 import { Rational } from '../algebra/rational.js';
 import { partition } from '../collections.js';
 import { mapBlock, type Block } from './kernel.js';
@@ -42,7 +50,7 @@ const dividing = traversal<Expr>((expr, recur) => {
 
 const underSteps = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable') return expr;
-  if (expr.op === 'sum') return recur(expr.args[1]) === expr.args[1] ? expr : mapSum(expr, recur);
+  if (isReduction(expr)) return recur(expr.args[1]) === expr.args[1] ? expr : mapTerms(expr, recur);
   const args = expr.args.map(recur);
   if (expr.op === 'flushed') return select(lt(abs(args[0]), args[1]), 0, args[0]);
   return rebuild(expr, isStepFunction(expr) ? args.map(dividing) : args);

@@ -41,10 +41,17 @@ export function exp(a: Assembler, x: Vec, low?: Vec): Vec {
 }
 
 /** e^x − 1, for 0 ≤ x < 700. */
-function expm1(a: Assembler, x: Vec): Vec {
+function expm1OfPositive(a: Assembler, x: Vec): Vec {
   const { q, scales } = splitExp(a, x);
   const scale = a.mul(...scales);
   return a.fma(q, scale, a.sub(scale, 1));
+}
+
+/** From 40 on the 1 is lost in rounding. Below 0 it is −m/(m + 1), with m that of −x. */
+export function expm1(a: Assembler, x: Vec): Vec {
+  const m = expm1OfPositive(a, a.min(a.abs(x), 40));
+  const negative = a.neg(a.div(m, a.add(m, 1)));
+  return a.select(a.lt(x, 0), negative, a.select(a.lt(40, x), exp(a, x), a.or(m, a.signBit(x))));
 }
 
 /** A positive normal double as m 2^e, with m from √½ to √2. */
@@ -76,7 +83,7 @@ export function log(a: Assembler, x: Vec): Vec {
   return withLogLimits(a, x, a.fma(e, LN2_HIGH, a.add(f, correction)));
 }
 
-function log1p(a: Assembler, x: Vec): Vec {
+export function log1p(a: Assembler, x: Vec): Vec {
   const u = a.add(x, 1);
   const lost = a.div(a.sub(x, a.sub(u, 1)), u);
   return a.add(log(a, u), a.and(a.lt(a.abs(lost), 1), lost));
@@ -159,7 +166,7 @@ export function cbrt(a: Assembler, x: Vec): Vec {
 function hyperbolic(a: Assembler, x: Vec, near: (t: Vec) => Vec): Vec {
   const size = a.abs(x);
   const far = a.lt(40, size);
-  const t = expm1(a, a.select(far, a.min(a.mul(size, 0.5), 400), size));
+  const t = expm1OfPositive(a, a.select(far, a.min(a.mul(size, 0.5), 400), size));
   const e = a.add(t, 1);
   return a.select(far, a.mul(a.mul(e, 0.5), e), a.mul(near(t), 0.5));
 }
@@ -174,7 +181,7 @@ export const cosh = (a: Assembler, x: Vec): Vec =>
   hyperbolic(a, x, (t) => a.add(a.add(t, 1), a.div(1, a.add(t, 1))));
 
 export function tanh(a: Assembler, x: Vec): Vec {
-  const t = expm1(a, a.mul(a.min(a.abs(x), 20), 2));
+  const t = expm1OfPositive(a, a.mul(a.min(a.abs(x), 20), 2));
   return a.or(a.div(t, a.add(t, 2)), a.signBit(x));
 }
 

@@ -1,6 +1,5 @@
 /** Expressions as vector instructions. */
 import { asPower, factorsOf, neg, pow, splitCoefficient } from '../algebra/arithmetic.js';
-import { ERF_ARGUMENT, erfFormula } from '../algebra/erf.js';
 import {
   integerValue,
   isComparison,
@@ -8,10 +7,17 @@ import {
   traversal,
   ZERO,
   type Expr,
-  type Index,
   type Variable,
 } from '../algebra/expr.js';
-import { splitPosition } from '../algebra/indexing.js';
+import {} from '../algebra/indexing.js';
+import {
+  extentOf,
+  partsOfCell,
+  partsOfCoordinate,
+  splitPosition,
+  strideOf,
+} from '../algebra/positions.js';
+import { ARGUMENT, formulaOf, SPECIAL_NAMES, type SpecialName } from '../algebra/special.js';
 import { partition } from '../collections.js';
 import { isTranscendental } from '../kernel/cost.js';
 import { isCounting } from '../kernel/kernel.js';
@@ -19,20 +25,24 @@ import { vec, type Assembler, type Int, type Value, type Vec } from './assembler
 import * as exponential from './exponential.js';
 import * as trigonometric from './trigonometric.js';
 
-const { exp, log, cbrt, sinh, cosh, tanh, asinh, acosh, atanh } = exponential;
+const { exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh } = exponential;
 
 export const ELEMENTARY: Readonly<Record<string, (a: Assembler, ...args: Vec[]) => Vec>> = {
-  ...{ exp, log, cbrt, sinh, cosh, tanh, asinh, acosh, atanh, pow: exponential.pow },
+  ...{ exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh, pow: exponential.pow },
   ...trigonometric,
-  erf(a, x) {
+  ...Object.fromEntries(SPECIAL_NAMES.map((name) => [name, byFormula(name)])),
+};
+
+function byFormula(special: SpecialName): (a: Assembler, x: Vec) => Vec {
+  return (a, x) => {
     const environment: Environment = {
-      read: (variable) => (variable === ERF_ARGUMENT ? x : vec(variable.data![0])),
+      read: (variable) => (variable === ARGUMENT ? x : vec(variable.data![0])),
       counter: () => 0,
       elementary: (name, args) => ELEMENTARY[name](a, ...args),
     };
-    return new Translator(a, environment).value(erfFormula());
-  },
-};
+    return new Translator(a, environment).value(formulaOf(special));
+  };
+}
 
 export interface Environment {
   read(variable: Variable, subscript?: Expr): Vec;
@@ -59,15 +69,30 @@ export class Translator {
   /** A subscript or a loop's bound. */
   integer(expr: Expr): Int {
     const { a } = this;
-    if (!isCounting(expr)) return a.int('int.fromLane', this.value(expr)[0]);
+    if (!isCounting(expr) && !extentOf(expr)) return a.int('int.fromLane', this.value(expr)[0]);
     if (expr.op === 'constant') return integerValue(expr)!;
     if (expr.op === 'variable') return this.environment.counter(expr);
+    if (expr.op === 'cell') {
+      const { coordinates, sizes } = partsOfCell(expr);
+      return coordinates
+        .map((own) => this.integer(own))
+        .reduce((row, own, axis) => a.int('int.add', a.int('int.mul', row, sizes[axis]), own));
+    }
+    if (expr.op === 'coordinate') {
+      const { position, axis, sizes } = partsOfCoordinate(expr);
+      const rows = a.int('int.div', this.integer(position), strideOf(axis, sizes));
+      return a.int(
+        'int.sub',
+        rows,
+        a.int('int.mul', a.int('int.div', rows, sizes[axis]), sizes[axis]),
+      );
+    }
     if (expr.op !== 'shift') {
       return expr.args
         .map((arg) => this.integer(arg))
         .reduce((x, y) => a.int(expr.op === 'add' ? 'int.add' : 'int.mul', x, y));
     }
-    const [{ length }, offset] = splitPosition(expr) as [Index, number];
+    const [length, [, offset]] = [extentOf(expr)!, splitPosition(expr)];
     const ahead = a.int('int.add', this.integer(expr.args[0]), (offset + length) % length);
     return a.int(
       'int.select',
@@ -81,8 +106,7 @@ export class Translator {
     const { a, value } = this;
     const [x, y, z] = expr.args;
     if (expr.op === 'constant') return expr.value.toNumber();
-    if (expr.op === 'shift' || (expr.op === 'variable' && expr.role === 'index'))
-      return a.fromInt(this.integer(expr));
+    if (extentOf(expr)) return a.fromInt(this.integer(expr));
     if (isTranscendental(expr)) return this.environment.elementary(expr.op, expr.args.map(value));
     if (isComparison(expr)) return a.and(this.mask(expr), 1);
     switch (expr.op) {

@@ -39,6 +39,7 @@ export type IntegerOp =
   | 'int.add'
   | 'int.sub'
   | 'int.mul'
+  | 'int.div'
   | 'int.and'
   | 'int.lt'
   | 'int.select'

@@ -35,6 +35,8 @@ export interface HostLayout {
   readonly cursor: number;
   /** See `Kernel.done`. */
   readonly done?: number;
+  /** The most steps that one call may take, where the timetable has room for no more. */
+  readonly stint?: number;
 }
 
 export type Home =
@@ -49,9 +51,12 @@ export interface Layout extends HostLayout {
   readonly stream: StreamLayout;
   /** The numbers 0 to `lanes - 1`. */
   readonly laneNumbers: number;
+  /** For each step of a call, one hardware vector for each value of the kernel's timetable. */
+  readonly timetable: number;
 }
 
 const MOST_PATHS_A_CALL = 512;
+const STEPS_A_TIMETABLE = 128;
 const FRAME_BUDGET = 2 ** 20;
 /** Addresses are signed 32-bit integers. */
 const MOST_BYTES = 2000 * 2 ** 20;
@@ -122,7 +127,7 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
       });
     }
   };
-  const usedLater = read([...kernel.draw, ...kernel.step]);
+  const usedLater = read([...kernel.draw, ...kernel.step, ...(kernel.timetable?.block ?? [])]);
   share(
     [...written(kernel.prepare)].filter((variable) => variable.length ?? usedLater.has(variable)),
     1,
@@ -132,6 +137,8 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     copies,
   );
 
+  const stint = kernel.timetable && STEPS_A_TIMETABLE;
+  const timetable = stint ? reserve(stint * kernel.timetable!.values.length * width, 64) : 0;
   const blocks = Math.max(
     1,
     Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),
@@ -164,6 +171,7 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     outputs,
     cursor,
     done,
+    stint,
   };
-  return { ...host, host, homes, stream, laneNumbers };
+  return { ...host, host, homes, stream, laneNumbers, timetable };
 }

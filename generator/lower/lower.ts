@@ -46,22 +46,20 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
   ): Routine {
     const a = new Assembler(8 * width);
     const inline = inlining && name === 'advance';
-    const enter = (frame: Operand, block: Operand, count: number): void => {
+    const enter = (frame: Operand, count: number): Lowering => {
       const code = new Lowering(a, layout, frame, count, (fn, args) =>
         inline ? ELEMENTARY[fn](a, ...args) : outlined(a, fn, args),
       );
       code.registers.set(TIME, input(a, 'time')).set(STEP, input(a, 'h'));
-      write(a, code, frame, block);
+      return code;
     };
-    if (name === 'prepare') enter('$0', '$0', 1);
+    if (inTimetable.length > 0 && name === 'advance') fillTimetable(a, enter('$0', 1));
+    if (name === 'prepare') write(a, enter('$0', 1), '$0', '$0');
     else {
-      a.for(0, wholeInput(a, 'blocks'), (block) =>
-        enter(
-          a.int('int.add', a.int('int.mul', block, layout.frameBytes), layout.frames),
-          block,
-          copies,
-        ),
-      );
+      a.for(0, wholeInput(a, 'blocks'), (block) => {
+        const frame = a.int('int.add', a.int('int.mul', block, layout.frameBytes), layout.frames);
+        write(a, enter(frame, copies), frame, block);
+      });
     }
     return a.finish({ name, exported: true, parameters: [] });
   }
@@ -72,6 +70,27 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
     a.int('int.fromLane', input(a, name)[0]);
   const fates = (frame: Operand): Address[] =>
     [layout.survived, layout.alive, layout.strayed].map((offset) => ({ base: frame, offset }));
+
+  /** Runs `body` for each step of a call, with the time set. */
+  function eachStep(a: Assembler, code: Lowering, body: (step: Operand) => void): void {
+    const n = a.variable(input(a, 'firstStep'));
+    a.for(0, wholeInput(a, 'steps'), (step) => {
+      code.registers.set(TIME, a.add(input(a, 'time'), a.mul(n, input(a, 'h'))));
+      body(step);
+      a.set(n, a.add(n, 1));
+    });
+  }
+
+  const inTimetable = kernel.timetable?.values ?? [];
+  const timed = (a: Assembler, step: Operand, column: number): Address => ({
+    base: a.int('int.mul', step, inTimetable.length * a.vectorBytes),
+    offset: layout.timetable + column * a.vectorBytes,
+  });
+  const fillTimetable = (a: Assembler, code: Lowering): void =>
+    eachStep(a, code, (step) => {
+      code.section(kernel.timetable!.block);
+      inTimetable.forEach((value, column) => a.store(timed(a, step, column), 1, code.read(value)));
+    });
 
   const start = routine('start', (a, code, frame, block) => {
     const first = a.fma(a.fromInt(block), layout.lanes, input(a, 'firstPath'));
@@ -96,15 +115,15 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
       a.variable(a.load(address, copies)),
     );
 
-    const n = a.variable(input(a, 'firstStep'));
-    a.for(0, wholeInput(a, 'steps'), () => {
-      code.registers.set(TIME, a.add(input(a, 'time'), a.mul(n, input(a, 'h'))));
+    eachStep(a, code, (step) => {
+      inTimetable.forEach((value, column) =>
+        code.registers.set(value, a.load(timed(a, step, column), 1)),
+      );
       for (const section of [kernel.draw, kernel.step, kernel.check]) code.section(section);
       const health = code.read(kernel.health);
       a.set(alive, a.and(alive, a.eq(a.sub(health, health), 0)));
       a.set(survived, a.isub(survived, alive));
       if (kernel.outside) a.set(strayed, a.or(strayed, code.read(kernel.outside)));
-      a.set(n, a.add(n, 1));
     });
 
     [survived, alive, strayed].forEach((value, i) => a.store(fates(frame)[i], copies, value));

@@ -1,5 +1,6 @@
 /** Kernel statements as vector instructions. Where paths part, a mask says which take part. */
-import type { Expr, Variable } from '../algebra/expr.js';
+import { sub, termsOf } from '../algebra/arithmetic.js';
+import { integerValue, type Expr, type Variable } from '../algebra/expr.js';
 import { cost } from '../kernel/cost.js';
 import { isCounting, reassigned, type Block, type Statement } from '../kernel/kernel.js';
 import { sink } from '../kernel/sink.js';
@@ -14,7 +15,7 @@ export class Lowering implements Environment {
   /** Variables that are in registers for now, whether or not they also have a home in memory. */
   readonly registers = new Map<Variable, Vec>();
   readonly stream: Stream;
-  private readonly counters = new Map<Variable, Operand>();
+  private readonly counters = new Map<Variable, Int>();
   private mutable = new Set<Variable>();
   private mask?: Vec;
 
@@ -46,12 +47,13 @@ export class Lowering implements Environment {
     if (!home) throw new Error(`the kernel reads ${variable.name} before setting it`);
     if (home.kind !== 'scalar') return a.load(this.address(home, subscript), home.copies);
     if (!subscript || isCounting(subscript)) return a.loadSplat(this.address(home, subscript));
+    // Neighbouring entries share the work on their subscript.
+    const [first] = termsOf(subscript);
+    const ahead = Math.max(subscript.op === 'add' ? (integerValue(first) ?? 0) : 0, 0);
+    const base = this.value(sub(subscript, ahead));
     // A path that has failed may hold any subscript, and must still read inside the table.
-    const inside = a.min(
-      a.and(a.le(0, this.value(subscript)), this.value(subscript)),
-      variable.length! - 1,
-    );
-    return a.op('gather', [a.add(inside, ROUNDER)], home.offset);
+    const inside = a.min(a.and(a.le(0, base), base), variable.length! - 1 - ahead);
+    return a.op('gather', [a.add(inside, ROUNDER)], home.offset + 8 * ahead);
   }
 
   write(variable: Variable, value: Value, subscript?: Expr): void {
@@ -71,7 +73,12 @@ export class Lowering implements Environment {
     const { a } = this;
     switch (statement.kind) {
       case 'let':
-        return this.declare(statement.target, this.value(statement.value));
+        if (statement.target.role !== 'index')
+          return this.declare(statement.target, this.value(statement.value));
+        return void this.counters.set(
+          statement.target,
+          new Translator(a, this).integer(statement.value),
+        );
       case 'set':
         return this.write(statement.target, this.value(statement.value), statement.subscript);
       case 'normal':

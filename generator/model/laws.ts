@@ -11,6 +11,8 @@ const ARGUMENTS = {
   lognormal: ['mean of the log', 'sd of the log'],
   exponential: ['rate'],
   uniform: ['a', 'b'],
+  gamma: ['shape', 'scale'],
+  poisson: ['mean'],
 } as const;
 
 /** Thirds typed to ten digits still sum to 1. */
@@ -19,7 +21,15 @@ const SLACK = 1e-9;
 export function readLaw(entry: Entry, names: Names, axis?: Axis): Distribution {
   const formula = (arg: Entry): Expr => names.read(arg, 'parameters', [axis]);
   if (!entry.isMap) return { law: 'fixed', args: [formula(entry)] };
-  const given = entry.fields(['normal', 'lognormal', 'exponential', 'uniform', 'discrete']);
+  const given = entry.fields([
+    'normal',
+    'lognormal',
+    'exponential',
+    'uniform',
+    'gamma',
+    'poisson',
+    'discrete',
+  ]);
   const [first, ...more] = Object.entries(given) as [keyof typeof given, Entry][];
   if (!first || more.length > 0)
     entry.fail('expected one law', 'Write { normal: [mean, sd] } or { uniform: [a, b] }.');
@@ -66,6 +76,10 @@ export function meanAndVariance({ law, args, chances }: Distribution): [Expr, Ex
       return [div(1, a), pow(a, -2)];
     case 'uniform':
       return [div(add(a, b), 2), div(pow(sub(b, a), 2), 12)];
+    case 'gamma':
+      return [mul(a, b), mul(a, pow(b, 2))];
+    case 'poisson':
+      return [a, a];
     case 'discrete': {
       const expectation = (f: (x: Expr) => Expr): Expr =>
         addAll(args.map((x, i) => mul(chances![i], f(x))));
@@ -107,6 +121,14 @@ export function lawRequirements(
       `the rate of ${what} is not positive`,
       'Give the inverse of its mean.',
     ]);
+  if (law === 'gamma')
+    demands.push([
+      mul(lt(0, a), lt(0, b)),
+      `the shape or the scale of ${what} is not positive`,
+      'Write { gamma: [shape, scale] }.',
+    ]);
+  if (law === 'poisson')
+    demands.push([le(0, a), `the mean of ${what} is negative`, 'A count is 0 or more.']);
   if (law === 'discrete') {
     for (const chance of chances)
       demands.push([

@@ -94,6 +94,10 @@ export interface Model extends Happenings {
   readonly description?: string;
   readonly calculus: Calculus;
   readonly parameters: ParameterValues;
+  /** The parameters that give a size or the correlation of an array. They are numbers in the formulas, so to set one is to read the model again. */
+  readonly structural: ReadonlySet<string>;
+  /** Those under `simulate` that are formulas in the parameters. */
+  readonly settings: ReadonlyMap<string, readonly Expr[]>;
   readonly states: readonly State[];
   readonly wieners: readonly Wiener[];
   readonly drift: Vector;

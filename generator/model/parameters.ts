@@ -21,9 +21,11 @@ export function bindParameters(
     const variable = byName.get(name.normalize());
     if (!variable) {
       const derived = model.definitions.has(name);
-      const hint = derived
-        ? 'It is computed from others; set those.'
-        : suggest(name, byName.keys(), 'The parameters are');
+      const hint = model.structural.has(name)
+        ? 'It shapes the model: change it in the model file.'
+        : derived
+          ? 'It is computed from others; set those.'
+          : suggest(name, byName.keys(), 'The parameters are');
       throw inputError('unknown-name', `"${name}" is not a parameter that can be set`, hint, {
         path: 'set',
       });

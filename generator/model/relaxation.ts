@@ -1,7 +1,14 @@
 /** States that relax linearly, as in dz = (c − rate z) dt + b dW. */
 import { addAll, mul, sub } from '../algebra/arithmetic.js';
 import { leavesOf, partial } from '../algebra/derivative.js';
-import { freeVariables, hasRole, traversal, ZERO, type Expr } from '../algebra/expr.js';
+import {
+  freeVariables,
+  hasRole,
+  isReduction,
+  traversal,
+  ZERO,
+  type Expr,
+} from '../algebra/expr.js';
 import { rebuild, substitute } from '../algebra/indexing.js';
 import { entryOf, labelOf, type Model, type State, type Wiener } from './model.js';
 import { Structure } from './structure.js';
@@ -22,7 +29,7 @@ export function affineDrift(
   if (slopes.some((slope) => among.some((other) => mentions(slope, other)))) return undefined;
   const rest = traversal<Expr>((expr, recur) => {
     if (entries.includes(expr)) return ZERO;
-    if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'sum') return expr;
+    if (expr.op === 'constant' || expr.op === 'variable' || isReduction(expr)) return expr;
     return rebuild(expr, expr.args.map(recur));
   })(drift);
   // A condition on the state has no slope, and shows only here.

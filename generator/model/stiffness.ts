@@ -3,6 +3,7 @@ import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import {
   dependsOn,
   hasRole,
+  isReduction,
   table,
   TIME,
   traversal,
@@ -116,8 +117,9 @@ function linearisation(model: Model, outset: InitialConditions): (most: number) 
   // A sum over an array is the same at every site, and is added up only once.
   const withSumsDone = traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable') return expr;
-    if (expr.op !== 'sum') return rebuild(expr, expr.args.map(recur));
+    if (!isReduction(expr)) return rebuild(expr, expr.args.map(recur));
     if (!hasRole(expr, 'index')) return variable('sum', 'constant', { data: [at(0)(expr)] });
+    if (expr.op !== 'sum') return expr;
     const [j, body] = expr.args as [Index, Expr];
     const { position, term } = leftOut(body, j) ?? {};
     if (!term || dependsOn(term, (found) => found.role === 'index' && found !== j)) return expr;

@@ -7,6 +7,7 @@ import {
   constant,
   freeVariables,
   hasRole,
+  isReduction,
   isStepFunction,
   nodesOf,
   TIME,
@@ -165,11 +166,13 @@ export class Structure {
     const taken = new Set<Variable>();
     return all(this.model.noiseTerm.entries, ([state, term]): Finding => {
       const [driver, ...more] = [...leavesOf(term)].filter((leaf) => hasRole(leaf, 'noise'));
-      if (more.length > 0 || driver.op === 'sum')
+      if (more.length > 0 || isReduction(driver))
         return refuted(`${labelOf(state)} is driven by more than one noise`);
       const increment = (driver.args[0] ?? driver) as Variable;
       if (taken.has(increment) || (state.index && !freeVariables(driver).has(state.index))) {
-        return refuted(`${increment.name.slice(1)} drives more than one state`);
+        return refuted(
+          `${this.model.wieners.find((own) => own.variable === increment)!.name} drives more than one state`,
+        );
       }
       taken.add(increment);
       const reason = `the noise of ${labelOf(state)} depends on another state`;

@@ -25,6 +25,8 @@ import {
   hasRole,
   isComparison,
   isConstant,
+  isReduction,
+  isStaircase,
   isStepFunction,
   nodesOf,
   TIME,
@@ -34,7 +36,8 @@ import {
   type Expr,
   type Variable,
 } from '../algebra/expr.js';
-import { mapSum, rebuild, substitute } from '../algebra/indexing.js';
+import { JOIN, mapTerms, rebuild, substitute } from '../algebra/indexing.js';
+import { type Spline } from '../algebra/spline.js';
 import { range } from '../collections.js';
 import { allEvents, formulasOf, type Dates } from './events.js';
 import { staysFinite } from './laws.js';
@@ -51,7 +54,7 @@ const mapSwitches = (change: (step: Expr) => Expr): ((expr: Expr) => Expr) =>
   traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable' || !freeVariables(expr).has(TIME))
       return expr;
-    if (expr.op === 'sum') return mapSum(expr, recur);
+    if (isReduction(expr)) return mapTerms(expr, recur);
     const rebuilt = rebuild(expr, expr.args.map(recur));
     return isStepFunction(rebuilt) && isOfTime(expr) ? change(rebuilt) : rebuilt;
   });
@@ -89,7 +92,7 @@ function isAtSingularity(branch: Expr): Expr {
 export const atMidstep: (expr: Expr) => Expr = traversal<Expr>((expr, recur) => {
   if (expr.op === 'constant' || expr.op === 'variable' || !switchesInTime(expr)) return expr;
   if (isStepFunction(expr) && isOfTime(expr)) return stepsAtMidstep(expr);
-  if (expr.op === 'sum') return mapSum(expr, recur);
+  if (isReduction(expr)) return mapTerms(expr, recur);
   const guarded = (test: Expr, then: Expr, otherwise: Expr): Expr | undefined => {
     const [inThen, inOtherwise] = [then, otherwise].map(isAtSingularity);
     if (!switchesInTime(test) || (inThen === ZERO && inOtherwise === ZERO)) return undefined;
@@ -121,7 +124,7 @@ export const justAfter = (t: Expr, h: Expr = ZERO): Expr => add(t, mul(4, slack(
 /** The value at a point of the grid, after a step of `h`. A switch within rounding of it is met exactly, so `t == 1` holds. */
 export const atGridPoint = (expr: Expr, h: Expr = ZERO): Expr =>
   mapSwitches((step) => {
-    const [a, b = ZERO] = step.args;
+    const [a, b = ZERO] = isStaircase(step) ? [step.args[0]] : step.args;
     const rate = abs(along(sub(b, a), unitDirection(TIME)));
     const near = mul(isConstant(rate) ? rate : select(staysFinite(rate), rate, 0), slack(TIME, h));
     const gap = abs(sub(a, b));
@@ -136,7 +139,8 @@ export const atGridPoint = (expr: Expr, h: Expr = ZERO): Expr =>
       case 'ne':
         return lt(level, gap);
       case 'floor':
-        return call('floor', add(a, near));
+      case 'piece':
+        return rebuild(step, step.args.with(0, add(a, near)));
       default:
         return select(le(gap, near), 0, step);
     }
@@ -154,15 +158,23 @@ export interface TimeTests {
   readonly past?: number;
 }
 
+/** Such a test needs no search: the rows of its tables are met. */
+const changesOnlyWithTables = (test: Expr): boolean =>
+  test.op !== 'piece' && !movesBetweenRows(test);
+
+const movesBetweenRows = traversal<boolean>(
+  (expr, recur) => expr === TIME || (expr.op !== 'piece' && expr.args.some(recur)),
+);
+
 /** Over all the entries of arrays. */
 const MOST_TESTS = 10_000;
 
 /** Undefined if those of the jumps are too many. */
 export function timeTests(formulas: readonly Expr[]): TimeTests | undefined {
-  const nodes = nodesOf(formulas).filter(isOfTime);
+  const nodes = nodesOf(formulas).filter((part) => isOfTime(part) && !changesOnlyWithTables(part));
   const side = ({ args: [a, b = ZERO] }: Expr): Expr => call('sign', sub(a, b));
   const jumps = writtenOut(
-    nodes.filter(isStepFunction).map((step) => (step.op === 'floor' ? step : side(step))),
+    nodes.filter(isStepFunction).map((step) => (isStaircase(step) ? step : side(step))),
   );
   const kinks = writtenOut(nodes.filter(({ op }) => ['abs', 'min', 'max'].includes(op)).map(side));
   const varying =
@@ -182,8 +194,9 @@ function writtenOut(tests: readonly Expr[]): Expr[] | undefined {
     range(over.length!).map((position) => substitute(expr, over, constant(position)));
   const withoutSums: (expr: Expr) => Expr = traversal<Expr>((expr, recur) => {
     if (expr.op === 'constant' || expr.op === 'variable' || isConstant(expr)) return expr;
-    if (expr.op !== 'sum') return rebuild(expr, expr.args.map(recur));
-    return addAll(atEach(expr.args[1], expr.args[0] as Variable).map(recur));
+    if (!isReduction(expr)) return rebuild(expr, expr.args.map(recur));
+    const terms = atEach(expr.args[1], expr.args[0] as Variable).map(recur);
+    return expr.op === 'sum' ? addAll(terms) : terms.reduce((a, b) => JOIN[expr.op](a, b));
   });
   const scalars = (test: Expr): Expr[] => {
     const over = [...freeVariables(test)].find(({ role }) => role === 'index');
@@ -204,10 +217,31 @@ export const followedBy = (model: Model): Expr[] => [
   model.stop ?? ZERO,
 ];
 
-/** A test as nested lists of an operation and its operands, with what `leaf` makes of each part that is free of t. */
-export type Tree<Leaf> = Leaf | 't' | readonly [string, ...Tree<Leaf>[]];
+/** A test as nested lists of an operation and its operands, or as a curve through the data of a table. */
+export type Tree<Leaf, Data> =
+  | Leaf
+  | 't'
+  | readonly [string, ...Tree<Leaf, Data>[]]
+  | { readonly of: Tree<Leaf, Data>; readonly knots: Data; readonly values?: Data };
 
-export function treeOf<Leaf>(test: Expr, leaf: (steady: Expr) => Leaf): Tree<Leaf> {
+/** The look-ups that a tree has exactly: the row of a table, and a broken line. */
+export function isCurve({ op, args }: Expr): boolean {
+  if (op !== 'lookup') return op === 'piece';
+  const { grid, orders } = args[0] as Spline;
+  return `${orders}` === '0' && grid.axes[0].degree === 1 && grid.axes[0].outside !== 'linear';
+}
+
+/** `leaf` makes what stands for each part that is free of t. */
+export function treeOf<Leaf, Data>(
+  test: Expr,
+  leaf: (steady: Expr) => Leaf,
+  data: (table: Variable) => Data,
+): Tree<Leaf, Data> {
+  const inner = (arg: Expr): Tree<Leaf, Data> => treeOf(arg, leaf, data);
+  const [a, b] = test.args;
   if (isConstant(test)) return leaf(test);
-  return test === TIME ? 't' : [test.op, ...test.args.map((arg) => treeOf(arg, leaf))];
+  if (test.op === 'piece') return { of: inner(a), knots: data(b as Variable) };
+  if (test.op !== 'lookup') return test === TIME ? 't' : [test.op, ...test.args.map(inner)];
+  const { axes, values } = (a as Spline).grid;
+  return { of: inner(b), knots: data(axes[0]), values: data(values) };
 }

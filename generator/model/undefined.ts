@@ -1,8 +1,17 @@
 /** Why a formula has no finite value at a point, in the model's own words. */
 import { leavesOf } from '../algebra/derivative.js';
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
-import { freeVariables, hasRole, nodesOf, PI, type Expr, type Index } from '../algebra/expr.js';
+import {
+  freeVariables,
+  hasRole,
+  isReduction,
+  nodesOf,
+  PI,
+  type Expr,
+  type Index,
+} from '../algebra/expr.js';
 import { toText } from '../algebra/notations.js';
+import { argumentsOf } from '../algebra/spline.js';
 import { range } from '../collections.js';
 import type { Model } from './model.js';
 
@@ -40,13 +49,14 @@ function origin(
 ): Origin {
   const [a, b, c] = expr.args;
   if (expr.op === 'select') return origin(evaluate(a) ? b : c, valueOf, evaluate);
-  if (expr.op === 'sum') {
+  if (isReduction(expr)) {
     const first = range((a as Index).length)
       .map((n) => binding(valueOf, a as Index, n))
       .find((inner) => !Number.isFinite(evaluator(inner)(b)));
     return first ? origin(b, first) : { at: expr, evaluate };
   }
-  const bad = expr.op !== 'element' && expr.args.find((arg) => !Number.isFinite(evaluate(arg)));
+  const operands = expr.op === 'lookup' ? argumentsOf(expr) : expr.args;
+  const bad = expr.op !== 'element' && operands.find((arg) => !Number.isFinite(evaluate(arg)));
   return bad ? origin(bad, valueOf, evaluate, expr) : { at: expr, outer, evaluate };
 }
 
@@ -64,21 +74,21 @@ export function faultOf(
       .filter(([, value]) => !hasRole(value, 'index', 'local') && nodesOf([value]).includes(first))
       .sort(([, a], [, b]) => a.depth - b.depth)[0] ?? [];
   const { at, outer, evaluate } = origin(own ?? formula, valueOf);
-  if (at.args.length === 0 || at.op === 'element' || at.op === 'sum') return undefined;
+  if (at.args.length === 0 || at.op === 'element' || isReduction(at)) return undefined;
 
   const isPole = at.op === 'pow' && evaluate(at.args[0]) === 0;
-  const isSingular = ['log', 'atanh'].includes(at.op) || Number.isNaN(evaluate(at));
+  const isSingular = ['log', 'log1p', 'atanh'].includes(at.op) || Number.isNaN(evaluate(at));
   if (!isPole && !isSingular) return undefined;
   const isZeroOverZero = outer?.op === 'mul' && Number.isNaN(evaluate(outer));
   const indices = [...freeVariables(at)].filter(({ role }) => role === 'index');
   const values = [...new Set([...indices, ...leavesOf(at)])]
-    .filter((leaf) => leaf.op !== 'sum' && leaf !== PI)
+    .filter((leaf) => !isReduction(leaf) && leaf !== PI)
     .slice(0, MOST_VALUES)
     .map((leaf) => `${toText(leaf)} = ${Number(evaluate(leaf).toPrecision(6))}`);
   const where = values.length > 0 ? ` at ${values.join(', ')}` : '';
   const what = isPole
     ? `${isZeroOverZero ? 'is 0/0' : 'divides by 0'}${where}, where ${toText(at.args[0])} is 0`
-    : `has ${toText(at)}, which is not a finite number${where}`;
+    : `has ${toText(at)}, which is ${at.op === 'lookup' ? 'outside its table' : 'not a finite number'}${where}`;
   return {
     text: `${name ? `the definition ${name}` : subject} ${what}`,
     ofState:

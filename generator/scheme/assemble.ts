@@ -19,7 +19,7 @@ export function assemble(model: Model, stepper: Stepper, noise: Noise, k: Builde
     for (const [name, value] of stepper.diagnostics)
       outputs.push(k.variable(DIAGNOSTIC + name, value));
     for (const state of model.states.filter(({ index }) => index)) {
-      const array = k.array(state.variable.name, state.index!.length);
+      const array = k.array(state.variable.name, state.index!.length, state.variable.shape);
       k.assign({ variable: array, index: state.index }, stepper.seen(entryOf(state)));
       outputs.push(array);
     }

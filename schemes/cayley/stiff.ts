@@ -5,12 +5,14 @@ import {
   constant,
   integerValue,
   isComparison,
+  isReduction,
   traversal,
   ZERO,
   type Expr,
   type Index,
 } from '../../generator/algebra/expr.js';
-import { rebuild, splitPosition, substitute } from '../../generator/algebra/indexing.js';
+import { rebuild, substitute } from '../../generator/algebra/indexing.js';
+import { splitPosition } from '../../generator/algebra/positions.js';
 import { memoize } from '../../generator/collections.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import { isCounting } from '../../generator/kernel/kernel.js';
@@ -78,11 +80,16 @@ export class SplitForce {
     const { positions } = this;
     const index = positions[0].index!;
     const bands = jacobian(left, positions).map(({ row, column, position, value }) => ({
+      isBand: splitPosition(position!)[0]?.op === 'variable',
       row: positions.indexOf(row),
       column: positions.indexOf(column),
       offset: splitPosition(position!)[1],
       value,
     }));
+    if (!bands.every(({ isBand }) => isBand))
+      throw new Refusal(
+        'it needs a banded linear part, which neighbours in an array with several indices are not',
+      );
     const reach = Math.max(...bands.map(({ offset }) => Math.abs(offset)));
     if (index.length * positions.length ** 2 * reach > LARGEST_BAND)
       throw new Refusal(`a coupling that reaches ${reach} sites is too large to factor`);
@@ -138,7 +145,7 @@ function interior(index: Index): (expr: Expr) => Expr {
     return site !== undefined && Math.min(site, length - site) <= EDGE;
   };
   return traversal<Expr>((expr, recur) => {
-    if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'sum') return expr;
+    if (expr.op === 'constant' || expr.op === 'variable' || isReduction(expr)) return expr;
     if (!isComparison(expr) || !expr.args.every(isCounting) || !expr.args.some(isNearEnd))
       return rebuild(expr, expr.args.map(recur));
     const [left, right] = [length - 1, length].map((n) =>

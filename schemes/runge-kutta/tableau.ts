@@ -136,9 +136,6 @@ function entryReader(
       open.add(name);
       return cached(known, name, () => read(definitions.get(name)!));
     },
-    sum() {
-      throw new ExpressionError('a sum cannot stand here', 'Write a number.');
-    },
   };
   const read = (entry: Entry): Expr => {
     const value = entry.read((text) => parse(text, scope));

@@ -5,6 +5,7 @@ import { evaluator } from '../../generator/algebra/evaluate.js';
 import {
   freeVariables,
   isConstant,
+  isReduction,
   isStepFunction,
   nodesOf,
   traversal,
@@ -65,7 +66,7 @@ const inPowers = (formula: Expr, v: State, power: (p: number) => Expr): Expr =>
     if (!freeVariables(expr).has(v.variable)) return expr;
     const p = degreeIn(v)(expr);
     if (p > 0) return mul(atOne(expr, v), power(p));
-    if (expr.op === 'constant' || expr.op === 'variable' || expr.op === 'sum') return expr;
+    if (expr.op === 'constant' || expr.op === 'variable' || isReduction(expr)) return expr;
     return rebuild(expr, expr.args.map(recur));
   })(formula);
 

@@ -1,7 +1,13 @@
 /** The triples (x, U, V) of a particle in a turbulent flow: declared, or found where the drift is affine. */
 import { neg } from '../../generator/algebra/arithmetic.js';
 import { leavesOf } from '../../generator/algebra/derivative.js';
-import { freeVariables, nodesOf, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import {
+  freeVariables,
+  isReduction,
+  nodesOf,
+  ZERO,
+  type Expr,
+} from '../../generator/algebra/expr.js';
 import { memoize } from '../../generator/collections.js';
 import { type Model, type State } from '../../generator/model/model.js';
 import { declaredIn } from '../../generator/model/read/declared.js';
@@ -35,7 +41,7 @@ export const findTriples = memoize((model: Model): readonly Triple[] | string =>
 /** Whether the expression has the state in it other than as the term of a sum over the particles. */
 function readsDirectly(expr: Expr, { variable, index }: State): boolean {
   if (!index) return freeVariables(expr).has(variable);
-  const bound = new Set(nodesOf([expr]).flatMap(({ op, args }) => (op === 'sum' ? args[0] : [])));
+  const bound = new Set(nodesOf([expr]).flatMap((part) => (isReduction(part) ? part.args[0] : [])));
   return nodesOf([expr]).some(
     ({ op, args }) => op === 'element' && args[0] === variable && !bound.has(args[1]),
   );

@@ -39,7 +39,7 @@ export async function compare(
       fit[kind] && (model.jumps.length > 0 || !id.startsWith(ADAPTED)) ? id : [],
     );
   demand(ids.length > 0, 'schemes', 'there is no scheme to compare', 'Name some with --schemes.');
-  const own = modelSettings(model);
+  const own = modelSettings(model, options.set);
   const { tStart = own.tStart ?? 0, tEnd = own.tEnd ?? tStart + 1, seed = own.seed } = options;
   const study = {
     ...given,

@@ -171,7 +171,7 @@ function resolveDesign(model: Model, method: Method, options: ConvergeOptions): 
 
 /** The model's own step, paths and output times are for runs, and do not suit a study. */
 function studyPlan(model: Model, { kind }: Design, options: ConvergeOptions): Plan {
-  const own = modelSettings(model);
+  const own = modelSettings(model, options.set);
   const {
     tStart = own.tStart ?? 0,
     tEnd = own.tEnd ?? tStart + 1,

@@ -8,7 +8,6 @@ import { followedBy } from '../../generator/model/switches.js';
 import { USUAL_PAST } from '../../generator/scheme/stepper.js';
 import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
-import { refuseBinaryEnding } from '../hosts/formats.js';
 import { type Job } from '../job/job.js';
 import { checkOptions } from '../job/option.js';
 import { modelSettings } from '../job/settings.js';
@@ -40,12 +39,11 @@ export async function generate(
     throw inputError('conflicting-options', 'there is no file to check', 'Add --out FILE.', {
       path: 'check',
     });
-  if (out !== undefined) refuseBinaryEnding(out, 'a solver is TypeScript', '.ts');
   const job = resolveJob(source, { ...options, check: undefined }, { leastPast: USUAL_PAST });
   const { model, method } = job;
   const { printModule } = await import('../../generator/emit/typescript/module.js');
   const code = await printModule(
-    solverParts(job.kernel, bindParameters(model, job.parameters), model.requirements, true, {
+    solverParts(job.kernel, bindParameters(model, job.parameters), model, true, {
       ...(gridTests(followedBy(model)) ?? { jumps: [], kinks: [], varying: false }),
       dates: datesOf(model),
       lags: model.delays.map(({ lag }) => lag),
@@ -55,7 +53,7 @@ export async function generate(
       mark: MARK,
       paragraphs: header(job),
       scheme: method.scheme.id,
-      settings: modelSettings(model),
+      settings: modelSettings(model, job.parameters),
     },
   );
   const result = {

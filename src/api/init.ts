@@ -1,7 +1,12 @@
+import { mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { cached } from '../../generator/collections.js';
 import { inputError } from '../../generator/errors.js';
-import { presentContent, writeAtomically } from '../files.js';
-import { refuseBinaryEnding } from '../hosts/formats.js';
+import { withFiles } from '../../generator/model/read/files.js';
+import { documentFromText } from '../../generator/yaml/read.js';
+import { attempt, presentContent, writeAtomically } from '../files.js';
 import { checkOptions, type Values } from '../job/option.js';
+import { exampleData } from '../package.js';
 import { readExample } from '../source.js';
 import { INIT_OPTIONS } from './options.js';
 
@@ -46,18 +51,27 @@ simulate:
   paths: 10000
 `;
 
-/** Writes a commented model to start from. It never replaces a file. */
+/** Writes a commented model to start from, with the files of data that it names. It never replaces a file. */
 export function init(file = 'model.yaml', options: InitOptions = {}): { readonly file: string } {
   checkOptions(options, [INIT_OPTIONS]);
   const text = options.example === undefined ? STARTER : readExample(options.example).text;
   requireNewModelFile(file);
+  const data = new Map<string, string>();
+  withFiles(documentFromText(text, file), (name) =>
+    cached(data, join(dirname(file), name.text()), () => exampleData(name.text())),
+  );
+  for (const [path, content] of data)
+    if (presentContent(path) !== content) requireNewModelFile(path);
   writeAtomically(file, text);
+  for (const [path, content] of data) {
+    attempt('write', path, () => mkdirSync(dirname(path), { recursive: true }));
+    writeAtomically(path, content);
+  }
   return { file };
 }
 
 /** A model is there to be edited, so no command replaces one. */
 export function requireNewModelFile(file: string): void {
-  refuseBinaryEnding(file, 'a model is YAML', '.yaml');
   if (/\.json$/i.test(file))
     throw inputError(
       'invalid-option',

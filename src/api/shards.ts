@@ -8,7 +8,6 @@ import { Runner } from '../driver/solver.js';
 import { AtomicFile, protectInput } from '../files.js';
 import type { Build } from '../hosts/build.js';
 import { Checkpoint, shardRange } from '../hosts/checkpoint.js';
-import { refuseBinaryEnding } from '../hosts/formats.js';
 import { readPart, writePart, type Part, type ShardNumber } from '../hosts/shard-file.js';
 import { differenceOfRuns, isSameBuild, mixedBuilds } from '../hosts/upgrade.js';
 import { checkOptions, type Values } from '../job/option.js';
@@ -70,10 +69,9 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
     throw inputError('conflicting-options', 'a shard needs a file to go to', 'Add --out FILE.', {
       path: 'shard',
     });
-  refuseBinaryEnding(out, 'a shard file holds statistics and no paths', '.json');
   const compiler = compilerOf(source);
   const { model } = compiler.inputs(options);
-  const seed = options.seed ?? modelSettings(model).seed;
+  const seed = options.seed ?? modelSettings(model, options.set).seed;
   if (seed === undefined) {
     throw inputError(
       'conflicting-options',

@@ -40,7 +40,9 @@ export async function sweep(
     twice && `the sweep over ${twice} takes the place of its value in --set`,
   );
   const compiler = compilerOf(source);
-  const [state] = Object.keys(splitValues(compiler.model, points[0])[0]);
+  const state = Object.keys(splitValues(compiler.model, points[0])[0]).find(
+    (name) => !compiler.model.structural.has(name),
+  );
   if (state)
     throw inputError(
       'invalid-option',
@@ -51,7 +53,7 @@ export async function sweep(
   // A bad value is found before any work.
   const sets = points.map((point) => ({ ...options.set, ...point }));
   const [{ model }] = sets.map((set) => compiler.inputs({ ...options, set }));
-  const { spans, seed } = resolvePlan(model, options);
+  const { spans, seed } = resolvePlan(model, { ...options, set: sets[0] });
   requireReportable(model, spans.length * points.length);
 
   // With a tolerance, each point sizes its own work.

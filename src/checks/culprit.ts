@@ -1,6 +1,7 @@
 /** The formula that made a path fail. That path is run again, up to its last good state, and the formulas are read there. */
 import { type Valuation } from '../../generator/algebra/evaluate.js';
 import { TIME, ZERO, type Expr, type Index, type Variable } from '../../generator/algebra/expr.js';
+import { entryName } from '../../generator/algebra/positions.js';
 import { cached } from '../../generator/collections.js';
 import { printScript } from '../../generator/emit/typescript/script.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
@@ -96,7 +97,7 @@ export function culpritOf(job: Job, { path, t, output }: Failure): string | unde
       if (found.role === 'parameter') return given(found, position);
       if (found.role !== 'state') return found === TIME ? now : 1;
       const track = hidden.indexOf(found);
-      const name = position === undefined ? found.name : `${found.name}[${position}]`;
+      const name = position === undefined ? found.name : entryName(found, position);
       return values[columns.get(track < 0 ? name : trackName(track))!] ?? 1;
     };
   const lost = (name: string): boolean => !Number.isFinite(end.values[columns.get(name)!]);

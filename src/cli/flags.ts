@@ -63,7 +63,13 @@ export const modelArgument = [
 ] as const;
 export const jsonFlag = ['--json', 'print one JSON document'] as const;
 
-const names = (text: string): string[] => text.split(',').map((name) => name.trim().normalize());
+const names = (text: string): string[] =>
+  text.split(/,(?![^[]*\])/).map((name) =>
+    name
+      .replace(/,\s+(?=\d)/g, ',')
+      .trim()
+      .normalize(),
+  );
 
 type Parser = (text: string, earlier: never) => unknown;
 

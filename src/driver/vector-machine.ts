@@ -29,12 +29,13 @@ export function vectorMachine(
   const capacity = layout.blocks * lanes;
   const paths = new Lanes(layout, memory);
   const { homes } = paths;
-  const stint = layout.done === undefined ? Infinity : STEPS_BETWEEN_SWEEPS;
+  const sweeps = layout.done !== undefined;
+  const stint = Math.min(sweeps ? STEPS_BETWEEN_SWEEPS : Infinity, layout.stint ?? Infinity);
   const [outputs, steps, outside] = [layout.outputs, layout.survived, layout.strayed].map(
     (bytes) => bytes >> 3,
   );
   const survived = (i: number): number =>
-    stint < Infinity && paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0
+    sweeps && paths.isDone(homes[i]) && memory[homes[i] + layout.alive / 8] !== 0
       ? Infinity
       : memory[homes[i] + steps] - 2 ** 52;
   let active = 0;
@@ -60,7 +61,7 @@ export function vectorMachine(
         set('firstStep', first);
         set('steps', Math.min(stint, to - first));
         routines.advance();
-        if (stint < Infinity) paths.compact();
+        if (sweeps) paths.compact();
       }
       return paths.busy > 0;
     },

@@ -38,6 +38,11 @@ function refuse(reason: string, hint: string): never {
 function inputNamed(model: Model, name: string): Variable {
   const inputs = [...model.parameters.keys(), ...model.states.map(({ variable }) => variable)];
   const found = inputs.find((input) => input.name === name.normalize());
+  if (model.structural.has(name))
+    refuse(
+      `${name} gives a size or the correlation of an array, which is fixed when the model is read`,
+      DIFFERENCES,
+    );
   const hint = model.definitions.has(name)
     ? 'It is computed from others; ask for those.'
     : suggest(
@@ -105,6 +110,14 @@ function requireContinuous(
     ]),
     ['a date', datesOf(model).flatMap(formulasOfDates)],
     ['a delay', model.delays.map(({ lag }) => lag)],
+    [
+      'the times under "simulate"',
+      ['tStart', 'tEnd', 'saveAt', 'saveEvery'].flatMap((key) => model.settings.get(key) ?? []),
+    ],
+    [
+      'the shape of a gamma law or the mean of a Poisson law',
+      laws.flatMap(({ law, args }) => (law === 'gamma' || law === 'poisson' ? args[0] : [])),
+    ],
     ['the probabilities of a discrete law', laws.flatMap((law) => law.chances ?? [])],
   ];
   for (const [what, formulas] of chances) {

@@ -8,9 +8,10 @@ export interface Copies {
   readonly version: string;
   readonly thread: string;
   readonly examples: Readonly<Record<string, string>>;
+  readonly data: Readonly<Record<string, string>>;
 }
 
-export function bundled({ version, thread, examples }: Copies): Home {
+export function bundled({ version, thread, examples, data }: Copies): Home {
   return {
     location: locateBundle(),
     version,
@@ -18,6 +19,7 @@ export function bundled({ version, thread, examples }: Copies): Home {
       new URL(`data:text/javascript;base64,${Buffer.from(thread).toString('base64')}`),
     exampleNames: () => Object.keys(examples),
     example: (name) => ({ file: `itogen/models/${name}.yaml`, text: examples[name] }),
+    exampleData: (path) => data[path],
   };
 }
 

@@ -12,11 +12,15 @@ const installed: Home = {
   location: import.meta.url,
   version: (require('itogen/package.json') as { version: string }).version,
   threadScript: () => pathToFileURL(require.resolve('#thread')),
-  exampleNames: () => readdirSync(MODELS).map((file) => basename(file, extname(file))),
+  exampleNames: () =>
+    readdirSync(MODELS).flatMap((file) =>
+      extname(file) === '.yaml' ? basename(file, '.yaml') : [],
+    ),
   example(name) {
     const file = join(MODELS, `${name}.yaml`);
     return { file, text: readText(file, 'document') };
   },
+  exampleData: (path) => readText(join(MODELS, path), 'data'),
 };
 
 export default installed;

@@ -1,17 +1,18 @@
 /** The model as one run sees it: with the caller's parameter values, initial values and observables. */
 import { partition } from '../../generator/collections.js';
-import { documentFromObject } from '../../generator/document.js';
+import { documentFromObject, type Entry } from '../../generator/document.js';
 import type { Model } from '../../generator/model/model.js';
 import { bindParameters } from '../../generator/model/parameters.js';
+import { stemOf } from '../../generator/model/read/parameters.js';
 import { readModel } from '../../schemes/sections.js';
 import type { InputOptions } from './options.js';
 import type { Parameters } from './work.js';
 
-/** The values in `set` that are initial values of states, and then those of parameters. */
+/** The values in `set` that change the model itself, as initial values and sizes do, and then those of the other parameters. */
 export function splitValues(model: Model, set: Parameters = {}): Parameters[] {
-  const isState = ([name]: [string, unknown]): boolean =>
-    model.states.some(({ variable }) => variable.name === name);
-  return partition(Object.entries(set), isState).map((part) => Object.fromEntries(part));
+  const isInModel = ([name]: [string, unknown]): boolean =>
+    model.structural.has(name) || model.states.some(({ variable }) => variable.name === name);
+  return partition(Object.entries(set), isInModel).map((part) => Object.fromEntries(part));
 }
 
 export function amended(
@@ -19,17 +20,20 @@ export function amended(
   starts: Parameters,
   { observe = {}, kinetics }: InputOptions = {},
 ): Model {
-  const keys = [...model.document.map().get('state')!.map().keys()];
-  const keyOf = new Map(keys.map((key, i) => [model.states[i].variable.name, key]));
-  const states = new Map(
-    Object.entries(starts).map(([name, value]) => [
-      keyOf.get(name)!,
-      documentFromObject(value, `set.${name}`),
-    ]),
-  );
+  const changesIn = (section: string): Map<string, Entry> =>
+    new Map(
+      [...(model.document.map().get(section)?.map().keys() ?? [])].flatMap((key) => {
+        const name = stemOf(key);
+        return Object.hasOwn(starts, name)
+          ? [[key, documentFromObject(starts[name], `set.${name}`)]]
+          : [];
+      }),
+    );
   const observables = documentFromObject(observe, 'observe').map();
-  if (states.size + observables.size === 0 && !kinetics) return model;
-  const document = model.document.amended('state', states).amended('observables', observables);
+  if (Object.keys(starts).length + observables.size === 0 && !kinetics) return model;
+  const [states, parameters] = ['state', 'parameters'].map(changesIn);
+  const started = model.document.amended('state', states).amended('observables', observables);
+  const document = parameters.size > 0 ? started.amended('parameters', parameters) : started;
   const settings = new Map([['kinetics', documentFromObject(kinetics ?? '', 'kinetics')]]);
   return readModel(kinetics ? document.amended('simulate', settings) : document);
 }

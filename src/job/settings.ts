@@ -1,8 +1,10 @@
 /** Run settings: the caller's over the model's own, with faults placed where they were written. */
+import { evaluator } from '../../generator/algebra/evaluate.js';
 import type { Entry } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
+import { bindParameters, valuation } from '../../generator/model/parameters.js';
 import { readNumber } from '../../generator/model/read/numbers.js';
 import {
   makePlan,
@@ -12,6 +14,8 @@ import {
   type Plan,
   type Settings,
 } from '../runtime/plan.js';
+import { splitValues } from './inputs.js';
+import { type Parameters } from './work.js';
 
 export function modelDefaults(model: Model): Partial<Record<string, Entry>> {
   return (
@@ -22,9 +26,13 @@ export function modelDefaults(model: Model): Partial<Record<string, Entry>> {
   );
 }
 
-export function modelSettings(model: Model): Settings {
+/** Those that are formulas follow the parameters in `set`. */
+export function modelSettings(model: Model, set?: Parameters): Settings {
   const entries = modelDefaults(model);
+  const parameters = model.settings.size > 0 && bindParameters(model, splitValues(model, set)[1]);
   const read = (name: string, entry: Entry): unknown => {
+    const values = parameters && model.settings.get(name)?.map(evaluator(valuation(parameters)));
+    if (values) return name === 'saveAt' ? values : values[0];
     if (name === 'onFailure') return entry.choice(['report', 'drop']);
     return name === 'saveAt'
       ? (entry.isList ? entry.list() : [entry]).map(readNumber)
@@ -37,7 +45,7 @@ export function modelSettings(model: Model): Settings {
 
 export function resolvePlan(
   model: Model | undefined,
-  given: Settings,
+  given: Settings & { readonly set?: Parameters },
   breaks?: readonly number[],
 ): Plan {
   const overrides = [...SETTINGS, ...STATISTICS].flatMap((name) =>
@@ -45,7 +53,7 @@ export function resolvePlan(
   );
   const settings = Object.fromEntries(overrides) as Settings;
   try {
-    const all = { ...(model && modelSettings(model)), ...settings };
+    const all = { ...(model && modelSettings(model, given.set)), ...settings };
     if (model) requireReportable(model, countOutputTimes(all));
     return makePlan(all, breaks);
   } catch (error) {

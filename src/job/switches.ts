@@ -7,6 +7,7 @@ import type { Model, ParameterValues } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
 import {
   followedBy,
+  isCurve,
   isDate,
   timeTests,
   treeOf,
@@ -29,7 +30,9 @@ const MOST_SYMBOLS = 5000;
 /** Whether the runtime can bound a test, and quickly. */
 const isBoundable = (test: Expr): boolean =>
   symbolsIn(test) <= MOST_SYMBOLS &&
-  nodesOf([test]).every((part) => isConstant(part) || part === TIME || part.op in OPERATIONS);
+  nodesOf([test]).every(
+    (part) => isConstant(part) || part === TIME || part.op in OPERATIONS || isCurve(part),
+  );
 
 /** The tests that a grid is cut at, unless some jump cannot be found. */
 export function gridTests(formulas: readonly Expr[]): TimeTests | undefined {
@@ -47,7 +50,8 @@ export function cutAtSwitches(
 ): Plan | undefined {
   const tests = gridTests(formulas);
   const evaluate = evaluator(valuation(parameters));
-  const trees = (own: readonly Expr[]): TimeFormula[] => own.map((test) => treeOf(test, evaluate));
+  const trees = (own: readonly Expr[]): TimeFormula[] =>
+    own.map((test) => treeOf(test, evaluate, ({ data }) => data!));
   if (!tests) return undefined;
   const kinks = tests.kinks.filter((kink) => !without(kink));
   return meetingSwitches(plan, {

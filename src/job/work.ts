@@ -1,4 +1,5 @@
 /** A kernel with everything that it needs to run, and what it will cost. */
+import { entryName } from '../../generator/algebra/positions.js';
 import { memoize } from '../../generator/collections.js';
 import { bounded } from '../../generator/effort.js';
 import { stepCost } from '../../generator/kernel/cost.js';
@@ -27,8 +28,8 @@ export const scalarOutputs = ({ outputs }: Kernel): string[] =>
   outputs.filter(({ length }) => !length).map(({ name }) => name);
 
 export const columnNames = (variables: Kernel['outputs']): string[] =>
-  variables.flatMap(({ name, length }) =>
-    length ? Array.from({ length }, (_, i) => `${name}[${i}]`) : name,
+  variables.flatMap((own) =>
+    own.length ? Array.from({ length: own.length }, (_, i) => entryName(own, i)) : own.name,
   );
 
 /** Runs that differ only in their seed share their parameters and spans, and one count. */
@@ -40,7 +41,8 @@ function operationsAStep({ kernel, plan, parameters }: Work): number {
   if (known?.kernel === kernel && known.h === h) return known.operations;
   const operations = stepCost(optimizeOnce(kernel), (found, position) => {
     if (found === STEP) return h;
-    return found.role === 'parameter' ? [parameters[found.name] ?? NaN].flat()[position ?? 0] : NaN;
+    const value = found.role === 'parameter' ? (parameters[found.name] ?? NaN) : NaN;
+    return typeof value === 'number' ? value : value[position ?? 0];
   });
   counts.set(parameters, { kernel, h, operations });
   return operations;

@@ -1,7 +1,14 @@
 /** Bounds on a formula in t over an interval of time. */
 
 /** A number, the time, or the name of an operation and then its operands. */
-export type TimeFormula = number | 't' | readonly [string, ...TimeFormula[]];
+export type TimeFormula = number | 't' | readonly [string, ...TimeFormula[]] | Curve;
+
+/** The broken line through the points of a table, level beyond its ends. Without values, the number of the last knot passed. */
+export interface Curve {
+  readonly of: TimeFormula;
+  readonly knots: readonly number[];
+  readonly values?: readonly number[];
+}
 
 /** Both ends are NaN where the formula has no value at all. */
 export type Interval = readonly [low: number, high: number];
@@ -58,7 +65,9 @@ const equal = ([a, b]: Interval, [c, d]: Interval): Interval =>
 
 const MONOTONE = [
   'exp',
+  'expm1',
   'log',
+  'log1p',
   'cbrt',
   'atan',
   'sinh',
@@ -95,9 +104,34 @@ export const OPERATIONS: Readonly<Record<string, (...operands: Interval[]) => In
     always ? then : sometimes ? hull(...then, ...otherwise) : otherwise,
 };
 
+function pieceOf(knots: readonly number[], x: number): number {
+  let [low, high] = [-1, knots.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (knots[middle] <= x) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function alongCurve({ knots, values }: Curve, x: Interval): Interval {
+  if (Number.isNaN(x[0])) return NOTHING;
+  const [first, last] = x.map((end) => pieceOf(knots, end));
+  if (!values) return [first, last];
+  const at = (n: number, end: number): number =>
+    n < 0 || n === knots.length - 1
+      ? values[Math.max(n, 0)]
+      : values[n] + ((end - knots[n]) / (knots[n + 1] - knots[n])) * (values[n + 1] - values[n]);
+  let [low, high] = hull(at(first, x[0]), at(last, x[1]));
+  for (let n = first + 1; n <= last; n++)
+    [low, high] = [Math.min(low, values[n]), Math.max(high, values[n])];
+  return [low, high];
+}
+
 export function bounds(formula: TimeFormula, time: Interval): Interval {
   if (typeof formula === 'number') return [formula, formula];
   if (formula === 't') return time;
+  if ('of' in formula) return alongCurve(formula, bounds(formula.of, time));
   const [name, ...operands] = formula;
   const values = operands.map((operand) => bounds(operand, time));
   const result = OPERATIONS[name](...values);

@@ -20,8 +20,8 @@ export interface SimulateOptions<Parameters> extends Settings {
 }
 
 /** Integrates an ensemble with a generated solver, on this thread. */
-export function simulate<P extends object, S, C>(
-  solver: Solver<P, S, C>,
+export function simulate<P extends object, S, C, L = unknown>(
+  solver: Solver<P, S, C, L>,
   options: SimulateOptions<P> = {},
 ): Result {
   if (solver?.format !== 1)
@@ -32,8 +32,9 @@ export function simulate<P extends object, S, C>(
     if (!known.includes(name))
       throw new SettingError(name, 'unknown option', `The options are ${known.join(', ')}.`);
   }
-  const regular = makePlan({ ...solver.settings, ...Object.fromEntries(given) });
   const parameters = withChanges(solver, options.set ?? {});
+  const own = { ...solver.settings, ...solver.settingsFor?.(parameters) };
+  const regular = makePlan({ ...own, ...Object.fromEntries(given) });
   const switches = solver.switches?.(parameters);
   const { plan } = meetingDates(
     regular,
@@ -60,7 +61,10 @@ export function simulate<P extends object, S, C>(
   );
 }
 
-function withChanges<P extends object, S, C>(solver: Solver<P, S, C>, changes: Partial<P>): P {
+function withChanges<P extends object>(
+  solver: Pick<Solver<P>, 'defaults' | 'objection'>,
+  changes: Partial<P>,
+): P {
   const defaults = new Map<string, unknown>(Object.entries(solver.defaults));
   const shape = (value: unknown): number => (Array.isArray(value) ? value.length : -1);
   for (const [name, value] of Object.entries(changes)) {

@@ -4,7 +4,12 @@ import type { Random } from './random.js';
 import type { Switches } from './switches.js';
 
 /** The default export of a generated module. */
-export interface Solver<Parameters = object, State = unknown, Constants = unknown> {
+export interface Solver<
+  Parameters = object,
+  State = unknown,
+  Constants = unknown,
+  LookedUp = unknown,
+> {
   /** The version of this contract. */
   readonly format: 1;
   readonly scheme: string;
@@ -14,7 +19,11 @@ export interface Solver<Parameters = object, State = unknown, Constants = unknow
   objection?(parameters: Parameters): string | undefined;
   /** Where the model's formulas switch in time. */
   switches?(parameters: Parameters): Switches;
+  /** In place of `settings`, where those are formulas in the parameters. */
+  settingsFor?(parameters: Parameters): Settings;
   prepare?(h: number, parameters: Parameters): Constants;
+  /** What a step reads in tables of t. `advance` gets it from its `timetable`, by the number of the step. */
+  lookUp?(t: number, h: number, parameters: Parameters, constants: Constants): LookedUp;
   start(t: number, random: Random, parameters: Parameters): State;
   advance(
     state: State,
@@ -23,13 +32,17 @@ export interface Solver<Parameters = object, State = unknown, Constants = unknow
     random: Random,
     parameters: Parameters,
     constants: Constants,
+    timetable?: (step: number) => LookedUp,
   ): boolean;
   observe(state: State, t: number, parameters: Parameters): number[];
 }
 
+/** Past this many steps, each path looks up for itself. */
+const LONGEST_TIMETABLE = 2 ** 18;
+
 /** Runs a solver one path at a time. */
-export function solverMachine<P, S, C>(
-  solver: Solver<P, S, C>,
+export function solverMachine<P, S, C, L>(
+  solver: Solver<P, S, C, L>,
   parameters: P,
   random: Random,
 ): Machine {
@@ -37,6 +50,17 @@ export function solverMachine<P, S, C>(
   const fate = { survived: 0, strayed: false };
   let state: S;
   let alive: boolean;
+  const timetables = new Map<number, { h: number; at: (step: number) => L }>();
+  let room = LONGEST_TIMETABLE;
+  const timetableOf = ({ start, h }: Leg, constants: C): ((step: number) => L) => {
+    const known = timetables.get(start);
+    if (known?.h === h) return known.at;
+    const rows: L[] = [];
+    const lookUp = (n: number): L => solver.lookUp!(start + n * h, h, parameters, constants);
+    const at = (n: number): L => rows[n] ?? (room-- > 0 ? (rows[n] = lookUp(n)) : lookUp(n));
+    if (room > 0) timetables.set(start, { h, at });
+    return at;
+  };
   return {
     capacity: 1,
     start(path, _, t) {
@@ -49,14 +73,9 @@ export function solverMachine<P, S, C>(
         if (prepared.size > 64) prepared.clear();
         prepared.set(leg.h, solver.prepare?.(leg.h, parameters));
       }
-      return (alive &&= solver.advance(
-        state,
-        leg,
-        fate,
-        random,
-        parameters,
-        prepared.get(leg.h) as C,
-      ));
+      const constants = prepared.get(leg.h) as C;
+      const timetable = solver.lookUp && timetableOf(leg, constants);
+      return (alive &&= solver.advance(state, leg, fate, random, parameters, constants, timetable));
     },
     observe(t, values, offset, _, columns) {
       const outputs = solver.observe(state, t, parameters);

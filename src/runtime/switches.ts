@@ -26,7 +26,7 @@ function findChanges(
   from: number,
   to: number,
 ): number[] | undefined {
-  const times: number[] = [];
+  let times: number[] = [];
   let [left, patience] = [MOST_EVALUATIONS, 0];
   const search = (formula: TimeFormula, a: number, b: number): void => {
     const [low, high] = bounds(formula, [a, b]);
@@ -43,7 +43,9 @@ function findChanges(
   };
   for (const formula of formulas) {
     patience = MOST_IN_VAIN;
-    search(formula, from, to);
+    if (typeof formula === 'object' && 'of' in formula && formula.of === 't' && !formula.values)
+      times = times.concat(formula.knots.filter((t) => t > from && t <= to));
+    else search(formula, from, to);
   }
   return left < 0 ? undefined : distinct(times);
 }

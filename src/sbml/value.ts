@@ -14,7 +14,6 @@ export const valueOf = memoize((formula: Formula): number => {
       declares: (name) => name === 'pi' || meanings.has(name),
       isDifferential: () => false,
       value: (name) => (name === 'pi' ? PI : variable(name, 'parameter')),
-      sum: () => PI,
     });
     return evaluator(({ name }): number => valueOf(meanings.get(name)!))(expr);
   } catch (error) {

@@ -1,8 +1,9 @@
 /** Marginals of a model's exact stationary density, by quadrature of its score ∇ log ρ. */
 import { leavesOf } from '../../generator/algebra/derivative.js';
 import { evaluator, type Valuation } from '../../generator/algebra/evaluate.js';
-import { constant, hasRole, type Expr } from '../../generator/algebra/expr.js';
+import { constant, hasRole, isReduction, type Expr } from '../../generator/algebra/expr.js';
 import { substitute } from '../../generator/algebra/indexing.js';
+import { entryName } from '../../generator/algebra/positions.js';
 import { range } from '../../generator/collections.js';
 import { equilibrium } from '../../generator/model/equilibrium.js';
 import { entryOf, type Model, type State } from '../../generator/model/model.js';
@@ -38,7 +39,7 @@ const NEAREST = 25;
 const TOLERANCE = 0.01;
 
 export const nameOf = ({ state: { variable }, position }: Coordinate): string =>
-  position === undefined ? variable.name : `${variable.name}[${position}]`;
+  position === undefined ? variable.name : entryName(variable, position);
 
 const here = (expr: Expr, { state, position }: Coordinate): Expr =>
   state.index ? substitute(expr, state.index, constant(position!)) : expr;
@@ -51,7 +52,7 @@ export function coupledTo(model: Model, first: Coordinate): Coordinate[] | undef
   for (const coordinate of found.values()) {
     for (const leaf of leavesOf(here(score.get(coordinate.state), coordinate))) {
       if (!hasRole(leaf, 'state') || found.has(leaf)) continue;
-      if (leaf.op === 'sum' || found.size === GRIDS.length) return undefined;
+      if (isReduction(leaf) || found.size === GRIDS.length) return undefined;
       const [own = leaf, subscript] = leaf.args;
       const state = model.states.find(({ variable }) => variable === own)!;
       found.set(leaf, { state, position: subscript && evaluator(() => NaN)(subscript) });

@@ -74,6 +74,7 @@ export function modifiedEquation(
     description: `The Itô equation that ${scheme.id} follows to weak order 2 at a step of ${h.name}.`,
     parameters: { ...own.parameters, [h.name]: Number(step.toPrecision(12)) },
     state: { ...byState(({ initial }) => law(initial)), ...own.state },
+    ...(own.tables && { tables: own.tables }),
     ...(own.definitions && { definitions: own.definitions }),
     noise: noises.map(({ name }) => name),
     drift: byState((x) => toText(corrected(sde.drift.get(x), drift.get(x)))),
@@ -99,7 +100,8 @@ function obstacle(model: Model): string | undefined {
   const bounded = states.find(({ lower, upper }) => lower ?? upper);
   if (bounded) return `${labelOf(bounded)} has a domain`;
   const isRough = (f: Expr): boolean =>
-    (isStepFunction(f) || ['abs', 'min', 'max'].includes(f.op)) && hasRole(f, 'state', 'time');
+    (isStepFunction(f) || ['abs', 'min', 'max', 'lookup'].includes(f.op)) &&
+    hasRole(f, 'state', 'time');
   const rough = nodesOf([...drift.values, ...noiseTerm.values]).find(isRough);
   return rough ? `${toText(rough)} is not smooth` : Structure.of(model).is('additive').reason;
 }

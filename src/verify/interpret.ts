@@ -5,6 +5,7 @@ import {
   freeVariables,
   integerValue,
   isComparison,
+  isReduction,
   traversal,
   variable,
   type Compound,
@@ -12,6 +13,7 @@ import {
   type Variable,
 } from '../../generator/algebra/expr.js';
 import { rebuild } from '../../generator/algebra/indexing.js';
+import { extentOf } from '../../generator/algebra/positions.js';
 import { cached, factorial } from '../../generator/collections.js';
 import type { Block } from '../../generator/kernel/kernel.js';
 import { NotExpandable, type Series, type SeriesAlgebra } from './series.js';
@@ -21,7 +23,9 @@ const derivatives = new Map<string, Expr[]>();
 
 /** The n-th Taylor coefficient of a function of one argument. */
 function taylor(call: Compound, centre: number, n: number): number {
-  const known = cached(derivatives, call.op, () => [rebuild(call, [ARGUMENT])]);
+  const known = cached(derivatives, `${call.op} ${call.args[1]?.hash}`, () => [
+    rebuild(call, call.args.with(0, ARGUMENT)),
+  ]);
   while (known.length <= n) known.push(partial(known.at(-1)!, ARGUMENT));
   return evaluator(() => centre)(known[n]) / factorial(n);
 }
@@ -164,10 +168,12 @@ export class Interpreter {
           algebra.compose(turn, (_, n) => (n % 2 === 0 ? 0 : (-1) ** ((n - 1) / 2) / n)),
         ]);
       }
-      case 'shift':
-      case 'sum':
-        throw new NotExpandable('the model has arrays');
+      case 'lookup':
+      case 'piece':
+        throw new NotExpandable('the model has tables');
       default:
+        if (isReduction(expr) || extentOf(expr) || expr.op === 'edge')
+          throw new NotExpandable('the model has arrays');
         return algebra.compose(value(a), (centre, n) => taylor(expr, centre, n));
     }
   }

@@ -107,7 +107,6 @@ function rootsOf(
     declares: (name) => byName.has(name),
     isDifferential: () => false,
     value: (name) => byName.get(name) ?? raise(),
-    sum: raise,
   };
   const text = new Printer({ ...TEXT, exact: true, variable: plain }).print(equation);
   try {

@@ -28,6 +28,6 @@ test('a name in the text is not the variable of that name', () => {
 test('a mistake in a formula is refused', () => {
   expect(() => formula('a + b', { a: x })).toThrow('"a + b" was given no b');
   expect(() => formula('a/2 b', { a: x, b: y })).toThrow('reads two ways');
-  expect(() => formula('a[0]', { a: x })).toThrow('has a subscript or a sum');
-  expect(() => formula('sum(i, a)', { a: x })).toThrow('has a subscript or a sum');
+  expect(() => formula('a[0]', { a: x })).toThrow('has a subscript');
+  expect(() => formula('sum(i, a)', { a: x })).toThrow('sum() cannot stand here');
 });

@@ -82,7 +82,8 @@ describe('parser', () => {
     ['x/(y - y)', /division by zero/],
     ['log(x, 2)', /2 argument/],
     ['1e-400', /beyond double/],
-    ['x!', /unexpected character/],
+    ['x!', /unexpected "!"/],
+    ['x$', /unexpected character/],
     ['('.repeat(5000), /nested more than/],
   ])('text %# is refused', (text, message) => expect(() => read(text)).toThrow(message));
 

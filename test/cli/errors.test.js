@@ -86,7 +86,7 @@ describe('a fault in the model gives status 2, the line, the cause and a suggest
       edited('X: 1', 'X: { normal: [0, -1] }'),
       /standard deviation of the initial value of X is negative/,
     ],
-    [edited('X: 1', 'X: { gamma: [1, 1] }'), /unknown key "gamma"/],
+    [edited('X: 1', 'X: { beta: [1, 1] }'), /unknown key "beta"/],
     [edited('[W]', '{ W: levy }'), /unknown value "levy"/],
     [`${GOOD}domain: { X: [2, .inf] }\n`, /starts outside its domain/],
     [`${GOOD}observables: { top: max(X, 1) }\n`, /expression with commas in quotes/],

@@ -35,12 +35,6 @@ function readNpy(out, { header }) {
 
 const SMALL = { paths: 5, seed: 1, dt: 0.25, tEnd: 1 };
 const WALK = { state: { X: 0 }, noise: ['W'], equations: ['dX = dW'] };
-const SBML = `<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" version="4"><model>
-  <listOfParameters><parameter id="x" value="0" constant="false"/></listOfParameters>
-  <listOfRules><rateRule variable="x">
-    <math xmlns="http://www.w3.org/1998/Math/MathML"><cn>1</cn></math>
-  </rateRule></listOfRules>
-</model></sbml>`;
 const NAMES = ['σ²😀', 'it\'s "so"', 'u[0,1]', 'a\\b\nc', 'path', '__proto__'];
 
 const running = (model, options) => (out) => run(model, { ...SMALL, ...options, out });
@@ -121,20 +115,6 @@ describe.each([
     const { status, stderr } = spawnSync('bash', args, { cwd, encoding: 'utf8' });
     expect([status, stderr]).toEqual([2, expect.stringMatching(/cannot write/)]);
     expect(readdirSync(cwd)).toEqual([]);
-  });
-
-  test('is refused for what is no table of paths', () => {
-    const folder = scratch();
-    const out = join(folder, `a.${ending}`);
-    for (const args of [
-      ['run', 'gbm', '--seed', 1, '--shard', '0/2', '--out', out],
-      ['generate', 'gbm', '--out', out],
-      ['import', file('model.xml', SBML), '--out', out],
-    ]) {
-      const { status, stderr } = cli(args);
-      expect([status, stderr]).toEqual([2, expect.stringMatching(/cannot be written as \.npy/)]);
-    }
-    expect(readdirSync(folder)).toEqual([]);
   });
 
   test('replay says that it needs CSV', async () => {

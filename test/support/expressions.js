@@ -16,9 +16,6 @@ export const read = (text) =>
       if (KNOWN.has(name)) return KNOWN.get(name);
       throw new ExpressionError(`unknown name "${name}"`);
     },
-    sum() {
-      throw new ExpressionError('no sums here');
-    },
   });
 
 export const valueAt = (expr, point) => evaluator(({ name }) => point[name])(expr);

@@ -1,6 +1,6 @@
 /** Kernel statements as the body of a function. */
 import { sub, termsOf } from '../../algebra/arithmetic.js';
-import { NAN, PI, type Expr, type Variable } from '../../algebra/expr.js';
+import { INFINITY, NAN, PI, type Expr, type Variable } from '../../algebra/expr.js';
 import { TEXT } from '../../algebra/notations.js';
 import { Level, Printer, type Notation, type Printed } from '../../algebra/print.js';
 import { read, reassigned, written, type Block, type Statement } from '../../kernel/kernel.js';
@@ -26,17 +26,27 @@ function power(base: string, [text, level]: Printed): Printed {
   ];
 }
 
+const CONSTANTS = new Map([
+  [PI, 'Math.PI'],
+  [NAN, 'NaN'],
+  [INFINITY, 'Infinity'],
+]);
+
 function javascript(identifiers: Identifiers, typed: boolean): Notation {
   return {
     ...TEXT,
-    variable: (variable) =>
-      variable === PI ? 'Math.PI' : variable === NAN ? 'NaN' : identifiers.of(variable),
+    variable: (variable) => CONSTANTS.get(variable) ?? identifiers.of(variable),
     times: ' * ',
     power,
-    call: (name, args) => `${name === 'erf' ? name : `Math.${name}`}(${args.join(', ')})`,
+    call: (name, args) => `${name in Math ? `Math.${name}` : name}(${args.join(', ')})`,
     relation: (symbol) => (symbol === '==' || symbol === '!=' ? `${symbol}=` : symbol),
     indicator: (condition) => [`${condition} ? 1 : 0`, Level.choice],
     element: (array, subscript) => `${array}[${subscript}]${typed ? '!' : ''}`,
+    byAxes: false,
+    coordinate: (position, _, stride, size) => [
+      `${stride > 1 ? `Math.floor(${position} / ${stride})` : position} % ${size}`,
+      Level.sum,
+    ],
     shift: (index, offset, length) => [
       `(${index} + ${(offset + length) % length}) % ${length}`,
       Level.sum,

@@ -1,7 +1,5 @@
 /** A solver's functions, one for each section of its kernel. */
-import { TIME, variable, type Expr, type Variable } from '../../algebra/expr.js';
-import { cached } from '../../collections.js';
-import { share } from '../../kernel/cse.js';
+import { TIME, type Expr, type Variable } from '../../algebra/expr.js';
 import {
   allBlocks,
   draws,
@@ -11,9 +9,6 @@ import {
   type Block,
   type Kernel,
 } from '../../kernel/kernel.js';
-import { formulasOfDates } from '../../model/events.js';
-import type { Requirement } from '../../model/model.js';
-import { treeOf, type TimeTests, type Tree } from '../../model/switches.js';
 import { BodyPrinter, type Holder } from './body.js';
 import { Identifiers, literalKey, member } from './names.js';
 import type { FunctionParts } from './parts.js';
@@ -28,6 +23,8 @@ const TYPES = {
   constants: 'Constants',
   leg: 'Leg',
   fate: 'Fate',
+  lookedUp: 'LookedUp',
+  timetable: '(step: number) => LookedUp',
 };
 type Argument = keyof typeof TYPES;
 
@@ -47,7 +44,7 @@ export function mentions(body: readonly string[]): Set<string> {
 }
 
 /** Takes out the declarations of `results` that nothing reads, so that they can be written where they are used. */
-function inlining(
+export function inlining(
   block: Block,
   results: readonly Variable[],
 ): { rest: Block; valueOf: (result: Variable) => Expr } {
@@ -69,7 +66,7 @@ function inlining(
 
 export class SolverWriter {
   readonly tables: Variable[];
-  readonly holders: Record<'state' | 'noise' | 'parameters' | 'constants', Holder>;
+  readonly holders: Record<'state' | 'noise' | 'parameters' | 'constants' | 'lookedUp', Holder>;
   readonly hasConstants: boolean;
   /** The identifiers that mean the same in every function. The user's names choose first. */
   readonly shared: Identifiers;
@@ -80,14 +77,19 @@ export class SolverWriter {
   constructor(
     private readonly kernel: Kernel,
     private readonly typed: boolean,
+    /** What functions that are no part of the kernel read. */
+    alsoRead: Iterable<Variable> = [],
   ) {
-    const stepping = [...kernel.draw, ...kernel.step, ...kernel.check];
+    const { block: timed = [], values: lookedUp = [] } = kernel.timetable ?? {};
+    const stepping = [...timed, ...kernel.draw, ...kernel.step, ...kernel.check];
     const needed = read(stepping);
     const precomputed = [...written(kernel.prepare)].filter(
       (found) => found.role !== 'index' && needed.has(found),
     );
     const constants = [...new Set([...precomputed, ...[...written(stepping)].filter(isScratch)])];
-    this.tables = [...read(allBlocks(kernel))].filter(({ data, length }) => data && length);
+    this.tables = [...new Set([...read(allBlocks(kernel)), ...alsoRead])].filter(
+      ({ data, length }) => data && length,
+    );
     this.shared = new Identifiers([
       ...kernel.parameters,
       ...kernel.state,
@@ -96,9 +98,10 @@ export class SolverWriter {
       STEP,
       ...this.tables,
       ...constants,
+      ...lookedUp,
     ]);
     [this.t, this.h] = [this.shared.of(TIME), this.shared.of(STEP)];
-    this.hasConstants = constants.length > 0;
+    this.hasConstants = constants.length > 0 || !!kernel.timetable;
     this.inputs = this.hasConstants ? ['parameters', 'constants'] : ['parameters'];
 
     const holder = (name: string, variables: readonly Variable[]): Holder => {
@@ -115,6 +118,7 @@ export class SolverWriter {
       noise: holder('noise', kernel.noise),
       parameters: holder('parameters', kernel.parameters),
       constants: holder('constants', constants),
+      lookedUp: holder('lookedUp', lookedUp),
     };
   }
 
@@ -127,13 +131,14 @@ export class SolverWriter {
       'void',
       this.printer().body(this.kernel.step, this.all),
     );
-    const [h, parameters] = [
-      parts.parameters[2],
-      parts.parameters.find(({ type }) => type === 'Parameters')!,
-    ].map(({ name }) => name);
+    const [, t, h] = parts.parameters.map(({ name }) => name);
+    const inputs = this.inputs.map(
+      (arg) => parts.parameters.find(({ type }) => type === TYPES[arg])!.name,
+    );
     const initializers: Record<string, string> = {
       Parameters: 'defaults',
-      Constants: `prepare(${h}, ${parameters})`,
+      Constants: `prepare(${h}, ${inputs[0]})`,
+      LookedUp: `lookUp(${[t, h, ...inputs].join(', ')})`,
     };
     return {
       ...parts,
@@ -154,6 +159,18 @@ export class SolverWriter {
       ),
       exported: true,
     };
+  }
+
+  lookUp(): FunctionParts {
+    const { block, values } = this.kernel.timetable!;
+    const printer = this.printer();
+    const { rest, valueOf } = inlining(block, values);
+    const body = [
+      ...printer.body(rest, [this.holders.parameters, this.holders.constants], [...read(block)]),
+      `return ${literal(this.holders.lookedUp, (found) => printer.expression(valueOf(found)))};`,
+    ];
+    const doc = `What the step from \`${this.t}\` reads in tables, which is the same on every path.`;
+    return this.declare('lookUp', doc, ['t', 'h', ...this.inputs], 'LookedUp', body);
   }
 
   prepare(): FunctionParts {
@@ -204,6 +221,7 @@ export class SolverWriter {
       `const noise = ${literal(this.holders.noise, blank)};`,
       `for (let ${n} = leg.from; ${n} < leg.to; ${n}++) {`,
       `const ${t} = leg.start + ${n} * ${h};`,
+      ...(kernel.timetable ? [`const lookedUp = timetable(${n});`] : []),
       `draw(noise, ${h}, random, ${this.inputs.join(', ')});`,
       `step(state, ${t}, ${h}, ${this.stepInputs.join(', ')});`,
       ...printer.body(kernel.check, this.all, flags),
@@ -222,13 +240,27 @@ export class SolverWriter {
       'return true;',
     ];
     const doc = `Takes the steps of \`leg\`, and says whether the path is still ${kernel.done ? 'running' : 'finite'}.`;
-    return this.declare(
+    const parts = this.declare(
       'advance',
       doc,
-      ['state', 'leg', 'fate', 'random', ...this.inputs],
+      [
+        'state',
+        'leg',
+        'fate',
+        'random',
+        ...this.inputs,
+        ...(kernel.timetable ? ['timetable' as const] : []),
+      ],
       'boolean',
       body,
     );
+    const initializer = '(n) => lookUp(leg.start + n * leg.h, leg.h, parameters, constants)';
+    return {
+      ...parts,
+      parameters: parts.parameters.map((arg) =>
+        arg.type === TYPES.timetable ? { ...arg, initializer } : arg,
+      ),
+    };
   }
 
   observe(): FunctionParts {
@@ -248,83 +280,22 @@ export class SolverWriter {
     );
   }
 
-  objection(requirements: readonly Requirement[]): FunctionParts {
-    const printer = this.printer();
-    const flags = requirements.map(() => variable('valid', 'local'));
-    const block = share(
-      requirements.map(({ holds }, i) => ({ kind: 'let', target: flags[i], value: holds })),
-      new Map(),
-    );
-    const { rest, valueOf } = inlining(block, flags);
-    const body = [
-      ...printer.body(rest, [this.holders.parameters], [...read(block)]),
-      ...requirements.map(
-        ({ reason }, i) =>
-          `if (!(${printer.condition(valueOf(flags[i]))})) return ${JSON.stringify(reason)};`,
-      ),
-      'return undefined;',
-    ];
-    return this.declare(
-      'objection',
-      'What is wrong with these parameter values, if anything.',
-      ['parameters'],
-      'string | undefined',
-      body,
-    );
-  }
-
-  switches({ jumps, kinks, varying, dates = [], lags = [], past }: TimeTests): FunctionParts {
-    const printer = this.printer();
-    const constants = new Map<Expr, Variable>();
-    const named = (steady: Expr): Variable =>
-      cached(constants, steady, () => variable('value', 'local'));
-    const trees = [jumps, kinks].map((tests) => tests.map((test) => treeOf(test, named)));
-    [...dates.flatMap(formulasOfDates), ...lags].forEach(named);
-    const block = share(
-      [...constants].map(([value, target]) => ({ kind: 'let', target, value })),
-      new Map(),
-    );
-    const { rest, valueOf } = inlining(block, [...constants.values()]);
-    const lines = printer.body(rest, [this.holders.parameters], [...read(block)]);
-    const text = (tree: Variable | string | readonly Tree<Variable | string>[]): string => {
-      if (typeof tree === 'string') return `'${tree}'`;
-      return 'op' in tree ? printer.expression(valueOf(tree)) : `[${tree.map(text).join(', ')}]`;
-    };
-    const [first, second] = trees.map((list) => `[${list.map(text).join(', ')}]`);
-    const calendar = dates.map((own) => {
-      if ('times' in own) return text(own.times.map(named));
-      const fields = (['every', 'from', 'to'] as const).filter((key) => own[key]);
-      return `{ ${fields.map((key) => `${key}: ${text(named(own[key]!))}`).join(', ')} }`;
-    });
-    const more = [
-      dates.length > 0 ? `, dates: [${calendar.join(', ')}]` : '',
-      lags.length > 0 ? `, lags: ${text(lags.map(named))}, past: ${past}` : '',
-    ].join('');
-    return this.declare(
-      'switches',
-      more
-        ? 'Where the grid needs a point.'
-        : 'Formulas in t at whose changes the grid needs a point.',
-      ['parameters'],
-      'Switches',
-      [...lines, `return { jumps: ${first}, kinks: ${second}, varying: ${varying}${more} };`],
-    );
-  }
-
   private get stepInputs(): Argument[] {
-    return ['noise', ...(draws(this.kernel.step) ? ['random' as const] : []), ...this.inputs];
+    const { step, timetable } = this.kernel;
+    const last = timetable ? ['lookedUp' as const] : [];
+    return ['noise', ...(draws(step) ? ['random' as const] : []), ...this.inputs, ...last];
   }
 
   private get all(): Holder[] {
     return Object.values(this.holders);
   }
 
-  private printer(): BodyPrinter {
+  printer(): BodyPrinter {
     return new BodyPrinter(this.shared.copy(), this.typed);
   }
 
   /** An argument that the body does not use gets the underscore that linters ask for. */
-  private declare(
+  declare(
     name: string,
     doc: string,
     args: Argument[],

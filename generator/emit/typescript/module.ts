@@ -27,6 +27,10 @@ const SOLVER_FORMAT = 1;
 /** Prettier recurses over the terms of a sum, and overflows the stack at about a thousand. */
 const LONGEST_FORMATTED = 2000;
 
+/** A long list of numbers, in lines of about the usual width. */
+const wrapped = (list: string): string =>
+  `[\n${`${list.slice(1, -1).replaceAll(',', ', ')}, `.replace(/(.{1,97},) /g, '  $1\n')}]`;
+
 export async function printModule(parts: SolverParts, heading: Heading): Promise<string> {
   const longLines: string[] = [];
   const setAside = (line: string): string =>
@@ -62,6 +66,7 @@ export async function printModule(parts: SolverParts, heading: Heading): Promise
         'Fate',
         'Leg',
         'Random',
+        ...(parts.members.includes('settingsFor') ? ['Settings'] : []),
         'Solver',
         ...(parts.members.includes('switches') ? ['Switches'] : []),
       ],
@@ -75,7 +80,13 @@ export async function printModule(parts: SolverParts, heading: Heading): Promise
     }),
     constant('defaults', 'Parameters', parts.defaults, "The model's parameter values."),
     ...parts.tables.map(({ name, initializer }) =>
-      constant(name, 'readonly number[]', initializer),
+      constant(
+        name,
+        'readonly number[]',
+        initializer.length > LONGEST_FORMATTED
+          ? `$data(${longLines.push(wrapped(initializer)) - 1})`
+          : initializer,
+      ),
     ),
     ...parts.functions.map(
       ({ name, doc, exported, parameters, returns, body }): StatementStructures => ({
@@ -109,5 +120,12 @@ export async function printModule(parts: SolverParts, heading: Heading): Promise
     singleQuote: true,
     printWidth: 100,
   });
-  return inert(code.replace(/(?<=^ +)\$long\((\d+)\);$/gm, (_, i: string) => longLines[Number(i)]));
+  const setAsideBefore =
+    /(?<=^ +)\$long\((\d+)\);$|(?<=^const \S+ readonly number\[\] =\s+)\$data\((\d+)\)/gm;
+  return inert(
+    code.replace(
+      setAsideBefore,
+      (_, line?: string, data?: string) => longLines[Number(line ?? data)],
+    ),
+  );
 }

@@ -4,7 +4,7 @@ import { solverParts } from './solver.js';
 
 /** The solver as the body of a JavaScript function that returns it: no types, and no formatter to load. */
 export function printScript(kernel: Kernel): string {
-  const { tables, functions, members } = solverParts(kernel, new Map(), [], false);
+  const { tables, functions, members } = solverParts(kernel, new Map(), {}, false);
   const parameter = ({ name, initializer }: FunctionParts['parameters'][number]): string =>
     initializer ? `${name} = ${initializer}` : name;
   return [

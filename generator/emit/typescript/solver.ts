@@ -1,16 +1,17 @@
 /** A kernel as the types, data and functions of a solver module. */
-import { ERF_ARGUMENT, erfFormula } from '../../algebra/erf.js';
 import { variable } from '../../algebra/expr.js';
+import { ARGUMENT, formulaOf, SPECIAL_NAMES, type SpecialName } from '../../algebra/special.js';
 import { cost } from '../../kernel/cost.js';
 import { share } from '../../kernel/cse.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { optimize } from '../../kernel/optimize.js';
-import type { ParameterValues, Requirement } from '../../model/model.js';
+import { type Model, type ParameterValues } from '../../model/model.js';
 import type { TimeTests } from '../../model/switches.js';
 import { BodyPrinter, type Holder } from './body.js';
 import { literal, mentions, SolverWriter } from './functions.js';
 import { Identifiers, propertyName } from './names.js';
 import type { FunctionParts, SolverParts } from './parts.js';
+import { objection, settingsFor, switches } from './steady.js';
 
 /** A prologue cheaper than this stays in the step, where it is easier to read. */
 const WORTHWHILE_PROLOGUE = 45;
@@ -18,25 +19,36 @@ const WORTHWHILE_PROLOGUE = 45;
 export function solverParts(
   source: Kernel,
   values: ParameterValues,
-  requirements: readonly Requirement[],
+  { requirements = [], settings = new Map() }: Partial<Pick<Model, 'requirements' | 'settings'>>,
   typed: boolean,
   tests: TimeTests = { jumps: [], kinks: [], varying: false },
 ): SolverParts {
   const hoisted = optimize(source);
   const kernel =
     cost(hoisted.prepare) > WORTHWHILE_PROLOGUE ? hoisted : optimize(source, { hoisting: false });
-  const writer = new SolverWriter(kernel, typed);
+  const steady = [
+    ...(requirements.length > 0 ? [objection(requirements)] : []),
+    ...([tests.jumps, tests.kinks, tests.dates, tests.lags].some((own) => own?.length)
+      ? [switches(tests)]
+      : []),
+    ...(settings.size > 0 ? [settingsFor(settings)] : []),
+  ];
+  const writer = new SolverWriter(
+    kernel,
+    typed,
+    steady.flatMap(({ reads }) => reads),
+  );
   const { holders, hasConstants } = writer;
   const optional = [
     ...(hasConstants ? [writer.prepare()] : []),
-    ...(requirements.length > 0 ? [writer.objection(requirements)] : []),
-    ...([tests.jumps, tests.kinks, tests.dates, tests.lags].some((own) => own?.length)
-      ? [writer.switches(tests)]
-      : []),
+    ...(kernel.timetable ? [writer.lookUp()] : []),
+    ...steady.map((own) => own.write(writer)),
   ];
   const path = [writer.start(), writer.advance(), writer.observe()];
   const functions = [writer.step(), writer.draw(), ...path, ...optional];
-  if (functions.some(({ body }) => mentions(body).has('erf'))) functions.push(erfFunction(typed));
+  for (const name of SPECIAL_NAMES)
+    if (functions.some(({ body }) => mentions(body).has(name)))
+      functions.push(special(name, typed));
 
   const type = (
     name: string,
@@ -64,6 +76,9 @@ export function solverParts(
       ...(hasConstants
         ? [type('Constants', 'Precomputed values and working space.', holders.constants)]
         : []),
+      ...(kernel.timetable
+        ? [type('LookedUp', 'What one step reads in tables of t.', holders.lookedUp)]
+        : []),
     ],
     defaults: literal(holders.parameters, (found) => JSON.stringify(values.get(found))),
     tables: writer.tables.map((table) => ({
@@ -79,16 +94,16 @@ export function solverParts(
   };
 }
 
-function erfFunction(typed: boolean): FunctionParts {
+function special(name: SpecialName, typed: boolean): FunctionParts {
   const result = variable('result', 'local');
-  const block = share([{ kind: 'let', target: result, value: erfFormula() }], new Map());
+  const block = share([{ kind: 'let', target: result, value: formulaOf(name) }], new Map());
   const body = [
-    ...new BodyPrinter(new Identifiers([ERF_ARGUMENT]), typed).body(block, []),
+    ...new BodyPrinter(new Identifiers([ARGUMENT]), typed).body(block, []),
     'return result;',
   ];
   return {
-    name: 'erf',
-    doc: 'The error function.',
+    name,
+    doc: name === 'erf' ? 'The error function.' : 'The complementary error function.',
     parameters: [{ name: 'x', type: 'number' }],
     returns: 'number',
     body,

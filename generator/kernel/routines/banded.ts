@@ -1,7 +1,8 @@
 /** Linear systems over a chain or a ring of sites, in time linear in their number. */
 import { add, min, mul, sub } from '../../algebra/arithmetic.js';
 import { constant, ZERO, type Expr, type Index } from '../../algebra/expr.js';
-import { element, shift, substitute } from '../../algebra/indexing.js';
+import { element, substitute } from '../../algebra/indexing.js';
+import { shift } from '../../algebra/positions.js';
 import { range } from '../../collections.js';
 import type { Builder } from '../builder.js';
 import { eliminate } from './eliminate.js';

@@ -23,7 +23,8 @@ import {
   type Expr,
   type Index,
 } from '../../algebra/expr.js';
-import { shift, summed } from '../../algebra/indexing.js';
+import { summed } from '../../algebra/indexing.js';
+import { shift } from '../../algebra/positions.js';
 import { entryOf, type Slot } from '../../model/model.js';
 import type { Builder } from '../builder.js';
 import { solveBanded, type Band } from './banded.js';

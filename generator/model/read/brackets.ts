@@ -4,7 +4,7 @@
  */
 import { splitCoefficient, termsOf } from '../../algebra/arithmetic.js';
 import { freeVariables, hasRole, isConstant, TIME, type Expr } from '../../algebra/expr.js';
-import type { Bracket } from '../../algebra/parse.js';
+import type { Bracket } from '../../algebra/scope.js';
 import { ExpressionError } from '../../algebra/tokens.js';
 
 /** A parameter that is derived from others counts as a parameter. */

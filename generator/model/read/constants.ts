@@ -17,7 +17,7 @@ import type { Place } from '../../errors.js';
 import { staysFinite } from '../laws.js';
 import type { Requirement } from '../model.js';
 
-const PARTIAL = ['log', 'asin', 'acos', 'acosh', 'atanh'];
+const PARTIAL = ['log', 'log1p', 'asin', 'acos', 'acosh', 'atanh', 'lookup'];
 
 const indicesOf = (...exprs: Expr[]): Index[] =>
   [...new Set(exprs.flatMap((expr) => [...freeVariables(expr)]))].filter(
@@ -27,7 +27,8 @@ const indicesOf = (...exprs: Expr[]): Index[] =>
 /** One index may vary too. All pairs would take too long to try. */
 const isSteady = (expr: Expr): boolean =>
   !dependsOn(expr, ({ role }) => !['parameter', 'constant', 'index'].includes(role)) &&
-  indicesOf(expr).length <= 1;
+  indicesOf(expr).length <= 1 &&
+  indicesOf(expr).every(({ length }) => length <= 1e6);
 
 const isDivisor = ({ op, args }: Expr): boolean => op === 'pow' && (integerValue(args[1]) ?? 0) < 0;
 

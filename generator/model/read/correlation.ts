@@ -1,32 +1,55 @@
-import { abs, addAll, div, le, lt, max, mul, mulAll, sqrt, sub } from '../../algebra/arithmetic.js';
+/** The `correlation` section: of the scalar Wiener processes, or of the entries of one array of them. */
+import { addAll, mul } from '../../algebra/arithmetic.js';
+import { factorCorrelation } from '../../algebra/correlation.js';
+import { edge, sparseMatrix } from '../../algebra/edges.js';
 import { evaluator } from '../../algebra/evaluate.js';
-import { constant, hasRole, ONE, ZERO, type Expr } from '../../algebra/expr.js';
+import { constant, hasRole, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { element, substitution, sum, type Replacement } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
 import { range } from '../../collections.js';
-import type { Entry } from '../../document.js';
+import { Entry } from '../../document.js';
+import { suggest } from '../../errors.js';
 import { withinLimit } from '../../limits.js';
+import { readMatrix } from '../../sheets/shapes.js';
+import type { Warning } from '../../warnings.js';
 import type { Requirement, Wiener } from '../model.js';
+import { labelOf } from '../slot.js';
+import { partsOf } from './axes.js';
+import { factorExactly, near, ROUNDING, type Factorization } from './cholesky.js';
+import { namesData, sheetOf } from './data.js';
 import type { Names } from './names.js';
+import { requireCorrelation, whyIndefinite } from './rounded.js';
 
-/** A pivot this small is the rounding error of a zero: the matrix is singular there. */
-const ZERO_PIVOT = 1e-14;
-const ROUNDING = 1e-12;
 /** Exact arithmetic on 100 rows takes many seconds, and ends in doubles all the same. */
 const MOST_EXACT_ROWS = 16;
 
-/** Exact fractions grow with every row of the factor; a long one is worth no more than its double. */
-const shortened = (expr: Expr): Expr =>
-  expr.op === 'constant' && expr.value.bits > 128 && Number.isFinite(expr.value.toNumber())
-    ? constant(expr.value.toNumber())
-    : expr;
-
-const near = (a: Expr, b: Expr, within: number): Expr => le(abs(sub(a, b)), within);
+const FIELDS = ['file', 'text', 'matrix', 'noise', 'repair'] as const;
 
 export interface Correlation {
-  /** The lower Cholesky factor. */
-  readonly factor: readonly (readonly Expr[])[];
+  /** Each correlated increment, in independent ones. */
+  readonly increments: ReadonlyMap<Variable, Replacement>;
   readonly requirements: readonly Requirement[];
   readonly statement: readonly string[];
+  readonly warnings?: readonly Warning[];
+}
+
+/** A list of lists or the name of a parameter, unless the matrix is in a file. */
+const matrixIn = (section?: Entry): Entry | undefined =>
+  section?.isMap ? section.map().get('matrix') : section;
+
+export function matrixNamed(section?: Entry): string | undefined {
+  const matrix = matrixIn(section);
+  return !matrix || matrix.isList || matrix.isMap || matrix.isBlank ? undefined : matrix.text();
+}
+
+/** The factor of an array's correlation, like a repair, is computed as the model is read, and so needs numbers. */
+export function formulasOfArrayCorrelation(section?: Entry, noise?: Entry): Entry[] {
+  const matrix = matrixIn(section);
+  if (!matrix || !noise) return [];
+  const keys = noise.isMap ? [...noise.map().keys()] : [noise.toData()].flat().map(String);
+  const isArray = (key: string): boolean => key.includes('[');
+  const mayBeOfArray = section!.isList ? keys.every(isArray) : keys.some(isArray);
+  return mayBeOfArray || (section!.isMap && section!.map().has('repair')) ? [matrix] : [];
 }
 
 export function readCorrelation(
@@ -34,17 +57,149 @@ export function readCorrelation(
   wieners: readonly Wiener[],
   names: Names,
 ): Correlation {
-  const m = wieners.length;
-  withinLimit('correlated', m, 'the correlation is over', section.place);
-  const shape = `There are ${m} scalar noises, so write ${m} rows of ${m} entries.`;
-  if (section.list().length !== m) section.fail(`${section.list().length} rows`, shape);
-  const cells = section
-    .list()
-    .map((row) =>
-      row.list().length === m ? row.list() : row.fail(`${row.list().length} entries`, shape),
+  const fields = section.isMap ? section.fields(FIELDS) : {};
+  const scalars = wieners.filter(({ index }) => !index);
+  const given = matrixIn(section);
+  if (!!given === namesData(section))
+    section.fail(
+      'a correlation has a file or a matrix',
+      'Write { file: corr.csv }, or list its rows.',
     );
-  const matrix = cells.map((row) => row.map((cell) => names.read(cell, 'parameters')));
+  const isOfScalars = section.isList && (scalars.length > 0 || wieners.length === 0);
+  const order = scalars.map(({ name }) => name);
+  const sheet = given ? undefined : readMatrix(sheetOf(section), { names: order, symmetric: true });
+  const size = sheet?.values.length ?? sizeOf(given!, names);
+  const array = isOfScalars ? undefined : arrayCovered(section, fields.noise, wieners, size);
+  const m = array ? size : scalars.length;
+  withinLimit(
+    array ? 'correlatedArray' : 'correlated',
+    m,
+    'the correlation is over',
+    section.place,
+  );
+  if (size !== m) section.fail(`${size} rows`, shapeHint(m));
 
+  const places = (i: number, j: number): Entry =>
+    given?.isList ? given.list()[i].list()[j] : section;
+  const formulas = given && readFormulas(given, m, names);
+  if (formulas && !array && !fields.repair) return ofScalars(formulas, scalars, section, places);
+
+  if (formulas?.flat().some((cell) => hasRole(cell, 'parameter')))
+    section.fail(
+      'this matrix must be numbers',
+      'Write { matrix: ..., noise: W } for an array of noises.',
+    );
+  const labels = array ? range(m).map((n) => `${array.name}[${n}]`) : order;
+  const values =
+    sheet?.values ?? formulas!.map((row) => row.map((cell) => evaluator(() => NaN)(cell)));
+  const { matrix, warnings } = requireCorrelation(values, labels, section, {
+    decimals: sheet?.decimals,
+    repair: !!fields.repair?.choice(['nearest']),
+  });
+  if (array)
+    return { ...ofArray(factorCorrelation(matrix)!, array, sheetOrName(section)), warnings };
+  const constants = matrix.map((row) => row.map((cell) => constant(cell)));
+  return { ...ofScalars(constants, scalars, section, places, true), warnings };
+}
+
+const shapeHint = (m: number): string =>
+  `There are ${m} scalar noises, so write ${m} rows of ${m} entries.`;
+
+const sheetOrName = (section: Entry): string =>
+  namesData(section) ? sheetOf(section).file : (matrixNamed(section) ?? 'the matrix given');
+
+function sizeOf(matrix: Entry, names: Names): number {
+  if (matrix.isList || matrix.isBlank || /^(null|~)$/.test(matrix.text()))
+    return matrix.list().length;
+  const name = matrix.text();
+  const [rows, columns, more] = partsOf(names.meaning(name)?.axis).map(({ index }) => index.length);
+  if (names.kindOf(name) !== 'parameter' || rows !== columns || !rows || more)
+    matrix.fail(
+      `"${name}" is not a square matrix under "parameters"`,
+      'Declare it as R[i,j], or write { file: corr.csv }.',
+    );
+  return rows;
+}
+
+/** Nothing if the matrix is that of the scalar noises. */
+function arrayCovered(
+  section: Entry,
+  named: Entry | undefined,
+  wieners: readonly Wiener[],
+  size: number,
+): Wiener | undefined {
+  const arrays = wieners.filter(({ index, variable }) => index && !variable.shape);
+  const scalars = wieners.filter(({ index }) => !index).length;
+  const wanted = named && arrays.filter(({ name }) => name === named.text().replace(/\[.*/s, ''));
+  if (wanted?.length === 0)
+    named!.fail(
+      `"${named!.text()}" is not an array of Wiener processes with one index`,
+      suggest(
+        named!.text(),
+        arrays.map(({ name }) => name),
+      ),
+    );
+  const fitting = (wanted ?? arrays).filter(({ index }) => index!.length === size);
+  if (fitting.length + Number(!wanted && scalars === size) > 1)
+    section.fail(
+      `the matrix fits ${[...fitting.map(labelOf), ...(scalars === size ? ['the scalar noises'] : [])].join(' and ')}`,
+      `Say which array it is of, as in { matrix: R, noise: ${fitting[0].name} }. For scalar noises, list the rows.`,
+    );
+  const [misfit] = fitting.length > 0 || (scalars > 0 && !wanted) ? [] : (wanted ?? arrays);
+  if (misfit)
+    section.fail(`${size} rows`, `${labelOf(misfit)} has ${misfit.index!.length} entries.`);
+  return fitting[0];
+}
+
+function readFormulas(matrix: Entry, m: number, names: Names): Expr[][] {
+  if (m === 0) return [];
+  if (matrix.isList)
+    return matrix
+      .list()
+      .map((row) =>
+        row.list().length === m
+          ? row.list().map((cell) => names.read(cell, 'parameters'))
+          : row.fail(`${row.list().length} entries`, shapeHint(m)),
+      );
+  const parts = partsOf(names.meaning(matrix.text())!.axis);
+  const [i, j] = parts.map(({ index }) => index);
+  const entry = names.read(
+    new Entry(`${matrix.text()}[${i.name},${j.name}]`, matrix.place),
+    'parameters',
+    parts,
+  );
+  const at = (index: Variable, n: number): ((expr: Expr) => Expr) =>
+    substitution(new Map([[index, constant(n)]]));
+  const columns = range(m).map((n) => at(j, n));
+  return range(m)
+    .map((n) => at(i, n)(entry))
+    .map((row) => columns.map((column) => column(row)));
+}
+
+function ofArray(factor: readonly number[][], wiener: Wiener, source: string): Correlation {
+  const m = factor.length;
+  const from = range(m).flatMap((i) => range(i + 1).fill(i));
+  const to = range(m).flatMap((i) => range(i + 1));
+  const weights = from.map((i, n) => factor[i][to[n]]);
+  const L = sparseMatrix('cholesky', [m, m], { from, to, weights }, 2 ** 23);
+  const correlated = (i: Expr): Expr =>
+    sum(m, (j) => mul(edge(L, i, j), element(wiener.variable, j)));
+  return {
+    increments: new Map([[wiener.variable, correlated]]),
+    requirements: [],
+    statement: [`corr(${labelOf(wiener)}) = ${source}`],
+  };
+}
+
+/** A matrix that `isChecked` is known to be semidefinite only to the rounding of doubles. */
+function ofScalars(
+  matrix: readonly Expr[][],
+  wieners: readonly Wiener[],
+  section: Entry,
+  cellAt: (i: number, j: number) => Entry,
+  isChecked = false,
+): Correlation {
+  const m = wieners.length;
   const isNumeric = !matrix.flat().some((cell) => hasRole(cell, 'parameter'));
   if (!isNumeric)
     withinLimit('correlatedByFormula', m, 'a correlation with parameters is over', section.place);
@@ -57,7 +212,7 @@ export function readCorrelation(
   for (const i of range(m)) {
     demand(
       near(matrix[i][i], ONE, ROUNDING),
-      cells[i][i],
+      cellAt(i, i),
       'the diagonal of a correlation is 1',
       'Put variances in the diffusion.',
     );
@@ -65,13 +220,13 @@ export function readCorrelation(
       const pair = `${wieners[j].name} and ${wieners[i].name}`;
       demand(
         near(matrix[i][j], matrix[j][i], ROUNDING),
-        cells[i][j],
+        cellAt(i, j),
         `the two correlations of ${pair} differ`,
         'Make the matrix symmetric.',
       );
       demand(
         near(matrix[i][j], ZERO, 1),
-        cells[i][j],
+        cellAt(i, j),
         `the correlation of ${pair} is outside [-1, 1]`,
         'Choose a value from -1 to 1.',
       );
@@ -80,73 +235,27 @@ export function readCorrelation(
     }
   }
 
+  const values = isNumeric && matrix.map((row) => row.map((cell) => evaluator(() => NaN)(cell)));
   const { factor, semidefinite } =
-    isNumeric && m > MOST_EXACT_ROWS ? factorInDoubles(matrix) : factorExactly(matrix);
-  demand(
-    semidefinite,
-    section,
-    'the correlation matrix is not positive semidefinite',
-    'No noises can have all these correlations at once; weaken one.',
+    values && (isChecked || m > MOST_EXACT_ROWS) ? factorInDoubles(values) : factorExactly(matrix);
+  const [reason, hint] = whyIndefinite(
+    semidefinite === ZERO && values && values.flat().every(Number.isFinite) ? values : undefined,
   );
-  return { factor, requirements, statement };
+  demand(semidefinite, section, reason, hint);
+  const increments = factor.map(
+    (row, i) =>
+      [
+        wieners[i].variable,
+        addAll(row.map((entry, j) => mul(entry, wieners[j].variable))),
+      ] as const,
+  );
+  return { increments: new Map(increments), requirements, statement };
 }
 
-interface Factorization {
-  readonly factor: Expr[][];
-  readonly semidefinite: Expr;
-}
-
-function factorExactly(matrix: readonly Expr[][]): Factorization {
-  const m = matrix.length;
-  // L D L^T first: a small matrix of numbers then stays rational, and its zero pivots are exact.
-  const unit: Expr[][] = matrix.map(() => []);
-  const pivots: Expr[] = [];
-  const residual = (i: number, j: number): Expr =>
-    sub(
-      i === j ? ONE : matrix[i][j],
-      addAll(range(j).map((k) => mul(unit[i][k], unit[j][k], pivots[k]))),
-    );
-  const semidefinite: Expr[] = [];
-  for (const j of range(m)) {
-    pivots[j] = shortened(residual(j, j));
-    unit[j][j] = ONE;
-    semidefinite.push(le(-ROUNDING, pivots[j]));
-    const regular = lt(ZERO_PIVOT, pivots[j]);
-    const inverse = div(regular, max(pivots[j], ZERO_PIVOT));
-    for (let i = j + 1; i < m; i++) {
-      const rest = residual(i, j);
-      unit[i][j] = shortened(mul(rest, inverse));
-      if (regular !== ONE) semidefinite.push(max(regular, near(rest, ZERO, Math.sqrt(ZERO_PIVOT))));
-    }
-  }
-
-  // With two noises the pivot is 1 - rho^2, which rounding cannot make negative.
-  const roots = pivots.map((pivot, j) => sqrt(j < 2 ? pivot : max(pivot, 0)));
+function factorInDoubles(matrix: number[][]): Factorization {
+  const factor = factorCorrelation(matrix);
   return {
-    factor: unit.map((row) => row.map((entry, j) => mul(entry, roots[j]))),
-    semidefinite: mulAll(semidefinite),
-  };
-}
-
-function factorInDoubles(matrix: readonly Expr[][]): Factorization {
-  const value = evaluator(() => NaN);
-  const factor: number[][] = matrix.map(() => []);
-  const residual = (i: number, j: number): number =>
-    range(j).reduce((rest, k) => rest - factor[i][k] * factor[j][k], value(matrix[i][j]));
-  let semidefinite = true;
-  for (const j of range(matrix.length)) {
-    const pivot = residual(j, j);
-    const root = pivot > ROUNDING ? Math.sqrt(pivot) : 0;
-    semidefinite &&= pivot >= -ROUNDING;
-    factor[j][j] = root;
-    for (let i = j + 1; i < matrix.length; i++) {
-      const rest = residual(i, j);
-      factor[i][j] = root && rest / root;
-      semidefinite &&= root > 0 || Math.abs(rest) <= Math.sqrt(ROUNDING);
-    }
-  }
-  return {
-    factor: factor.map((row) => row.map((entry) => (semidefinite ? constant(entry) : ZERO))),
-    semidefinite: semidefinite ? ONE : ZERO,
+    factor: factor?.map((row, i) => row.slice(0, i + 1).map((entry) => constant(entry))) ?? [],
+    semidefinite: factor ? ONE : ZERO,
   };
 }

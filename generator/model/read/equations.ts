@@ -1,58 +1,23 @@
 /** Both ways to write the dynamics, read into one right-hand side for each state. */
-import { addAll, factorsOf, mul, termsOf } from '../../algebra/arithmetic.js';
-import { hasRole, ZERO, type Expr } from '../../algebra/expr.js';
-import { substitute, sumOver } from '../../algebra/indexing.js';
-import { toText } from '../../algebra/notations.js';
+import { addAll, mul } from '../../algebra/arithmetic.js';
+import { ZERO, type Expr } from '../../algebra/expr.js';
+import { sumOver } from '../../algebra/indexing.js';
+import { cell } from '../../algebra/positions.js';
 import type { Entry } from '../../document.js';
-import { located, suggest } from '../../errors.js';
+import { located } from '../../errors.js';
 import { warning, type Warning } from '../../warnings.js';
-import { type Differentials, type State, type Wiener } from '../model.js';
+import { type Differentials } from '../model.js';
 import { entryOf, labelOf, type Slot } from '../slot.js';
-import { DT, type Axis, type Names } from './names.js';
+import { bindingsOf, haveOneShape, partsOf, sizesOf } from './axes.js';
+import { findSlot, type Declarations } from './declarations.js';
+import { DT, type Axis } from './names.js';
+import { EquationReader } from './notation.js';
 
-export interface Declarations {
-  readonly names: Names;
-  readonly states: ReadonlyMap<string, State>;
-  /** The noises that have a differential: Wiener processes, and the counts of jumps. */
-  readonly wieners: ReadonlyMap<string, Wiener>;
-  /** Those of them that are Wiener processes. */
-  readonly brownian: readonly Wiener[];
-  /** Writes correlated increments in independent ones. */
-  readonly decorrelate: (expr: Expr) => Expr;
-}
-
-/** The slot that a key such as `x` or `x[i]` names, and the index that its formula is written in. */
-export function findSlot<S extends Slot>(
-  key: string,
-  entry: Entry,
-  names: Names,
-  slots: ReadonlyMap<string, S>,
-  kind: string,
-): { slot: S; axis?: Axis; inOwnIndex: (expr: Expr) => Expr } {
-  const { name, axis: written } = names.key(key, entry);
-  const slot = slots.get(name);
-  if (!slot)
-    return entry.failAtKey(
-      `"${name}" is not a ${kind}`,
-      suggest(name, slots.keys(), `The ${kind}s are`),
-    );
-  const axis = written ?? names.meaning(name)!.axis;
-  if (axis?.index.length !== slot.index?.length) {
-    entry.failAtKey(
-      `"${key}" does not fit the declaration of "${name}"`,
-      `Write ${labelOf(slot)}.`,
-    );
-  }
-  return {
-    slot,
-    axis,
-    inOwnIndex: (expr) => (axis ? substitute(expr, axis.index, slot.index!) : expr),
-  };
-}
+export { findSlot, type Declarations };
 
 /** `moved` are the states that events or reactions change, and that so need no equation. */
 export function readDynamics(
-  sections: Partial<Record<'equations' | 'drift' | 'diffusion' | 'state', Entry>>,
+  sections: Partial<Record<'equations' | 'drift' | 'diffusion' | 'state' | 'calculus', Entry>>,
   declared: Declarations,
   implied: Differentials,
   moved: ReadonlySet<Slot>,
@@ -67,7 +32,7 @@ export function readDynamics(
     for (const name of ['t', ...declared.wieners.keys()]) {
       if (
         declared.names.meaning(`d${name}`) &&
-        equations.list().some((entry) => entry.read(tokenizeRightSide).includes(`d${name}`))
+        equations.list().some((entry) => entry.read(wordsOf).includes(`d${name}`))
       ) {
         equations.fail(
           `"d${name}" is both a declared name and a differential`,
@@ -77,8 +42,9 @@ export function readDynamics(
     }
   }
   const differentials = equations
-    ? readEquations(equations, declared)
+    ? readEquations(equations, declared, !!sections.calculus)
     : readCoefficients(drift, diffusion, declared, warnings);
+  addFlights(differentials, declared, sections.state!);
   for (const [key, entry] of sections.state!.map()) {
     const state = declared.states.get(declared.names.key(key, entry).name)!;
     if (differentials.has(state) && implied.has(state))
@@ -95,64 +61,46 @@ export function readDynamics(
   return new Map([...differentials, ...implied]);
 }
 
-const tokenizeRightSide = (text: string): string[] =>
-  text.slice(text.indexOf('=') + 1).split(/[^\p{ID_Continue}]+/u);
+/** A plain left side is a differential whatever is declared. */
+const wordsOf = (text: string): string[] =>
+  text.replace(/^\s*d[^=/]*=/, '').split(/[^\p{ID_Continue}]+/u);
 
-function readEquations(section: Entry, { names, states }: Declarations): Differentials {
+function readEquations(
+  section: Entry,
+  declared: Declarations,
+  isCalculusStated: boolean,
+): Differentials {
   const result: Differentials = new Map();
   for (const entry of section.list()) {
-    const left = /^\s*d([^=]*)=(?!=)/su.exec(entry.text());
-    if (!left)
-      return entry.fail('an equation starts with a differential', 'Write dX = a*dt + b*dW.');
-    const key = left[1]
-      .trim()
-      .replace(/\s*\(\s*t\s*\)$/, '')
-      .replace(/^[^[]+/, (name) => names.plain(name));
-    const { slot, axis, inOwnIndex } = findSlot(key, entry, names, states, 'state');
-    if (result.has(slot)) entry.fail(`a second equation for "${key}"`, 'Keep one of them.');
-    const value = names.read(entry, 'equation', [axis], left[0].length);
-    const term = offendingTerm(value);
-    if (term && hasDifferential(term)) {
-      entry.fail(
-        `the term ${toText(term)} is not linear in its differentials`,
-        'Each term takes dt or one noise differential as a factor, once.',
-      );
-    }
-    if (term)
-      entry.fail(
-        `the term ${toText(term)} has no differential`,
-        'Multiply it by dt or by a noise differential.',
-      );
-    result.set(slot, inOwnIndex(value));
+    const { state, differential } = new EquationReader(entry, declared).read(isCalculusStated);
+    if (result.has(state))
+      entry.fail(`a second equation for "${labelOf(state)}"`, 'Keep one of them.');
+    result.set(state, differential);
   }
   return result;
 }
 
-const hasDifferential = (expr: Expr): boolean => hasRole(expr, 'step', 'noise');
-
-/** The first part of `expr` that is not a coefficient times a differential. */
-function offendingTerm(expr: Expr): Expr | undefined {
-  if (expr === ZERO) return undefined;
-  if (!hasDifferential(expr)) return expr;
-  const first = (parts: readonly Expr[]): Expr | undefined =>
-    parts.map(offendingTerm).find(Boolean);
-  const [a, b, c] = expr.args;
-  switch (expr.op) {
-    case 'variable':
-    case 'element':
-      return undefined;
-    case 'add':
-      return first(termsOf(expr));
-    case 'sum':
-      return offendingTerm(b);
-    case 'select':
-      return hasDifferential(a) ? expr : first([b, c]);
-    case 'mul': {
-      const carriers = factorsOf(expr).filter(hasDifferential);
-      return carriers.length === 1 ? first(carriers) : expr;
-    }
-    default:
-      return expr;
+/** A state x′ is the velocity of x, which so needs no equation of its own. */
+function addFlights(
+  differentials: Differentials,
+  { names, states }: Declarations,
+  section: Entry,
+): void {
+  for (const [name, state] of states) {
+    const velocity = states.get(`${name}'`);
+    if (!velocity) continue;
+    if (!haveOneShape(names.meaning(name)!.axis, names.meaning(`${name}'`)!.axis))
+      section.fail(
+        `${labelOf(state)} and ${labelOf(velocity)} differ in shape`,
+        'Give them the same indices.',
+      );
+    const flight = mul(entryOf(velocity, state.index), DT);
+    if ((differentials.get(state) ?? flight) !== flight)
+      section.fail(
+        `${name}' is a state, so d${name} is ${name}'*dt, but ${name} has another equation`,
+        `Remove that equation, or give ${name}' another name.`,
+      );
+    differentials.set(state, flight);
   }
 }
 
@@ -175,11 +123,19 @@ export function readCoefficients(
     return result;
   };
 
-  // A noise with the row's index drives its own entry; one with another index is summed over.
+  // An index that a noise shares with the row is the row's; any other is summed over.
   const term = (key: string, entry: Entry, row?: Axis): Expr => {
     const { slot, axis } = findSlot(key, entry, names, wieners, 'noise');
-    const value = mul(names.read(entry, 'coefficient', [row, axis]), entryOf(slot, axis?.index));
-    return axis && axis !== row ? sumOver(axis.index, value) : value;
+    const others = partsOf(axis).filter((part) => !partsOf(row).includes(part));
+    const bindings = bindingsOf([row, ...others]);
+    const position =
+      axis &&
+      cell(
+        partsOf(axis).map(({ index }) => bindings.get(index.name)!),
+        sizesOf(axis),
+      );
+    const value = mul(names.read(entry, 'coefficient', [row, ...others]), entryOf(slot, position));
+    return others.reduceRight((inner, { index }) => sumOver(index, inner), value);
   };
   const noiseTerms = rows(diffusion, (entry, axis) => {
     if (entry.isMap || entry.isBlank)

@@ -11,10 +11,10 @@ import {
   type Variable,
 } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
+import { OVER_AN_INDEX } from '../../algebra/scope.js';
 import { tokenize } from '../../algebra/tokens.js';
 import { cached } from '../../collections.js';
 import type { Entry } from '../../document.js';
-import { suggest } from '../../errors.js';
 import {
   isBroad,
   oldValue,
@@ -32,6 +32,7 @@ import { entryOf, type Slot } from '../slot.js';
 import { readDates } from './dates.js';
 import type { Axis, Names } from './names.js';
 import { readCondition } from './condition.js';
+import { changesOf } from './targets.js';
 
 const TRIGGERS = ['at', 'when', 'rate'] as const;
 const FIELDS = [...TRIGGERS, 'if', 'set', 'hold', 'stop', 'marks', 'atStart'] as const;
@@ -57,7 +58,7 @@ export function declareEvents(
 ): (states: ReadonlyMap<string, State>) => Events {
   const declared = [...(section?.map() ?? [])].map(([key, entry]): Declared => {
     const fields = entry.fields(FIELDS);
-    const { name, axis = impliedAxis(fields, names) } = names.key(key, entry);
+    const { name, axis = impliedAxis(fields, names, entry) } = names.key(key, entry);
     if (names.records.events.has(name))
       entry.failAtKey(`"${name}" is already the name of an event`, 'Rename one of them.');
     names.records.events.set(name, { index: axis?.index });
@@ -75,15 +76,16 @@ export function declareEvents(
 function impliedAxis(
   { when, rate, if: guard }: Declared['fields'],
   names: Names,
+  entry: Entry,
 ): Axis | undefined {
   const words = [when, rate, guard]
-    .flatMap((entry) => (entry?.isList ? entry.list() : (entry ?? [])))
-    .flatMap((entry) => entry.read(tokenize).map(({ text }) => text));
-  const summed = words.filter((_, n) => words[n - 2] === 'sum');
-  const free = words.find(
+    .flatMap((own) => (own?.isList ? own.list() : (own ?? [])))
+    .flatMap((own) => own.read(tokenize).map(({ text }) => text));
+  const summed = words.filter((_, n) => OVER_AN_INDEX.some((op) => op === words[n - 2]));
+  const free = words.filter(
     (word) => names.meaning(word)?.kind === 'index' && !summed.includes(word),
   );
-  return free === undefined ? undefined : names.meaning(free)!.axis;
+  return free.length > 0 ? names.axis([...new Set(free)], entry) : undefined;
 }
 
 const isTrue = (entry: Entry): boolean => entry.choice(['true', 'false']) === 'true';
@@ -152,8 +154,8 @@ class Reader {
       shared.set((names.meaning(key) as { variable: Variable }).variable, own);
       return { variable: own, law };
     });
-    const formula = (given: Entry, other?: Axis): Expr => {
-      const value = names.read(given, 'coefficient', [axis, other]);
+    const formula = (given: Entry, others: readonly Axis[] = []): Expr => {
+      const value = names.read(given, 'coefficient', [axis, ...others]);
       const stray = [...freeVariables(value)].find(
         (own) => own.role === 'local' && !shared.has(own),
       );
@@ -162,10 +164,11 @@ class Reader {
       return substitution(shared)(value);
     };
     const entries = (section?: Entry): (Change & { given: Entry })[] =>
-      [...(section?.map() ?? [])].map(([key, given]) => {
-        const { slot, position, over } = this.target(key, given, axis);
-        return { slot, position, value: formula(given, over), given };
-      });
+      [...(section?.map() ?? [])].flatMap(([key, given]) =>
+        changesOf(key, given, { names, states: this.states }, axis, (others) =>
+          formula(given, others),
+        ).map((change) => ({ ...change, given })),
+      );
 
     const action = { name, index: axis?.index, guard: ONE, marks, changes: [], place: entry.place };
     const changes: Change[] = entries(fields.set).map(({ given, ...change }, n, all) => {
@@ -187,38 +190,6 @@ class Reader {
       guard: fields.if ? formula(fields.if) : ONE,
       changes: changes.sort((a, b) => isParticular(a) - isParticular(b)),
     };
-  }
-
-  /** What a key such as `x`, `x[i]` or `x[0]` names, and the index that it brings into scope. */
-  private target(
-    key: string,
-    entry: Entry,
-    own?: Axis,
-  ): { slot: State; position?: Expr; over?: Axis } {
-    const { names, states } = this;
-    const [, name, subscript] = /^\s*([^[\s]*)\s*(?:\[\s*(.*?)\s*\])?\s*$/su.exec(key) ?? ['', key];
-    const slot = states.get(name);
-    if (!slot)
-      return entry.failAtKey(
-        `"${name}" is not a state`,
-        names.meaning(name)?.kind === 'parameter'
-          ? 'An event changes only states: move it to "state".'
-          : suggest(name, states.keys(), 'The states are'),
-      );
-    if (!slot.index) {
-      if (subscript !== undefined) entry.failAtKey(`"${name}" is not an array`, `Write ${name}.`);
-      return { slot };
-    }
-    const { length } = slot.index;
-    if (/^\d+$/.test(subscript) && +subscript < length) return { slot, position: add(+subscript) };
-    const meaning = names.meaning(subscript ?? name);
-    const over = subscript === undefined && own?.index.length === length ? own : meaning?.axis;
-    if (over?.index.length !== length || (subscript !== undefined && meaning?.kind !== 'index'))
-      return entry.failAtKey(
-        `"${key}" does not fit the declaration of "${name}"`,
-        `The subscript is an index of size ${length}, or a number below that. To reach neighbours, set every entry over a second index.`,
-      );
-    return { slot, position: over.index, over };
   }
 
   /** The state is let go by an event of its own, so the time need be no multiple of the step. */

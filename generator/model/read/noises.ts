@@ -22,10 +22,12 @@ import {
   type Wiener,
 } from '../model.js';
 import { entryOf, type Slot } from '../slot.js';
+import { shapeOf } from './axes.js';
 import { DT, type Axis, type Names } from './names.js';
 
 const FIELDS = {
   wiener: [],
+  white: [],
   poisson: ['rate', 'marks'],
   telegraph: ['amplitude', 'rate', 'start'],
   ou: ['rate', 'sigma', 'start'],
@@ -49,7 +51,7 @@ interface Declared {
 export type Process = Omit<Jump, 'effect' | 'changes'>;
 
 export interface Noises {
-  /** Those that equations name by their differential: Wiener and Poisson. */
+  /** Those whose increments stand in equations: Wiener, white and Poisson. */
   readonly named: ReadonlyMap<string, Wiener>;
   readonly wieners: readonly Wiener[];
   /** Coloured and telegraph noises, each with its differential. */
@@ -76,18 +78,19 @@ export function declareNoises(
     const { name, axis } = names.key(key, entry);
     if (axis && (kind === 'poisson' || kind === 'telegraph'))
       entry.failAtKey(`${kind} noise cannot be an array`, 'Declare each one by its own name.');
-    const length = axis?.index.length;
+    const shape = shapeOf(axis);
     const byValue = kind === 'ou' || kind === 'telegraph';
-    const increment = variable(kind === 'ou' ? `dW_${name}` : `d${name}`, 'noise', {
-      ordinal,
-      length,
-    });
-    const state = variable(name, 'state', { ordinal: stateCount + ordinal, length });
+    const increment = variable(
+      kind === 'ou' || kind === 'white' ? `dW_${name}` : `d${name}`,
+      'noise',
+      { ordinal, ...shape },
+    );
+    const state = variable(name, 'state', { ordinal: stateCount + ordinal, ...shape });
     names.declare(
       name,
       byValue
         ? { kind: 'state', axis, variable: state }
-        : { kind: 'noise', axis, variable: increment },
+        : { kind: kind === 'white' ? 'white noise' : 'noise', axis, variable: increment },
       entry,
     );
     if (kind === 'poisson') names.records.events.set(name, {});
@@ -145,6 +148,10 @@ class Reader implements Noises {
   private wiener({ name, increment, axis }: Declared): void {
     this.wieners.push({ name, variable: increment, index: axis?.index });
     this.named.set(name, this.wieners.at(-1)!);
+  }
+
+  private white(noise: Declared): void {
+    this.wiener(noise);
   }
 
   private poisson(noise: Declared): void {

@@ -14,9 +14,6 @@ const NO_NAMES: Scope = {
       'Write a number such as 0.01, 1e-3 or 1/250.',
     );
   },
-  sum() {
-    throw new ExpressionError('a sum cannot stand here', 'Write a number.');
-  },
 };
 
 /** A finite number, written as a literal or as arithmetic such as `1/252` or `2*pi`. */

@@ -1,21 +1,13 @@
 /** A differential is a sum of a drift, Wiener terms and jumps. */
-import { freeVariables, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
-import { substitution, type Replacement } from '../../algebra/indexing.js';
+import { freeVariables, ZERO } from '../../algebra/expr.js';
+import { substitution } from '../../algebra/indexing.js';
 import type { Entry } from '../../document.js';
 import { type Differentials, type Model } from '../model.js';
 import { labelOf } from '../slot.js';
 import { Vector } from '../vector.js';
+import { coefficient } from './differentials.js';
 import { DT } from './names.js';
 import type { Process } from './noises.js';
-
-/** A differential may stand inside a sum, where it is no leaf, so the others are set to zero instead. */
-function coefficient(value: Expr, of: Variable): Expr {
-  const others = [...freeVariables(value)].filter(
-    ({ role }) => role === 'noise' || role === 'step',
-  );
-  const zeros = others.map((d): [Variable, Replacement] => [d, d.length ? () => ZERO : ZERO]);
-  return substitution(new Map([...zeros, [of, ONE]]))(value);
-}
 
 export function separateParts(
   differentials: Differentials,

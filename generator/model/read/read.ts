@@ -1,36 +1,41 @@
 /** A document becomes a model: names are declared first, so that sections may come in any order. */
-import { add, addAll, mul } from '../../algebra/arithmetic.js';
-import { index, ONE, variable, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { add } from '../../algebra/arithmetic.js';
+import { ONE, ZERO } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
-import { tokenize } from '../../algebra/tokens.js';
 import type { Entry } from '../../document.js';
 import type { Warning } from '../../warnings.js';
 import { datesOf, describeEvent, formulasOf, STOPPING, stops } from '../events.js';
 import { requireConserved } from '../invariants.js';
-import {
-  DIAGNOSTIC,
-  type Model,
-  type ParameterValue,
-  type Requirement,
-  type State,
-} from '../model.js';
-import { labelOf, type Slot } from '../slot.js';
+import { type Model } from '../model.js';
+import { labelOf } from '../slot.js';
 import { readCondition, requireReachable } from './condition.js';
 import { constantRequirements } from './constants.js';
-import { readCorrelation } from './correlation.js';
+import { formulasOfArrayCorrelation, matrixNamed, readCorrelation } from './correlation.js';
 import { dateRequirements, readDates } from './dates.js';
 import { readDeclared, type Section } from './declared.js';
-import { findSlot, readDynamics } from './equations.js';
+import { readDynamics } from './equations.js';
 import { counted, declareEvents, sparingHeld, whileFree } from './events.js';
 import { readControls, readExact } from './exact.js';
 import { delayRequirements, readDelays } from './history.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
-import { readNumber } from './numbers.js';
+import { readObservables } from './observables.js';
+import {
+  checkEnds,
+  checkUnusedFunctions,
+  declareDefinitions,
+  declareFunctions,
+  declareIndices,
+  declareParameters,
+  declareStructuralScalars,
+  parametersReached,
+} from './parameters.js';
 import { separateParts } from './parts.js';
 import { asKinetics, asSpecies, readKinetics, readReactions } from './reactions.js';
-import { readArray, readDistribution, readDomain, stateRequirements } from './states.js';
+import { readSettingFormulas } from './settings.js';
+import { declareStates, readStates } from './states.js';
+import { declareTables } from './tables.js';
 
 const SECTIONS = [
   'name',
@@ -38,6 +43,7 @@ const SECTIONS = [
   'calculus',
   'indices',
   'parameters',
+  'tables',
   'state',
   'definitions',
   'noise',
@@ -61,8 +67,6 @@ const SECTIONS = [
 
 type Sections = Partial<Record<(typeof SECTIONS)[number], Entry>>;
 
-const LARGEST_INDEX = 1_000_000;
-
 /** Whether the parameter values meet the model's requirements is for `bindParameters` to say. */
 export function readModelWith(families: readonly Section[], document: Entry): Model {
   const sections = document.fields(SECTIONS);
@@ -74,16 +78,21 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   }
   const calculus = sections.calculus?.choice(['ito', 'stratonovich']) ?? 'ito';
   const names = new Names(calculus === 'stratonovich');
+  const shaping = parametersReached(shapingFormulas(sections), sections);
+  declareTables(sections.tables, names);
+  declareFunctions(sections.definitions, names);
+  declareStructuralScalars(sections.parameters, shaping, names);
   declareIndices(sections.indices, names);
-  const { parameters, derived } = declareParameters(sections.parameters, names);
+  const { parameters, derived, structural } = declareParameters(
+    sections.parameters,
+    shaping,
+    names,
+    matrixNamed(sections.correlation),
+  );
   const slots = declareStates(sections.state, names);
   const readNoises = declareNoises(sections.noise, names, slots.size);
   const readEvents = declareEvents(sections.events, names);
-  const defined = [...(sections.definitions?.map() ?? [])].map(([key, entry]) => {
-    const { name, axis } = names.key(key, entry);
-    names.declare(name, { kind: 'definition', axis, entry }, entry);
-    return name;
-  });
+  const defined = declareDefinitions(sections.definitions, names);
   checkEnds(sections.indices, names);
 
   const definitions = new Map([
@@ -104,20 +113,13 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   const kinetics = readKinetics(sections, calculus);
   const requirements = [...noises.requirements];
   const warnings: Warning[] = [];
-  const states = readStates(sections, slots, names, requirements, (state, entry) =>
+  const states = readStates(sections.domain, slots, names, requirements, (state, entry) =>
     asSpecies(state, reactions, kinetics, entry, requirements),
   );
-  const plain = noises.wieners.filter(({ name, index }) => !index && noises.named.has(name));
-  const correlation = sections.correlation && readCorrelation(sections.correlation, plain, names);
-  const decorrelate = substitution(
-    new Map(
-      correlation?.factor.map((row, i) => [
-        plain[i].variable,
-        addAll(row.map((entry, j) => mul(entry, plain[j].variable))),
-      ]),
-    ),
-  );
   const brownian = noises.wieners.filter(({ name }) => noises.named.has(name));
+  const correlation =
+    sections.correlation && readCorrelation(sections.correlation, brownian, names);
+  const decorrelate = substitution(correlation?.increments ?? new Map());
   const declarations = { names, states, wieners: noises.named, brownian, decorrelate };
   const declared = readDeclared(sections.structure, families, declarations);
   const implied = [...declared.sections.values()];
@@ -190,13 +192,15 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     description: textOf(sections.description),
     calculus,
     parameters,
+    structural,
+    settings: readSettingFormulas(sections.simulate, names),
     states: [...states.values(), ...noises.states.keys()],
     wieners: [...noises.wieners, ...chemistry.wieners],
     drift,
     noiseTerm: noiseTerm.map(decorrelate),
     jumps: jumps.map((jump) => counted(jump, names)),
     events,
-    registers,
+    registers: [...registers],
     delays,
     colored: noises.colored,
     definitions,
@@ -216,140 +220,20 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
       ...(correlation?.statement ?? []),
       ...events.map(describeEvent),
     ],
-    warnings: [...names.warnings, ...warnings],
+    warnings: [...names.warnings, ...warnings, ...(correlation?.warnings ?? [])],
     document,
   };
+  checkUnusedFunctions(names);
   requireConserved(model);
   return model;
 }
 
-function declareIndices(section: Entry | undefined, names: Names): void {
-  [...(section?.map() ?? [])].forEach(([key, entry], ordinal) => {
-    const { size, boundary, ends } = entry.fields(['size', 'boundary', 'ends']);
-    const length = readNumber(size ?? entry.fail('the size is missing', 'Write { size: 100 }.'));
-    if (!Number.isInteger(length) || length < 1 || length > LARGEST_INDEX) {
-      size!.fail(`a size of ${length}`, `Give a whole number from 1 to ${LARGEST_INDEX}.`);
-    }
-    const { name } = names.key(key, entry);
-    const axis = {
-      index: index(name, length, ordinal),
-      boundary: boundary?.choice(['periodic', 'fixed']),
-      ends: ends?.map() ?? new Map<string, Entry>(),
-    };
-    if (ends && axis.boundary !== 'fixed')
-      ends.failAtKey('only a fixed boundary has ends', 'Add "boundary: fixed".');
-    names.declare(name, { kind: 'index', axis }, entry);
-  });
-}
-
-function checkEnds(section: Entry | undefined, names: Names): void {
-  for (const key of section?.map().keys() ?? []) {
-    const { axis } = names.meaning(key)!;
-    for (const [name, ends] of axis!.ends) {
-      const meaning = names.meaning(name);
-      if (meaning?.axis !== axis || (meaning?.kind !== 'state' && meaning?.kind !== 'parameter')) {
-        ends.failAtKey(
-          `"${name}" is not a state or a list over ${key}`,
-          `Name an array declared as ${name}[${key}].`,
-        );
-      }
-      if (ends.list().length !== 2) ends.fail('an array has two ends', 'Write [before, after].');
-    }
-  }
-}
-
-/** A parameter whose formula names others is derived from them, and follows when they are set. */
-function declareParameters(
-  section: Entry | undefined,
-  names: Names,
-): { parameters: Map<Variable, ParameterValue>; derived: string[] } {
-  const entries = [...(section?.map() ?? [])].map(([key, entry]) => ({
-    ...names.key(key, entry),
-    entry,
-  }));
-  const declared = new Set(entries.map(({ name }) => name));
-  const parameters = new Map<Variable, ParameterValue>();
-  const derived: string[] = [];
-  for (const { name, axis, entry } of entries) {
-    const isDerived =
-      !entry.isList &&
-      entry
-        .read(tokenize)
-        .some(({ kind, text }) => kind === 'name' && (declared.has(text) || names.meaning(text)));
-    if (isDerived) {
-      names.declare(name, { kind: 'definition', axis, entry, derived: true }, entry);
-      derived.push(name);
-      continue;
-    }
-    const length = axis?.index.length;
-    const parameter = variable(name, 'parameter', { ordinal: parameters.size, length });
-    names.declare(name, { kind: 'parameter', axis, variable: parameter }, entry);
-    const value = entry.isList ? readArray(entry, axis) : readNumber(entry);
-    parameters.set(
-      parameter,
-      length && typeof value === 'number' ? new Array<number>(length).fill(value) : value,
-    );
-  }
-  return { parameters, derived };
-}
-
-function declareStates(section: Entry, names: Names): Map<string, Slot & { entry: Entry }> {
-  return new Map(
-    [...section.map()].map(([key, entry], ordinal) => {
-      const { name, axis } = names.key(key, entry);
-      const state = variable(name, 'state', { ordinal, length: axis?.index.length });
-      names.declare(name, { kind: 'state', axis, variable: state }, entry);
-      return [name, { variable: state, index: axis?.index, entry }];
-    }),
+/** The sizes of arrays, and a correlation that may be that of an array of noises. */
+function shapingFormulas(sections: Sections): Entry[] {
+  const sizes = [...(sections.indices?.map().values() ?? [])].flatMap(
+    (own) => own.map().get('size') ?? [],
   );
-}
-
-function readStates(
-  sections: Sections,
-  slots: ReadonlyMap<string, Slot & { entry: Entry }>,
-  names: Names,
-  requirements: Requirement[],
-  adjust: (state: State, entry: Entry) => State,
-): Map<string, State> {
-  const domains = new Map<Slot, { entry: Entry; ends: (Expr | undefined)[] }>();
-  for (const [key, entry] of sections.domain?.map() ?? []) {
-    const { slot, axis, inOwnIndex } = findSlot(key, entry, names, slots, 'state');
-    domains.set(slot, {
-      entry,
-      ends: readDomain(entry, names, axis).map((end) => end && inOwnIndex(end)),
-    });
-  }
-  return new Map(
-    [...slots].map(([name, slot]) => {
-      const initial = readDistribution(slot.entry, names, names.meaning(name)!.axis);
-      const [lower, upper] = domains.get(slot)?.ends ?? [];
-      const state = adjust(
-        { variable: slot.variable, index: slot.index, initial, lower, upper },
-        slot.entry,
-      );
-      requirements.push(...stateRequirements(state, slot.entry, domains.get(slot)?.entry));
-      return [name, state];
-    }),
-  );
-}
-
-function readObservables(section: Entry | undefined, names: Names): Map<string, Expr> {
-  return new Map(
-    [...(section?.map() ?? [])].map(([name, entry]) => {
-      if (names.meaning(name)?.kind === 'state' && !names.meaning(name)!.axis) {
-        entry.failAtKey(
-          `"${name}" is a state, and is reported already`,
-          'Give the observable another name.',
-        );
-      }
-      if (name.startsWith(DIAGNOSTIC) || name.includes('\0'))
-        entry.failAtKey(
-          `names that start with "${DIAGNOSTIC}" or hold a NUL are reserved`,
-          'Rename it.',
-        );
-      return [name, names.read(entry, 'observable')];
-    }),
-  );
+  return [...sizes, ...formulasOfArrayCorrelation(sections.correlation, sections.noise)];
 }
 
 const textOf = (entry?: Entry): string | undefined => (entry?.isBlank ? undefined : entry?.text());

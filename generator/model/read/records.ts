@@ -12,13 +12,16 @@ import {
   type Variable,
 } from '../../algebra/expr.js';
 import { toText } from '../../algebra/notations.js';
-import type { Summary } from '../../algebra/parse.js';
+import type { Summary } from '../../algebra/scope.js';
 import { ExpressionError } from '../../algebra/tokens.js';
 import { cached } from '../../collections.js';
 import { suggest, type Place } from '../../errors.js';
 import type { Dates, Delay, Reading, Register } from '../events.js';
 import type { Track } from '../model.js';
 import type { Slot } from '../slot.js';
+
+/** A path keeps a record of single values, so whatever binds the index must ask again for each entry. */
+export class NeedsOneEntry extends Error {}
 
 export class Records {
   readonly tracks: Track[] = [];
@@ -39,10 +42,11 @@ export class Records {
 
   track(kind: Track['kind'], of: Expr): Expr {
     const others = [...this.tracks, ...this.readings].map((record) => record.variable);
-    if (hasRole(of, 'index') || dependsOn(of, (found) => others.includes(found)))
+    if (hasRole(of, 'index')) throw new NeedsOneEntry();
+    if (dependsOn(of, (found) => others.includes(found)))
       throw new ExpressionError(
-        `${kind}() cannot stand inside a sum, or around another functional`,
-        'Move the sum inside it, or add a state for the inner integral.',
+        `${kind}() cannot stand around another functional`,
+        'Add a state for the inner integral.',
       );
     const known = this.tracks.find((track) => track.kind === kind && track.of === of);
     if (known) return known.variable;
@@ -53,10 +57,7 @@ export class Records {
   /** Until its first date a total is 0, and any other reading is the present value. */
   reading(summary: Summary, of: Expr, when: string | Expr, place: Place): Expr {
     if (hasRole(of, 'index') || (typeof when !== 'string' && hasRole(when, 'index')))
-      throw new ExpressionError(
-        `${summary}() cannot stand inside a sum`,
-        'Move the sum inside it.',
-      );
+      throw new NeedsOneEntry();
     const dates = typeof when === 'string' ? this.dates.get(when)! : this.once(when, place);
     const record = (kind: Reading['kind'], value: Expr): Variable => {
       const isSame = (own: Reading): boolean =>

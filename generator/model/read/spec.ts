@@ -6,15 +6,72 @@ export type Law =
   | { lognormal: [meanOfLog: Formula, sdOfLog: Formula] }
   | { exponential: Formula | [rate: Formula] }
   | { uniform: [a: Formula, b: Formula] }
+  | { gamma: [shape: Formula, scale: Formula] }
+  | { poisson: Formula | [mean: Formula] }
   | { discrete: { values: Formula[]; probabilities: Formula[] } };
 
 export type NoiseSpec =
   | 'wiener'
-  | { type: 'wiener' }
+  | 'white'
+  | { type: 'wiener' | 'white' }
   | { type: 'poisson'; rate: Formula; marks?: Record<string, Formula | Law> }
   | { type: 'telegraph'; amplitude: Formula; rate: Formula; start?: 'stationary' | 'up' | 'down' }
   /** `start` is `stationary` unless given. */
   | { type: 'ou'; rate: Formula; sigma: Formula; start?: Formula | Law };
+
+/** A file as a spreadsheet saves it. Its path is relative to the model's. */
+interface FileSpec {
+  file?: string;
+  /** The content, where there is no file to read. */
+  text?: string;
+}
+
+/** The entries of an array, row by row. */
+export type ArraySpec =
+  | number[]
+  | number[][]
+  | number[][][]
+  | (FileSpec & {
+      /** Its header, where the file has several. */
+      column?: string;
+    });
+
+/** A sparse matrix. */
+export interface EdgesSpec {
+  /** A file or a list with rows of i, j and an optional weight. */
+  edges: string | number[][];
+  /** The content of that file, where there is none to read. */
+  text?: string;
+  /** The number of the first node. Default 0. */
+  base?: number;
+  /** Whether each edge also runs the other way. */
+  undirected?: boolean;
+}
+
+type Interpolation = 'previous' | 'linear' | 'cubic';
+type Outside = 'hold' | 'linear' | 'fail';
+
+/** A function of one or two arguments, from a file or from `axes` and `values`. */
+export interface TableSpec extends FileSpec {
+  /** The header of the values, where the file has several columns. */
+  column?: string;
+  /** The ascending points of each argument. */
+  axes?: number[] | number[][];
+  values?: number[] | number[][];
+  /** Default `linear`. A list has one for each argument. */
+  interpolate?: Interpolation | Interpolation[];
+  /** Beyond the ends. Default `hold`. A list has one for each argument. */
+  outside?: Outside | Outside[];
+}
+
+export interface CorrelationSpec extends FileSpec {
+  /** In place of a file: the rows, or the name of a parameter. */
+  matrix?: string | Formula[][];
+  /** The array of noises that it is of, where that is not plain from its size. */
+  noise?: string;
+  /** Takes the nearest correlation matrix, and says how far that is. */
+  repair?: 'nearest';
+}
 
 /** Times, or a series. Without `from`, that is the multiples of `every` after the start. */
 export type DatesSpec = Formula | Formula[] | { every: Formula; from?: Formula; to?: Formula };
@@ -50,25 +107,28 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
   indices?: Record<
     string,
     {
-      size: number;
-      boundary?: 'periodic' | 'fixed';
+      /** A number, or a formula in the parameters. */
+      size: Formula;
+      boundary?: 'periodic' | 'fixed' | 'reflecting';
       /** What an array holds before its first entry and after its last; 0 unless given. */
       ends?: Record<string, [before: Formula, after: Formula]>;
     }
   >;
   /** Run-time inputs. One whose formula names others follows them. */
-  parameters?: Record<string, Formula | number[]>;
+  parameters?: Record<string, Formula | ArraySpec | EdgesSpec>;
+  /** Curves and surfaces, which formulas call as functions. */
+  tables?: Record<string, TableSpec>;
   /** Initial values. */
-  state: Record<string, Formula | Law | number[]>;
-  /** Named subexpressions. */
+  state: Record<string, Formula | Law | ArraySpec>;
+  /** Named subexpressions, and functions under keys such as `hill(x, K)`. */
   definitions?: Record<string, Formula>;
   /** The names of Wiener processes, or a map with the kind of each noise. */
   noise?: string | string[] | Record<string, NoiseSpec>;
-  /** Of the scalar Wiener processes, in order. */
-  correlation?: Formula[][];
+  /** Of the scalar Wiener processes in order, or of one array of them: rows, the name of a parameter, or a file. */
+  correlation?: Formula[][] | string | CorrelationSpec;
   drift?: Record<string, Formula>;
   diffusion?: Record<string, Formula | Record<string, Formula>>;
-  /** As on paper, `dX = a*dt + b*dW`, in place of `drift` and `diffusion`. */
+  /** As on paper, `dX = a*dt + b*dW`, `dS/S = ...` or `x'' = ...`, in place of `drift` and `diffusion`. */
   equations?: string[];
   /** Each `A + B -> C` with its propensity, or with the constant of mass action. */
   reactions?: Record<string, Formula | { massAction: Formula }>;
@@ -95,16 +155,16 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
     linear?: Pick<ModelSpec, 'drift' | 'diffusion'>;
     potential?: Formula;
   } & Sections;
-  /** Defaults for the run options of the same names. */
+  /** Defaults for the run options of the same names. A number may be a formula in the parameters. */
   simulate?: {
     scheme?: string;
-    tStart?: number;
-    tEnd?: number;
-    dt?: number;
-    paths?: number;
-    seed?: number;
-    saveAt?: number[];
-    saveEvery?: number;
+    tStart?: Formula;
+    tEnd?: Formula;
+    dt?: Formula;
+    paths?: Formula;
+    seed?: Formula;
+    saveAt?: Formula[];
+    saveEvery?: Formula;
     boundary?: 'truncate' | 'project' | 'reflect' | 'fail';
     kinetics?: 'exact' | 'langevin' | 'mean';
     onFailure?: 'report' | 'drop';

@@ -1,33 +1,23 @@
-/** Initial values and domains. */
+/** The states, with their initial values and domains. */
 import { le, lt } from '../../algebra/arithmetic.js';
-import { table, type Expr } from '../../algebra/expr.js';
+import { table, variable, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import type { Entry } from '../../document.js';
 import { everywhere, lawRequirements, readLaw, typicalValue } from '../laws.js';
 import { type Distribution, type Requirement, type State } from '../model.js';
-import { labelOf } from '../slot.js';
+import { labelOf, type Slot } from '../slot.js';
+import { shapeOf } from './axes.js';
+import { namesData, readArray } from './data.js';
+import { findSlot } from './declarations.js';
 import type { Axis, Names } from './names.js';
-import { readNumber } from './numbers.js';
 
-export function readArray(entry: Entry, axis: Axis | undefined): number[] {
-  if (!axis)
-    return entry.fail(
-      'a list needs an index',
-      'Write the key as name[i], and declare i under "indices".',
-    );
-  const { name, length } = axis.index;
-  if (entry.list().length !== length)
-    entry.fail(`${entry.list().length} values`, `The index ${name} takes ${length}.`);
-  return entry.list().map(readNumber);
-}
-
-export function readDistribution(entry: Entry, names: Names, axis?: Axis): Distribution {
-  if (entry.isList)
+function readDistribution(entry: Entry, names: Names, axis?: Axis): Distribution {
+  if (entry.isList || namesData(entry))
     return { law: 'fixed', args: [element(table('initial', readArray(entry, axis)), axis!.index)] };
   return readLaw(entry, names, axis);
 }
 
-export function readDomain(entry: Entry, names: Names, axis?: Axis): (Expr | undefined)[] {
+function readDomain(entry: Entry, names: Names, axis?: Axis): (Expr | undefined)[] {
   if (entry.list().length !== 2)
     entry.fail('a domain has two ends', 'Write [0, .inf]; null also means unbounded.');
   return entry.list().map((end, side) => {
@@ -49,11 +39,7 @@ export function readDomain(entry: Entry, names: Names, axis?: Axis): (Expr | und
 const landmarks = (initial: Distribution): readonly Expr[] =>
   initial.law === 'uniform' || initial.law === 'discrete' ? initial.args : [typicalValue(initial)];
 
-export function stateRequirements(
-  state: State,
-  start: Entry,
-  domain: Entry = start,
-): Requirement[] {
+function stateRequirements(state: State, start: Entry, domain: Entry = start): Requirement[] {
   const { initial, lower, upper } = state;
   const name = labelOf(state);
   const requirements = lawRequirements(initial, `the initial value of ${name}`, start, state.index);
@@ -73,4 +59,44 @@ export function stateRequirements(
       );
   }
   return requirements;
+}
+
+export function declareStates(section: Entry, names: Names): Map<string, Slot & { entry: Entry }> {
+  return new Map(
+    [...section.map()].map(([key, entry], ordinal) => {
+      const { name, axis } = names.key(key, entry);
+      const state = variable(name, 'state', { ordinal, ...shapeOf(axis) });
+      names.declare(name, { kind: 'state', axis, variable: state }, entry);
+      return [name, { variable: state, index: axis?.index, entry }];
+    }),
+  );
+}
+
+export function readStates(
+  domain: Entry | undefined,
+  slots: ReadonlyMap<string, Slot & { entry: Entry }>,
+  names: Names,
+  requirements: Requirement[],
+  adjust: (state: State, entry: Entry) => State,
+): Map<string, State> {
+  const domains = new Map<Slot, { entry: Entry; ends: (Expr | undefined)[] }>();
+  for (const [key, entry] of domain?.map() ?? []) {
+    const { slot, axis, inOwnIndex } = findSlot(key, entry, names, slots, 'state');
+    domains.set(slot, {
+      entry,
+      ends: readDomain(entry, names, axis).map((end) => end && inOwnIndex(end)),
+    });
+  }
+  return new Map(
+    [...slots].map(([name, slot]) => {
+      const initial = readDistribution(slot.entry, names, names.meaning(name)!.axis);
+      const [lower, upper] = domains.get(slot)?.ends ?? [];
+      const state = adjust(
+        { variable: slot.variable, index: slot.index, initial, lower, upper },
+        slot.entry,
+      );
+      requirements.push(...stateRequirements(state, slot.entry, domains.get(slot)?.entry));
+      return [name, state];
+    }),
+  );
 }

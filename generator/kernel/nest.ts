@@ -1,0 +1,27 @@
+/** A loop over all the cells of several axes becomes a loop for each, so that no coordinate needs a division. */
+import { constant, index, ZERO } from '../algebra/expr.js';
+import { axesIn, substitution } from '../algebra/indexing.js';
+import { cell } from '../algebra/positions.js';
+import {
+  expressionsOf,
+  isWhole,
+  mapBlock,
+  mapStatements,
+  statementsOf,
+  type Block,
+} from './kernel.js';
+
+export const withNestedLoops = (block: Block): Block =>
+  mapStatements(block, (loop) => {
+    if (loop.kind !== 'for' || !isWhole(loop)) return [loop];
+    const sizes = axesIn(statementsOf(loop.body).flatMap(expressionsOf), loop.index);
+    if (!sizes) return [loop];
+    const names = loop.index.name.split(',');
+    const counters = sizes.map((size, axis) => index(names[axis] ?? names[0], size, 200 + axis));
+    return counters.reduceRight<Block>(
+      (body, counter) => [
+        { kind: 'for', index: counter, from: ZERO, to: constant(counter.length), body },
+      ],
+      mapBlock(loop.body, substitution(new Map([[loop.index, cell(counters, sizes)]]))),
+    );
+  });
