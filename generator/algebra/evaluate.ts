@@ -1,3 +1,4 @@
+import { cached, memoize } from '../collections.js';
 import { withinLimit } from '../limits.js';
 import { isComposite, writtenOut } from './composite.js';
 import { lineOf, meanDegree, weightAt, type SparseMatrix } from './edges.js';
@@ -28,24 +29,57 @@ export function evaluator(
   const lookUp: Valuation = (variable, position) =>
     variable.data ? (variable.data[position ?? 0] ?? NaN) : valueOf(variable, position);
 
-  const within = (outer?: Evaluate, k?: Index, at = 0): Evaluate =>
-    traversal<number>((expr, value) => {
-      if (expr === k) return at;
-      if (outer && !freeVariables(expr).has(k!)) return outer(expr);
-      if (expr.op === 'variable') return lookUp(expr);
-      const [a, b, c] = expr.args;
-      if (expr.op === 'element') return lookUp(a as Variable, value(b));
-      if (expr.op === 'select') return value(a) ? value(b) : value(c);
-      if (isComposite(expr)) return value(writtenOut(expr));
-      if (!isReduction(expr)) return round(apply(expr, expr.args.map(value)), expr);
-      if (!outer) withinLimit('terms', termsIn(expr), 'a sum that is needed before the run has');
-      return round(
-        reduce(expr, value, (n) => within(value, a as Index, n)(b)),
-        expr,
-      );
-    });
-  return within();
+  // A value holds until one of the indices that it depends on moves, so a loop repeats only what it must.
+  const counters = new Map<Variable, Counter>();
+  const counterOf = (k: Variable): Counter => cached(counters, k, () => ({ moves: 0 }));
+  const known = new WeakMap<Expr, { counters: Counter[]; moves: number; value: number }>();
+  let depth = 0;
+
+  const value: Evaluate = (expr) => {
+    let entry = known.get(expr);
+    if (!entry)
+      known.set(expr, (entry = { counters: indicesIn(expr).map(counterOf), moves: -1, value: 0 }));
+    let moves = 0;
+    for (const counter of entry.counters) moves += counter.moves;
+    if (moves !== entry.moves) {
+      entry.value = compute(expr);
+      entry.moves = moves;
+    }
+    return entry.value;
+  };
+
+  const compute: Evaluate = (expr) => {
+    if (expr.op === 'variable') return counters.get(expr)?.at ?? lookUp(expr);
+    const { op, args } = expr;
+    if (op === 'element') return lookUp(args[0] as Variable, value(args[1]));
+    if (op === 'select') return value(args[value(args[0]) ? 1 : 2]);
+    if (isComposite(expr)) return value(writtenOut(expr));
+    if (!isReduction(expr)) return round(apply(expr, args.map(value)), expr);
+    if (depth === 0) withinLimit('terms', termsIn(expr), 'a sum that is needed before the run has');
+    const counter = counterOf(args[0] as Index);
+    const outer = counter.at;
+    const moveTo = (at?: number): void => {
+      counter.at = at;
+      counter.moves++;
+    };
+    depth++;
+    const total = reduce(expr, value, (n) => (moveTo(n), value(args[1])));
+    depth--;
+    moveTo(outer);
+    return round(total, expr);
+  };
+  return value;
 }
+
+interface Counter {
+  /** Set within a reduction that binds the index. */
+  at?: number;
+  moves: number;
+}
+
+const indicesIn = memoize((expr: Expr) =>
+  [...freeVariables(expr)].filter(({ role }) => role === 'index'),
+);
 
 const COMBINE: Record<Reduction, (total: number, term: number) => number> = {
   sum: (total, term) => total + term,

@@ -26,6 +26,7 @@ export type Comparison = 'lt' | 'le' | 'eq' | 'ne';
 /** Each has a bound index and a term. `argmax` is the first position at which the term is greatest. */
 const REDUCTIONS = ['sum', 'product', 'minOver', 'maxOver', 'argmax'] as const;
 export type Reduction = (typeof REDUCTIONS)[number];
+const IS_REDUCTION: ReadonlySet<string> = new Set(REDUCTIONS);
 
 export type Operator =
   | 'add'
@@ -185,7 +186,7 @@ export const isComparison = (expr: Expr): expr is Compound & { op: Comparison } 
   expr.op === 'lt' || expr.op === 'le' || expr.op === 'eq' || expr.op === 'ne';
 
 export const isReduction = (expr: Expr): expr is Compound & { op: Reduction } =>
-  (REDUCTIONS as readonly string[]).includes(expr.op);
+  IS_REDUCTION.has(expr.op);
 
 /** The term that changes nothing. */
 export const neutralOf = ({ op }: Pick<Expr, 'op'>): Expr =>

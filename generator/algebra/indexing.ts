@@ -2,13 +2,14 @@
  * Substitution, array elements and sums over an index. An indexed model is differentiated once
  * for a symbolic position: derivatives bring in Kronecker deltas `i == j`, and sums remove them.
  */
-import { memoize } from '../collections.js';
+import { memoize, partition } from '../collections.js';
 import {
   add,
   addAll,
   call,
   comparison,
   exprel,
+  factorsOf,
   max,
   min,
   mul,
@@ -258,16 +259,21 @@ function denseSum(k: Index, term: Expr, but: readonly Expr[] = []): Expr {
   if (term.op === 'add' && dependsOn(term, (found) => found.role === 'index' && found !== k)) {
     return addAll(termsOf(term).map((part) => denseSum(k, part, but)));
   }
-  if (term.op === 'select' && term.args[2] === ZERO && !varies(term.args[0])) {
+  if (isGated(term) && !varies(term.args[0])) {
     return select(term.args[0], denseSum(k, term.args[1], but), ZERO);
+  }
+  if (isOnEdge(term)) {
+    const [inside, outside] = partition(
+      gatedFactors(term),
+      (own) => varies(own) || mayBeInfinite(own),
+    );
+    if (outside.length > 0) return mulAll([...outside, denseSum(k, mulAll(inside), but)]);
   }
   if (term.op === 'mul') {
     const [inside, outside] = separate(term, varies);
     if (outside !== ONE) return mul(outside, denseSum(k, inside, but));
     // In (C[i,j] + C[j,i])*x[j] each part has edges of its own to run over.
-    const mixed = term.args.find(
-      (factor) => factor.op === 'add' && factor.args.some(hasEdgeFactor),
-    );
+    const mixed = term.args.find((factor) => factor.op === 'add' && factor.args.some(isOnEdge));
     const times = (part: Expr): Expr =>
       mulAll(term.args.map((own) => (own === mixed ? part : own)));
     if (mixed) return addAll(mixed.args.map((part) => denseSum(k, times(part), but)));
@@ -275,8 +281,21 @@ function denseSum(k: Index, term: Expr, but: readonly Expr[] = []): Expr {
   return bind('sum', k, apart(k, but, term));
 }
 
-const hasEdgeFactor = ({ op, args: [test] }: Expr): boolean =>
-  op === 'select' && test.args[0].op === 'edge';
+const isGated = ({ op, args }: Expr): boolean => op === 'select' && args[2] === ZERO;
+
+/** Whether a term is 0 wherever a sparse matrix has no entry. */
+const isOnEdge = (term: Expr): boolean =>
+  isGated(term) && (term.args[0].args[0].op === 'edge' || isOnEdge(term.args[1]));
+
+/** With each gate as a factor of its own. */
+const gatedFactors = (term: Expr): readonly Expr[] =>
+  isGated(term) ? [select(term.args[0], 1, 0), ...gatedFactors(term.args[1])] : factorsOf(term);
+
+/** Such a factor stays behind its gate, as 1/degree must at a node without edges. */
+const mayBeInfinite = (factor: Expr): boolean =>
+  nodesOf([factor]).some(
+    ({ op, args }) => op === 'log' || (op === 'pow' && !((integerValue(args[1]) ?? 0) > 0)),
+  );
 
 function bind(op: Reduction, k: Index, term: Expr): Expr {
   const bound = boundIndex(k.length, sumHeight(term));

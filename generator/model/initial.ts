@@ -1,5 +1,5 @@
 import { evaluator } from '../algebra/evaluate.js';
-import { TIME, ZERO, type Expr } from '../algebra/expr.js';
+import { hasRole, TIME, ZERO, type Expr } from '../algebra/expr.js';
 import { STOPPING } from './events.js';
 import { typicalValue } from './laws.js';
 import type { Model } from './model.js';
@@ -19,13 +19,16 @@ export function initialEvaluator(
     ...model.registers.map(({ variable, initial }) => [variable, initial] as const),
     ...model.delays.map(({ value, of }) => [value.variable, entryOf(of)] as const),
   ]);
+  const entry = (formula: Expr, site = 0): number =>
+    (hasRole(formula, 'index') ? at(site) : first)(formula);
   const at = (site: number): ((expr: Expr) => number) =>
     evaluator((found, position) => {
       const state = states.get(found);
-      if (state) return at(position ?? 0)(typicalValue(state.initial));
-      if (kept.has(found)) return at(position ?? 0)(kept.get(found)!);
+      if (state) return entry(typicalValue(state.initial), position);
+      if (kept.has(found)) return entry(kept.get(found)!, position);
       if (found.role === 'index') return site;
       return found === TIME ? t : parameters.has(found) ? given(found, position) : NaN;
     });
-  return at(0);
+  const first = at(0);
+  return first;
 }

@@ -2,6 +2,7 @@
 import { abs, add, addAll, call, div, eq, le, lt, mul, pow, sub } from '../algebra/arithmetic.js';
 import { ONE, ZERO, type Expr, type Index } from '../algebra/expr.js';
 import { sumOver } from '../algebra/indexing.js';
+import { memoize } from '../collections.js';
 import type { Entry } from '../document.js';
 import type { Distribution, Requirement } from './model.js';
 import type { Axis, Names } from './read/names.js';
@@ -58,8 +59,9 @@ function discreteColumns(entry: Entry): (readonly Entry[])[] {
 }
 
 /** A value that the law may well take. */
-export const typicalValue = (initial: Distribution): Expr =>
-  initial.law === 'discrete' ? initial.args[0] : meanAndVariance(initial)[0];
+export const typicalValue = memoize((initial: Distribution): Expr =>
+  initial.law === 'discrete' ? initial.args[0] : meanAndVariance(initial)[0],
+);
 
 export function meanAndVariance({ law, args, chances }: Distribution): [Expr, Expr] {
   const [a, b] = args;

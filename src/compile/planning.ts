@@ -8,6 +8,12 @@ import { countReported, modelDefaults, resolvePlan } from '../job/settings.js';
 import type { Plan } from '../runtime/plan.js';
 import type { JobOptions } from './conflicts.js';
 
+/** `call` stands for `call[0]`, `call[1]` and so on. */
+function entriesOf({ observables }: Model, name: string): string[] {
+  const entries = [...observables.keys()].filter((own) => own.replace(/\[[\d,]+\]$/, '') === name);
+  return entries.length > 0 && !observables.has(name) ? entries : [name];
+}
+
 export function planRun(
   model: Model,
   options: JobOptions,
@@ -15,7 +21,11 @@ export function planRun(
 ): { plan: Plan; estimator: Estimation } {
   const first = resolvePlan(model, options);
   const own = ESTIMATORS.map((estimator) => estimator.settings?.(options, first));
-  const estimator = Object.assign({ of: options.of }, ...own, stage) as Estimation;
+  const estimator = Object.assign(
+    { of: options.of?.flatMap((name) => entriesOf(model, name)) },
+    ...own,
+    stage,
+  ) as Estimation;
   const { adapt, averageFrom } = estimator;
   const length = first.spans.at(-1)!.end - first.spans[0].start;
   const settings = {

@@ -75,7 +75,9 @@ const ARGUMENTS = [
 /** Against V8's fdlibm, which is itself up to an ulp off. */
 const LIMITS = {
   exp: 2,
+  expm1: 3,
   log: 2,
+  log1p: 3,
   sin: 3,
   cos: 3,
   tan: 5,
@@ -154,6 +156,29 @@ describe.each(BACKENDS)('%s', (backend) => {
     ];
     for (const [u, value] of table)
       expect(ulps(f(u)[0], value), `erf(${u})`).toBeLessThanOrEqual(3);
+  });
+
+  test("erfc has SciPy's values far into its tail", async () => {
+    const f = await compiled(backend, [call('erfc', p)]);
+    const table = [
+      [-3, 1.9999779095030015],
+      [-0.5, 1.5204998778130465],
+      [0.999, 0.1577147297935031],
+      [1, 0.15729920705028516],
+      [2.5, 0.00040695201744495886],
+      [6.2, 1.8166756172381224e-18],
+      [6.4, 1.4170803476684e-19],
+      [12, 1.3562611692059047e-64],
+      [26, 5.663192408856145e-296],
+      [Infinity, 0],
+      [-Infinity, 2],
+      [NaN, NaN],
+    ];
+    // Rounding x² moves exp(−x²) by x² ulp, and 1 − erf cancels three bits just below 1.
+    for (const [u, value] of table)
+      expect(ulps(f(u)[0], value), `erfc(${u})`).toBeLessThanOrEqual(
+        16 + (Number.isFinite(u) ? u * u : 0),
+      );
   });
 
   test('random expressions compile to their values', async () => {

@@ -13,7 +13,6 @@ import { withinLimit } from '../../limits.js';
 import { readMatrix } from '../../sheets/shapes.js';
 import type { Warning } from '../../warnings.js';
 import type { Requirement, Wiener } from '../model.js';
-import { labelOf } from '../slot.js';
 import { partsOf } from './axes.js';
 import { factorExactly, near, ROUNDING, type Factorization } from './cholesky.js';
 import { namesData, sheetOf } from './data.js';
@@ -102,6 +101,8 @@ export function readCorrelation(
   return { ...ofScalars(constants, scalars, section, places, true), warnings };
 }
 
+const nameOf = ({ name, index }: Wiener): string => `${name}[${index!.name}]`;
+
 const shapeHint = (m: number): string =>
   `There are ${m} scalar noises, so write ${m} rows of ${m} entries.`;
 
@@ -142,12 +143,12 @@ function arrayCovered(
   const fitting = (wanted ?? arrays).filter(({ index }) => index!.length === size);
   if (fitting.length + Number(!wanted && scalars === size) > 1)
     section.fail(
-      `the matrix fits ${[...fitting.map(labelOf), ...(scalars === size ? ['the scalar noises'] : [])].join(' and ')}`,
+      `the matrix fits ${[...fitting.map(nameOf), ...(scalars === size ? ['the scalar noises'] : [])].join(' and ')}`,
       `Say which array it is of, as in { matrix: R, noise: ${fitting[0].name} }. For scalar noises, list the rows.`,
     );
   const [misfit] = fitting.length > 0 || (scalars > 0 && !wanted) ? [] : (wanted ?? arrays);
   if (misfit)
-    section.fail(`${size} rows`, `${labelOf(misfit)} has ${misfit.index!.length} entries.`);
+    section.fail(`${size} rows`, `${nameOf(misfit)} has ${misfit.index!.length} entries.`);
   return fitting[0];
 }
 
@@ -187,7 +188,7 @@ function ofArray(factor: readonly number[][], wiener: Wiener, source: string): C
   return {
     increments: new Map([[wiener.variable, correlated]]),
     requirements: [],
-    statement: [`corr(${labelOf(wiener)}) = ${source}`],
+    statement: [`corr(${nameOf(wiener)}) = ${source}`],
   };
 }
 
