@@ -160,8 +160,10 @@ function decompose(a: Vector[]): Spectrum {
   const { off, vectors } = tridiagonalize(a);
   const values = Float64Array.from(a, (row, i) => row[i]);
   const scale = Math.max(norm(values), norm(off));
-  const isCoupled = (k: number): boolean => Math.abs(off[k]) > Number.EPSILON * scale * 0.1;
-  for (let last = n - 1; last > 0;) {
+  // A weaker coupling would be lost in the rounding of the shift, and never shrink.
+  const isCoupled = (k: number): boolean => Math.abs(off[k]) > 2 * Number.EPSILON * scale;
+  for (let last = n - 1, steps = 0; last > 0; steps++) {
+    if (steps > MOST_ITERATIONS * n) throw new Error('the eigenvalues do not converge');
     let first = last;
     while (first > 0 && isCoupled(first - 1)) first--;
     if (first === last) last--;

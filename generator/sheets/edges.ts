@@ -1,5 +1,4 @@
 /** A sparse matrix, as rows of two indices and an optional weight. */
-import { range } from '../collections.js';
 import { notANumber } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
 import { folded, isInOrder, orderOfIds } from './labels.js';
@@ -51,7 +50,13 @@ export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Ed
   const [from, to] = ends.map(({ indices }) => indices);
   const weights = body.map((row) => (third === undefined ? 1 : grid.number(row, third)));
   const compare = (a: number, b: number): number => from[a] - from[b] || to[a] - to[b];
-  const order = range(body.length).sort(compare);
+  const order = sortedBy(
+    from,
+    sortedBy(
+      to,
+      body.map((_, i) => i),
+    ),
+  );
   const repeat = order.findIndex((position, i) => i > 0 && compare(order[i - 1], position) === 0);
   if (repeat >= 0) {
     const [a, b] = [order[repeat - 1], order[repeat]];
@@ -62,11 +67,20 @@ export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Ed
     );
   }
   return {
-    // Adding 0 turns -0 into 0.
-    from: order.map((i) => from[i] - base + 0),
-    to: order.map((i) => to[i] - base + 0),
+    from: order.map((i) => from[i] - base),
+    to: order.map((i) => to[i] - base),
     weights: order.map((i) => weights[i]),
   };
+}
+
+/** A stable counting sort of positions by their whole keys, which takes linear time. */
+function sortedBy(keys: readonly number[], positions: readonly number[]): number[] {
+  const next = new Uint32Array(2 + keys.reduce((a, b) => Math.max(a, b)));
+  for (const key of keys) next[key + 1]++;
+  for (let key = 1; key < next.length; key++) next[key] += next[key - 1];
+  const sorted = positions.slice();
+  for (const position of positions) sorted[next[keys[position]]++] = position;
+  return sorted;
 }
 
 /** The columns of the two indices and of the weight: by name where the header has known ones, or else in order. */
@@ -81,7 +95,7 @@ function columnsOf(grid: Grid): number[] {
     ),
   );
   const isNamed = from !== undefined && to !== undefined;
-  if (isNamed) grid.requireAligned();
+  if (isNamed || header?.line === body[0].line - 1) grid.requireAligned();
   // pandas and R number the rows in a first column without a name.
   const counts =
     header && !textAt(header, columns[0]) && isInOrder(orderOfIds(grid.texts(columns[0])));

@@ -23,6 +23,8 @@ const DATE = new RegExp(
 /** What programs write where they have no number. */
 export const marksMissing = (text: string): boolean => MISSING.test(text);
 
+export const isTenor = (text: string): boolean => TENOR.test(text);
+
 export const isTime = (text: string): boolean => TENOR.test(text) || DATE.test(text);
 
 export const quoted = (text: string): string =>

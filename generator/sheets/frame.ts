@@ -1,9 +1,11 @@
 /** Tells the labels of a matrix from its entries. */
+import { marksMissing } from './faults.js';
 import { textAt, type Grid } from './grid.js';
 import { isInOrder, orderOfIds, orderOfNames } from './labels.js';
 import { isNumber } from './numerals.js';
-import { marksMissing } from './faults.js';
+
 import type { Row } from './rows.js';
+import { SPACE } from './split.js';
 
 export interface Size {
   rows?: number;
@@ -61,6 +63,7 @@ function possibleFrames(grid: Grid, isSized: boolean): Frame[] {
   const side = isWords(first) || !isWords(last) ? first : last;
   const hasWords = isWords(side);
   const inner = grid.columns.filter((column) => column !== side && !grid.isRemark(column));
+  if (hasWords && inner.length === 0) grid.number(body[0], side);
   const top = (row: Row | undefined, columns: readonly number[]): string[] =>
     columns.map((column) => textAt(row, column));
 
@@ -82,7 +85,9 @@ function possibleFrames(grid: Grid, isSized: boolean): Frame[] {
   const frames: Frame[] = [];
   const below = body.slice(1);
   const corner = textAt(body[0], side);
-  const isBare = !header || namesOf(inner) === undefined;
+  // Spaces cut a title into what looks like names.
+  const isTitle = grid.delimiter === SPACE && header?.line !== body[0].line - 1;
+  const isBare = !header || header.comment || isTitle || namesOf(inner) === undefined;
   if (isBare && below.length > 0 && inner.length > 0 && !isNumber(corner)) {
     const [rowLabels, columnLabels] = [grid.texts(side, below), top(body[0], inner)];
     const isLabelled = hasWords

@@ -11,7 +11,7 @@ import {
   type Cell,
 } from './faults.js';
 import { positionsOf } from './labels.js';
-import { isNumber, Marks, numeral } from './numerals.js';
+import { isNumber, Marks, numeral, quickValue } from './numerals.js';
 import { hasNumber, startOfData } from './preamble.js';
 import { splitRows, widthOf, type Row } from './rows.js';
 import { SPACE } from './split.js';
@@ -49,7 +49,8 @@ export class Grid {
     this.body = spaced ? withCorner(rows.slice(start)) : rows.slice(start);
 
     const used = new Set<number>();
-    for (const { cells } of this.body) cells.forEach((cell, column) => cell && used.add(column));
+    for (const { cells } of this.body)
+      for (let column = 0; column < cells.length; column++) if (cells[column]) used.add(column);
     const above = all.filter((row) => row.line < rows[start].line);
     this.headings = headingsAmong(above, used, spaced);
     const count = ({ cells }: Row): number => cells.filter(Boolean).length;
@@ -72,6 +73,8 @@ export class Grid {
   }
 
   number(row: Row, column: number): number {
+    const quick = quickValue(textAt(row, column));
+    if (!Number.isNaN(quick)) return quick;
     const value = Number(this.literal(row, column));
     if (!Number.isFinite(value))
       this.failAt(row, column, 'is too large', 'Numbers end at about 1.8e308.');
@@ -154,7 +157,7 @@ export class Grid {
 
   private findMarks(): Marks {
     // Spreadsheets of every language write semicolons and tabs, so those say nothing of the mark.
-    const marks = new Marks([';', '\t'].includes(this.delimiter) ? undefined : '.');
+    const marks = new Marks(this.delimiter, [';', '\t'].includes(this.delimiter) ? undefined : '.');
     for (const { cells } of this.body) for (const cell of cells) marks.note(numeral(cell));
     return marks;
   }
@@ -188,7 +191,7 @@ function headingsAmong(above: readonly Row[], used: ReadonlySet<number>, spaced:
   const fits = (row: Row): boolean => {
     const names = row.cells.filter(Boolean).length;
     if (hasNumber(row)) return false;
-    if (row.comment) return names === used.size;
+    if (row.comment) return names === used.size && !row.cells.some((cell) => /^\d/.test(cell));
     if (spaced) return names === used.size || (names > 1 && names === used.size - 1);
     return names >= Math.min(used.size, 2) || (used.size === 2 && row.cells[0] === '');
   };

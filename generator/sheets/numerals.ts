@@ -1,6 +1,6 @@
 /** Numbers as people and spreadsheets write them. */
 
-export type Mark = '.' | ',';
+type Mark = '.' | ',';
 
 export interface Numeral {
   /** In JavaScript's notation. A percentage moves the exponent, so that no division rounds it. */
@@ -9,6 +9,8 @@ export interface Numeral {
   readonly mark?: Mark;
   /** As in 1,234: `mark` may separate thousands instead. */
   readonly ambiguous?: boolean;
+  /** Whether it has separators of thousands for certain. */
+  readonly grouped?: boolean;
 }
 
 const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
@@ -33,8 +35,19 @@ export function numeral(cell: string): Numeral | undefined {
   return {
     text: sign + digits.text + (power ? `e${power}` : ''),
     mark: digits.mark,
+    grouped: digits.grouped,
     ambiguous: exponent === undefined && ONE_GROUP.test(parts[2].trim()),
   };
+}
+
+/** The value of a cell of the commonest kinds, and NaN for any other. It is several times as quick as `numeral`. */
+export function quickValue(cell: string): number {
+  const mark = cell.at(-4);
+  const mayBeAmbiguous = cell.length <= 8 && (mark === '.' || mark === ',');
+  // `Number` also takes "", and prefixes such as 0x.
+  if (mayBeAmbiguous || cell === '' || cell.charAt(1) > '9' || cell.endsWith(',')) return NaN;
+  const value = Number(cell.includes(',') ? cell.replace(',', '.') : cell);
+  return Number.isFinite(value) ? value : NaN;
 }
 
 export const isNumber = (cell: string): boolean => numeral(cell) !== undefined;
@@ -55,6 +68,7 @@ function unsigned(digits: string): Numeral | undefined {
   return {
     text: whole.replaceAll(separator, '') + (mark ? `.${fraction}` : ''),
     mark: (mark as Mark | undefined) ?? implied,
+    grouped: true,
   };
 }
 
@@ -70,25 +84,35 @@ const undecorated = (cell: string): string =>
 
 /** How many decimal places a numeral's text states. */
 export function decimalsOf(text: string): number {
-  const [digits, exponent = '0'] = text.toLowerCase().split('e');
-  return Math.max(0, (digits.split('.')[1] ?? '').length - Number(exponent));
+  const [point, e] = [text.indexOf('.'), text.search(/e/i)];
+  const places = point < 0 ? 0 : (e < 0 ? text.length : e) - point - 1;
+  return Math.max(0, places - (e < 0 ? 0 : Number(text.slice(e + 1))));
 }
 
 /** The decimal marks that the unambiguous numbers of a file show. They settle the ambiguous ones. */
 export class Marks {
   private readonly shown = new Set<Mark>();
+  private hasGroups = false;
 
   /** `usual` is taken for the decimal mark where no number shows one. */
-  constructor(private readonly usual?: Mark) {}
+  constructor(
+    private readonly delimiter: string,
+    private readonly usual?: Mark,
+  ) {}
 
   note(found: Numeral | undefined): void {
-    if (found?.mark && !found.ambiguous) this.shown.add(found.mark);
+    if (!found?.mark || found.ambiguous) return;
+    this.shown.add(found.mark);
+    this.hasGroups ||= Boolean(found.grouped);
   }
 
   /** The text of an ambiguous numeral, unless the file leaves it open. */
   settle({ text, mark }: Numeral): string | undefined {
     if (this.shown.size === 0) return mark === this.usual ? text : undefined;
     if (this.shown.size > 1) return undefined;
-    return this.shown.has(mark!) ? text : text.replace('.', '');
+    if (this.shown.has(mark!)) return text;
+    // Points go with commas between cells, and commas with semicolons. One stray "1,2" does not outweigh that.
+    const isExpected = this.delimiter === (mark === '.' ? ',' : ';');
+    return isExpected && !this.hasGroups ? undefined : text.replace('.', '');
   }
 }

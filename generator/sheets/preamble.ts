@@ -1,5 +1,5 @@
 /** Finds where the titles and headings end and the numbers begin. */
-import { isTime, marksMissing } from './faults.js';
+import { isTenor, isTime, marksMissing } from './faults.js';
 import { isNumber } from './numerals.js';
 import type { Row } from './rows.js';
 
@@ -11,9 +11,13 @@ export const hasNumber = ({ cells }: Row): boolean => cells.some(isNumber);
 const isWord = (cell: string): boolean =>
   !isNumber(cell) && !marksMissing(cell) && !isTime(cell) && !/^[-+.]?\d/.test(cell);
 
-/** A row such as "3M,n/a" is damaged data. Taken for a heading, it would vanish. */
-const isData = (row: Row): boolean =>
-  hasNumber(row) || (filled(row).some(marksMissing) && !filled(row).some(isWord));
+/** A row such as "3M,n/a" or "3M," is damaged data. Taken for a heading, it would vanish. */
+function isData(row: Row): boolean {
+  if (hasNumber(row)) return true;
+  const cells = filled(row);
+  if (cells.length === 1 && row.cells.length > 1 && isTenor(row.cells[0])) return true;
+  return cells.some(marksMissing) && !cells.some(isWord);
+}
 
 /** Such as "Spot,100". */
 const isDetail = (row: Row): boolean => filled(row).length === 2 && isWord(filled(row)[0]);
@@ -36,7 +40,9 @@ export function startOfData(rows: readonly Row[], spaced: boolean): number {
   const above = rows[next - 1];
   const headed = !isData(above) && filled(above).length > 1;
   const below = rows[next + 1] ?? rows[next];
+  const isUnderHeader = first > 0 && filled(rows[first - 1]).length >= filled(rows[next]).length;
   const unlike =
+    !isUnderHeader &&
     isNumber(filled(below)[0]) &&
     rows
       .slice(first, next)

@@ -20,6 +20,7 @@ const LINES_TO_JUDGE = 200;
 const CHARACTERS_TO_JUDGE = 2 ** 20;
 /** With a space, since #N/A is a cell, and a row that starts with it must not vanish. */
 const COMMENT = /^\s*##?(?: |$)/;
+const STARTS_WITH_NUMBER = /^[-\d]/;
 const FENCE = /^\s*```\w*\s*$/;
 
 export function splitRows(file: string, pieces: Iterable<string>, given?: string): Rows {
@@ -46,8 +47,8 @@ function* rowsOf(file: string, parts: Iterable<string>[], delimiter: string): Ge
   for (const part of parts) {
     for (const text of part) {
       count++;
-      if (!splitter.isOpen) {
-        line = count;
+      if (!splitter.isOpen) line = count;
+      if (!splitter.isOpen && !STARTS_WITH_NUMBER.test(text)) {
         if (FENCE.test(text) || namedDelimiter(text)) continue;
         if (COMMENT.test(text)) {
           const cells = new Splitter(delimiter).split(text.replace(COMMENT, ''));

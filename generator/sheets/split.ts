@@ -22,8 +22,11 @@ export class Splitter {
   split(raw: string): string[] | undefined {
     const { delimiter } = this;
     const line = delimiter === SPACE ? raw.replace(/[ \t]+/g, SPACE).trim() : raw;
-    if (!this.isOpen && !line.includes(QUOTE))
-      return line.split(delimiter).map((cell) => cell.trim());
+    if (!this.isOpen && !line.includes(QUOTE)) {
+      const cells = line.split(delimiter);
+      for (let i = 0; i < cells.length; i++) cells[i] = cells[i].trim();
+      return cells;
+    }
 
     for (let at = 0; at <= line.length;) {
       let end = this.endOfCell(line, at);

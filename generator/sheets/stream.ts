@@ -14,8 +14,7 @@ interface Guess {
 export class NumberRows {
   /** For each column that starts with no number, why. It may hold remarks, which nothing asks for. */
   readonly unread = new Map<number, InputError>();
-  /** Released files have numbers such as 1.125 between semicolons and tabs too. */
-  private readonly marks = new Marks('.');
+  private readonly marks: Marks;
   /** The first of each kind. The others are right or wrong with it. */
   private readonly guesses = new Map<string, Guess>();
   private count = 0;
@@ -24,7 +23,10 @@ export class NumberRows {
     private readonly file: string,
     private readonly header: Row,
     private readonly delimiter: string,
-  ) {}
+  ) {
+    // Noise does not run to thousands, so 1.125 is a decimal between semicolons and tabs too.
+    this.marks = new Marks(delimiter, '.');
+  }
 
   /** A number for each cell of the header, and NaN in the unread columns. A row of units gives nothing. */
   read(row: Row): number[] | undefined {

@@ -40,9 +40,10 @@ export function readTable(sheet: Sheet, { column }: { column?: string } = {}): T
 
 /** Under a full header, a first row without its argument is a damaged row, not an axis. */
 function isSurfaceHead(grid: Grid, first: number): boolean {
-  const corner = textAt(grid.body[0], first);
-  const named = grid.columns.filter((column) => textAt(grid.header, column));
-  return !isTime(corner) && named.length < Math.max(3, grid.columns.length - 1);
+  const { header, body, columns } = grid;
+  const names = new Set(columns.map((column) => textAt(header, column)).filter(Boolean));
+  const isFull = names.size >= Math.max(3, columns.length - 1) && !header?.comment;
+  return !isTime(textAt(body[0], first)) && !isFull;
 }
 
 function refuse(grid: Grid, rest: readonly number[]): never {

@@ -81,12 +81,13 @@ function idColumn(grid: Grid, index: string, value?: number): number | undefined
     .find((column) => textAt(header, column) === index || (column !== value && holdsIds(column)));
   if (like !== undefined) return like;
   const named = others.filter(isNamed);
-  const unnamed = value === undefined ? others.filter((at) => !grid.isRemark(at)) : [columns[0]];
-  const evident = value === undefined && unnamed.length < 2 ? [] : unnamed.slice(0, 2);
+  // Elsewhere, or beside nothing but remarks, a permutation is as likely to be values.
+  const [first, ...rest] = columns;
+  const leads = first !== value && grid.body.length > 1 && !rest.every((at) => grid.isRemark(at));
   return (
     named.findLast(holdsIds) ??
     named.find((column) => grid.texts(column).every(isNumber)) ??
-    evident.find((column) => column !== value && holdsIds(column))
+    (leads && holdsIds(first) ? first : undefined)
   );
 }
 
