@@ -6,7 +6,7 @@ import { SPACE, Splitter } from './split.js';
 export const NONE = '\n';
 
 /** A tie goes to the earlier: commas and spaces also stand inside numbers and words. */
-const CANDIDATES = ['\t', ';', ',', SPACE, '|'];
+const CANDIDATES = ['\t', ';', ',', SPACE];
 const LINES_AT_EACH_END = 20;
 const CELLS_A_LINE = 16;
 

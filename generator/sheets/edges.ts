@@ -1,5 +1,4 @@
 /** A sparse matrix, as rows of two indices and an optional weight. */
-import { notANumber } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
 import { folded, isInOrder, orderOfIds } from './labels.js';
 
@@ -25,6 +24,12 @@ const SHAPE = 'Give each row two indices and, if the edges have weights, a weigh
 export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Edges {
   const grid = new Grid(sheet);
   const { body } = grid;
+  if (sheet.text.startsWith('%%MatrixMarket'))
+    grid.fail(
+      'a Matrix Market file starts with its size, which is no edge',
+      `${SHAPE} Delete the other lines, and write out both directions of a symmetric matrix.`,
+      body[0],
+    );
   const [first, second, third] = columnsOf(grid);
   const ends = [
     { column: first, size: rows, indices: body.map((row) => grid.number(row, first)) },
@@ -87,8 +92,7 @@ function sortedBy(keys: readonly number[], positions: readonly number[]): number
 function columnsOf(grid: Grid): number[] {
   const { header, body, columns } = grid;
   if (columns.length < 2) grid.fail('the file has only one column', SHAPE, body[0]);
-  if (header && /^[-+.]?\d/.test(textAt(header, columns[0])))
-    throw notANumber(grid.cell(header, columns[0]));
+  grid.requireNoLostRow();
   const [from, to, weight] = [NAMES_FROM, NAMES_TO, NAMES_WEIGHT].map((pattern) =>
     columns.find((column) =>
       grid.headings.some((row) => pattern.test(folded(textAt(row, column)))),

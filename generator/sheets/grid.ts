@@ -35,6 +35,8 @@ export class Grid {
   readonly header?: Row;
   /** Those that have a heading or a value. */
   readonly columns: readonly number[];
+  /** The last row before the body that is no comment. */
+  private readonly above?: Row;
   private marks?: Marks;
 
   constructor({ file, text }: Sheet, delimiter?: string) {
@@ -48,10 +50,9 @@ export class Grid {
     if (start < 0) this.failWithoutNumbers(rows);
     this.body = spaced ? withCorner(rows.slice(start)) : rows.slice(start);
 
-    const used = new Set<number>();
-    for (const { cells } of this.body)
-      for (let column = 0; column < cells.length; column++) if (cells[column]) used.add(column);
-    const above = all.filter((row) => row.line < rows[start].line);
+    const used = columnsInUse(this.body);
+    const above = all.slice(0, all.indexOf(rows[start]));
+    this.above = rows[start - 1];
     this.headings = headingsAmong(above, used, spaced);
     const count = ({ cells }: Row): number => cells.filter(Boolean).length;
     this.header = this.headings.toSorted((a, b) => count(b) - count(a)).at(0);
@@ -150,6 +151,16 @@ export class Grid {
     if (short) throw notANumber(this.cell(short, widthOf(short)));
   }
 
+  /** Where rows start with a number, one such as "3M,5bp" has none, but is no heading or title. */
+  requireNoLostRow(): void {
+    const { above, header } = this;
+    const [column] = this.columns;
+    if (!above || above.cells.length < 2) return;
+    const suspect = header && header !== above ? /\d/ : /^[-+.]?\d/;
+    const isTitle = !header && above.cells.filter(Boolean).length === 1;
+    if (!isTitle && suspect.test(textAt(above, column))) throw notANumber(this.cell(above, column));
+  }
+
   list(columns: readonly number[]): string {
     const names = columns.map((column) => textAt(this.header, column) || letters(column));
     return names.slice(0, 24).join(', ') + (names.length > 24 ? ', ...' : '');
@@ -173,6 +184,14 @@ export class Grid {
       rows.at(-1),
     );
   }
+}
+
+function columnsInUse(rows: readonly Row[]): Set<number> {
+  const isUsed: boolean[] = [];
+  rows.forEach(({ cells }) => {
+    for (let column = 0; column < cells.length; column++) isUsed[column] ||= cells[column] !== '';
+  });
+  return new Set(isUsed.flatMap((used, column) => (used ? column : [])));
 }
 
 /** Spaces cannot show an empty corner: the first row is then one cell shorter than all the others. */

@@ -76,12 +76,18 @@ function ordersOf(grid: Grid, frame: Frame, { names, symmetric }: Wanted): [numb
     const ordered = along?.map((j) => columnLabels[j]) ?? columnLabels;
     down = match(rowLabels, ordered);
   }
-  // Where one side of a square has no labels, it is in the order of the other.
+  // Where one side of a square has no labels, or only counts, it follows the other.
   if (rows.length === columns.length) {
-    const isShared = (labels?: readonly string[]): boolean =>
-      Boolean(symmetric || (labels && names && orderOfNames(labels, names)));
-    if (!rowLabels && isShared(columnLabels)) down = along;
-    if (!columnLabels && isShared(rowLabels) && !orderOfIds(rowLabels ?? [])) along = down;
+    const isNamed = (labels?: readonly string[]): boolean =>
+      Boolean(labels && names && orderOfNames(labels, names));
+    const [rowIds, columnIds] = [rowLabels, columnLabels].map(
+      (labels) => labels && orderOfIds(labels),
+    );
+    if (isNamed(columnLabels) && !isNamed(rowLabels) && (!rowLabels || rowIds))
+      down = along!.map((j) => rowIds?.[j] ?? j);
+    else if (isNamed(rowLabels) && !isNamed(columnLabels) && (!columnLabels || columnIds))
+      along = down!.map((i) => columnIds?.[i] ?? i);
+    else if (symmetric && !rowLabels) down = along;
   }
   return [down ?? range(rows.length), along ?? range(columns.length)];
 }

@@ -15,7 +15,7 @@ export interface Numeral {
 
 const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 const ONE_GROUP = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
-const PARTS = /^([-+]?)([\d.,'’\s]+)(?:e([-+]?\d{1,4}))?(%?)$/i;
+const PARTS = /^([-+]?)([\d.,'’\s]+)(?:e([-+]?\d{1,15}))?(%?)$/i;
 const UNGROUPED = /^(\d*)(?:([.,])(\d*))?$/;
 const GROUPED = /^([1-9]\d{0,2}([.,'’ \u00a0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:([.,])(\d+))?$/;
 /** No spreadsheet formats a number at this length, and the patterns need not be quick beyond it. */
@@ -42,11 +42,11 @@ export function numeral(cell: string): Numeral | undefined {
 
 /** The value of a cell of the commonest kinds, and NaN for any other. It is several times as quick as `numeral`. */
 export function quickValue(cell: string): number {
-  const mark = cell.at(-4);
-  const mayBeAmbiguous = cell.length <= 8 && (mark === '.' || mark === ',');
+  const { length } = cell;
+  const mayBeAmbiguous = length > 4 && length <= 8 && '.,'.includes(cell[length - 4]);
   // `Number` also takes "", and prefixes such as 0x.
-  if (mayBeAmbiguous || cell === '' || cell.charAt(1) > '9' || cell.endsWith(',')) return NaN;
-  const value = Number(cell.includes(',') ? cell.replace(',', '.') : cell);
+  if (mayBeAmbiguous || length === 0 || (length > 2 && cell[1] > '9')) return NaN;
+  const value = Number(cell.includes(',') ? cell.replace(/,(?=\d)/, '.') : cell);
   return Number.isFinite(value) ? value : NaN;
 }
 

@@ -3,6 +3,9 @@ import { isTenor, isTime, marksMissing } from './faults.js';
 import { isNumber } from './numerals.js';
 import type { Row } from './rows.js';
 
+/** Numbers with another delimiter between them than the file has. */
+const UNCUT = /^[-+.]?\d[-+.\d]*[,;\t][-+.\d,;\s]*$/;
+
 const filled = ({ cells }: Row): string[] => cells.filter(Boolean);
 
 export const hasNumber = ({ cells }: Row): boolean => cells.some(isNumber);
@@ -15,6 +18,7 @@ const isWord = (cell: string): boolean =>
 function isData(row: Row): boolean {
   if (hasNumber(row)) return true;
   const cells = filled(row);
+  if (cells.some((cell) => UNCUT.test(cell))) return true;
   if (cells.length === 1 && row.cells.length > 1 && isTenor(row.cells[0])) return true;
   return cells.some(marksMissing) && !cells.some(isWord);
 }

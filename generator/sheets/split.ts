@@ -8,7 +8,9 @@ export const SPACE = ' ';
 export class Splitter {
   /** Whether text followed the quote that closed a cell of several lines: a stray quote has swallowed rows. */
   swallowed = false;
-  private cells: string[] = [];
+  /** Used again for each row. A copy has no spare room, which saves much in a long file. */
+  private readonly cells: string[] = [];
+  private count = 0;
   /** The text so far of a quoted cell that a line left open. */
   private open?: string;
 
@@ -22,16 +24,12 @@ export class Splitter {
   split(raw: string): string[] | undefined {
     const { delimiter } = this;
     const line = delimiter === SPACE ? raw.replace(/[ \t]+/g, SPACE).trim() : raw;
-    if (!this.isOpen && !line.includes(QUOTE)) {
-      const cells = line.split(delimiter);
-      for (let i = 0; i < cells.length; i++) cells[i] = cells[i].trim();
-      return cells;
-    }
+    const hasQuote = line.includes(QUOTE);
 
     for (let at = 0; at <= line.length;) {
       let end = this.endOfCell(line, at);
       const continued = this.isOpen;
-      if (continued || line.slice(at, end).trimStart().startsWith(QUOTE)) {
+      if (continued || (hasQuote && line.slice(at, end).trimStart().startsWith(QUOTE))) {
         const from = continued ? at : line.indexOf(QUOTE, at) + 1;
         const close = closingQuote(line, from);
         const inner = (this.open ?? '') + line.slice(from, close).replaceAll('""', QUOTE);
@@ -41,12 +39,12 @@ export class Splitter {
         const after = line.slice(close + 1, end).trim();
         this.swallowed ||= continued && after !== '';
         // The quotes stay in "1"2, so that it is not read as 12.
-        this.cells.push(after ? `"${inner}"${after}` : inner.trim());
-      } else this.cells.push(line.slice(at, end).trim());
+        this.cells[this.count++] = after ? `"${inner}"${after}` : inner.trim();
+      } else this.cells[this.count++] = line.slice(at, end).trim();
       at = end + 1;
     }
-    const { cells } = this;
-    this.cells = [];
+    const cells = this.cells.slice(0, this.count);
+    this.count = 0;
     return cells;
   }
 

@@ -19,10 +19,9 @@ const NAMES_TIME = /^(?:t|time|maturity|expiry|tenor|term|years?)(?:$|[ _([])/i;
 
 export function readTable(sheet: Sheet, { column }: { column?: string } = {}): Table {
   const grid = new Grid(sheet);
-  const { header, body } = grid;
+  grid.requireNoLostRow();
+  const { body } = grid;
   const [first, ...others] = grid.columns;
-  // A first row such as "3M,5bp" has no number, but is no header.
-  if (header && /^[-+.]?\d/.test(textAt(header, first))) throw notANumber(grid.cell(header, first));
   const rest = others.filter((other) => !grid.isRemark(other));
   if (column !== undefined) return namedCurve(grid, column);
 

@@ -18,7 +18,7 @@ const NAMES_IDS = /^(?:#|no\.?|nr\.?|idx|index|node|site|vertex|(?:node|site|row
 export function readVector(sheet: Sheet, wanted: Wanted): number[] {
   const { column, length, index } = wanted;
   const grid = gridOf(sheet, wanted);
-  const across = column === undefined && length > 1 && alongRow(grid, length);
+  const across = column === undefined && length > 1 && alongRow(grid, wanted);
   if (across) return across;
 
   const named = column === undefined ? undefined : grid.require(column);
@@ -56,8 +56,10 @@ function gridOf(sheet: Sheet, { column, length }: Wanted): Grid {
 }
 
 /** The values of a file that has them in one row, perhaps after a label or below their ids. */
-function alongRow(grid: Grid, length: number): number[] | undefined {
+function alongRow(grid: Grid, { length, index }: Wanted): number[] | undefined {
   const { body } = grid;
+  const heading = textAt(grid.header, grid.columns[0]);
+  if (heading === index || NAMES_IDS.test(folded(heading))) return undefined;
   const row = body.at(-1)!;
   const labelled = grid.columns.length > length && !isNumber(textAt(row, grid.columns[0]));
   const columns = grid.columns.slice(labelled ? 1 : 0);

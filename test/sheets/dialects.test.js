@@ -114,7 +114,9 @@ test('a matrix is read back', () => {
     (i) => i + 1,
     (i) => `x${i}`,
   );
-  check(matrix, label, label, dialect, (values, top, side, style) => {
+  // "x0 1,5" is a label with a space, and a 5.
+  const clear = dialect.filter(({ delimiter, marks }) => delimiter !== ' ' || !marks.includes(','));
+  check(matrix, label, label, clear, (values, top, side, style) => {
     const header = top ? [[...(side ? [''] : []), ...values[0].map((_, j) => top(j))]] : [];
     const rows = values.map((row, i) => (side ? [side(i), ...row] : row));
     const wanted = { rows: values.length, columns: values[0].length };

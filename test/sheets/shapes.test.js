@@ -106,6 +106,8 @@ describe('a curve', () => {
     ['t,v\n3M,n/a\n1,0.06', 2, /tenor/],
     ['t,v\n3M,\n1,0.06', 2, /tenor/],
     ['t,v\nSpot,0.05\n1,0.06', 2, /"Spot"/],
+    ['t,v\n0.5y,soon\n1,2', 2, /tenor/],
+    ['t,v\nabout 0,\n1,2', 2, /"about 0"/],
     ['#N/A,1\n1,2', 1, /missing/],
     ['t,v\n,1\n1,2', 2, /empty/],
     ['t,v\n1,\n2,3', 2, /empty/],
@@ -198,6 +200,7 @@ describe('a vector', () => {
     ['i,v\n0,1\n1,2\n5,3', 4, /not a value of the index i/],
     ['a,b\n5,1.5\n6,2\n7,3', 1, /2 columns: a, b/],
     ['a,b\n5,1\n6,3\n7,2', 1, /2 columns: a, b/],
+    ['1,2,3\n4\n5\n6', 1, /not a number/],
     ['i\n0\n1\n2', 1, /no column of values/],
   ])('is refused in %j', ([text, line, cause]) => expectRefusal(() => read(text), line, cause));
 });
@@ -234,6 +237,7 @@ describe('a matrix', () => {
   test.for([
     ',c,a,b\nb,0.25,0.5,1\nc,1,-0.2,0.25\na,-0.2,1,0.5',
     'C,A,B\n1,-0.2,0.25\n-0.2,1,0.5\n0.25,0.5,1',
+    ',c,a,b\n0,1,-0.2,0.25\n1,-0.2,1,0.5\n2,0.25,0.5,1',
     'c,1\na,-0.2,1\nb,0.25,0.5,1',
     ',c,a,b\nc,1,,\na,-0.2,1,\nb,0.25,0.5,1',
   ])('takes the order of the names in %j', (text) => {
@@ -298,6 +302,7 @@ describe('edges', () => {
     ['0,2\n3,1', 2, /not an index from 0 to 2\n(?!.*base)/],
     ['0,1.5', 1, /not an index/],
     ['0,1\n2,2\n0,1', 3, /on line 1 and on line 3/],
+    ['%%MatrixMarket matrix\n2 2 1\n1 2 0.5', 2, /its size/],
     ['0,1,0,5', 1, /4 columns/],
   ])('are refused in %j', ([text, line, cause]) => expectRefusal(() => read(text), line, cause));
 });
