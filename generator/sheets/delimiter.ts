@@ -48,4 +48,4 @@ function fits(row: readonly string[]): boolean {
 
 /** Such as "5;2", which commas make of "1,5;2,5". */
 const isMiscut = (cell: string): boolean =>
-  /^[-−+\d.eE%,;\s"']*$/.test(cell) && /[,;\t ]/.test(cell) && !isNumber(cell);
+  /^[-−+\d.eE%,;\s"']*$/.test(cell) && /[,;\t "]/.test(cell) && !isNumber(cell);

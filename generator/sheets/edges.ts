@@ -32,8 +32,8 @@ export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Ed
     );
   const [first, second, third] = columnsOf(grid);
   const ends = [
-    { column: first, size: rows, indices: body.map((row) => grid.number(row, first)) },
-    { column: second, size: columns, indices: body.map((row) => grid.number(row, second)) },
+    { column: first, size: rows, indices: grid.numbers(first) },
+    { column: second, size: columns, indices: grid.numbers(second) },
   ];
   const isWithin = (index: number, size: number, least: number): boolean =>
     Number.isInteger(index) && index >= least && index < least + size;
@@ -53,38 +53,35 @@ export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Ed
   }
 
   const [from, to] = ends.map(({ indices }) => indices);
-  const weights = body.map((row) => (third === undefined ? 1 : grid.number(row, third)));
-  const compare = (a: number, b: number): number => from[a] - from[b] || to[a] - to[b];
-  const order = sortedBy(
-    from,
-    sortedBy(
-      to,
-      body.map((_, i) => i),
-    ),
-  );
-  const repeat = order.findIndex((position, i) => i > 0 && compare(order[i - 1], position) === 0);
-  if (repeat >= 0) {
-    const [a, b] = [order[repeat - 1], order[repeat]];
-    grid.fail(
-      `the edge from ${from[a]} to ${to[a]} is on line ${body[a].line} and on line ${body[b].line}`,
-      'Keep one of them, with the sum of the weights if both are meant.',
-      body[b],
-    );
+  const weights = third === undefined ? undefined : grid.numbers(third);
+  const order = sortedBy(from, rows + base, sortedBy(to, columns + base));
+  const edges: Edges = { from: [], to: [], weights: [] };
+  for (let i = 0; i < order.length; i++) {
+    const at = order[i];
+    const before = order[Math.max(i - 1, 0)];
+    if (i > 0 && from[at] === from[before] && to[at] === to[before])
+      grid.fail(
+        `the edge from ${from[at]} to ${to[at]} is on line ${body[before].line} and on line ${body[at].line}`,
+        'Keep one of them, with the sum of the weights if both are meant.',
+        body[at],
+      );
+    edges.from.push(from[at] - base);
+    edges.to.push(to[at] - base);
+    edges.weights.push(weights ? weights[at] : 1);
   }
-  return {
-    from: order.map((i) => from[i] - base),
-    to: order.map((i) => to[i] - base),
-    weights: order.map((i) => weights[i]),
-  };
+  return edges;
 }
 
-/** A stable counting sort of positions by their whole keys, which takes linear time. */
-function sortedBy(keys: readonly number[], positions: readonly number[]): number[] {
-  const next = new Uint32Array(2 + keys.reduce((a, b) => Math.max(a, b)));
-  for (const key of keys) next[key + 1]++;
-  for (let key = 1; key < next.length; key++) next[key] += next[key - 1];
-  const sorted = positions.slice();
-  for (const position of positions) sorted[next[keys[position]]++] = position;
+/** A counting sort, in linear time, of positions by their whole keys below `end`. Ties keep the order `before`. */
+function sortedBy(keys: Float64Array, end: number, before?: Uint32Array): Uint32Array {
+  const next = new Uint32Array(end + 1);
+  for (let i = 0; i < keys.length; i++) next[keys[i] + 1]++;
+  for (let key = 1; key < end; key++) next[key] += next[key - 1];
+  const sorted = new Uint32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) {
+    const position = before ? before[i] : i;
+    sorted[next[keys[position]]++] = position;
+  }
   return sorted;
 }
 

@@ -44,14 +44,18 @@ export class Grid {
     this.file = file;
     this.delimiter = split.delimiter;
     const spaced = this.delimiter === SPACE;
-    const all = [...split.rows];
-    const rows = all.filter(({ comment }) => !comment);
+    const rows: Row[] = [];
+    const comments: Row[] = [];
+    for (const row of split.rows) (row.comment ? comments : rows).push(row);
     const start = startOfData(rows, spaced);
     if (start < 0) this.failWithoutNumbers(rows);
     this.body = spaced ? withCorner(rows.slice(start)) : rows.slice(start);
 
     const used = columnsInUse(this.body);
-    const above = all.slice(0, all.indexOf(rows[start]));
+    const above = [
+      ...rows.slice(0, start),
+      ...comments.filter(({ line }) => line < rows[start].line),
+    ].sort((a, b) => a.line - b.line);
     this.above = rows[start - 1];
     this.headings = headingsAmong(above, used, spaced);
     const count = ({ cells }: Row): number => cells.filter(Boolean).length;
@@ -80,6 +84,13 @@ export class Grid {
     if (!Number.isFinite(value))
       this.failAt(row, column, 'is too large', 'Numbers end at about 1.8e308.');
     return value;
+  }
+
+  numbers(column: number): Float64Array {
+    const { body } = this;
+    const values = new Float64Array(body.length);
+    for (let i = 0; i < body.length; i++) values[i] = this.number(body[i], column);
+    return values;
   }
 
   /** The number in a cell, in JavaScript's notation. */

@@ -43,11 +43,23 @@ export function numeral(cell: string): Numeral | undefined {
 /** The value of a cell of the commonest kinds, and NaN for any other. It is several times as quick as `numeral`. */
 export function quickValue(cell: string): number {
   const { length } = cell;
+  const whole = length > 0 && length < 10 ? digitsValue(cell) : NaN;
+  if (whole >= 0) return whole;
   const mayBeAmbiguous = length > 4 && length <= 8 && '.,'.includes(cell[length - 4]);
   // `Number` also takes "", and prefixes such as 0x.
   if (mayBeAmbiguous || length === 0 || (length > 2 && cell[1] > '9')) return NaN;
   const value = Number(cell.includes(',') ? cell.replace(/,(?=\d)/, '.') : cell);
   return Number.isFinite(value) ? value : NaN;
+}
+
+function digitsValue(cell: string): number {
+  let value = 0;
+  for (let i = 0; i < cell.length; i++) {
+    const digit = cell.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return NaN;
+    value = 10 * value + digit;
+  }
+  return value;
 }
 
 export const isNumber = (cell: string): boolean => numeral(cell) !== undefined;

@@ -47,7 +47,8 @@ function isSurfaceHead(grid: Grid, first: number): boolean {
 
 function refuse(grid: Grid, rest: readonly number[]): never {
   const { header, body, columns } = grid;
-  for (const row of body) grid.number(row, columns[0]);
+  // A fault in the arguments is the likelier cause.
+  grid.numbers(columns[0]);
   if (!header)
     grid.failAt(
       body[0],
@@ -100,7 +101,7 @@ function requireArgumentFirst(grid: Grid, first: number, value: number): void {
 }
 
 /** The positions of the distinct keys, ascending. `onRepeat` gets two positions with the same key. */
-function ascending(keys: readonly number[], onRepeat: (a: number, b: number) => void): number[] {
+function ascending(keys: ArrayLike<number>, onRepeat: (a: number, b: number) => void): number[] {
   const order = range(keys.length).sort((a, b) => keys[a] - keys[b]);
   return order.filter((position, i) => {
     const repeats = i > 0 && keys[position] === keys[order[i - 1]];
@@ -120,8 +121,7 @@ function refuseRepeat(grid: Grid, [row, column]: [Row, number], earlier: [Row, n
 
 function curve(grid: Grid, argument: number, value: number): Table {
   const { body } = grid;
-  const xs = body.map((row) => grid.number(row, argument));
-  const ys = body.map((row) => grid.number(row, value));
+  const [xs, ys] = [grid.numbers(argument), grid.numbers(value)];
   const order = ascending(xs, (a, b) => {
     if (ys[a] !== ys[b]) refuseRepeat(grid, [body[b], argument], [body[a], argument]);
   });
