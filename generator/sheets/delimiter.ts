@@ -6,7 +6,7 @@ import { SPACE, Splitter } from './split.js';
 export const NONE = '\n';
 
 /** A tie goes to the earlier: commas and spaces also stand inside numbers and words. */
-const CANDIDATES = ['\t', ';', ',', SPACE, '|'];
+const CANDIDATES = ['\t', ';', ',', SPACE];
 const LINES_AT_EACH_END = 20;
 const CELLS_A_LINE = 16;
 
@@ -48,4 +48,4 @@ function fits(row: readonly string[]): boolean {
 
 /** Such as "5;2", which commas make of "1,5;2,5". */
 const isMiscut = (cell: string): boolean =>
-  /^[-−+\d.eE%,;\t "]*$/.test(cell) && /[,;\t ]/.test(cell) && !isNumber(cell);
+  /^[-−+\d.eE%,;\s"']*$/.test(cell) && /[,;\t "]/.test(cell) && !isNumber(cell);

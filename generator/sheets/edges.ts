@@ -1,6 +1,4 @@
 /** A sparse matrix, as rows of two indices and an optional weight. */
-import { range } from '../collections.js';
-import { notANumber } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
 import { folded, isInOrder, orderOfIds } from './labels.js';
 
@@ -26,10 +24,16 @@ const SHAPE = 'Give each row two indices and, if the edges have weights, a weigh
 export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Edges {
   const grid = new Grid(sheet);
   const { body } = grid;
+  if (sheet.text.startsWith('%%MatrixMarket'))
+    grid.fail(
+      'a Matrix Market file starts with its size, which is no edge',
+      `${SHAPE} Delete the other lines, and write out both directions of a symmetric matrix.`,
+      body[0],
+    );
   const [first, second, third] = columnsOf(grid);
   const ends = [
-    { column: first, size: rows, indices: body.map((row) => grid.number(row, first)) },
-    { column: second, size: columns, indices: body.map((row) => grid.number(row, second)) },
+    { column: first, size: rows, indices: grid.numbers(first) },
+    { column: second, size: columns, indices: grid.numbers(second) },
   ];
   const isWithin = (index: number, size: number, least: number): boolean =>
     Number.isInteger(index) && index >= least && index < least + size;
@@ -49,39 +53,50 @@ export function readEdges(sheet: Sheet, { rows, columns, base = 0 }: Wanted): Ed
   }
 
   const [from, to] = ends.map(({ indices }) => indices);
-  const weights = body.map((row) => (third === undefined ? 1 : grid.number(row, third)));
-  const compare = (a: number, b: number): number => from[a] - from[b] || to[a] - to[b];
-  const order = range(body.length).sort(compare);
-  const repeat = order.findIndex((position, i) => i > 0 && compare(order[i - 1], position) === 0);
-  if (repeat >= 0) {
-    const [a, b] = [order[repeat - 1], order[repeat]];
-    grid.fail(
-      `the edge from ${from[a]} to ${to[a]} is on line ${body[a].line} and on line ${body[b].line}`,
-      'Keep one of them, with the sum of the weights if both are meant.',
-      body[b],
-    );
+  const weights = third === undefined ? undefined : grid.numbers(third);
+  const order = sortedBy(from, rows + base, sortedBy(to, columns + base));
+  const edges: Edges = { from: [], to: [], weights: [] };
+  for (let i = 0; i < order.length; i++) {
+    const at = order[i];
+    const before = order[Math.max(i - 1, 0)];
+    if (i > 0 && from[at] === from[before] && to[at] === to[before])
+      grid.fail(
+        `the edge from ${from[at]} to ${to[at]} is on line ${body[before].line} and on line ${body[at].line}`,
+        'Keep one of them, with the sum of the weights if both are meant.',
+        body[at],
+      );
+    edges.from.push(from[at] - base);
+    edges.to.push(to[at] - base);
+    edges.weights.push(weights ? weights[at] : 1);
   }
-  return {
-    // Adding 0 turns -0 into 0.
-    from: order.map((i) => from[i] - base + 0),
-    to: order.map((i) => to[i] - base + 0),
-    weights: order.map((i) => weights[i]),
-  };
+  return edges;
+}
+
+/** A counting sort, in linear time, of positions by their whole keys below `end`. Ties keep the order `before`. */
+function sortedBy(keys: Float64Array, end: number, before?: Uint32Array): Uint32Array {
+  const next = new Uint32Array(end + 1);
+  for (let i = 0; i < keys.length; i++) next[keys[i] + 1]++;
+  for (let key = 1; key < end; key++) next[key] += next[key - 1];
+  const sorted = new Uint32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) {
+    const position = before ? before[i] : i;
+    sorted[next[keys[position]]++] = position;
+  }
+  return sorted;
 }
 
 /** The columns of the two indices and of the weight: by name where the header has known ones, or else in order. */
 function columnsOf(grid: Grid): number[] {
   const { header, body, columns } = grid;
   if (columns.length < 2) grid.fail('the file has only one column', SHAPE, body[0]);
-  if (header && /^[-+.]?\d/.test(textAt(header, columns[0])))
-    throw notANumber(grid.cell(header, columns[0]));
+  grid.requireNoLostRow();
   const [from, to, weight] = [NAMES_FROM, NAMES_TO, NAMES_WEIGHT].map((pattern) =>
     columns.find((column) =>
       grid.headings.some((row) => pattern.test(folded(textAt(row, column)))),
     ),
   );
   const isNamed = from !== undefined && to !== undefined;
-  if (isNamed) grid.requireAligned();
+  if (isNamed || header?.line === body[0].line - 1) grid.requireAligned();
   // pandas and R number the rows in a first column without a name.
   const counts =
     header && !textAt(header, columns[0]) && isInOrder(orderOfIds(grid.texts(columns[0])));

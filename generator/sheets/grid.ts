@@ -11,7 +11,7 @@ import {
   type Cell,
 } from './faults.js';
 import { positionsOf } from './labels.js';
-import { isNumber, Marks, numeral } from './numerals.js';
+import { isNumber, Marks, numeral, quickValue } from './numerals.js';
 import { hasNumber, startOfData } from './preamble.js';
 import { splitRows, widthOf, type Row } from './rows.js';
 import { SPACE } from './split.js';
@@ -35,6 +35,8 @@ export class Grid {
   readonly header?: Row;
   /** Those that have a heading or a value. */
   readonly columns: readonly number[];
+  /** The last row before the body that is no comment. */
+  private readonly above?: Row;
   private marks?: Marks;
 
   constructor({ file, text }: Sheet, delimiter?: string) {
@@ -42,15 +44,19 @@ export class Grid {
     this.file = file;
     this.delimiter = split.delimiter;
     const spaced = this.delimiter === SPACE;
-    const all = [...split.rows];
-    const rows = all.filter(({ comment }) => !comment);
+    const rows: Row[] = [];
+    const comments: Row[] = [];
+    for (const row of split.rows) (row.comment ? comments : rows).push(row);
     const start = startOfData(rows, spaced);
     if (start < 0) this.failWithoutNumbers(rows);
     this.body = spaced ? withCorner(rows.slice(start)) : rows.slice(start);
 
-    const used = new Set<number>();
-    for (const { cells } of this.body) cells.forEach((cell, column) => cell && used.add(column));
-    const above = all.filter((row) => row.line < rows[start].line);
+    const used = columnsInUse(this.body);
+    const above = [
+      ...rows.slice(0, start),
+      ...comments.filter(({ line }) => line < rows[start].line),
+    ].sort((a, b) => a.line - b.line);
+    this.above = rows[start - 1];
     this.headings = headingsAmong(above, used, spaced);
     const count = ({ cells }: Row): number => cells.filter(Boolean).length;
     this.header = this.headings.toSorted((a, b) => count(b) - count(a)).at(0);
@@ -72,10 +78,19 @@ export class Grid {
   }
 
   number(row: Row, column: number): number {
+    const quick = quickValue(textAt(row, column));
+    if (!Number.isNaN(quick)) return quick;
     const value = Number(this.literal(row, column));
     if (!Number.isFinite(value))
       this.failAt(row, column, 'is too large', 'Numbers end at about 1.8e308.');
     return value;
+  }
+
+  numbers(column: number): Float64Array {
+    const { body } = this;
+    const values = new Float64Array(body.length);
+    for (let i = 0; i < body.length; i++) values[i] = this.number(body[i], column);
+    return values;
   }
 
   /** The number in a cell, in JavaScript's notation. */
@@ -147,6 +162,16 @@ export class Grid {
     if (short) throw notANumber(this.cell(short, widthOf(short)));
   }
 
+  /** Where rows start with a number, one such as "3M,5bp" has none, but is no heading or title. */
+  requireNoLostRow(): void {
+    const { above, header } = this;
+    const [column] = this.columns;
+    if (!above || above.cells.length < 2) return;
+    const suspect = header && header !== above ? /\d/ : /^[-+.]?\d/;
+    const isTitle = !header && above.cells.filter(Boolean).length === 1;
+    if (!isTitle && suspect.test(textAt(above, column))) throw notANumber(this.cell(above, column));
+  }
+
   list(columns: readonly number[]): string {
     const names = columns.map((column) => textAt(this.header, column) || letters(column));
     return names.slice(0, 24).join(', ') + (names.length > 24 ? ', ...' : '');
@@ -154,7 +179,7 @@ export class Grid {
 
   private findMarks(): Marks {
     // Spreadsheets of every language write semicolons and tabs, so those say nothing of the mark.
-    const marks = new Marks([';', '\t'].includes(this.delimiter) ? undefined : '.');
+    const marks = new Marks(this.delimiter, [';', '\t'].includes(this.delimiter) ? undefined : '.');
     for (const { cells } of this.body) for (const cell of cells) marks.note(numeral(cell));
     return marks;
   }
@@ -170,6 +195,14 @@ export class Grid {
       rows.at(-1),
     );
   }
+}
+
+function columnsInUse(rows: readonly Row[]): Set<number> {
+  const isUsed: boolean[] = [];
+  rows.forEach(({ cells }) => {
+    for (let column = 0; column < cells.length; column++) isUsed[column] ||= cells[column] !== '';
+  });
+  return new Set(isUsed.flatMap((used, column) => (used ? column : [])));
 }
 
 /** Spaces cannot show an empty corner: the first row is then one cell shorter than all the others. */
@@ -188,7 +221,7 @@ function headingsAmong(above: readonly Row[], used: ReadonlySet<number>, spaced:
   const fits = (row: Row): boolean => {
     const names = row.cells.filter(Boolean).length;
     if (hasNumber(row)) return false;
-    if (row.comment) return names === used.size;
+    if (row.comment) return names === used.size && !row.cells.some((cell) => /^\d/.test(cell));
     if (spaced) return names === used.size || (names > 1 && names === used.size - 1);
     return names >= Math.min(used.size, 2) || (used.size === 2 && row.cells[0] === '');
   };

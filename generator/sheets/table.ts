@@ -19,10 +19,9 @@ const NAMES_TIME = /^(?:t|time|maturity|expiry|tenor|term|years?)(?:$|[ _([])/i;
 
 export function readTable(sheet: Sheet, { column }: { column?: string } = {}): Table {
   const grid = new Grid(sheet);
-  const { header, body } = grid;
+  grid.requireNoLostRow();
+  const { body } = grid;
   const [first, ...others] = grid.columns;
-  // A first row such as "3M,5bp" has no number, but is no header.
-  if (header && /^[-+.]?\d/.test(textAt(header, first))) throw notANumber(grid.cell(header, first));
   const rest = others.filter((other) => !grid.isRemark(other));
   if (column !== undefined) return namedCurve(grid, column);
 
@@ -40,14 +39,16 @@ export function readTable(sheet: Sheet, { column }: { column?: string } = {}): T
 
 /** Under a full header, a first row without its argument is a damaged row, not an axis. */
 function isSurfaceHead(grid: Grid, first: number): boolean {
-  const corner = textAt(grid.body[0], first);
-  const named = grid.columns.filter((column) => textAt(grid.header, column));
-  return !isTime(corner) && named.length < Math.max(3, grid.columns.length - 1);
+  const { header, body, columns } = grid;
+  const names = new Set(columns.map((column) => textAt(header, column)).filter(Boolean));
+  const isFull = names.size >= Math.max(3, columns.length - 1) && !header?.comment;
+  return !isTime(textAt(body[0], first)) && !isFull;
 }
 
 function refuse(grid: Grid, rest: readonly number[]): never {
   const { header, body, columns } = grid;
-  for (const row of body) grid.number(row, columns[0]);
+  // A fault in the arguments is the likelier cause.
+  grid.numbers(columns[0]);
   if (!header)
     grid.failAt(
       body[0],
@@ -100,7 +101,7 @@ function requireArgumentFirst(grid: Grid, first: number, value: number): void {
 }
 
 /** The positions of the distinct keys, ascending. `onRepeat` gets two positions with the same key. */
-function ascending(keys: readonly number[], onRepeat: (a: number, b: number) => void): number[] {
+function ascending(keys: ArrayLike<number>, onRepeat: (a: number, b: number) => void): number[] {
   const order = range(keys.length).sort((a, b) => keys[a] - keys[b]);
   return order.filter((position, i) => {
     const repeats = i > 0 && keys[position] === keys[order[i - 1]];
@@ -120,8 +121,7 @@ function refuseRepeat(grid: Grid, [row, column]: [Row, number], earlier: [Row, n
 
 function curve(grid: Grid, argument: number, value: number): Table {
   const { body } = grid;
-  const xs = body.map((row) => grid.number(row, argument));
-  const ys = body.map((row) => grid.number(row, value));
+  const [xs, ys] = [grid.numbers(argument), grid.numbers(value)];
   const order = ascending(xs, (a, b) => {
     if (ys[a] !== ys[b]) refuseRepeat(grid, [body[b], argument], [body[a], argument]);
   });

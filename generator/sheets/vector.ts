@@ -18,7 +18,7 @@ const NAMES_IDS = /^(?:#|no\.?|nr\.?|idx|index|node|site|vertex|(?:node|site|row
 export function readVector(sheet: Sheet, wanted: Wanted): number[] {
   const { column, length, index } = wanted;
   const grid = gridOf(sheet, wanted);
-  const across = column === undefined && length > 1 && alongRow(grid, length);
+  const across = column === undefined && length > 1 && alongRow(grid, wanted);
   if (across) return across;
 
   const named = column === undefined ? undefined : grid.require(column);
@@ -56,8 +56,10 @@ function gridOf(sheet: Sheet, { column, length }: Wanted): Grid {
 }
 
 /** The values of a file that has them in one row, perhaps after a label or below their ids. */
-function alongRow(grid: Grid, length: number): number[] | undefined {
+function alongRow(grid: Grid, { length, index }: Wanted): number[] | undefined {
   const { body } = grid;
+  const heading = textAt(grid.header, grid.columns[0]);
+  if (heading === index || NAMES_IDS.test(folded(heading))) return undefined;
   const row = body.at(-1)!;
   const labelled = grid.columns.length > length && !isNumber(textAt(row, grid.columns[0]));
   const columns = grid.columns.slice(labelled ? 1 : 0);
@@ -81,12 +83,13 @@ function idColumn(grid: Grid, index: string, value?: number): number | undefined
     .find((column) => textAt(header, column) === index || (column !== value && holdsIds(column)));
   if (like !== undefined) return like;
   const named = others.filter(isNamed);
-  const unnamed = value === undefined ? others.filter((at) => !grid.isRemark(at)) : [columns[0]];
-  const evident = value === undefined && unnamed.length < 2 ? [] : unnamed.slice(0, 2);
+  // Elsewhere, or beside nothing but remarks, a permutation is as likely to be values.
+  const [first, ...rest] = columns;
+  const leads = first !== value && grid.body.length > 1 && !rest.every((at) => grid.isRemark(at));
   return (
     named.findLast(holdsIds) ??
     named.find((column) => grid.texts(column).every(isNumber)) ??
-    evident.find((column) => column !== value && holdsIds(column))
+    (leads && holdsIds(first) ? first : undefined)
   );
 }
 
