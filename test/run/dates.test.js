@@ -121,6 +121,23 @@ describe('on a date', () => {
     expectClose(means(await once(model)), [312, 3]);
   });
 
+  test.each([
+    ['a sum', { set: { 'x[i]': 'x[i]/sum(j, x[j])' } }, [0, 123 / 6]],
+    ['a scalar that they add to', { set: { 'x[i]': 'y', y: 'y + x[i]' } }, [6, 0]],
+    ['a guard', { if: 'x[i] < 2.5', set: { 'x[j]': 'x[j] + 1' } }, [0, 345]],
+    ['their own reset', { set: { 'x[j]': 'x[j] + 1', 'x[i]': 0 } }, [0, 0]],
+    ['a stop', { set: { 'x[i]': 1 }, stop: true }, [0, 111]],
+  ])('the order of the entries does not show in %s', async (_, action, expected) => {
+    const model = {
+      indices: { i: { size: 3 }, j: { size: 3 } },
+      state: { 'x[i]': [1, 2, 3], y: 0 },
+      drift: { y: 0 },
+      events: { 'e[i]': { at: 0.5, ...action } },
+      observables: { digits: '100*x[0] + 10*x[1] + x[2]' },
+    };
+    expectClose(means(await once(model)), expected);
+  });
+
   test('integrals, extremes and time averages see both sides of the event', async () => {
     const model = { ...CLOCK, events: { flip: { at: 0.5, set: { x: 'x - 2' } } } };
     const observe = { area: 'integral(x)', top: 'maximum(x)', near: 'minimum(abs(x - 0.6))' };

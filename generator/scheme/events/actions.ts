@@ -2,14 +2,16 @@
 import { add, eq, mul, ne } from '../../algebra/arithmetic.js';
 import {
   dependsOn,
+  freeVariables,
   nodesOf,
   ONE,
   type Expr,
   type Index,
   type Variable,
 } from '../../algebra/expr.js';
-import { element } from '../../algebra/indexing.js';
-import { replaceAll } from '../../algebra/replace.js';
+import { substitution } from '../../algebra/indexing.js';
+import { replace } from '../../algebra/replace.js';
+import { cached, partition } from '../../collections.js';
 import type { Builder } from '../../kernel/builder.js';
 import { drawFrom } from '../../kernel/routines/laws.js';
 import {
@@ -36,12 +38,14 @@ export const mapAction = <A extends Action>(action: A, change: (expr: Expr) => E
 /** Its marks are drawn already, and its index has a value. Like a coefficient, it sees the state clipped. */
 export function perform(model: Model, action: Action, k: Builder): void {
   const seen = mapAction(action, clipper(model));
-  const allowed = mul(ne(seen.guard, 0), model.events.some(stops) ? eq(STOPPING, 0) : ONE);
-  k.given(allowed, () => change(seen, k));
+  k.given(allowance(model, seen), () => apply(seen, k));
 }
 
+const allowance = ({ events }: Model, { guard }: Action): Expr =>
+  mul(ne(guard, 0), events.some(stops) ? eq(STOPPING, 0) : ONE);
+
 /** Each new value is computed from the old ones. */
-function change(action: Action, k: Builder): void {
+function apply(action: Action, k: Builder): void {
   const changed = new Set<Variable>();
   const spanOf = (own: Change): Index | undefined =>
     isBroad(own, action) ? (own.position as Index) : undefined;
@@ -66,15 +70,31 @@ const otherEntries = (formula: Expr, own: Change): Expr[] =>
     (part) => part.op === 'element' && part.args[0] === own.slot.variable && part !== oldValue(own),
   );
 
-/** For an event that fires at all its entries at once: each sees the others as they were. */
-export function onSnapshot(action: Action, k: Builder): Action {
-  const formulas = [action.guard, ...action.changes.map(({ value }) => value)];
-  const readings = action.changes.flatMap((own): [Expr, Expr][] => {
-    const entries = formulas.flatMap((formula) => otherEntries(formula, own));
-    if (!action.index || own.position !== action.index || entries.length === 0) return [];
-    const { slot } = own;
-    const old = k.slot(`old_${slot.variable.name}`, entryOf(slot), slot.index).variable;
-    return entries.map((entry) => [entry, element(old, entry.args[1])]);
-  });
-  return mapAction(action, (formula) => replaceAll(formula, new Map(readings)));
+/**
+ * Fires an event at all its entries at once, so that each sees the state as it was. What several entries
+ * do to one value is done in turn, and so adds up. An entry's own changes have the last word.
+ */
+export function performAtOnce(model: Model, action: Action, k: Builder): void {
+  const { index } = action;
+  if (!index) return perform(model, action, k);
+  const seen = mapAction(action, clipper(model));
+  const formulas = [allowance(model, seen), ...seen.changes.map(({ value }) => value)];
+  const read = new Set(formulas.flatMap((formula) => [...freeVariables(formula)]));
+  const old = new Map<Variable, Variable>();
+  for (const { slot } of seen.changes) {
+    const { variable: own } = slot;
+    if (read.has(own))
+      cached(old, own, () => k.slot(`old_${own.name}`, entryOf(slot), slot.index).variable);
+  }
+  const before = substitution(old);
+  const [own, shared] = partition(seen.changes, ({ position }) => position === index);
+  const turns = [
+    shared.map((change) => {
+      const target = oldValue(change);
+      return { ...change, value: replace(before(change.value), before(target), target) };
+    }),
+    own.map((change) => ({ ...change, value: before(change.value) })),
+  ];
+  for (const changes of turns.filter(({ length }) => length > 0))
+    k.each(index, () => k.given(before(formulas[0]), () => apply({ ...seen, changes }, k)));
 }

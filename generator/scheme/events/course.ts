@@ -30,7 +30,7 @@ import { atGridPoint } from '../../model/switches.js';
 import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import { divergentPlacer } from '../stepper-instance.js';
-import { drawMarks, mapAction, onSnapshot, perform } from './actions.js';
+import { drawMarks, mapAction, perform, performAtOnce } from './actions.js';
 
 /** An event takes two or three. */
 const MOST_PASSES = 2 ** 14;
@@ -205,9 +205,7 @@ export class Course {
   }
 
   private fireOnDate(event: DatedEvent): void {
-    const { k, model } = this;
-    const action = onSnapshot(this.atPresent(event), k);
-    k.each(event.index, () => perform(model, action, k));
+    performAtOnce(this.model, this.atPresent(event), this.k);
   }
 
   private fireOnCrossing(
