@@ -23,6 +23,7 @@ const SLOW = [
   'run/cluster',
   'run/cluster-connection',
   'run/cluster-restarts',
+  'run/event-mixtures',
   'run/host',
   'run/native',
   'run/splitting',

@@ -10,7 +10,7 @@ import { clipper, replacing, Sde } from '../model/sde.js';
 import { Structure } from '../model/structure.js';
 import { atGridPoint, MIDSTEP } from '../model/switches.js';
 import { countOutside, ruled, type BoundaryRule } from './boundary.js';
-import { withDelays } from './events/delays.js';
+import { ringsOf, withDelays } from './events/delays.js';
 import { registersOf, withEvents } from './events/events.js';
 import { amidEvents } from './events/orders.js';
 import { ordersFor } from './fit.js';
@@ -176,8 +176,10 @@ export function buildStepper(model: Model, method: Method, noise: Noise, k: Buil
     weight: remarks.weight,
   };
   const watched = watchingInvariants(model, stepper, k);
-  const eventful = withEvents(model, watched, noise, method.bridge ?? true, k);
-  return withDelays(model, eventful, method.past ?? USUAL_PAST, k);
+  const rings = ringsOf(model, method.past ?? USUAL_PAST, k);
+  const arrive = (): void => rings.forEach((ring) => ring.arrive());
+  const eventful = withEvents(model, watched, noise, { bridged: method.bridge ?? true, arrive }, k);
+  return withDelays(rings, eventful, k);
 }
 
 export const switchingAt = (time: Expr, block: Block): Block =>

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
 import { resolveJob } from '../../src/source.ts';
 import { DELAYED, delayedVariance } from '../support/events.js';
-import { expectBackendsAgree, expectMean, logSlope } from '../support/index.js';
+import { expectBackendsAgree, expectClose, expectMean, logSlope } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1 };
 const LAG = { state: { x: 1 }, drift: { x: '-x(t - 0.7)' }, history: { x: 1 } };
@@ -50,6 +50,35 @@ describe('a delay', () => {
       expectMean(observables.now, solution(2), options.tolerance, { scale: 1 });
       expectMean(observables.then, solution(1.3), options.tolerance, { scale: 1 });
     }
+  });
+
+  test.each([0.07, 0.1])('meets the jumps of earlier dates exactly, at dt = %f', async (dt) => {
+    const fibonacci = {
+      state: { x: 1, area: 0 },
+      drift: { area: 'x(t - 0.2)' },
+      history: { x: 1 },
+      events: { breed: { at: { every: 0.1 }, set: { x: 'x + x(t - 0.2)' } } },
+      observables: { read: 'at(x(t - 0.2), 0.5)' },
+    };
+    const { x, area, read } = (await run(fibonacci, { ...QUICK, paths: 1, dt })).observables;
+    const levels = [1, 1, 1, 2, 3, 5, 8, 13, 21, 34];
+    expectClose([x.mean, read.mean, area.mean], [144, 5, levels.reduce((a, b) => a + b) / 10]);
+  });
+
+  test('is read for the date itself by an event, a reading and a path that stops there', async () => {
+    const model = {
+      indices: { i: { size: 2 } },
+      state: { 'x[i]': 0, y: 0 },
+      drift: { 'x[i]': 1 },
+      history: { 'x[i]': 0 },
+      events: {
+        drop: { at: 0.5, set: { 'x[i]': 0 } },
+        end: { at: 0.9, set: { y: 'x[1](t - 0.33)' }, stop: true },
+      },
+      observables: { read: 'at(x[0](t - 0.33), 0.82)', last: 'x[0](t - 0.33)' },
+    };
+    const { y, read, last } = (await run(model, { ...QUICK, paths: 1, dt: 0.07 })).observables;
+    expectClose([y.mean, read.mean, last.mean], [0.07, 0.49, 0.07]);
   });
 
   test('takes memory for itself and not for the run', () => {

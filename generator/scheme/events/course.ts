@@ -52,6 +52,8 @@ export interface Route {
   readonly stop?: Expr;
   /** Set by a piece that must be looked at again. */
   readonly stirred?: Variable;
+  /** Runs on a date, before its events. */
+  readonly arrive?: () => void;
   /** Runs after each crossing event. */
   readonly fired?: (event: CrossingEvent) => void;
 }
@@ -139,6 +141,7 @@ export class Course {
           stop && k.variable('ended', mul(halted, this.crossings.length ? this.holds(stop) : 1));
         const busy = k.variable('busy', add(ended ?? 0, stirred ?? 0));
         const onDate = k.variable('onDate', mul(pending, eq(rest, 0)));
+        if (this.model.delays.length > 0) k.when(onDate, () => route.arrive?.());
         for (const [event, number] of route.events) {
           const fires = isDated(event)
             ? mul(onDate, due.get(event.dates)!)

@@ -1,5 +1,5 @@
 /** A stepper learns to meet dates and crossings. Events at a rate are the business of a clock. */
-import { add, select } from '../../algebra/arithmetic.js';
+import { add, addAll, mul, select } from '../../algebra/arithmetic.js';
 import { NAN, variable, ZERO, type Expr } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
@@ -43,7 +43,7 @@ export function withEvents(
   model: Model,
   plain: Stepper,
   noise: Noise,
-  bridged: boolean,
+  { bridged, arrive }: { bridged: boolean } & Pick<Route, 'arrive'>,
   k: Builder,
 ): Stepper {
   if (!mayFault(model)) return withFunctionals(model, plain, bridged, k);
@@ -61,12 +61,14 @@ export function withEvents(
   const calendar = new Calendar(model, k);
 
   function around(piece: Stepper): Stepper {
-    const route: Route = { events, piece, move, stop: model.stop, stirred };
+    const route: Route = { events, piece, move, stop: model.stop, stirred, arrive };
     let course!: Course;
     const travel = (start: boolean): void => {
       course = new Course(model, route, k, start);
       const due = calendar.due();
       course.run(due);
+      if (model.delays.length > 0)
+        k.when(mul(course.arrived, addAll([...due.values()])), () => arrive?.());
       calendar.turn(due, course.arrived, piece.seen);
       k.set(course.health, select(FAULT, NAN, course.health));
     };
