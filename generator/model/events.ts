@@ -59,7 +59,7 @@ export interface DatedEvent extends Action {
 
 export interface CrossingEvent extends Action {
   readonly condition: Expr;
-  /** 1 if the condition was false when last seen. An event that always makes it false needs none. */
+  /** 1 if the condition was false when last seen, and else 0 or less. An event that always makes it false needs none. */
   readonly armed?: Register;
 }
 

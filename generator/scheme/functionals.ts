@@ -20,12 +20,13 @@ export function whenFollowed({ stop, tracks, wieners }: Model, { strong, weak }:
   return { strong, weak: weak && Math.min(weak, most) };
 }
 
-/** With `bridged`, Brownian bridges stand for the path between grid points; without it, stops and extremes see only those points. */
+/** With `bridged`, Brownian bridges stand for the path between grid points; without it, stops and extremes see only those points. For `retries`, see `findPassage`. */
 export function withFunctionals(
   model: Model,
   stepper: Stepper,
   bridged: boolean,
   k: Builder,
+  retries = false,
 ): Stepper {
   const { states, tracks, stop } = model;
   if (!stop && tracks.length === 0) return stepper;
@@ -124,7 +125,7 @@ export function withFunctionals(
       // A boundary rule would hide a barrier at the edge of the domain, so it comes second.
       bridge.enter();
       const passage = bridged
-        ? findPassage(model, bridge, stopped, bent, k)
+        ? findPassage(model, bridge, { stopped, bent, retries }, k)
         : monitor(model, bridge, stopped, k);
       const h = k.let('taken', mul(passage.share, STEP));
       k.set(flags[2], h);

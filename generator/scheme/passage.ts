@@ -14,6 +14,7 @@ import {
   select,
   sub,
 } from '../algebra/arithmetic.js';
+import { findJump } from '../algebra/continuity.js';
 import { along } from '../algebra/derivative.js';
 import {
   dependsOn,
@@ -68,12 +69,14 @@ export function monitor(model: Model, bridge: Bridge, stopped: Variable, k: Buil
   return { share: ONE, met: () => ZERO };
 }
 
-/** Sets `stopped`, and moves a path that stops back to where it did. Sets `bent` if the bridge was a poor picture there. */
+/**
+ * Sets `stopped`, and moves a path that stops back to where it did. Sets `bent` if the bridge was a poor picture there.
+ * A path that `retries` is halted at the start of the step if it would be put on a barrier that it is moving away from.
+ */
 export function findPassage(
   model: Model,
   bridge: Bridge,
-  stopped: Variable,
-  bent: Variable,
+  { stopped, bent, retries }: { stopped: Variable; bent: Variable; retries: boolean },
   k: Builder,
 ): Passage {
   const condition = withinStep(stopCondition(model));
@@ -109,6 +112,12 @@ export function findPassage(
         own.core === core ? mul(eq(which, n), eq(own.upwards, upwards)) : ZERO,
       ),
     );
+  const stay = (taken: Expr): void => {
+    k.update(model.states.map((state) => [state, bridge.start.get(state)]));
+    k.set(share, taken);
+    k.set(which, -1);
+    k.set(stopped, 1);
+  };
   // After a jump the check runs with a step of 0, and there is no way between the two states.
   k.when(mul(lt(0, STEP), addAll(approaches.map(({ touched }) => touched))), () => {
     const chord = k.stage(
@@ -116,6 +125,7 @@ export function findPassage(
       'The step, which may have met a barrier',
       bridge.sde.x.minus(bridge.start),
     );
+    const doubtful = retries ? k.variable('doubtful', 0) : undefined;
     approaches.forEach((approach, n) =>
       k.when(approach.touched, () => {
         const { point, when, found, lost, bend } = locate(model, bridge, approach, chord, k);
@@ -133,19 +143,29 @@ export function findPassage(
           k.set(which, n);
           k.set(bent, bend);
           k.set(stopped, 1);
+          if (doubtful)
+            k.set(doubtful, bridge.after(isReceding(bridge, approach), mul(when, STEP)));
         });
       }),
     );
+    if (doubtful) k.when(doubtful, () => stay(ZERO));
   });
   if (switchesInTime(stopCondition(model)))
     k.when(mul(lt(0, STEP), ne(bridge.before(condition), 0)), () => {
       k.note('It holds as soon as the switch at the start of the step is past');
-      k.update(model.states.map((state) => [state, bridge.start.get(state)]));
-      k.set(share, min(div(sub(justAfter(TIME), TIME), STEP), 1));
-      k.set(which, -1);
-      k.set(stopped, 1);
+      stay(min(div(sub(justAfter(TIME), TIME), STEP), 1));
     });
   return { share, met: (core, way) => met(core, way > 0 ? ONE : ZERO) };
+}
+
+/** Whether a smooth path moves against the way in which its chord crossed. That happens where it turns within the step. */
+function isReceding(bridge: Bridge, { core, gap, upwards }: Approach): Expr {
+  if (bridge.spread(core) !== ZERO) return ZERO;
+  const motion = bridge.sde.direction(bridge.sde.drift.map(withinStep));
+  const speed = along(gap, (found, position) => (found === TIME ? ONE : motion(found, position)));
+  // A drift that jumps at the barrier may well point back from just beyond it.
+  if (findJump(speed, ({ role }) => role === 'state')) return ZERO;
+  return lt(select(upwards, speed, sub(0, speed)), 0);
 }
 
 /** Draws when the barrier was met and where the state was then, and moves that point onto the barrier by Newton's method. */

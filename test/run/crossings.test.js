@@ -8,6 +8,7 @@ const QUICK = { seed: 1, backend: 'wasm', threads: 1, check: false };
 const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
 const once = (model, options) => run(model, { ...QUICK, paths: 1, dt: 0.07, ...options });
 const RAMP = { state: { x: 0 }, drift: { x: 1 } };
+const WALK = { state: { x: 0, seen: 0 }, noise: 'W', equations: ['dx = dW'] };
 const BALL = {
   state: { x: 5, v: 0 },
   drift: { x: 'v', v: -10 },
@@ -48,6 +49,44 @@ describe.each([
       { ...neurons(at, size), observables: { n: 'count(spike)' } },
       { tEnd: 3 },
     );
+  });
+});
+
+describe('a condition that holds already', () => {
+  const raise = { when: 'x >= -0.5', set: { seen: 1 } };
+
+  test('is seen to be false for a moment within a step', async () => {
+    const { observables } = await once({ ...WALK, events: { raise } }, { paths: 2e4, dt: 0.1 });
+    expectMean(observables.seen, 2 * normalCdf(-0.5));
+  });
+
+  test('and so is one whose event has fired before', async () => {
+    const events = { raise: { ...raise, when: 'x >= 0' }, lower: { at: 0.5, set: { seen: 0 } } };
+    // By the arcsine law, half of the paths have a zero in the second half of the time.
+    expectMean((await once({ ...WALK, events }, { paths: 1e4, dt: 0.1 })).observables.seen, 0.5);
+  });
+});
+
+describe('a smooth path under noise', () => {
+  const particle = (force, x, events) => ({
+    state: { x, v: { normal: [0, 1] } },
+    noise: 'W',
+    equations: ['dx = v*dt', `dv = (${force} - v)*dt + sqrt(2)*dW`],
+    events,
+  });
+
+  test("crosses a level at Rice's rate", async () => {
+    const model = particle('-x', { normal: [0, 1] }, { up: { when: 'x >= 0' } });
+    const options = { paths: 4000, tEnd: 10, observe: { n: 'count(up)' } };
+    expectMean((await once(model, options)).observables.n, 10 / (2 * Math.PI));
+  });
+
+  test('never gets through a wall', async () => {
+    const model = particle(-1, { exponential: 1 }, { wall: { when: 'x <= 0', set: { v: '-v' } } });
+    const options = { paths: 4000, dt: 0.025, tEnd: 5, observe: { lost: 'x < 0' } };
+    const { observables } = await once(model, options);
+    expect(observables.lost.mean).toBe(0);
+    expectMean(observables.x, 1);
   });
 });
 
@@ -118,6 +157,16 @@ describe('events without end are named', () => {
     expect(await failure(BALL, { tEnd: 4, dt: 0.01 })).toMatch(/"bounce" fires without end/);
   });
 
+  test('a ball that hardly bounces, and does not fall through the floor', async () => {
+    const events = { bounce: { when: 'x <= 0', set: { v: '-v/100' } } };
+    expect(await failure({ ...BALL, events }, { tEnd: 2, dt: 0.01 })).toMatch(/without end/);
+  });
+
+  test.each(['<=', '<'])('a Brownian path that is put back on its barrier, x %s b', async (op) => {
+    const events = { back: { when: `x ${op} -0.3`, set: { x: -0.3, seen: 1 } } };
+    expect(await failure({ ...WALK, events }, { paths: 16 })).toMatch(/"back" fires without end/);
+  });
+
   test('two that undo each other', async () => {
     const events = {
       down: { when: 'x >= 0.5', set: { x: -1 } },
@@ -127,11 +176,10 @@ describe('events without end are named', () => {
   });
 
   test('a count of the crossings of a Brownian path, but not a flag that they raise', async () => {
-    const walk = { state: { x: 0, seen: 0 }, noise: 'W', equations: ['dx = dW'] };
     const events = { touch: { when: 'x >= 1', set: { seen: 1 } } };
     const options = { paths: 2e4, observe: { n: 'count(touch)' } };
-    expect(await failure({ ...walk, events }, options)).toMatch(/"touch" fires without end/);
-    const { observables } = await once({ ...walk, events }, { paths: 2e4 });
+    expect(await failure({ ...WALK, events }, options)).toMatch(/"touch" fires without end/);
+    const { observables } = await once({ ...WALK, events }, { paths: 2e4 });
     expectMean(observables.seen, 2 * normalCdf(-1));
   });
 });

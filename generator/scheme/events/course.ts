@@ -2,8 +2,20 @@
  * A step with events in it. The path goes until a condition halts it or the step ends, the events there
  * fire in the order in which they are written, and it goes on from that point with fresh noise.
  */
-import { add, addAll, eq, lt, max, min, mul, ne, select, sub } from '../../algebra/arithmetic.js';
-import { dependsOn, ONE, TIME, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import {
+  add,
+  addAll,
+  div,
+  eq,
+  lt,
+  max,
+  min,
+  mul,
+  ne,
+  select,
+  sub,
+} from '../../algebra/arithmetic.js';
+import { ONE, TIME, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { substitute, substitution } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
 import { Copy } from '../../kernel/copy.js';
@@ -30,14 +42,15 @@ import { atGridPoint } from '../../model/switches.js';
 import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import { divergentPlacer } from '../stepper-instance.js';
+import { ARMED, AT_ONCE, isIn, isRough, mayChatter, rebound, SPENT, WAITING } from './arming.js';
 import { drawMarks, mapAction, perform, performAtOnce } from './actions.js';
 
 /** An event takes two or three. */
 const MOST_PASSES = 2 ** 14;
 /** A path that an event leaves on its barrier first goes this share of a step, to show whether it gets clear. */
 const NUDGE = 1e-6;
-/** If it is back within this share of a step, as a Brownian path is, the event has no last time. */
-const AT_ONCE = 1e-3;
+/** A path that is halted so often in a row, each time within this share of a step, is stuck. */
+const [MOST_STALLS, STALL] = [64, 1e-12];
 
 export type Piece = Pick<Stepper, 'check' | 'health' | 'outside' | 'done' | 'taken' | 'save'>;
 
@@ -69,24 +82,13 @@ export function freshStep(step: Block, noise: Noise, k: Builder): Block {
   });
 }
 
-/** Where a piece halts. */
-export const haltOf = (events: Iterable<Action>): Expr =>
-  addAll([...events].filter(isCrossing).map((event) => mul(armedOf(event), event.condition)));
-
-const armedOf = ({ armed, index }: CrossingEvent): Expr => (armed ? entryOf(armed, index) : ONE);
-
-/** Whether firing twice does more than firing once. */
-const accumulates = ({ changes }: Action): boolean =>
-  changes.some(
-    ({ adds, value }) =>
-      adds || dependsOn(value, (found) => changes.some(({ slot }) => slot.variable === found)),
-  );
-
 export class Course {
   readonly health: Variable;
   readonly outside: Variable;
   private readonly now: Variable;
   private readonly rest: Variable;
+  /** The longest move to try. It is halved where a move ends at its start. */
+  private readonly reach?: Variable;
   private readonly alive: Expr;
   private readonly crossings: CrossingEvent[];
 
@@ -102,6 +104,7 @@ export class Course {
     this.alive = done && route.stop && !start ? k.variable('alive', eq(done, 0)) : ONE;
     [this.health, this.outside] = ['health', 'outside'].map((name) => k.variable(name, 0));
     [this.now, this.rest] = [k.variable('now', TIME), k.variable('rest', STEP)];
+    if (this.crossings.length > 0 && !start) this.reach = k.variable('reach', STEP);
   }
 
   /** Whether the path was still going at the end of the step. */
@@ -111,7 +114,7 @@ export class Course {
 
   /** The path has been moved over the whole step already. */
   run(due: ReadonlyMap<Dates, Expr> = new Map()): void {
-    const { k, route, now, rest } = this;
+    const { k, route, now, rest, reach } = this;
     const { piece, stop, stirred } = route;
     if (this.start) this.crossings.forEach((event) => this.rearm(event));
     else this.follow(TIME, STEP);
@@ -119,7 +122,6 @@ export class Course {
 
     const dated = [...route.events.keys()].filter(isDated);
     const pending = k.variable('pending', addAll(dated.map(({ dates }) => due.get(dates)!)));
-    const moves = this.crossings.length > 0 && !this.start;
     const goesOn = (): Expr =>
       mul(
         this.alive,
@@ -127,11 +129,13 @@ export class Course {
         select(
           piece.done ?? ZERO,
           stop ? eq(STOPPING, 0) : ONE,
-          add(moves ? rest : ZERO, pending, stirred ?? ZERO),
+          add(reach ? rest : ZERO, pending, stirred ?? ZERO),
         ),
       );
     k.when(goesOn(), () => {
-      const [culprit, nudge] = [k.variable('culprit', 0), k.variable('nudge', 0)];
+      const [culprit, nudge, stalls] = ['culprit', 'nudge', 'stalls'].map((name) =>
+        k.variable(name, 0),
+      );
       const lingering = new Map(
         this.crossings.map((event) => [event, k.variable('since', -Number.MAX_VALUE)]),
       );
@@ -145,7 +149,7 @@ export class Course {
         for (const [event, number] of route.events) {
           const fires = isDated(event)
             ? mul(onDate, due.get(event.dates)!)
-            : mul(armedOf(event), this.holds(event.condition));
+            : mul(isIn(event, ARMED), this.holds(event.condition));
           k.when(fires, () => {
             k.note(`The event ${event.name}`);
             k.set(busy, 1);
@@ -154,21 +158,28 @@ export class Course {
             else this.fireOnCrossing(event, lingering.get(event)!, culprit, nudge);
           });
         }
+        // The path may have been halted for a condition that turned false, and not be seen to have by rounding.
+        const idle = mul(halted, eq(busy, 0));
+        for (const event of this.crossings)
+          if (isRough(this.model, event)) this.shift(event, WAITING, SPENT, idle);
         k.set(pending, sub(pending, onDate));
         if (ended) k.set(STOPPING, max(STOPPING, ended));
         if (piece.done) k.set(piece.done, 0);
         if (piece.save) this.place(piece.save, ZERO);
-        if (!moves) this.follow(now, ZERO);
+        if (!reach) this.follow(now, ZERO);
         else {
-          const ahead = select(nudge, min(rest, mul(NUDGE, STEP)), rest);
+          const ahead = min(rest, select(nudge, min(reach, mul(NUDGE, STEP)), reach));
           const span = k.variable('span', select(busy, 0, ahead));
           k.set(nudge, select(busy, nudge, 0));
           k.when(lt(0, span), () => this.place(route.move, span));
-          this.follow(now, span);
+          const stalled = lt(this.follow(now, span), mul(STALL, STEP));
+          k.set(stalls, select(span, mul(stalled, add(stalls, 1)), stalls));
+          k.set(FAULT, select(mul(culprit, lt(MOST_STALLS, stalls)), culprit, FAULT));
         }
         return goesOn();
       });
       k.set(FAULT, select(endless, select(culprit, culprit, stirred ?? 1), FAULT));
+      for (const event of this.crossings) this.shift(event, SPENT, WAITING);
     });
   }
 
@@ -178,8 +189,9 @@ export class Course {
     return own;
   }
 
-  private follow(t: Expr, h: Expr): void {
-    const { k, now, rest } = this;
+  /** Gives the time that the path went. */
+  private follow(t: Expr, h: Expr): Expr {
+    const { k, now, rest, reach } = this;
     const { check, health, outside, taken } = this.route.piece;
     const own = this.place(check, h, t);
     k.set(this.health, add(this.health, own.target(health)));
@@ -187,7 +199,9 @@ export class Course {
     const gone = taken ? own.target(taken) : h;
     k.set(rest, sub(rest, gone));
     k.set(now, select(rest, add(t, gone), add(TIME, STEP)));
+    if (reach) k.set(reach, select(h, select(gone, min(mul(2, reach), STEP), div(h, 2)), reach));
     this.crossings.forEach((event) => this.rearm(event));
+    return gone;
   }
 
   /** At a point of the grid, or just past a switch in time. */
@@ -199,7 +213,22 @@ export class Course {
 
   private rearm(event: CrossingEvent): void {
     const { armed, index, condition } = event;
-    if (armed) this.k.set(armed.variable, select(this.holds(condition), armedOf(event), 1), index);
+    if (armed)
+      this.k.set(
+        armed.variable,
+        select(this.holds(condition), entryOf(armed, index), ARMED),
+        index,
+      );
+  }
+
+  private shift(event: CrossingEvent, from: number, to: number, given: Expr = ONE): void {
+    const { armed, index } = event;
+    if (armed)
+      this.k.set(
+        armed.variable,
+        select(mul(given, isIn(event, from)), to, entryOf(armed, index)),
+        index,
+      );
   }
 
   private atPresent<A extends Action>(action: A): A {
@@ -224,14 +253,17 @@ export class Course {
     );
     const endless = mul(lt(sub(now, since), mul(AT_ONCE, STEP)), addAll(differs));
     const blame = { slot: { variable: FAULT }, value: select(endless, fault, FAULT) };
-    const watched = event.armed && accumulates(event);
+    const watched = event.armed && mayChatter(model, event);
+    const turnBack = rebound(model, event, now, k);
     drawMarks(event, k);
     perform(model, { ...action, changes: [...(watched ? [blame] : []), ...action.changes] }, k);
     this.route.fired?.(event);
     if (!event.armed) return;
     const lingers = k.variable('lingers', this.holds(event.condition));
-    k.set(event.armed.variable, sub(1, lingers), event.index);
     k.set(since, select(lingers, now, -Number.MAX_VALUE));
+    turnBack();
+    k.set(lingers, this.holds(event.condition));
+    k.set(event.armed.variable, select(lingers, SPENT, ARMED), event.index);
     k.set(nudge, max(nudge, lingers));
   }
 }

@@ -23,7 +23,8 @@ import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import { mapAction } from './actions.js';
 import { Calendar } from './calendar.js';
-import { Course, freshStep, haltOf, type Route } from './course.js';
+import { haltOf } from './arming.js';
+import { Course, freshStep, type Route } from './course.js';
 import { withSites } from './sites.js';
 
 /** Whether an event can make a path fail. */
@@ -55,7 +56,7 @@ export function withEvents(
     }),
   );
   const { stepper: inner, stirred } = withSites(model, marked.stepper(plain), bridged, k);
-  const halt = add(model.stop ? add(model.stop, STOPPING) : ZERO, haltOf(events.keys()));
+  const halt = add(model.stop ? add(model.stop, STOPPING) : ZERO, haltOf(model, events.keys()));
   const halting = { ...model, stop: halt === ZERO ? undefined : halt };
   const move = [...events.keys()].some(isCrossing) ? freshStep(plain.step, noise, k) : [];
   const calendar = new Calendar(model, k);
@@ -94,7 +95,7 @@ export function withEvents(
       piecewise: (change) => around(change(piece)),
     };
   }
-  const piece = withFunctionals(halting, inner, bridged, k);
+  const piece = withFunctionals(halting, inner, bridged, k, move.length > 0);
   return events.size + datesOf(model).length > 0 || stirred
     ? around(piece)
     : failingAtFault(piece, k);

@@ -76,7 +76,7 @@ export function amidEvents(model: Model, { strong, weak }: Orders): Orders {
     [crossings.length > 0 && noisy, 0.25, 1],
     [noisy && model.events.some(({ guard }) => dependsOn(guard, isMoving)), 0.5, Infinity],
     [!allEvents(model).filter(isRandom).every(hasSteadyRate), 0.5, 1],
-    // A path that a guard lets through is seen to come back only at the points of the grid.
+    // A path that a guard lets through is asked again at most once in a step.
     [noisy && crossings.some(({ guard }) => dependsOn(guard, isRestless)), 0.5, 0.5],
     [noisy && !!overshot(model), 0.5, 0.5],
     [delays.length > 0, 1, 1],

@@ -34,7 +34,8 @@ import { withFunctionals } from '../functionals.js';
 import { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import { mapAction } from './actions.js';
-import { Course, freshStep, haltOf } from './course.js';
+import { haltOf } from './arming.js';
+import { Course, freshStep } from './course.js';
 
 /** The position, which to the site's own model is a constant. */
 const SITE = variable('site', 'parameter');
@@ -159,6 +160,7 @@ function population(
     { ...still, check: k.block(() => k.declare(health, 0)) },
     bridged,
     k,
+    true,
   );
   const [saved, flags] = [
     piece.carried.slice(0, arrays.length),
@@ -252,7 +254,7 @@ function siteOf(
         : wiener,
     )
     .filter((wiener) => noiseTerm.values.some((term) => freeVariables(term).has(wiener.variable)));
-  const stop = replaceAll(mul(substitute(haltOf(events), index, SITE)), scalars);
+  const stop = replaceAll(mul(substitute(haltOf(model, events), index, SITE)), scalars);
   return {
     site: { ...model, states, wieners, drift, noiseTerm, stop, jumps: [], events: [], tracks: [] },
     arrays,
