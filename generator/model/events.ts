@@ -1,5 +1,5 @@
 /** Things that happen to a path: on a date, as a condition turns true, or at a rate. */
-import { add } from '../algebra/arithmetic.js';
+import { add, addAll, lt, select } from '../algebra/arithmetic.js';
 import {
   hasRole,
   isConstant,
@@ -65,6 +65,8 @@ export interface CrossingEvent extends Action {
 
 export interface RandomEvent extends Action {
   readonly rate: Expr;
+  /** What a reaction takes of each species whose lack makes its rate 0. That keeps only a whole number from falling below 0. */
+  readonly takes?: ReadonlyMap<Slot, number>;
 }
 
 export type ModelEvent = DatedEvent | CrossingEvent | RandomEvent;
@@ -190,6 +192,13 @@ export type Fault = (typeof FAULTS)[number];
 /** What `FAULT` holds. `number` counts in `allEvents`, or else in the dates or the delays. */
 export const faultCode = (fault: Fault, number: number): number =>
   1 + FAULTS.indexOf(fault) + FAULTS.length * number;
+
+/** Fails the path if the reaction with this number fires without the amounts that it takes. */
+export function reactantCheck(takes: Iterable<readonly [Slot, number]>, number: number): Change[] {
+  const lacking = [...takes].map(([species, count]) => lt(species.variable, count));
+  const value = select(addAll(lacking), faultCode('reactants', number), FAULT);
+  return lacking.length > 0 ? [{ slot: { variable: FAULT }, value }] : [];
+}
 
 export const faultOf = (code: number): { fault: Fault; number: number } => ({
   fault: FAULTS[(code - 1) % FAULTS.length],

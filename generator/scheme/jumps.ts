@@ -5,7 +5,7 @@ import { allEvents, isRandom, type RandomEvent } from '../model/events.js';
 import type { Jump, Model } from '../model/model.js';
 import { clipper } from '../model/sde.js';
 import type { Vector } from '../model/vector.js';
-import { perform } from './events/actions.js';
+import { checked, perform } from './events/actions.js';
 
 export class Jumps {
   /** Whether a step ends at each jump. */
@@ -19,7 +19,7 @@ export class Jumps {
     for (const event of allEvents(model).filter(isRandom))
       this.handlers.set(
         event,
-        k.block(() => perform(model, event, k)),
+        k.block(() => perform(model, checked(model, event), k)),
       );
   }
 

@@ -92,6 +92,15 @@ describe('a rate that changes', () => {
       { state: { X: 2 }, reactions: { 'X ->': 50 } },
       /"X ->" fired without its reactants/,
     ],
+    [
+      'fractional',
+      {
+        state: { X: 3 },
+        reactions: { '2 X ->': { massAction: 50 } },
+        events: { divide: { at: 0, set: { X: 'X/2' } } },
+      },
+      /"2 X ->" fired without its reactants/,
+    ],
   ])('a %s one is named', async (_, model, message) => {
     const result = await run(model, { ...QUICK, paths: 8, tEnd: 5 });
     expect(result.failedPaths).toBe(8);

@@ -24,10 +24,10 @@ import {
   ZERO,
   type Expr,
 } from '../../algebra/expr.js';
-import { range } from '../../collections.js';
+import { partition, range } from '../../collections.js';
 import type { Entry } from '../../document.js';
 import { suggest } from '../../errors.js';
-import { FAULT, faultCode, type Change, type RandomEvent } from '../events.js';
+import { reactantCheck, type Change, type RandomEvent } from '../events.js';
 import type { Calculus, Differentials, Requirement, State, Wiener } from '../model.js';
 import { DT, type Names } from './names.js';
 
@@ -170,17 +170,23 @@ function asEvent(
     value: constant(change),
     adds: true,
   }));
-  const lacking = [...net].flatMap(([species, change]) => {
-    const amount = states.get(species)!.variable;
-    const isSafe = massAction || (change === -1 && factorsOf(propensity).includes(amount));
-    return change < 0 && !isSafe ? lt(amount, -change) : [];
-  });
-  if (lacking.length > 0)
-    changes.push({
-      slot: { variable: FAULT },
-      value: select(add(...lacking), faultCode('reactants', number), FAULT),
-    });
-  return { name, rate: propensity, guard: ONE, marks: [], changes, place: entry.place };
+  const [safe, unsafe] = partition(
+    [...net].flatMap(([species, change]) =>
+      change < 0 ? [[states.get(species)!, -change] as const] : [],
+    ),
+    ([{ variable: amount }, count]) =>
+      massAction || (count === 1 && factorsOf(propensity).includes(amount)),
+  );
+  changes.push(...reactantCheck(unsafe, number));
+  return {
+    name,
+    rate: propensity,
+    takes: new Map(safe),
+    guard: ONE,
+    marks: [],
+    changes,
+    place: entry.place,
+  };
 }
 
 /** Each reaction fires a dt + √a dW times in the chemical Langevin equation (Gillespie, 2000), and a dt times in the mean. */

@@ -3,30 +3,59 @@ import { add, eq, mul, ne } from '../../algebra/arithmetic.js';
 import {
   dependsOn,
   freeVariables,
+  integerValue,
   nodesOf,
   ONE,
+  ZERO,
   type Expr,
   type Index,
   type Variable,
 } from '../../algebra/expr.js';
-import { substitution } from '../../algebra/indexing.js';
+import { substitute, substitution } from '../../algebra/indexing.js';
 import { replace } from '../../algebra/replace.js';
 import { cached, partition } from '../../collections.js';
 import type { Builder } from '../../kernel/builder.js';
 import { drawFrom } from '../../kernel/routines/laws.js';
 import {
+  allEvents,
+  FAULT,
   isBroad,
   oldValue,
+  reactantCheck,
   STOPPING,
   stops,
   type Action,
   type Change,
+  type RandomEvent,
 } from '../../model/events.js';
-import { entryOf, type Model } from '../../model/model.js';
+import { entryOf, type Model, type State } from '../../model/model.js';
 import { clipper } from '../../model/sde.js';
 
 export function drawMarks({ marks }: Action, k: Builder): void {
   for (const { variable: mark, law } of marks) k.declare(mark, drawFrom(law, k));
+}
+
+/** A reaction that also checks those of its reactants which something may leave at a fraction. */
+export function checked(model: Model, event: RandomEvent): RandomEvent {
+  const events = allEvents(model);
+  const isWhole = (state: State): boolean =>
+    state.initial.law === 'fixed' &&
+    [model.drift, model.noiseTerm].every((term) => term.get(state) === ZERO) &&
+    events.every(({ changes }) =>
+      changes.every(
+        ({ slot, value }) => slot.variable !== state.variable || integerValue(value) !== undefined,
+      ),
+    );
+  const doubtful = model.states.flatMap((state) => {
+    const count = event.takes?.get(state);
+    return count && !isWhole(state) ? [[state, count] as const] : [];
+  });
+  const [check] = reactantCheck(doubtful, events.indexOf(event));
+  if (!check) return event;
+  // Changes are simultaneous, so this one takes in the check of the other reactants.
+  const [[other], rest] = partition(event.changes, ({ slot }) => slot.variable === FAULT);
+  const value = substitute(check.value, FAULT, other?.value ?? FAULT);
+  return { ...event, changes: [...rest, { ...check, value }] };
 }
 
 export const mapAction = <A extends Action>(action: A, change: (expr: Expr) => Expr): A => ({

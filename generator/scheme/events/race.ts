@@ -22,7 +22,7 @@ import { Clock, type Listener } from '../clock.js';
 import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import type { FailureFlags, StepperInstance } from '../stepper-instance.js';
-import { drawMarks } from './actions.js';
+import { checked, drawMarks } from './actions.js';
 import { Rates } from './rates.js';
 
 /** After each round of this many events, a path is asked whether it will ever reach the end of the step. */
@@ -192,7 +192,7 @@ class Race extends Clock {
     eachTaker((instance) => this.catchUp(instance, now, isIdle(instance.stepper)));
     this.choose(which, (event, chosen, takes) => {
       k.note(`The event ${event.name}`);
-      if (alone && isTally(event))
+      if (alone && isTally(checked(this.model, event)))
         for (const { slot, value } of event.changes) {
           const own = runners[0].instance.copy.target(slot.variable);
           k.set(own, add(own, mul(chosen, value)));
