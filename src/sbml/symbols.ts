@@ -46,7 +46,7 @@ export const isState = (quantity: Quantity): boolean =>
   !quantity.assignmentRule &&
   (isSpecies(quantity) || !!(quantity.rateRule ?? quantity.eventAssignment));
 
-export const participants = (reaction: Element): Element[] =>
+const participants = (reaction: Element): Element[] =>
   ['listOfReactants', 'listOfProducts'].flatMap((list) => items(reaction, list));
 
 export class Symbols {

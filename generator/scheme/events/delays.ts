@@ -15,7 +15,7 @@ import { clipper } from '../../model/sde.js';
 import { justAfter } from '../../model/switches.js';
 import type { Stepper } from '../scheme.js';
 
-export class Ring {
+class Ring {
   private readonly times: Variable;
   private readonly values: Variable;
   private readonly oldest = variable('oldest', 'state');
