@@ -1,5 +1,5 @@
 /** A stepper learns to meet dates and crossings. Events at a rate are the business of a clock. */
-import { add, select } from '../../algebra/arithmetic.js';
+import { add, addAll, mul, select } from '../../algebra/arithmetic.js';
 import { NAN, variable, ZERO, type Expr } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import type { Builder } from '../../kernel/builder.js';
@@ -23,7 +23,8 @@ import type { Noise } from '../noise.js';
 import type { Stepper } from '../scheme.js';
 import { mapAction } from './actions.js';
 import { Calendar } from './calendar.js';
-import { Course, freshStep, haltOf, type Route } from './course.js';
+import { haltOf } from './arming.js';
+import { Course, freshStep, type Route } from './course.js';
 import { withSites } from './sites.js';
 
 /** Whether an event can make a path fail. */
@@ -43,7 +44,7 @@ export function withEvents(
   model: Model,
   plain: Stepper,
   noise: Noise,
-  bridged: boolean,
+  { bridged, arrive }: { bridged: boolean } & Pick<Route, 'arrive'>,
   k: Builder,
 ): Stepper {
   if (!mayFault(model)) return withFunctionals(model, plain, bridged, k);
@@ -55,18 +56,20 @@ export function withEvents(
     }),
   );
   const { stepper: inner, stirred } = withSites(model, marked.stepper(plain), bridged, k);
-  const halt = add(model.stop ? add(model.stop, STOPPING) : ZERO, haltOf(events.keys()));
+  const halt = add(model.stop ? add(model.stop, STOPPING) : ZERO, haltOf(model, events.keys()));
   const halting = { ...model, stop: halt === ZERO ? undefined : halt };
   const move = [...events.keys()].some(isCrossing) ? freshStep(plain.step, noise, k) : [];
   const calendar = new Calendar(model, k);
 
   function around(piece: Stepper): Stepper {
-    const route: Route = { events, piece, move, stop: model.stop, stirred };
+    const route: Route = { events, piece, move, stop: model.stop, stirred, arrive };
     let course!: Course;
     const travel = (start: boolean): void => {
       course = new Course(model, route, k, start);
       const due = calendar.due();
       course.run(due);
+      if (model.delays.length > 0)
+        k.when(mul(course.arrived, addAll([...due.values()])), () => arrive?.());
       calendar.turn(due, course.arrived, piece.seen);
       k.set(course.health, select(FAULT, NAN, course.health));
     };
@@ -92,7 +95,7 @@ export function withEvents(
       piecewise: (change) => around(change(piece)),
     };
   }
-  const piece = withFunctionals(halting, inner, bridged, k);
+  const piece = withFunctionals(halting, inner, bridged, k, move.length > 0);
   return events.size + datesOf(model).length > 0 || stirred
     ? around(piece)
     : failingAtFault(piece, k);
