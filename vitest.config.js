@@ -30,6 +30,7 @@ const SLOW = [
   'run/switches',
   'input/fuzz',
   'kernel/elementary',
+  'model/examples',
   'model/indexed',
   'model/meaning',
   'papers/headlines',

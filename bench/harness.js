@@ -42,6 +42,12 @@ export const runArguments = (model, flags) => [
 export const itogen = (model, flags, env) =>
   measure(process.execPath, runArguments(model, flags), env);
 
+/** Arguments with which Node writes its peak memory to stderr as it ends. */
+export const REPORT_MEMORY = [
+  '--import',
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))',
+];
+
 export const hasCompiler =
   spawnSync(process.execPath, runArguments('gbm', { backend: 'native', paths: 1 }).map(String))
     .status === 0;

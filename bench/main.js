@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
 import check from './check.js';
+import { DATA_SECTIONS } from './data.js';
 import { jumps, passage } from './events.js';
 import kinetics from './kinetics.js';
 import lattice from './lattice.js';
@@ -30,6 +31,7 @@ const SECTIONS = {
   jumps,
   passage,
   kinetics,
+  ...DATA_SECTIONS,
   multilevel,
   sensitivities,
 };

@@ -6,6 +6,7 @@ import {
   itogen,
   measure,
   modelFile,
+  REPORT_MEMORY,
   runArguments,
   scratch,
   showTargets,
@@ -102,13 +103,10 @@ export function growth() {
 }
 
 export function memory() {
-  const reporter =
-    'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
   const peak = (flags) =>
     Number(
       measure(process.execPath, [
-        '--import',
-        reporter,
+        ...REPORT_MEMORY,
         ...runArguments('heston', { backend: 'wasm', threads: 1, ...flags }),
       ]).log,
     );

@@ -41,6 +41,13 @@ function project() {
   };
 }
 
+/** A folder with the examples' files of data. */
+function withData() {
+  const folder = scratch();
+  symlinkSync(resolve('models/data'), join(folder, 'data'));
+  return folder;
+}
+
 describe.each(pages)('%s', (page) => {
   const text = readFileSync(page, 'utf8');
   const blocks = [...text.matchAll(/^```(yaml|sh|js|ts)\n(.*?)^```/gms)].map(
@@ -48,7 +55,8 @@ describe.each(pages)('%s', (page) => {
   );
 
   test('links to files that exist', () => {
-    const targets = [...text.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => target);
+    const prose = text.replace(/```.*?```|`[^`\n]*`/gs, '');
+    const targets = [...prose.matchAll(/\]\(([^)#]+)/g)].map(([, target]) => target);
     expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
   });
 
@@ -58,7 +66,7 @@ describe.each(pages)('%s', (page) => {
     else if (language === 'yaml' && code.startsWith('family:'))
       expect(verify(file('tableau.yaml', code)).holds).toBe(true);
     else if (language === 'yaml')
-      expect((await run(file('model.yaml', code), { paths: 10 })).failedPaths).toBe(0);
+      expect((await run(file('model.yaml', code, withData()), { paths: 10 })).failedPaths).toBe(0);
     else {
       const [command, ...args] =
         language === 'sh'

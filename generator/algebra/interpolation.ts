@@ -7,6 +7,14 @@ import { curvatures, isStepped, type Grid, type Knots, type Spline } from './spl
 
 const clamped = (x: Expr, low: number, high: number): Expr => min(max(x, low), high);
 
+/** What generated code may call a step of a look-up. */
+export const labels = new WeakMap<Expr, string>();
+
+function labelled(knots: Knots, role: string, expr: Expr): Expr {
+  if (expr.args.length > 0) labels.set(expr, knots.name.replace('knots', role));
+  return expr;
+}
+
 const endsOf = ({ data }: Knots): [number, number] => [data[0], data.at(-1)!];
 
 const isEven = memoize((knots: Knots): boolean => {
@@ -43,7 +51,8 @@ function search(knots: Knots, x: Expr): Expr {
   const last = knots.data.length - 1;
   if (last === 0) return ZERO;
   const { scale, earliest, halvings } = bucketsOf(knots);
-  const start = element(earliest, call('floor', mul(sub(x, knots.data[0]), scale)));
+  const bucket = call('floor', mul(sub(x, knots.data[0]), scale));
+  const start = labelled(knots, 'guess', element(earliest, bucket));
   return range(halvings).reduceRight((piece, n) => {
     const further = min(add(piece, 2 ** n), last);
     return select(le(element(knots, further), x), further, piece);
@@ -83,10 +92,10 @@ function locate(knots: Knots, x: Expr): { interval: Expr; share: Expr } {
   const last = knots.data.length - 2;
   if (isEven(knots)) {
     const steps = mul(sub(x, knots.data[0]), inverseWidth(knots, ZERO));
-    const interval = min(call('floor', steps), last);
+    const interval = labelled(knots, 'interval', min(call('floor', steps), last));
     return { interval, share: sub(steps, interval) };
   }
-  const interval = min(search(knots, x), last);
+  const interval = labelled(knots, 'interval', min(search(knots, x), last));
   return { interval, share: mul(sub(x, element(knots, interval)), inverseWidth(knots, interval)) };
 }
 
@@ -121,7 +130,7 @@ function alongAxis(spline: Spline, axis: number, operand: Expr, read: Reader): E
     const inside = isFlatOutside ? select(eq(interval, operand), value, 0) : value;
     return select(eq(operand, operand), inside, NAN);
   }
-  const x = clamped(operand, ...endsOf(knots));
+  const x = labelled(knots, 'argument', clamped(operand, ...endsOf(knots)));
   const { interval, share } = locate(knots, x);
   const value = polynomial(knots, read, interval, share, order);
   if (knots.outside === 'fail') return guarded(knots, operand, value);

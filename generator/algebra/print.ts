@@ -62,6 +62,9 @@ const RELATIONS: Record<Comparison, [string, flipped: string]> = {
 export const signedOffset = (offset: number): string =>
   offset < 0 ? `- ${-offset}` : `+ ${offset}`;
 
+const ungated = (expr: Expr): Expr =>
+  expr.op === 'select' && expr.args[2] === ZERO ? ungated(expr.args[1]) : expr;
+
 const isNegative = (term: Expr): boolean => splitCoefficient(term)[0].sign < 0;
 
 /** A coefficient as numerator and denominator: 1/3 stays a fraction and 3/10 becomes 0.3. */
@@ -107,7 +110,7 @@ export class Printer {
       a.op === 'ne' &&
       a.args[1] === ZERO &&
       a.args[0].op === 'edge' &&
-      factorsOf(b).includes(a.args[0])
+      factorsOf(ungated(b)).includes(a.args[0])
     )
       return this.visit(b);
     switch (expr.op) {

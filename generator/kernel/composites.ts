@@ -1,7 +1,8 @@
 /** Writes out look-ups and the like, which have served their purpose once derivatives are taken. */
 import { isComposite, writtenOut } from '../algebra/composite.js';
-import { traversal, type Expr, type Variable } from '../algebra/expr.js';
+import { nodesOf, traversal, type Expr, type Variable } from '../algebra/expr.js';
 import { mapOperands } from '../algebra/indexing.js';
+import { labels } from '../algebra/interpolation.js';
 import { nodesIn, type Block } from './kernel.js';
 
 const hasComposite = traversal<boolean>(
@@ -14,11 +15,16 @@ export const inPlainOperations = traversal<Expr>((expr, recur) => {
   return isComposite(rebuilt) ? writtenOut(rebuilt) : rebuilt;
 });
 
-/** What to call the value of each look-up, and the row that it finds. */
-export const namesOfLookups = (block: Block): [Expr, string][] =>
-  nodesIn(block).flatMap((expr): [Expr, string][] => {
-    const { op, args } = expr;
-    if (op === 'lookup')
-      return [[expr, `${(args[0] as Variable).name.replaceAll("'", '_slope')}_value`]];
-    return op === 'piece' ? [[expr, (args[1] as Variable).name.replace('knots', 'row')]] : [];
-  });
+/** What to call the value of each look-up, the row that it finds, and the steps on the way. */
+export function namesOfLookups(block: Block): [Expr, string][] {
+  const lookups = nodesIn(block).filter(({ op }) => op === 'lookup' || op === 'piece');
+  const nameOf = ({ op, args }: Expr): string =>
+    op === 'piece'
+      ? (args[1] as Variable).name.replace('knots', 'row')
+      : `${(args[0] as Variable).name.replaceAll("'", '_slope')}_value`;
+  const steps = nodesOf(lookups.map(inPlainOperations)).filter((step) => labels.has(step));
+  return [
+    ...steps.map((step): [Expr, string] => [step, labels.get(step)!]),
+    ...lookups.map((lookup): [Expr, string] => [lookup, nameOf(lookup)]),
+  ];
+}

@@ -32,6 +32,38 @@ export function orderOfNames(
   return undefined;
 }
 
+/** The order of each index that some file has named the entries of, by its size. The first such file sets it. */
+export type Orders = Map<number, readonly string[]>;
+
+/** Keeps the labels if they are distinct words, and the first of their number. */
+export function remember(orders: Orders | undefined, labels: readonly string[] = []): void {
+  const areNames = labels.every((label) => label && !numeral(label));
+  if (
+    areNames &&
+    labels.length > 1 &&
+    new Set(labels.map(folded)).size === labels.length &&
+    !orders?.has(labels.length)
+  )
+    orders?.set(labels.length, labels);
+}
+
+/** Where labels differ, though some are shared and out of place, a misspelling hides the order. This finds it. */
+export function strangerAmong(
+  labels: readonly string[],
+  wanted: readonly string[],
+): number | undefined {
+  if (labels.length !== wanted.length) return undefined;
+  const [own, others] = [labels.map(folded), wanted.map(folded)];
+  const known = new Set(others);
+  const moved = own.findIndex((label, i) => label !== others[i] && known.has(label));
+  if (moved < 0) return undefined;
+  const stranger = own.findIndex((label, i) => !known.has(label) || own.indexOf(label) < i);
+  return stranger < 0 ? moved : stranger;
+}
+
+export const eachOnce = (wanted: readonly string[]): string =>
+  `Use each of these once: ${wanted.slice(0, 24).join(', ')}${wanted.length > 24 ? ', ...' : '.'}`;
+
 /** The whole number in a label, or NaN. Being whole, 1,000 is a thousand. */
 export function wholeNumber(label: string): number {
   const found = numeral(label);

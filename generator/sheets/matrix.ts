@@ -3,13 +3,21 @@ import { range } from '../collections.js';
 import { address, quoted } from './faults.js';
 import { frameOf, type Frame, type Size } from './frame.js';
 import { Grid, textAt, type Sheet } from './grid.js';
-import { folded, orderOfIds, orderOfNames } from './labels.js';
+import {
+  eachOnce,
+  orderOfIds,
+  orderOfNames,
+  remember,
+  strangerAmong,
+  type Orders,
+} from './labels.js';
 import { decimalsOf } from './numerals.js';
 import type { Row } from './rows.js';
 
 interface Wanted extends Size {
   /** The order of the rows and columns, if their labels are these. */
   names?: readonly string[];
+  orders?: Orders;
 }
 
 interface Matrix {
@@ -25,6 +33,9 @@ export function readMatrix(sheet: Sheet, wanted: Wanted = {}): Matrix {
   const grid = new Grid(sheet);
   const frame = frameOf(grid, wanted);
   const [down, along] = ordersOf(grid, frame, wanted);
+  const { rowLabels, columnLabels } = frame;
+  remember(wanted.orders, columnLabels && along.map((j) => columnLabels[j]));
+  remember(wanted.orders, rowLabels && down.map((i) => rowLabels[i]));
   const isShifted = wanted.symmetric && isUpperFromLeft(frame);
   const place = (i: number, j: number): [Row, number] => [
     frame.rows[down[i]],
@@ -64,12 +75,18 @@ const isUpperFromLeft = ({ rows, columns }: Frame): boolean =>
   );
 
 /** For each row and each column of the result, its position in the frame. */
-function ordersOf(grid: Grid, frame: Frame, { names, symmetric }: Wanted): [number[], number[]] {
+function ordersOf(
+  grid: Grid,
+  frame: Frame,
+  { names, orders, symmetric }: Wanted,
+): [number[], number[]] {
   const { rows, columns, rowLabels, columnLabels } = frame;
+  const namesFor = ({ length }: readonly string[]): readonly string[] | undefined =>
+    names?.length === length ? names : orders?.get(length);
   const match = (labels: readonly string[], wanted: readonly string[]): number[] | undefined =>
     orderOfNames(labels, wanted) ?? refusePartialMatch(grid, frame, labels, wanted);
   const own = (labels?: readonly string[]): number[] | undefined =>
-    labels && ((names && match(labels, names)) ?? orderOfIds(labels));
+    labels && (match(labels, namesFor(labels) ?? []) ?? orderOfIds(labels));
 
   let [down, along] = [own(rowLabels), own(columnLabels)];
   if (rowLabels && columnLabels && !down) {
@@ -79,7 +96,7 @@ function ordersOf(grid: Grid, frame: Frame, { names, symmetric }: Wanted): [numb
   // Where one side of a square has no labels, or only counts, it follows the other.
   if (rows.length === columns.length) {
     const isNamed = (labels?: readonly string[]): boolean =>
-      Boolean(labels && names && orderOfNames(labels, names));
+      Boolean(labels && orderOfNames(labels, namesFor(labels) ?? []));
     const [rowIds, columnIds] = [rowLabels, columnLabels].map(
       (labels) => labels && orderOfIds(labels),
     );
@@ -92,23 +109,17 @@ function ordersOf(grid: Grid, frame: Frame, { names, symmetric }: Wanted): [numb
   return [down ?? range(rows.length), along ?? range(columns.length)];
 }
 
-/** Labels that differ, though some are shared and out of place, hold a misspelling that hides the order. */
 function refusePartialMatch(
   grid: Grid,
   { rows, rowLabels }: Frame,
   labels: readonly string[],
   wanted: readonly string[],
 ): undefined {
-  if (labels.length !== wanted.length) return;
-  const [own, others] = [labels.map(folded), wanted.map(folded)];
-  const known = new Set(others);
-  const moved = own.findIndex((label, i) => label !== others[i] && known.has(label));
-  if (moved < 0) return;
-  const stranger = own.findIndex((label, i) => !known.has(label) || own.indexOf(label) < i);
-  const odd = stranger < 0 ? moved : stranger;
+  const odd = strangerAmong(labels, wanted);
+  if (odd === undefined) return;
   grid.fail(
     `the label ${quoted(labels[odd])} has no match of its own, so the order of the matrix is not known`,
-    `Use each of these once: ${wanted.slice(0, 24).join(', ')}${wanted.length > 24 ? ', ...' : '.'}`,
+    eachOnce(wanted),
     labels === rowLabels ? rows[odd] : (grid.header ?? grid.body[0]),
   );
 }

@@ -2,7 +2,17 @@
 import { NONE } from './delimiter.js';
 import { address } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
-import { folded, orderOfIds, positionsOf, wholeNumber } from './labels.js';
+import {
+  eachOnce,
+  folded,
+  orderOfIds,
+  orderOfNames,
+  positionsOf,
+  remember,
+  strangerAmong,
+  wholeNumber,
+  type Orders,
+} from './labels.js';
 import { isNumber } from './numerals.js';
 import type { Row } from './rows.js';
 
@@ -11,6 +21,7 @@ interface Wanted {
   length: number;
   /** The model's name for the index, such as "i". */
   index: string;
+  orders?: Orders;
 }
 
 const NAMES_IDS = /^(?:#|no\.?|nr\.?|idx|index|node|site|vertex|(?:node|site|row)?id|unnamed:0)$/;
@@ -31,7 +42,9 @@ export function readVector(sheet: Sheet, wanted: Wanted): number[] {
       `Give one row for each value of ${index}. An empty row is not a value.`,
       grid.body[length] ?? grid.body.at(-1),
     );
-  const order = ids === undefined ? undefined : orderOfRows(grid, ids, index);
+  const order =
+    (ids === undefined ? undefined : orderOfRows(grid, ids, index)) ??
+    orderOfLabels(grid, value, wanted);
   return order?.map((position) => values[position]) ?? values;
 }
 
@@ -114,6 +127,25 @@ function onlyColumn(grid: Grid, ids: number | undefined, length: number): number
     `${header ? 'Choose' : 'Name them in a first row, and choose'} one with "column: NAME".`,
     header ?? body[0],
   );
+}
+
+/** Rows that are named in the first column follow an earlier file with those names. */
+function orderOfLabels(grid: Grid, value: number, { orders }: Wanted): number[] | undefined {
+  const [first] = grid.columns;
+  if (first === value) return undefined;
+  const labels = grid.texts(first);
+  const known = orders?.get(labels.length);
+  if (!known) return void remember(orders, labels);
+  const order = orderOfNames(labels, known);
+  const odd = order ? undefined : strangerAmong(labels, known);
+  if (odd !== undefined)
+    grid.failAt(
+      grid.body[odd],
+      first,
+      'has no match of its own in an earlier file, so the order of the rows is not known',
+      eachOnce(known),
+    );
+  return order;
 }
 
 function orderOfRows(grid: Grid, column: number, index: string): number[] | undefined {

@@ -12,12 +12,14 @@ import { file, scratch } from '../support/index.js';
 const { FUZZ_RUNS = 200, FUZZ_SEED = 1 } = process.env;
 
 const examples = (folder) =>
-  readdirSync(folder).flatMap((name) => {
-    const text = readFileSync(`${folder}/${name}`, 'utf8');
-    return name.endsWith('.yaml')
-      ? text
-      : [...text.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, block]) => block);
-  });
+  readdirSync(folder, { recursive: true })
+    .filter((name) => /\.(md|yaml)$/.test(name))
+    .flatMap((name) => {
+      const text = readFileSync(`${folder}/${name}`, 'utf8');
+      return name.endsWith('.yaml')
+        ? text
+        : [...text.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, block]) => block);
+    });
 const SAMPLES = [...examples('models'), ...examples('docs')];
 const isTableau = (text) => text.startsWith('family:');
 

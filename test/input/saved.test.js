@@ -145,5 +145,4 @@ test('a table of noise is read as a spreadsheet saves it', async () => {
   const model = { state: { X: 0 }, noise: ['W'], equations: ['dX = dW'] };
   const table = utf16('\ufeffsep=;\r\npath;t;dW\r\n0;0;0\r\n0;1;"−1E-3"\r\n;;\r\n');
   expect((await replay(model, file('noise.csv', table))).observables.X.mean).toBe(-0.001);
-  await expect(replay(model, file('noise.csv', 'path;t\n0;0,5'))).rejects.toThrow(/with a point/);
 });

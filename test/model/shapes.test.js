@@ -418,6 +418,20 @@ describe('the correlation of an array', () => {
       scalars(R),
     ));
 
+  test('labels put it, and later vectors, in the order of the first file', () => {
+    const model = (correlation, second) => ({
+      ...basket(
+        { text: correlation },
+        { 'a[i]': { text: 'name,a\nX,1\nY,2\nZ,3' }, 'b[i]': { text: second } },
+      ),
+      equations: ['du[i] = b[i]*dt + a[i]*dW[i]'],
+    });
+    return expectSamePaths(
+      model(',Z,X,Y\nZ,1,-0.3,0.2\nX,-0.3,1,0.5\nY,0.2,0.5,1', 'name,b\ny,5\nz,6\nx,4'),
+      model(text(R), '4\n5\n6'),
+    );
+  });
+
   const rounded = [
     [1, 0.87, 0.5],
     [0.87, 1, 0.87],

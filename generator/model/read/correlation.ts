@@ -66,7 +66,9 @@ export function readCorrelation(
     );
   const isOfScalars = section.isList && (scalars.length > 0 || wieners.length === 0);
   const order = scalars.map(({ name }) => name);
-  const sheet = given ? undefined : readMatrix(sheetOf(section), { names: order, symmetric: true });
+  const sheet = given
+    ? undefined
+    : readMatrix(sheetOf(section), { names: order, orders: names.orders, symmetric: true });
   const size = sheet?.values.length ?? sizeOf(given!, names);
   const array = isOfScalars ? undefined : arrayCovered(section, fields.noise, wieners, size);
   const m = array ? size : scalars.length;

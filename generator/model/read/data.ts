@@ -1,7 +1,7 @@
 /** The numbers of an array: a list, a list of lists, or the text of a file. */
 import type { EdgeList } from '../../algebra/edges.js';
 import type { Entry } from '../../document.js';
-import { readEdges, readMatrix, readVector, type Sheet } from '../../sheets/shapes.js';
+import { readEdges, readMatrix, readVector, type Orders, type Sheet } from '../../sheets/shapes.js';
 import { partsOf, sizesOf, type Axis } from './axes.js';
 import { readNumber } from './numbers.js';
 
@@ -43,7 +43,12 @@ export function readNested(
   );
 }
 
-export function readArray(entry: Entry, axis: Axis | undefined, symmetric = false): number[] {
+export function readArray(
+  entry: Entry,
+  axis: Axis | undefined,
+  orders: Orders,
+  symmetric = false,
+): number[] {
   if (!axis)
     return entry.fail(
       `${entry.isList ? 'a list' : 'a file'} needs an index`,
@@ -58,9 +63,15 @@ export function readArray(entry: Entry, axis: Axis | undefined, symmetric = fals
     );
   const { column } = entry.fields(axis.parts ? ['file', 'text'] : ['file', 'text', 'column']);
   const { name: index, length } = axis.index;
-  if (!axis.parts) return readVector(sheetOf(entry), { column: column?.text(), length, index });
+  if (!axis.parts)
+    return readVector(sheetOf(entry), { column: column?.text(), length, index, orders });
   const columns = sizes.at(-1)!;
-  return readMatrix(sheetOf(entry), { rows: length / columns, columns, symmetric }).values.flat();
+  return readMatrix(sheetOf(entry), {
+    rows: length / columns,
+    columns,
+    symmetric,
+    orders,
+  }).values.flat();
 }
 
 export function readEdgeList(entry: Entry, axis: Axis | undefined): EdgeList {

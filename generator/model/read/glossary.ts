@@ -7,6 +7,7 @@ import { cached } from '../../collections.js';
 import type { Entry } from '../../document.js';
 import { suggest } from '../../errors.js';
 import { withinLimit } from '../../limits.js';
+import { type Orders } from '../../sheets/shapes.js';
 import type { Axis } from './axes.js';
 import type { Kind } from './brackets.js';
 import { Records } from './records.js';
@@ -34,6 +35,7 @@ const MOST_INDICES = 3;
 
 export class Glossary {
   readonly records = new Records();
+  readonly orders: Orders = new Map();
   private readonly meanings = new Map<string, Meaning>();
   /** Of several indices, by their names. */
   private readonly axes = new Map<string, Axis>();

@@ -137,7 +137,9 @@ export function declareParameters(
 
     const shape = shapeOf(axis);
     withinLimit('arrays', shape.length ?? 0, `with "${name}" the arrays hold`, entry.place);
-    const given = isData ? readArray(entry, axis, name === symmetric) : readNumber(entry);
+    const given = isData
+      ? readArray(entry, axis, names.orders, name === symmetric)
+      : readNumber(entry);
     const data =
       axis && typeof given === 'number' ? new Array<number>(shape.length!).fill(given) : given;
     if (shaping.has(name))

@@ -13,7 +13,10 @@ import type { Axis, Names } from './names.js';
 
 function readDistribution(entry: Entry, names: Names, axis?: Axis): Distribution {
   if (entry.isList || namesData(entry))
-    return { law: 'fixed', args: [element(table('initial', readArray(entry, axis)), axis!.index)] };
+    return {
+      law: 'fixed',
+      args: [element(table('initial', readArray(entry, axis, names.orders)), axis!.index)],
+    };
   return readLaw(entry, names, axis);
 }
 

@@ -7,6 +7,7 @@ import {
   dependsOn,
   freeVariables,
   hasRole,
+  isReduction,
   nodesOf,
   TIME,
   variable,
@@ -228,7 +229,7 @@ function siteOf(
   );
   const shared = nodesOf([...drifts, ...noises]).filter(
     (part) =>
-      part.op === 'sum' &&
+      isReduction(part) &&
       !hasRole(part, 'noise', 'index') &&
       !dependsOn(part, (found) => found === SITE),
   );

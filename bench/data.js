@@ -1,0 +1,184 @@
+// Models with tables, lattices, networks and correlation matrices: how soon they start, how they grow, and a look-up's speed.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import {
+  COMPILED,
+  fastest,
+  figure,
+  itogen,
+  measure,
+  modelFile,
+  REPORT_MEMORY,
+  runArguments,
+  scratch,
+  show,
+  showTargets,
+  target,
+} from './harness.js';
+import { checkAgreement, python, STEPS } from './peers.js';
+
+const range = (n) => Array.from({ length: n }, (_, i) => i);
+
+function dataFile(name, rows) {
+  writeFileSync(join(scratch, `${name}.csv`), rows.join('\n'));
+  return `${name}.csv`;
+}
+
+const lattice = (rows, columns) =>
+  modelFile(`lattice${rows}x${columns}`, {
+    indices: {
+      i: { size: rows, boundary: 'periodic' },
+      j: { size: columns, boundary: 'periodic' },
+    },
+    state: { 'u[i,j]': 0 },
+    noise: ['W[i,j]'],
+    equations: [
+      'du[i,j] = (u[i+1,j] + u[i-1,j] + u[i,j+1] + u[i,j-1] - 5*u[i,j] - u[i,j]^3)*dt + dW[i,j]',
+    ],
+    observables: { variance: `sum(i, j, u[i,j]^2)/${rows * columns}` },
+  });
+
+/** Each node has `degree` edges, scattered over all the others. */
+function network(nodes, degree) {
+  const rows = range(nodes).flatMap((i) =>
+    range(degree).map(
+      (n) => `${i},${(i * 7919 + n * 997 + 1) % nodes},${(1 + ((i + n) % 9)) / (10 * degree)}`,
+    ),
+  );
+  return modelFile(`network${nodes}x${degree}`, {
+    indices: { i: { size: nodes }, j: { size: nodes } },
+    parameters: { 'C[i,j]': { edges: dataFile(`edges${nodes}x${degree}`, rows) } },
+    state: { 'x[i]': { uniform: [0, 1] } },
+    noise: ['W[i]'],
+    equations: ['dx[i] = sum(j, C[i,j]*sin(x[j] - x[i]))*dt + 0.3*dW[i]'],
+    observables: { order: `sum(i, cos(x[i]))/${nodes}` },
+  });
+}
+
+function basket(assets) {
+  const entry = (i, j) => (i === j ? 1 : 0.3 + 0.4 * 0.9 ** Math.abs(i - j)).toFixed(6);
+  const rows = range(assets).map((i) =>
+    range(assets)
+      .map((j) => entry(i, j))
+      .join(),
+  );
+  return modelFile(`basket${assets}`, {
+    indices: { i: { size: assets } },
+    state: { 'S[i]': 100 },
+    noise: ['W[i]'],
+    correlation: { file: dataFile(`correlation${assets}`, rows) },
+    equations: [`dS[i]/S[i] = 0.03*dt + (0.2 + 0.1*i/${assets})*dW[i]`],
+    observables: { call: `max(sum(i, S[i])/${assets} - 100, 0)` },
+  });
+}
+
+/** The surface of bench/peers/local_volatility.py. Its strikes are even, or even in the logarithm. */
+function surface(times, even = true) {
+  const spots = range(200).map((n) => (even ? 20 + 2 * n : 100 * Math.exp(1.5 * (n / 99.5 - 1))));
+  const rows = range(times).map((n) => {
+    const t = (2 * n) / (times - 1);
+    return [
+      t,
+      ...spots.map((S) => (0.2 + 0.1 * Math.log(S / 100) ** 2 - 0.02 * t).toFixed(8)),
+    ].join();
+  });
+  const name = `surface${times}${even}`;
+  return modelFile(name, {
+    tables: { vol: { file: dataFile(name, [['t', ...spots].join(), ...rows]) } },
+    state: { S: 100 },
+    noise: ['W'],
+    equations: ['dS/S = vol(t, S)*dW'],
+    observables: { call: 'max(S - 100, 0)' },
+  });
+}
+
+function firstSteps() {
+  let caches = 0;
+  const models = {
+    'a 256 × 256 lattice': lattice(256, 256),
+    '10,000 nodes, 100,000 edges': network(1e4, 10),
+    '200 correlated assets': basket(200),
+    'a 200 × 200 surface': surface(200),
+  };
+  const rows = COMPILED.flatMap((backend) =>
+    Object.entries(models).map(([name, model]) => {
+      const flags = { backend, 't-end': 0.001, dt: 0.001, paths: 8 };
+      const cold = () =>
+        itogen(model, flags, { ...process.env, ITOGEN_CACHE: join(scratch, `data${caches++}`) });
+      return target(`${backend}, ${name}`, fastest([cold], 'wall')[0].wall, '<=', 2);
+    }),
+  );
+  showTargets('Seconds from the shell to the first step, with nothing cached', rows);
+}
+
+const peakOf = ({ log }) => Number(log.trim().split('\n').at(-1));
+
+function growth() {
+  const pairs = {
+    edges: [network(1e4, 10), network(1e4, 100), { paths: 16, dt: 1 / 32 }],
+    sites: [lattice(80, 80), lattice(250, 256), { paths: 16, dt: 1 / 256 }],
+    'table rows': [surface(200), surface(2000), { paths: 2 ** 17, dt: 1 / STEPS }],
+  };
+  const rows = COMPILED.flatMap((backend) =>
+    Object.entries(pairs).flatMap(([name, [small, large, size]]) => {
+      const flags = { scheme: 'euler-maruyama', backend, threads: 1, ...size };
+      const trial = (model) => () =>
+        measure(process.execPath, [...REPORT_MEMORY, ...runArguments(model, flags)]);
+      const [a, b] = fastest([small, large].map(trial));
+      return [
+        target(`${backend}, ${name}: stepping`, b.seconds / a.seconds, '<=', 12),
+        target(`${backend}, ${name}: the whole command`, b.wall / a.wall, '<=', 12),
+        target(`${backend}, ${name}: memory`, peakOf(b) / peakOf(a), '<=', 12),
+      ];
+    }),
+  );
+  showTargets('Cost of ten times the size', rows);
+}
+
+function localVolatility() {
+  const numba = python('numba', 'peers/local_volatility.py');
+  const labels = ['ts', ...COMPILED, ...(numba ? ['Numba'] : [])];
+  const pathsOf = (label) => 2 ** 16 * (label === 'native' ? 8 : label === 'wasm' ? 4 : 1);
+  const times = ['even', 'uneven'].map((id) => {
+    const model = surface(200, id === 'even');
+    const trial = (label) => () => {
+      if (label === 'Numba') return numba(id, pathsOf(label));
+      const flags = {
+        scheme: 'euler-maruyama',
+        backend: label,
+        paths: pathsOf(label),
+        dt: 1 / STEPS,
+        threads: 1,
+      };
+      const { seconds, observables } = itogen(model, flags);
+      return { seconds, ...observables.call };
+    };
+    const results = fastest(labels.map(trial));
+    checkAgreement(
+      id,
+      labels.map((label) => [label]),
+      results,
+    );
+    return [
+      `${id} strikes`,
+      results.map(({ seconds }, n) => (1e9 * seconds) / pathsOf(labels[n]) / STEPS),
+    ];
+  });
+  show('Local volatility, nanoseconds a path-step', [
+    ['', ...labels],
+    ...times.map(([id, own]) => [id, ...own.map(figure)]),
+  ]);
+  if (numba && labels.includes('native'))
+    showTargets(
+      'Speed ratios',
+      times.map(([id, own]) =>
+        target(`native, ${id}, over Numba`, own.at(-1) / own.at(-2), '>=', 3),
+      ),
+    );
+}
+
+export const DATA_SECTIONS = {
+  'first-step': firstSteps,
+  'data-growth': growth,
+  'local-volatility': localVolatility,
+};
