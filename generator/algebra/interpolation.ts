@@ -1,6 +1,20 @@
 /** A look-up as plain arithmetic on the entries of constant tables. It has no loop and no branch, so paths take it together. */
 import { cached, memoize, range } from '../collections.js';
-import { add, addAll, call, eq, le, lt, max, min, mul, pow, select, sub } from './arithmetic.js';
+import {
+  add,
+  addAll,
+  call,
+  eq,
+  le,
+  lt,
+  max,
+  min,
+  mul,
+  pow,
+  select,
+  sub,
+  termsOf,
+} from './arithmetic.js';
 import { fraction, NAN, ONE, table, ZERO, type Expr, type Variable } from './expr.js';
 import { element } from './indexing.js';
 import { curvatures, isStepped, type Grid, type Knots, type Spline } from './spline.js';
@@ -159,7 +173,11 @@ export function lookupFormula({ args }: Expr): Expr {
     axis === operands.length
       ? element(valuesOf(grid, curved), row)
       : alongAxis(spline, axis, operands[axis], (knot, own) =>
-          from(axis + 1, add(mul(row, grid.axes[axis].length!), knot), [...curved, own]),
+          from(
+            axis + 1,
+            addAll([...termsOf(row).map((term) => mul(term, grid.axes[axis].length!)), knot]),
+            [...curved, own],
+          ),
         );
   return from(0, ZERO, []);
 }

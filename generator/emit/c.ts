@@ -45,6 +45,8 @@ const TEMPLATES: Record<Op, Template> = {
   eq: compared('=='),
   ne: compared('!='),
   select: called('SELECT'),
+  blend: called('v_blend'),
+  floor: called('v_floor'),
   and: bitwise('&'),
   or: bitwise('|'),
   xor: bitwise('^'),
@@ -98,6 +100,20 @@ INLINE V v_min(V a, V b) { V r; __asm__("vminpd %1, %2, %0" : "=v"(r) : "v"(a), 
 INLINE V v_sqrt(V a) { LANES a[i] = __builtin_sqrt(a[i]); return a; }
 INLINE V v_max(V a, V b) { V less = (V)(a < b); return SELECT(less, b, a); }
 INLINE V v_min(V a, V b) { V less = (V)(b < a); return SELECT(less, b, a); }
+#endif
+
+#if defined(__AVX512F__)
+INLINE V v_floor(V a) { V r; __asm__("vrndscalepd $9, %1, %0" : "=v"(r) : "v"(a)); return r; }
+#elif defined(__AVX__)
+INLINE V v_floor(V a) { V r; __asm__("vroundpd $9, %1, %0" : "=x"(r) : "x"(a)); return r; }
+#else
+INLINE V v_floor(V a) { LANES a[i] = __builtin_floor(a[i]); return a; }
+#endif
+
+#if defined(__AVX__) && !defined(__AVX512F__)
+INLINE V v_blend(V mask, V a, V b) { V r; __asm__("vblendvpd %3, %2, %1, %0" : "=x"(r) : "x"(b), "x"(a), "x"(mask)); return r; }
+#else
+#define v_blend SELECT
 #endif
 
 #if defined(__FMA__)

@@ -68,6 +68,7 @@ export const OPCODES = {
   'i64x2.add': simd(0xce),
   'i64x2.sub': simd(0xd1),
   'i64x2.mul': simd(0xd5),
+  'f64x2.floor': simd(0x75),
   'f64x2.sqrt': simd(0xef),
   'f64x2.add': simd(0xf0),
   'f64x2.sub': simd(0xf1),

@@ -14,7 +14,7 @@ import {
 } from '../algebra/expr.js';
 import { entryOf, type Slot } from '../model/model.js';
 import type { Vector } from '../model/vector.js';
-import type { Block, Statement } from './kernel.js';
+import { mapStatements, type Block, type Statement } from './kernel.js';
 
 /** Writes kernel statements, so that a scheme or routine reads as ordinary code. */
 export class Builder {
@@ -116,6 +116,15 @@ export class Builder {
   /** Sets a scalar, or every entry of an array. */
   assign({ variable: target, index: over }: Slot, value: Expr): void {
     this.each(over, () => this.set(target, value, over));
+  }
+
+  /** For statements that bring values up to date with others, and so repeat what a path has if it takes no part. */
+  refresh(write: () => void): void {
+    this.include(
+      mapStatements(this.block(write), (own) => [
+        own.kind === 'set' ? { ...own, idempotent: true } : own,
+      ]),
+    );
   }
 
   /** Sets all the slots at once: each new value is computed from the old ones. */

@@ -2,7 +2,16 @@
  * Turns graphs into trees: every shared subexpression gets a variable, every sum becomes a loop,
  * and what a loop does not change is computed before it. Back ends can then print as they read.
  */
-import { add, eq, lt, ne, select, splitCoefficient } from '../algebra/arithmetic.js';
+import {
+  add,
+  addAll,
+  eq,
+  lt,
+  ne,
+  select,
+  splitCoefficient,
+  termsOf,
+} from '../algebra/arithmetic.js';
 import { lineOf, lineThrough, meanDegree, type Line, type SparseMatrix } from '../algebra/edges.js';
 import {
   constant,
@@ -67,13 +76,24 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
       if (expr.op === 'edge') return search(expr);
       const value = rebuild(
         expr,
-        expr.args.map((arg) => reduce(arg)),
+        expr.op === 'element'
+          ? [expr.args[0], subscriptOf(expr)]
+          : expr.args.map((arg) => reduce(arg)),
       );
       const worthNaming =
         force || (uses.get(expr)! > 1 && expr.op !== 'element') || names.has(expr);
       return worthNaming && !root && !isComparison(expr) && value.args.length > 0
         ? name(expr, value)
         : value;
+    };
+
+    /** Neighbouring entries of a table share the part of their subscripts that varies. */
+    const subscriptOf = ({ args: [array, subscript] }: Expr): Expr => {
+      const [first, ...rest] = termsOf(subscript);
+      if (!(array as Variable).data || isCounting(subscript)) return reduce(subscript);
+      return first.op === 'constant'
+        ? add(first, reduce(addAll(rest), true))
+        : reduce(subscript, true);
     };
 
     /** Runs `body` at each entry of a sparse line, whose weight it then knows. */

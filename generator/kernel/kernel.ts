@@ -22,6 +22,8 @@ export type Statement =
       readonly target: Variable;
       readonly subscript?: Expr;
       readonly value: Expr;
+      /** Whether it would change nothing on a path that sits out the branch, and so needs no mask. */
+      readonly idempotent?: boolean;
     }
   /** Fills scalars and arrays with `scale` times the path's next normals. Declares the local ones. */
   | { readonly kind: 'normal'; readonly targets: readonly Variable[]; readonly scale: Expr }
@@ -165,7 +167,7 @@ export function mapBlock(
       case 'set': {
         const { target, subscript, value } = statement;
         return {
-          kind: 'set',
+          ...statement,
           target: rename(target),
           subscript: subscript && change(subscript),
           value: change(value),

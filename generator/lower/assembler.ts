@@ -72,8 +72,10 @@ export class Assembler {
   readonly imul = binary('imul');
 
   sqrt = (a: Value): Vec => this.op('sqrt', [a]);
+  floor = (a: Value): Vec => this.op('floor', [a]);
   fma = (a: Value, b: Value, c: Value): Vec => this.op('fma', [a, b, c]);
   select = (mask: Value, a: Value, b: Value): Vec => this.op('select', [mask, a, b]);
+  blend = (mask: Value, a: Value, b: Value): Vec => this.op('blend', [mask, a, b]);
   shl = (a: Value, bits: number): Vec => this.op('shl', [a], bits);
   shr = (a: Value, bits: number): Vec => this.op('shr', [a], bits);
   abs = (a: Value): Vec => this.and(a, ~(1n << 63n));

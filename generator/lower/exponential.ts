@@ -73,14 +73,19 @@ function withLogLimits(a: Assembler, x: Vec, value: Vec): Vec {
   return a.select(a.le(x, 0), a.or(-Infinity, a.ne(x, 0)), positive);
 }
 
-export function log(a: Assembler, x: Vec): Vec {
-  const { m, e } = splitAnyExponent(a, x);
+export const log = (a: Assembler, x: Vec): Vec =>
+  withLogLimits(a, x, logOfParts(a, splitAnyExponent(a, x)));
+
+/** For a positive normal double, which needs none of the special cases. */
+export const logOfPositive = (a: Assembler, x: Vec): Vec => logOfParts(a, splitExponent(a, x));
+
+function logOfParts(a: Assembler, { m, e }: { m: Vec; e: Vec }): Vec {
   const f = a.sub(m, 1);
   const s = a.div(f, a.add(m, 1));
   const z = a.mul(s, s);
   // 2s = f − sf, which keeps the rounding of s out of the leading term.
   const correction = a.fma(s, a.fma(z, polynomial(a, z, LOG_TAIL), a.neg(f)), a.mul(e, LN2_LOW));
-  return withLogLimits(a, x, a.fma(e, LN2_HIGH, a.add(f, correction)));
+  return a.fma(e, LN2_HIGH, a.add(f, correction));
 }
 
 export function log1p(a: Assembler, x: Vec): Vec {
@@ -135,12 +140,6 @@ function preciseLog(a: Assembler, x: Vec): Double2 {
   return [withLogLimits(a, x, sum), low];
 }
 
-export function floor(a: Assembler, x: Vec): Vec {
-  const magic = a.or(a.signBit(x), 2 ** 52);
-  const nearest = a.sub(a.add(x, magic), magic);
-  return a.select(a.lt(a.abs(x), 2 ** 52), a.sub(nearest, a.and(a.lt(x, nearest), 1)), x);
-}
-
 export const isNegative = (a: Assembler, x: Vec): Vec => a.lt(a.or(a.signBit(x), 1), 0);
 
 export function pow(a: Assembler, x: Vec, y: Vec): Vec {
@@ -148,9 +147,9 @@ export function pow(a: Assembler, x: Vec, y: Vec): Vec {
   const [product, productLow] = exactProduct(a, y, high);
   const size = exp(a, product, a.and(a.lt(a.abs(product), 750), a.fma(y, low, productLow)));
 
-  const fractional = a.ne(floor(a, y), y);
+  const fractional = a.ne(a.floor(y), y);
   const half = a.mul(y, 0.5);
-  const odd = a.and(a.eq(floor(a, y), y), a.ne(floor(a, half), half));
+  const odd = a.and(a.eq(a.floor(y), y), a.ne(a.floor(half), half));
   const undefinedHere = a.and(fractional, a.and(a.lt(x, 0), a.lt(-Infinity, x)));
   return a.select(a.eq(y, 0), 1, a.or(a.xor(size, a.and(odd, a.signBit(x))), undefinedHere));
 }

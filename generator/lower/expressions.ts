@@ -29,6 +29,7 @@ const { exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh } = 
 
 export const ELEMENTARY: Readonly<Record<string, (a: Assembler, ...args: Vec[]) => Vec>> = {
   ...{ exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh, pow: exponential.pow },
+  logOfPositive: exponential.logOfPositive,
   ...trigonometric,
   ...Object.fromEntries(SPECIAL_NAMES.map((name) => [name, byFormula(name)])),
 };
@@ -47,6 +48,8 @@ function byFormula(special: SpecialName): (a: Assembler, x: Vec) => Vec {
 export interface Environment {
   read(variable: Variable, subscript?: Expr): Vec;
   counter(index: Variable): Int;
+  /** Whether it is a draw from (0, 1). */
+  isUniform?(expr: Expr): boolean;
   elementary(name: string, args: Vec[]): Vec;
 }
 
@@ -107,6 +110,8 @@ export class Translator {
     const [x, y, z] = expr.args;
     if (expr.op === 'constant') return expr.value.toNumber();
     if (extentOf(expr)) return a.fromInt(this.integer(expr));
+    if (expr.op === 'log' && this.environment.isUniform?.(x))
+      return this.environment.elementary('logOfPositive', [value(x)]);
     if (isTranscendental(expr)) return this.environment.elementary(expr.op, expr.args.map(value));
     if (isComparison(expr)) return a.and(this.mask(expr), 1);
     switch (expr.op) {
@@ -127,7 +132,7 @@ export class Translator {
       case 'select':
         return z === ZERO
           ? a.and(this.mask(x), value(y))
-          : a.select(this.mask(x), value(y), value(z));
+          : a.blend(this.mask(x), value(y), value(z));
       case 'min':
       case 'max': {
         const extreme = a.op(expr.op, [value(y), value(x)]);
@@ -138,7 +143,7 @@ export class Translator {
       case 'sign':
         return a.select(a.lt(0, a.abs(value(x))), a.or(a.signBit(value(x)), 1), value(x));
       case 'floor':
-        return exponential.floor(a, value(x));
+        return a.floor(value(x));
       default:
         throw new Error(`${expr.op} must be removed before lowering`);
     }

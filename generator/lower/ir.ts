@@ -20,7 +20,9 @@ export type VectorOp =
   | 'le'
   | 'eq'
   | 'ne' // masks of all ones or all zeros
-  | 'select' // mask, then, otherwise
+  | 'select' // mask, then, otherwise: bit by bit
+  | 'blend' // the same for a mask of whole lanes, which some processors do in one step
+  | 'floor'
   | 'and'
   | 'or'
   | 'xor'

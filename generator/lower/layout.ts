@@ -144,6 +144,8 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),
   );
   const frames = reserve((blocks * frameBytes) / 8, 64);
+  // A gather keeps its base within the table, and may reach as far again beyond it.
+  for (const { data, offset } of tables) bytes = Math.max(bytes, offset + 16 * data.length);
   if (bytes > MOST_BYTES) {
     throw inputError(
       'too-large',

@@ -18,6 +18,9 @@ export class Lowering implements Environment {
   private readonly counters = new Map<Variable, Int>();
   private mutable = new Set<Variable>();
   private mask?: Vec;
+  /** The mask that each local was declared under. Outside it the local has no value to keep. */
+  private readonly scopes = new Map<Variable, Vec | undefined>();
+  private readonly uniforms = new Set<Variable>();
 
   constructor(
     private readonly a: Assembler,
@@ -49,16 +52,22 @@ export class Lowering implements Environment {
     if (!subscript || isCounting(subscript)) return a.loadSplat(this.address(home, subscript));
     // Neighbouring entries share the work on their subscript.
     const [first] = termsOf(subscript);
-    const ahead = Math.max(subscript.op === 'add' ? (integerValue(first) ?? 0) : 0, 0);
+    const ahead =
+      variable.data && subscript.op === 'add' ? Math.max(integerValue(first) ?? 0, 0) : 0;
     const base = this.value(sub(subscript, ahead));
-    // A path that has failed may hold any subscript, and must still read inside the table.
-    const inside = a.min(a.and(a.le(0, base), base), variable.length! - 1 - ahead);
+    // A path that has failed may hold any subscript, and must still read inside the memory.
+    const inside = a.min(a.and(a.le(0, base), base), variable.length! - 1);
     return a.op('gather', [a.add(inside, ROUNDER)], home.offset + 8 * ahead);
   }
 
-  write(variable: Variable, value: Value, subscript?: Expr): void {
-    const { a } = this;
-    const kept = this.mask ? a.select(this.mask, value, this.read(variable, subscript)) : value;
+  isUniform(variable: Expr): boolean {
+    return this.uniforms.has(variable as Variable) && !this.mutable.has(variable as Variable);
+  }
+
+  write(variable: Variable, value: Value, subscript?: Expr, idempotent = false): void {
+    const { a, mask } = this;
+    const isMasked = mask && !idempotent && this.scopes.get(variable) !== mask;
+    const kept = isMasked ? a.blend(mask, value, this.read(variable, subscript)) : value;
     const held = this.registers.get(variable);
     if (held) return a.set(held, kept);
     const home = this.layout.homes.get(variable) as Home & { copies: number };
@@ -66,10 +75,22 @@ export class Lowering implements Environment {
   }
 
   private block(block: Block): void {
-    for (const statement of block) this.statement(statement);
+    block.forEach((statement, n) => {
+      if (statement.kind !== 'uniform') return this.statement(statement);
+      if (block[n - 1]?.kind === 'uniform') return;
+      // Draws that follow one another load and store the generator once.
+      const targets: Variable[] = [];
+      for (let own: Statement | undefined = statement; own?.kind === 'uniform'; own = block[++n])
+        targets.push(own.target);
+      const values = this.stream.uniforms(targets.length, this.mask);
+      targets.forEach((target, m) => {
+        this.declare(target, values[m]);
+        this.uniforms.add(target);
+      });
+    });
   }
 
-  private statement(statement: Statement): void {
+  private statement(statement: Exclude<Statement, { kind: 'uniform' }>): void {
     const { a } = this;
     switch (statement.kind) {
       case 'let':
@@ -80,11 +101,14 @@ export class Lowering implements Environment {
           new Translator(a, this).integer(statement.value),
         );
       case 'set':
-        return this.write(statement.target, this.value(statement.value), statement.subscript);
+        return this.write(
+          statement.target,
+          this.value(statement.value),
+          statement.subscript,
+          statement.idempotent,
+        );
       case 'normal':
         return this.normals(statement.targets, this.value(statement.scale));
-      case 'uniform':
-        return this.declare(statement.target, this.stream.uniform(this.mask));
       case 'for': {
         const [from, to] = [statement.from, statement.to].map((bound) =>
           new Translator(a, this).integer(bound),
@@ -101,10 +125,14 @@ export class Lowering implements Environment {
   }
 
   private declare(target: Variable, value: Vec): void {
-    if (this.layout.homes.has(target)) this.write(target, value);
-    else if (this.mutable.has(target))
-      this.registers.set(target, this.a.variable(value, this.copies));
-    else this.registers.set(target, this.a.snapshot(value));
+    this.uniforms.delete(target);
+    if (this.layout.homes.has(target)) return this.write(target, value);
+    this.scopes.set(target, this.mask);
+    const { a, copies } = this;
+    this.registers.set(
+      target,
+      this.mutable.has(target) ? a.variable(value, copies) : a.snapshot(value),
+    );
   }
 
   private normals(targets: readonly Variable[], scale: Vec): void {

@@ -86,14 +86,20 @@ export class Stream {
   }
 
   /** Paths outside `mask` keep their place in the stream. */
-  uniform(mask?: Vec): Vec {
-    const before = this.restore(this.layout.uniformGenerator!);
-    const { word, state } = xoshiro(this.a, before);
+  uniforms(count: number, mask?: Vec): Vec[] {
+    const { a, layout } = this;
+    const before = this.restore(layout.uniformGenerator!);
+    let state = before;
+    const words = range(count).map(() => {
+      const next = xoshiro(a, state);
+      state = next.state;
+      return next.word;
+    });
     this.save(
-      this.layout.uniformGenerator!,
-      mask ? state.map((s, i) => this.a.select(mask, s, before[i])) : state,
+      layout.uniformGenerator!,
+      mask ? state.map((s, i) => a.blend(mask, s, before[i])) : state,
     );
-    return unitInterval(this.a, this.a.shr(word, 12));
+    return words.map((word) => unitInterval(a, a.shr(word, 12)));
   }
 
   /** `refill(frame, bytes)` moves the unused normals to the front, and makes more until there are `bytes`. */

@@ -91,8 +91,7 @@ class Race extends Clock {
           this.drawPiece(drawingApart(this.draw, k), gap, h);
           k.set(rest, sub(rest, gap));
           this.fire(k.variable('now', add(t, sub(h, rest))), total);
-          this.sum(total, sound, h);
-          this.wind();
+          k.refresh(() => this.sum(total, sound, h));
           return fires();
         });
         k.set(endless, mul(more, le(before, total), lt(ROUND * MOST_ROUNDS, mul(total, rest))));
@@ -176,7 +175,9 @@ class Race extends Clock {
     const { k, runners, events } = this;
     const alone = runners.length === 1 && !this.listener;
     const isSure = alone && events.length === 1 && !events[0].index;
-    const which = isSure ? undefined : k.variable('which', mul(total, k.uniform('u')));
+    const share = isSure ? undefined : k.uniform('u');
+    this.wind();
+    const which = share && k.variable('which', mul(total, share));
     const accepts = new Map(alone ? [] : runners.map((rates) => [rates, k.variable('accepts', 0)]));
     if (!alone)
       this.choose(which, (_, chosen, takes) =>

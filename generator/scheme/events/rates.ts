@@ -51,7 +51,7 @@ export class Rates {
     );
     return () => {
       for (const event of events) {
-        if (!dear.includes(event)) this.compute(event);
+        if (!dear.includes(event)) k.refresh(() => this.compute(event));
         else {
           const moved = statesIn(event).map((own) => ne(target(own), before.get(own)!));
           k.when(addAll(moved), () => this.compute(event));
