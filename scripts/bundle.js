@@ -36,7 +36,7 @@ const copies = {
   data: Object.fromEntries(
     readdirSync('models/data').map((file) => [
       `data/${file}`,
-      installed.exampleData(`data/${file}`),
+      installed.exampleData(`data/${file}`).text,
     ]),
   ),
 };

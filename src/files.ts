@@ -208,12 +208,14 @@ export function writeAtomically(file: string, text: string): void {
   }
 }
 
-/** Refuses to put a result in the place of the input that it came from. */
-export function protectInput(input: string | undefined, output: string): void {
+/** Refuses to put a result in the place of an input that it came from: the model first, and then its data. */
+export function protectInputs(inputs: readonly (string | undefined)[], output: string): void {
   const existing = inspect(output);
-  if (input && existing?.isFile() && isSameFile(inspect(input), existing)) {
-    throw inputError('file-protected', 'this would overwrite the model', 'Choose another name.', {
-      file: output,
-    });
+  const n = existing?.isFile()
+    ? inputs.findIndex((own) => own && isSameFile(inspect(own), existing))
+    : -1;
+  if (n >= 0) {
+    const reason = `this would overwrite the model${n > 0 ? "'s data" : ''}`;
+    throw inputError('file-protected', reason, 'Choose another name.', { file: output });
   }
 }

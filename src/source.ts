@@ -41,7 +41,7 @@ const withData = (document: Entry, folder: string): Entry =>
         "A path is relative to the model's folder.",
         'file-access',
       );
-    return readText(file, 'data');
+    return { file, text: readText(file, 'data') };
   });
 
 const readModelFile = (file: string): Entry => withData(readDocument(file), dirname(file));

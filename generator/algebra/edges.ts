@@ -68,7 +68,7 @@ function linesAlong({ name, shape, edges }: SparseMatrix, axis: number): Lines {
   };
 }
 
-export const rowsOf = memoize((matrix: SparseMatrix) => linesAlong(matrix, 0));
+const rowsOf = memoize((matrix: SparseMatrix) => linesAlong(matrix, 0));
 const columnsOf = memoize((matrix: SparseMatrix) => linesAlong(matrix, 1));
 
 export function weightAt(matrix: SparseMatrix, row: number, column: number): number {

@@ -28,5 +28,3 @@ export const ARITY = {
 } as const;
 
 export type FunctionName = keyof typeof ARITY;
-
-export const isFunctionName = (name: string): name is FunctionName => Object.hasOwn(ARITY, name);

@@ -70,7 +70,7 @@ export function coordinate(position: Expr, axis: number, sizes: Sizes): Expr {
   const fixed = integerValue(position);
   if (fixed !== undefined) return constant(coordinateOf(fixed, axis, sizes));
   if (sizes.length === 1 && extentOf(position) === sizes[0]) return position;
-  if (position.op === 'cell' && `${partsOfCell(position).sizes}` === `${sizes}`)
+  if (position.op === 'cell' && partsOfCell(position).sizes.join() === sizes.join())
     return position.args[axis];
   return node('coordinate', [position, ...[axis, ...sizes].map((number) => constant(number))]);
 }

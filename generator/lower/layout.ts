@@ -138,7 +138,7 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
   );
 
   const stint = kernel.timetable && STEPS_A_TIMETABLE;
-  const timetable = stint ? reserve(stint * kernel.timetable!.values.length * width, 64) : 0;
+  const timetable = stint ? reserve(stint * kernel.timetable.values.length * width, 64) : 0;
   const blocks = Math.max(
     1,
     Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),

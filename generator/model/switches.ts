@@ -228,7 +228,7 @@ export type Tree<Leaf, Data> =
 export function isCurve({ op, args }: Expr): boolean {
   if (op !== 'lookup') return op === 'piece';
   const { grid, orders } = args[0] as Spline;
-  return `${orders}` === '0' && grid.axes[0].degree === 1 && grid.axes[0].outside !== 'linear';
+  return orders.join() === '0' && grid.axes[0].degree === 1 && grid.axes[0].outside !== 'linear';
 }
 
 /** `leaf` makes what stands for each part that is free of t. */

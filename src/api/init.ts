@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { cached } from '../../generator/collections.js';
 import { inputError } from '../../generator/errors.js';
 import { withFiles } from '../../generator/model/read/files.js';
+import { type Sheet } from '../../generator/sheets/shapes.js';
 import { documentFromText } from '../../generator/yaml/read.js';
 import { attempt, presentContent, writeAtomically } from '../files.js';
 import { checkOptions, type Values } from '../job/option.js';
@@ -56,16 +57,15 @@ export function init(file = 'model.yaml', options: InitOptions = {}): { readonly
   checkOptions(options, [INIT_OPTIONS]);
   const text = options.example === undefined ? STARTER : readExample(options.example).text;
   requireNewModelFile(file);
-  const data = new Map<string, string>();
+  const data = new Map<string, Sheet>();
   withFiles(documentFromText(text, file), (name) =>
     cached(data, join(dirname(file), name.text()), () => exampleData(name.text())),
   );
-  for (const [path, content] of data)
-    if (presentContent(path) !== content) requireNewModelFile(path);
+  for (const [path, { text }] of data) if (presentContent(path) !== text) requireNewModelFile(path);
   writeAtomically(file, text);
-  for (const [path, content] of data) {
+  for (const [path, { text }] of data) {
     attempt('write', path, () => mkdirSync(dirname(path), { recursive: true }));
-    writeAtomically(path, content);
+    writeAtomically(path, text);
   }
   return { file };
 }

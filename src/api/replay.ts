@@ -6,7 +6,7 @@ import { followedBy } from '../../generator/model/switches.js';
 import { warning } from '../../generator/warnings.js';
 import { integrateRange } from '../driver/pool.js';
 import { metadataFor, report, type RunResult } from '../driver/report.js';
-import { protectInput } from '../files.js';
+import { protectInputs } from '../files.js';
 import { formatOf } from '../hosts/formats.js';
 import { readNoiseTable, tableOf, type NoisePath, type NoiseTable } from '../hosts/noise-table.js';
 import { delivering } from '../hosts/paths.js';
@@ -58,7 +58,7 @@ export async function replay(
   const fail: Fail = (reason, hint) => {
     throw inputError('invalid-file', reason, hint, place);
   };
-  if (options.out !== undefined) protectInput(place.file, options.out);
+  if (options.out !== undefined) protectInputs([place.file], options.out);
   const table = typeof noise === 'string' ? await readNoise(noise, fail) : tableOf(noise);
   try {
     return await play(source, table, options, fail);

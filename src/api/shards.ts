@@ -1,11 +1,12 @@
 import { range } from '../../generator/collections.js';
 import { inputError } from '../../generator/errors.js';
+import { filesOf } from '../../generator/model/read/files.js';
 import { warned, warningsOf, type Warned } from '../../generator/warnings.js';
 import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { report, type RunResult } from '../driver/report.js';
 import { missing } from '../driver/schedule.js';
 import { Runner } from '../driver/solver.js';
-import { AtomicFile, protectInput } from '../files.js';
+import { AtomicFile, protectInputs } from '../files.js';
 import type { Build } from '../hosts/build.js';
 import { Checkpoint, shardRange } from '../hosts/checkpoint.js';
 import { readPart, writePart, type Part, type ShardNumber } from '../hosts/shard-file.js';
@@ -82,7 +83,7 @@ export async function runShard(source: ModelSource, options: ShardOptions): Prom
       },
     );
   }
-  protectInput(model.document.place.file, out);
+  protectInputs(filesOf(model.document), out);
   new AtomicFile(out).discard();
 
   const checkpoint = new Checkpoint(options.checkpoint, { index, count });

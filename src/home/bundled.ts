@@ -19,7 +19,7 @@ export function bundled({ version, thread, examples, data }: Copies): Home {
       new URL(`data:text/javascript;base64,${Buffer.from(thread).toString('base64')}`),
     exampleNames: () => Object.keys(examples),
     example: (name) => ({ file: `itogen/models/${name}.yaml`, text: examples[name] }),
-    exampleData: (path) => data[path],
+    exampleData: (path) => ({ file: `itogen/models/${path}`, text: data[path] }),
   };
 }
 

@@ -12,6 +12,6 @@ export interface Home {
   readonly threadScript: () => URL;
   readonly exampleNames: () => string[];
   readonly example: (name: string) => Example;
-  /** The text of a file that an example names. */
-  readonly exampleData: (path: string) => string;
+  /** A file that an example names. */
+  readonly exampleData: (path: string) => Example;
 }

@@ -3,10 +3,15 @@ import { createRequire } from 'node:module';
 import { basename, dirname, extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { readText } from '../files.js';
-import type { Home } from './home.js';
+import type { Example, Home } from './home.js';
 
 const require = createRequire(import.meta.url);
 const MODELS = join(dirname(require.resolve('itogen/package.json')), 'models');
+
+function inModels(path: string): Example {
+  const file = join(MODELS, path);
+  return { file, text: readText(file, 'document') };
+}
 
 const installed: Home = {
   location: import.meta.url,
@@ -16,11 +21,8 @@ const installed: Home = {
     readdirSync(MODELS).flatMap((file) =>
       extname(file) === '.yaml' ? basename(file, '.yaml') : [],
     ),
-  example(name) {
-    const file = join(MODELS, `${name}.yaml`);
-    return { file, text: readText(file, 'document') };
-  },
-  exampleData: (path) => readText(join(MODELS, path), 'data'),
+  example: (name) => inModels(`${name}.yaml`),
+  exampleData: inModels,
 };
 
 export default installed;

@@ -1,6 +1,7 @@
 import type { Model } from '../../generator/model/model.js';
+import { filesOf } from '../../generator/model/read/files.js';
 import { deliveryTo, type Delivery } from '../driver/delivery.js';
-import { protectInput, writing, type AtomicFile } from '../files.js';
+import { protectInputs, writing, type AtomicFile } from '../files.js';
 import type { PathOptions } from '../job/options.js';
 import { columnNames, type Work } from '../job/work.js';
 import { csvWriter } from './csv.js';
@@ -25,7 +26,7 @@ export function delivering<T>(
 ): Promise<T> {
   const delivery: Delivery = onPath ? deliveryTo(work, onPath) : {};
   if (out === undefined) return integrate(delivery);
-  protectInput(work.model.document.place.file, out);
+  protectInputs(filesOf(work.model.document), out);
   return writing(out, async (file) => {
     const format = formatOf(out);
     const names = columnNames(work.kernel.outputs);

@@ -1,7 +1,8 @@
 import { extname } from 'node:path';
 import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import { protectInput, writing } from '../files.js';
+import { filesOf } from '../../generator/model/read/files.js';
+import { protectInputs, writing } from '../files.js';
 import type { Figure } from './page.js';
 
 /** Computes a result and, if there is a file, plots it. A bad file is found before the work. */
@@ -17,7 +18,7 @@ export async function withPlot<T>(
     throw inputError('invalid-option', 'a plot is an .svg or an .html file', 'Change the ending.', {
       file,
     });
-  protectInput(model.document.place.file, file);
+  protectInputs(filesOf(model.document), file);
   return writing(file, async (output) => {
     const result = await compute();
     const { toHtml, toSvg } = await import('./page.js');

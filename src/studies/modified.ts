@@ -14,7 +14,6 @@ import { documentFromObject } from '../../generator/document.js';
 import { inputError } from '../../generator/errors.js';
 import { isEventful } from '../../generator/model/events.js';
 import { type Distribution, type Model } from '../../generator/model/model.js';
-import type { Law } from '../../generator/model/read/spec.js';
 import { readable } from '../../generator/model/readable.js';
 import { Sde } from '../../generator/model/sde.js';
 import { labelOf } from '../../generator/model/slot.js';
@@ -121,5 +120,5 @@ function freshNames({ parameters, states, definitions }: Model): (wanted: string
 function law({ law, args, chances }: Distribution): ModelSpec['state'][string] {
   const [values, probabilities] = [args, chances ?? []].map((list) => list.map((f) => toText(f)));
   if (law === 'fixed') return values[0];
-  return { [law]: law === 'discrete' ? { values, probabilities } : values } as Law;
+  return { [law]: law === 'discrete' ? { values, probabilities } : values };
 }

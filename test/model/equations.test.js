@@ -118,6 +118,8 @@ test.each([
   ['dS = a*dt', { state: { S: 1, "S'": 0 } }, /has another equation/],
   ['dS = S*dV', { state: { S: 1, V: 0 } }, /differentials of both S and V/],
   ['d(S*V) = a*dt', { state: { S: 1, V: 0 } }, /not a smooth function of one state/],
+  ['d(S)/(S^2) = dW', {}, /starts with a differential/],
+  ['d/dt S*S = a', {}, /starts with a differential/],
   ['d(abs(S)) = dW', {}, /not a smooth function/],
   ['d(S^2) = dN', JUMPS, /does not say where the state lands/],
 ])('%s is refused', async (equation, own, reason) =>

@@ -292,6 +292,12 @@ describe('files', () => {
     expectClose(cli(['run', model, '--json']).json().observables.x.mean, 0.035);
   });
 
+  test('are not overwritten by a result', async () => {
+    const model = saved('1,3\n2,4\n');
+    const out = model.replace('model.yaml', 'in/curve.csv');
+    expect(await refusalOf(model, { out })).toMatch(/would overwrite the model's data/);
+  });
+
   test('a fault names the cell', async () => {
     expect(await refusalOf(saved('t,f\n1,3\n2,\n3,4\n'))).toMatch(/curve.csv:3/);
   });

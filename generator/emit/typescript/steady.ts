@@ -16,8 +16,8 @@ export interface SteadyFunction {
 }
 
 interface Printers {
-  value(expr: Expr): string;
-  condition(expr: Expr): string;
+  readonly value: (expr: Expr) => string;
+  readonly condition: (expr: Expr) => string;
 }
 
 /** Computes the `formulas`, and goes on with the lines that `finish` makes of their values. */
@@ -97,7 +97,7 @@ export function switches({
       : 'Formulas in t at whose changes the grid needs a point.';
   const formulas = [...leaves, ...dates.flatMap(formulasOfDates), ...lags];
   return steadyFunction({ name: 'switches', doc, returns: 'Switches' }, formulas, ({ value }) => {
-    type Part = string | Tree<Expr, Expr> | readonly Part[];
+    type Part = Exclude<Tree<Expr, Expr>, 't'> | string | readonly Part[];
     const object = (fields: Readonly<Record<string, Part | undefined>>): string =>
       `{ ${Object.entries(fields)
         .flatMap(([key, part]) => (part ? `${key}: ${text(part)}` : []))

@@ -20,7 +20,8 @@ export const partsOf = (axis?: Axis): readonly Axis[] => axis?.parts ?? (axis ? 
 
 export const sizesOf = (axis?: Axis): number[] => partsOf(axis).map(({ index }) => index.length);
 
-export const haveOneShape = (a?: Axis, b?: Axis): boolean => `${sizesOf(a)}` === `${sizesOf(b)}`;
+export const haveOneShape = (a?: Axis, b?: Axis): boolean =>
+  sizesOf(a).join() === sizesOf(b).join();
 
 /** What a variable over this axis needs to know of it. */
 export const shapeOf = (axis?: Axis): Pick<Variable, 'length' | 'shape'> => ({

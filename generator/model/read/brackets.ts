@@ -59,7 +59,7 @@ export function checkProduct(kind: Kind, bracket: Bracket): string | undefined {
     return `${written} is read as the product ${product}, and not as ${reading.as}; write the * to say so`;
   throw new ExpressionError(
     `${written} reads two ways: as ${reading.as}, or as the product ${product}`,
-    `Write ${name} alone for its value now, or ${product}. Only a state has other times: x(t - 1) is a delay, and at(x, 0.5) its value on a date.`,
+    `Write ${name} alone for its value now, or ${product}. A function is declared with its arguments, as in "f(x)". Only a state has other times: x(t - 1) is a delay, and at(x, 0.5) its value on a date.`,
   );
 }
 

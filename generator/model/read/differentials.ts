@@ -75,7 +75,7 @@ export function coefficient(value: Expr, of: Variable): Expr {
 
 const PER_DT = pow(DT, -1);
 
-export const hasRate = (expr: Expr): boolean => nodesOf([expr]).includes(PER_DT);
+const hasRate = (expr: Expr): boolean => nodesOf([expr]).includes(PER_DT);
 
 /** `factor` times `expr`, carried in to where it meets the dt of each dW/dt. */
 export function cancellingDt(expr: Expr, factor: Expr = ONE): Expr {
@@ -137,9 +137,9 @@ export function throughFunction(g: Expr, x: Expr, dg: Expr, noises: Noises, isIt
 
 function jumpOf(g: Expr, x: Expr, size: Expr): Expr {
   if (!leavesOf(partial(g, x)).has(x)) return div(size, partial(g, x));
-  const { inner, solve } = allLayers(g);
-  const [after, another] = solve(add(g, size));
-  if (inner !== x || another)
+  const layers = allLayers(g);
+  const [after, another] = layers.solve(add(g, size));
+  if (layers.inner !== x || another)
     throw new ExpressionError(
       'a jump of this function does not say where the state lands',
       'Write the equation of the state itself.',

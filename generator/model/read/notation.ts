@@ -5,9 +5,8 @@
 import { div, mul } from '../../algebra/arithmetic.js';
 import { along, leavesOf, partial, unitDirection } from '../../algebra/derivative.js';
 import { freeVariables, hasRole, nodesOf, variable, ZERO, type Expr } from '../../algebra/expr.js';
-import { functionNames } from '../../algebra/library.js';
 import { toText } from '../../algebra/notations.js';
-import { ExpressionError, tokenize, type Token } from '../../algebra/tokens.js';
+import { asName, ExpressionError, tokenize } from '../../algebra/tokens.js';
 import type { Entry } from '../../document.js';
 import type { State } from '../model.js';
 import { entryOf } from '../slot.js';
@@ -22,6 +21,7 @@ import {
 } from './differentials.js';
 import { DT, splitKey } from './glossary.js';
 import type { OwnNames } from './scope.js';
+import { functionOn, plainKey, subscriptsAfter, withPrimes, type OfFunction } from './spellings.js';
 
 export interface Equation {
   readonly state: State;
@@ -30,33 +30,6 @@ export interface Equation {
 }
 
 const UNKNOWN = variable('the derivative', 'step');
-
-const FUNCTION = `(?:\\w+\\.)?(?:${functionNames()
-  .sort((a, b) => b.length - a.length)
-  .join('|')})`;
-const ENTRY = String.raw`[^\s()[\]/*+=^-]+(?:\s*\[[^\]]*\]['′’″]*)?`;
-const NOW = String.raw`(?:\s*\(\s*t\s*\))?`;
-
-const PLAIN = new RegExp(String.raw`^\s*d\s*(${ENTRY})${NOW}\s*$`, 'u');
-const OF_FUNCTION = new RegExp(
-  String.raw`^(\s*d\s*)(\(.*\)|${FUNCTION}\s*(?:\(.*\)|${ENTRY}))\s*(/\s*dt\s*)?$`,
-  'su',
-);
-const WITHOUT_BRACKETS = new RegExp(
-  String.raw`^(\(?\s*${FUNCTION})\s*(${ENTRY}${NOW})(\s*\)?)$`,
-  'u',
-);
-const SECOND = new RegExp(
-  String.raw`\bd(?:²|\^2|\*\*2|2)\s*(${ENTRY})${NOW}\s*/\s*dt(?:²|\^2|\*\*2|2)`,
-  'gu',
-);
-const OPERATOR = new RegExp(String.raw`\bd\s*/\s*dt\s*(?:\(\s*(${ENTRY})\s*\)|(${ENTRY}))`, 'gu');
-
-/** `d²x/dt²` and `d/dt x` in primes. Each keeps its length, so that an error further on points at its place. */
-const withPrimes = (text: string): string =>
-  text
-    .replace(SECOND, (whole, x: string) => `${x}''`.padEnd(whole.length))
-    .replace(OPERATOR, (whole, a?: string, b?: string) => `${a ?? b}'`.padEnd(whole.length));
 
 export class EquationReader {
   /** Where the right side starts. */
@@ -76,12 +49,15 @@ export class EquationReader {
   read(isCalculusStated: boolean): Equation {
     const { left, entry, declared } = this;
     const { names, states } = declared;
-    const key = PLAIN.exec(left)?.[1].replace(/^[^[]+/, (name) => names.plain(name.trim()));
-    const isState = key !== undefined && states.has(splitKey(key)[0].replace(/[′’]/g, "'"));
-    const ofFunction = !isState && this.functionOnLeft();
-    if (ofFunction) return this.ofFunction(...ofFunction, isCalculusStated);
-
+    const key = plainKey(left)?.replace(/^[^[]+/, (name) => names.plain(name.trim()));
+    const isState = key !== undefined && states.has(asName(splitKey(key)[0]) ?? '');
     const sides = [0, 1].map((side) => this.motionsOn(side));
+    const g =
+      !isState &&
+      sides[0].length === 0 &&
+      functionOn(left, (name) => states.has(names.plain(name)));
+    if (g) return this.ofFunction(g, isCalculusStated);
+
     const isPlain = key !== undefined && sides[isState ? 1 : 0].length === 0;
     const { slot, axis, inOwnIndex } = findSlot(
       isPlain ? key : this.subject(sides.flat()),
@@ -176,20 +152,7 @@ export class EquationReader {
     );
   }
 
-  private functionOnLeft(): [offset: number, text: string, isRate: boolean] | undefined {
-    const [, before, text, perDt] = OF_FUNCTION.exec(this.left) ?? [];
-    if (!text || this.motionsOn(0).length > 0) return undefined;
-    const [, f, x = '', close] = WITHOUT_BRACKETS.exec(text) ?? [];
-    const isBare = this.declared.states.has(this.declared.names.plain(x.replace(/\s*[[(].*/s, '')));
-    return [before.length, isBare ? `${f}(${x})${close}` : text, !!perDt];
-  }
-
-  private ofFunction(
-    offset: number,
-    text: string,
-    isRate: boolean,
-    isCalculusStated: boolean,
-  ): Equation {
+  private ofFunction({ text, offset, isRate }: OfFunction, isCalculusStated: boolean): Equation {
     const { entry, declared } = this;
     const { names, states } = declared;
     const tokens = entry.read(() => tokenize(text), offset);
@@ -267,13 +230,3 @@ interface Motion {
 
 /** With these a function has no inverse, or Itô's formula another term. */
 const ROUGH = ['abs', 'min', 'max', 'select', 'sign', 'floor', 'lt', 'le', 'eq', 'ne', 'lookup'];
-
-function subscriptsAfter(tokens: readonly Token[], n: number): string {
-  let end = n + 1;
-  while (tokens[end]?.text === '[')
-    end = 1 + tokens.findIndex(({ text }, m) => m > end && text === ']') || tokens.length;
-  return tokens
-    .slice(n + 1, end)
-    .map(({ text }) => text)
-    .join('');
-}

@@ -43,7 +43,8 @@ function readTabulated(entry: Entry): Tabulated {
   ): K[] => {
     if (given?.isList && given.list().length !== axes.length)
       given.fail(`the table has ${axes.length} argument(s)`, 'Give one choice, or one for each.');
-    return axes.map((_, n) => (given?.isList ? given.list()[n] : given)?.choice(choices) ?? usual);
+    const each = given?.isList ? given.list() : axes.map(() => given);
+    return each.map((own) => own?.choice(choices) ?? usual);
   };
   const interpolate = forEachAxis(fields.interpolate, INTERPOLATIONS, 'linear');
   const outside = forEachAxis(fields.outside, OUTSIDE, 'hold');
@@ -72,13 +73,15 @@ function readInline(
   const lists = given.list().some(({ isList }) => isList) ? given.list() : [given];
   if (lists.length > 2) given.fail(`${lists.length} axes`, 'A table has one argument or two.');
   const axes = lists.map((list) => {
-    const knots = list.list().map(readNumber);
+    const items = list.list();
+    const knots = items.map(readNumber);
     if (knots.length === 0) list.fail('this axis is empty', 'List its points.');
     const fall = knots.findIndex((knot, n) => knot <= knots[n - 1]);
     if (fall > 0)
-      list
-        .list()
-        [fall].fail(`${knots[fall]} follows ${knots[fall - 1]}`, 'The points of an axis ascend.');
+      items[fall].fail(
+        `${knots[fall]} follows ${knots[fall - 1]}`,
+        'The points of an axis ascend.',
+      );
     return knots;
   });
   const names = axes.length > 1 ? ['The first axis', 'The second axis'] : ['The axis'];
