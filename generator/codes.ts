@@ -33,6 +33,7 @@ export const WARNING_CODES = {
   'from-older-release': 'stored in a shard by a release that had no codes',
   'doubtful-notation': 'a formula has two readings',
   'import-caveat': 'an imported model may not mean what its SBML did',
+  'doubtful-data': 'a table or a matrix may be in another order than the model takes it in',
   'mended-correlation': 'a correlation matrix was replaced by the nearest valid one',
   'missing-drift': 'a state has no entry under `drift`',
   'idle-option': 'an option, or a section of the model, has no effect here',

@@ -167,7 +167,7 @@ export const eq = (a: Operand, b: Operand): Expr => comparison('eq', a, b);
 export const ne = (a: Operand, b: Operand): Expr => comparison('ne', a, b);
 
 const ONE_AT_ZERO: readonly FunctionName[] = ['exp', 'cos', 'cosh', 'erfc'];
-const ZERO_AT_ONE: readonly FunctionName[] = ['log', 'acos', 'acosh'];
+const ZERO_AT_ONE: readonly FunctionName[] = ['log', 'log2', 'log10', 'acos', 'acosh'];
 
 export function call(name: FunctionName, ...operands: Operand[]): Expr {
   const args = operands.map(lift);

@@ -56,7 +56,7 @@ export function called(parser: Grammar, token: Token, callable: Callable): Expr 
   return parser.at(token, () => callable.apply(args));
 }
 
-/** `sum(j, f)`, `sum(j != i, f)`, and `sum(i, j, f)` for one within another. */
+/** `sum(j, f)` and `sum(j != i, f)`; and for one within another, `sum(i, j, f)` and `sum(i < j, f)`. */
 function overAnIndex(parser: Grammar, op: OverAnIndex): Expr {
   const [outer, start, index] = [parser.scope, parser.position, parser.next];
   if (!outer.reduce) parser.fail(`${op}() cannot stand here`, 'It needs an index of a model.');
@@ -66,8 +66,10 @@ function overAnIndex(parser: Grammar, op: OverAnIndex): Expr {
     parser.fail(`${op === 'sum' ? 'a sum' : op} starts with its index`, `Write ${op}(i, x[i]).`);
 
   const term = (inner: Scope): Expr => {
+    const [, sign, other] = parser.ahead(3, start).split(' ');
+    const isPlain = sign === ',';
+    if (!isPlain && inner.isFree?.(other)) return inner.reduce!(op, other, term);
     [parser.scope, parser.position] = [inner, start];
-    const isPlain = parser.ahead(1, start + 1) === ',';
     const condition = isPlain ? void parser.take() : parser.expression();
     parser.expect(',');
     const goesOn = startsWithIndex() && outer.isIndex?.(parser.next.text) && hasComma(parser);

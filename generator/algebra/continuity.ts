@@ -89,6 +89,6 @@ export const withSmoothSteps = traversal<Expr>((expr, recur) => {
   if (expr.op === 'select' && a !== expr.args[0]) return add(c, mul(a, sub(b, c)));
   if (expr.op === 'piece') return a;
   if (expr.op === 'lookup' && expr.args.some(({ op }) => op === 'piece'))
-    return mul(expr, call('erf', addAll(args.slice(1))));
+    return call('erf', addAll(args));
   return isStepFunction(expr) ? call('erf', sub(a, b)) : rebuild(expr, args);
 });

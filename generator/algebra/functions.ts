@@ -4,6 +4,8 @@ export const ARITY = {
   expm1: 1,
   log: 1,
   log1p: 1,
+  log2: 1,
+  log10: 1,
   cbrt: 1,
   sin: 1,
   cos: 1,

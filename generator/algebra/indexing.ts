@@ -294,7 +294,7 @@ const gatedFactors = (term: Expr): readonly Expr[] =>
 /** Such a factor stays behind its gate, as 1/degree must at a node without edges. */
 const mayBeInfinite = (factor: Expr): boolean =>
   nodesOf([factor]).some(
-    ({ op, args }) => op === 'log' || (op === 'pow' && !((integerValue(args[1]) ?? 0) > 0)),
+    ({ op, args }) => op.startsWith('log') || (op === 'pow' && !((integerValue(args[1]) ?? 0) > 0)),
   );
 
 function bind(op: Reduction, k: Index, term: Expr): Expr {

@@ -37,11 +37,16 @@ const isEven = memoize((knots: Knots): boolean => {
   return knots.data.every((x, i) => Math.abs(x - first - (i * (last - first)) / n) <= rounding);
 });
 
+/** Up to this many, each bucket holds at most one knot. More would leave the cache. */
+const MOST_BUCKETS = 4096;
+
 /** Equal buckets, each with the first piece that it may hold, and how many halvings then find the right one. */
 const bucketsOf = memoize((knots: Knots) => {
   const { name, data } = knots;
   const [first, last] = endsOf(knots);
-  const count = 2 * data.length;
+  const narrowest = data.slice(1).reduce((least, x, i) => Math.min(least, x - data[i]), Infinity);
+  const enough = Math.ceil((1.01 * (last - first)) / narrowest);
+  const count = enough <= MOST_BUCKETS ? enough : 2 * data.length;
   const scale = count / (last - first);
   const piecesAt = (offset: number): number[] => {
     let piece = 0;
@@ -56,6 +61,10 @@ const bucketsOf = memoize((knots: Knots) => {
   return {
     scale,
     earliest: table(`${name}_buckets`, earliest),
+    next: table(
+      `${name}_next`,
+      earliest.map((piece) => data[piece + 1] ?? Number.MAX_VALUE),
+    ),
     halvings: Math.ceil(Math.log2(most + 1)),
   };
 });
@@ -64,9 +73,10 @@ const bucketsOf = memoize((knots: Knots) => {
 function search(knots: Knots, x: Expr): Expr {
   const last = knots.data.length - 1;
   if (last === 0) return ZERO;
-  const { scale, earliest, halvings } = bucketsOf(knots);
+  const { scale, earliest, next, halvings } = bucketsOf(knots);
   const bucket = call('floor', mul(sub(x, knots.data[0]), scale));
   const start = labelled(knots, 'guess', element(earliest, bucket));
+  if (halvings === 1) return add(start, le(element(next, bucket), x));
   return range(halvings).reduceRight((piece, n) => {
     const further = min(add(piece, 2 ** n), last);
     return select(le(element(knots, further), x), further, piece);

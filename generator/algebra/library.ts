@@ -14,6 +14,7 @@ import {
   select,
   sqrt,
   sub,
+  type Operand,
 } from './arithmetic.js';
 import { HALF, ONE, PI, type Expr } from './expr.js';
 import { ARITY, type FunctionName } from './functions.js';
@@ -50,7 +51,12 @@ const ELEMENTARY: Readonly<Record<string, Callable>> = {
 };
 
 const floor = (x: Expr): Expr => call('floor', x);
-const mod = (a: Expr, b: Expr | number): Expr => sub(a, mul(b, floor(div(a, b))));
+/** Rounding may take the quotient up to a whole number, and must not leave a remainder of the wrong sign. */
+function mod(a: Expr, b: Operand): Expr {
+  const sign = call('sign', b);
+  return mul(sign, max(mul(sign, sub(a, mul(b, floor(div(a, b))))), 0));
+}
+
 const roundUp = (x: Expr): Expr => floor(add(x, HALF));
 const choice = of('condition a b', select);
 const clamp = of('x lower upper', (x, lower, upper) => min(max(x, lower), upper));
@@ -62,8 +68,6 @@ const DERIVED: Readonly<Record<string, Callable>> = {
   round: of('x', roundUp),
   clamp,
   exprel: of('x', (x) => exprel(x)),
-  log10: of('x', (x) => div(call('log', x), call('log', 10))),
-  log2: of('x', (x) => div(call('log', x), call('log', 2))),
   hypot: of('x y', (x, y) => sqrt(add(pow(x, 2), pow(y, 2)))),
   normcdf: of('x', (x) => div(call('erfc', div(neg(x), sqrt(2))), 2)),
   normpdf: of('x', (x) => div(call('exp', div(pow(x, 2), -2)), sqrt(mul(2, PI)))),

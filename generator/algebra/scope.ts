@@ -36,6 +36,8 @@ export interface Scope {
   /** A sum or the like, where the scope has indices. It may ask for `term` once for each entry. */
   reduce?(op: OverAnIndex, indexName: string, term: (inner: Scope) => Expr): Expr;
   isIndex?(name: string): boolean;
+  /** Whether an index has no value here. */
+  isFree?(name: string): boolean;
   /** A functional of the path of `of`, where the scope has paths. */
   track?(kind: Functional, of: Expr): Expr;
   /** What `of` shows on dates, which come by their name or as one time. */

@@ -44,7 +44,8 @@ export function stepCost(kernel: Kernel, inputs: Valuation): number {
 }
 
 export function isTranscendental({ op, args }: Expr): boolean {
-  if (op !== 'pow') return /^(exp|expm1|log|log1p|cbrt|erfc?|a?(sin|cos|tan)h?|atan2)$/.test(op);
+  if (op !== 'pow')
+    return /^(exp|expm1|log(1p|2|10)?|cbrt|erfc?|a?(sin|cos|tan)h?|atan2)$/.test(op);
   const exponent = args[1].op === 'constant' ? args[1].value.toNumber() : NaN;
   return !(Number.isInteger(2 * exponent) && Math.abs(exponent) <= LARGEST_UNROLLED_POWER);
 }

@@ -88,6 +88,16 @@ function logOfParts(a: Assembler, { m, e }: { m: Vec; e: Vec }): Vec {
   return a.fma(e, LN2_HIGH, a.add(f, correction));
 }
 
+/** A result within rounding of a whole number is that number, so that a power of the base has its exponent. */
+export const logInBase =
+  (base: number) =>
+  (a: Assembler, x: Vec): Vec => {
+    const value = a.div(log(a, x), Math.log(base));
+    const whole = a.floor(a.add(value, 0.5));
+    const isNear = a.le(a.abs(a.sub(value, whole)), a.mul(a.abs(whole), 1.5 * Number.EPSILON));
+    return a.blend(isNear, whole, value);
+  };
+
 export function log1p(a: Assembler, x: Vec): Vec {
   const u = a.add(x, 1);
   const lost = a.div(a.sub(x, a.sub(u, 1)), u);

@@ -29,6 +29,8 @@ const { exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh } = 
 
 export const ELEMENTARY: Readonly<Record<string, (a: Assembler, ...args: Vec[]) => Vec>> = {
   ...{ exp, expm1, log, log1p, cbrt, sinh, cosh, tanh, asinh, acosh, atanh, pow: exponential.pow },
+  log2: exponential.logInBase(2),
+  log10: exponential.logInBase(10),
   logOfPositive: exponential.logOfPositive,
   ...trigonometric,
   ...Object.fromEntries(SPECIAL_NAMES.map((name) => [name, byFormula(name)])),
@@ -130,6 +132,7 @@ export class Translator {
       case 'quotient':
         return a.div(value(x), value(y));
       case 'select':
+        if (x.op === 'lt' && x.args[0] === y && x.args[1] === z) return a.min(value(z), value(y));
         return z === ZERO
           ? a.and(this.mask(x), value(y))
           : a.blend(this.mask(x), value(y), value(z));

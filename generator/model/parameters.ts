@@ -46,7 +46,7 @@ export function bindParameters(
 }
 
 function fitted({ name, length }: Variable, value: ParameterValue): ParameterValue {
-  const entries = [value].flat();
+  const entries = [value].flat(3);
   const fits = typeof value === 'number' || entries.length === length;
   if (!fits || !entries.every(Number.isFinite)) {
     const wanted = length === undefined ? 'a finite number' : `one finite number or ${length}`;

@@ -75,7 +75,7 @@ export const switchesInTime = (expr: Expr): boolean => stepsAtMidstep(expr) !== 
 /** Whether t is, but for rounding, at a pole, a root or a logarithm's zero of `branch`. */
 function isAtSingularity(branch: Expr): Expr {
   const isSingular = ({ op, args: [, power] }: Expr): boolean =>
-    op === 'log' ||
+    op.startsWith('log') ||
     (op === 'pow' && !(power.op === 'constant' && power.value.isInteger && power.value.sign > 0));
   const free = freeVariables(branch);
   const bases = nodesOf([branch])

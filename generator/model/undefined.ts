@@ -77,7 +77,7 @@ export function faultOf(
   if (at.args.length === 0 || at.op === 'element' || isReduction(at)) return undefined;
 
   const isPole = at.op === 'pow' && evaluate(at.args[0]) === 0;
-  const isSingular = ['log', 'log1p', 'atanh'].includes(at.op) || Number.isNaN(evaluate(at));
+  const isSingular = /^(log|atanh)/.test(at.op) || Number.isNaN(evaluate(at));
   if (!isPole && !isSingular) return undefined;
   const isZeroOverZero = outer?.op === 'mul' && Number.isNaN(evaluate(outer));
   const indices = [...freeVariables(at)].filter(({ role }) => role === 'index');

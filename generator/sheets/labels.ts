@@ -32,19 +32,30 @@ export function orderOfNames(
   return undefined;
 }
 
-/** The order of each index that some file has named the entries of, by its size. The first such file sets it. */
-export type Orders = Map<number, readonly string[]>;
+/** The lists of names that a model's files have given so far. The first file to use some names sets their order. */
+export type Orders = (readonly string[])[];
 
-/** Keeps the labels if they are distinct words, and the first of their number. */
+export const areNames = (labels: readonly string[]): boolean =>
+  labels.length > 1 &&
+  labels.every((label) => label && !numeral(label)) &&
+  new Set(labels.map(folded)).size === labels.length;
+
+/** The list that has the most of these labels, if one has any. */
+export function closestTo(
+  labels: readonly string[],
+  orders: Orders = [],
+): readonly string[] | undefined {
+  const own = new Set(labels.map(folded));
+  const shared = (list: readonly string[]): number =>
+    list.filter((name) => own.has(folded(name))).length;
+  return orders
+    .filter((list) => list.length === labels.length && shared(list) > 0)
+    .sort((a, b) => shared(b) - shared(a))[0];
+}
+
 export function remember(orders: Orders | undefined, labels: readonly string[] = []): void {
-  const areNames = labels.every((label) => label && !numeral(label));
-  if (
-    areNames &&
-    labels.length > 1 &&
-    new Set(labels.map(folded)).size === labels.length &&
-    !orders?.has(labels.length)
-  )
-    orders?.set(labels.length, labels);
+  if (areNames(labels) && !orderOfNames(labels, closestTo(labels, orders) ?? []))
+    orders?.push(labels);
 }
 
 /** Where labels differ, though some are shared and out of place, a misspelling hides the order. This finds it. */

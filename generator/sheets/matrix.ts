@@ -4,6 +4,8 @@ import { address, quoted } from './faults.js';
 import { frameOf, type Frame, type Size } from './frame.js';
 import { Grid, textAt, type Sheet } from './grid.js';
 import {
+  areNames,
+  closestTo,
   eachOnce,
   orderOfIds,
   orderOfNames,
@@ -24,6 +26,8 @@ interface Matrix {
   values: number[][];
   /** The most decimal places that a cell states. */
   decimals: number;
+  /** Its labels, if they are names that none of the `orders` has. */
+  unmatched?: readonly string[];
 }
 
 /** Two triangles that were computed apart differ in their last digits. */
@@ -34,6 +38,9 @@ export function readMatrix(sheet: Sheet, wanted: Wanted = {}): Matrix {
   const frame = frameOf(grid, wanted);
   const [down, along] = ordersOf(grid, frame, wanted);
   const { rowLabels, columnLabels } = frame;
+  const labels = columnLabels ?? rowLabels ?? [];
+  const isNew =
+    areNames(labels) && !closestTo(labels, [wanted.names ?? [], ...(wanted.orders ?? [])]);
   remember(wanted.orders, columnLabels && along.map((j) => columnLabels[j]));
   remember(wanted.orders, rowLabels && down.map((i) => rowLabels[i]));
   const isShifted = wanted.symmetric && isUpperFromLeft(frame);
@@ -65,7 +72,7 @@ export function readMatrix(sheet: Sheet, wanted: Wanted = {}): Matrix {
       }
     }
   }
-  return { values, decimals };
+  return { values, decimals, ...(isNew && wanted.orders && { unmatched: labels }) };
 }
 
 /** An upper triangle whose rows all start in the first column, each with its diagonal entry. */
@@ -81,8 +88,8 @@ function ordersOf(
   { names, orders, symmetric }: Wanted,
 ): [number[], number[]] {
   const { rows, columns, rowLabels, columnLabels } = frame;
-  const namesFor = ({ length }: readonly string[]): readonly string[] | undefined =>
-    names?.length === length ? names : orders?.get(length);
+  const namesFor = (labels: readonly string[]): readonly string[] | undefined =>
+    closestTo(labels, [names ?? [], ...(orders ?? [])]);
   const match = (labels: readonly string[], wanted: readonly string[]): number[] | undefined =>
     orderOfNames(labels, wanted) ?? refusePartialMatch(grid, frame, labels, wanted);
   const own = (labels?: readonly string[]): number[] | undefined =>

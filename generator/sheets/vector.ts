@@ -3,6 +3,8 @@ import { NONE } from './delimiter.js';
 import { address } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
 import {
+  areNames,
+  closestTo,
   eachOnce,
   folded,
   orderOfIds,
@@ -42,10 +44,14 @@ export function readVector(sheet: Sheet, wanted: Wanted): number[] {
       `Give one row for each value of ${index}. An empty row is not a value.`,
       grid.body[length] ?? grid.body.at(-1),
     );
+  const labelled = grid.columns.filter((own) => own !== value && areNames(grid.texts(own)));
   const order =
-    (ids === undefined ? undefined : orderOfRows(grid, ids, index)) ??
-    orderOfLabels(grid, value, wanted);
-  return order?.map((position) => values[position]) ?? values;
+    orderOfLabels(grid, labelled, wanted.orders) ??
+    (ids === undefined ? undefined : orderOfRows(grid, ids, index));
+  const inOrder = <T>(list: readonly T[]): T[] =>
+    order?.map((position) => list[position]) ?? [...list];
+  for (const own of labelled) remember(wanted.orders, inOrder(grid.texts(own)));
+  return inOrder(values);
 }
 
 /** A line such as "1,5" is two cells or one number, and a file of one column shows no delimiter. */
@@ -129,22 +135,27 @@ function onlyColumn(grid: Grid, ids: number | undefined, length: number): number
   );
 }
 
-/** Rows that are named in the first column follow an earlier file with those names. */
-function orderOfLabels(grid: Grid, value: number, { orders }: Wanted): number[] | undefined {
-  const [first] = grid.columns;
-  if (first === value) return undefined;
-  const labels = grid.texts(first);
-  const known = orders?.get(labels.length);
-  if (!known) return void remember(orders, labels);
-  const order = orderOfNames(labels, known);
-  const odd = order ? undefined : strangerAmong(labels, known);
-  if (odd !== undefined)
-    grid.failAt(
-      grid.body[odd],
-      first,
-      'has no match of its own in an earlier file, so the order of the rows is not known',
-      eachOnce(known),
-    );
+/** Rows that any column names follow an earlier file with those names. */
+function orderOfLabels(
+  grid: Grid,
+  named: readonly number[],
+  orders?: Orders,
+): number[] | undefined {
+  const pairs = named.map((column) => {
+    const labels = grid.texts(column);
+    return { column, labels, known: closestTo(labels, orders) ?? [] };
+  });
+  const order = pairs.map(({ labels, known }) => orderOfNames(labels, known)).find(Boolean);
+  for (const { column, labels, known } of order ? [] : pairs) {
+    const odd = strangerAmong(labels, known);
+    if (odd !== undefined)
+      grid.failAt(
+        grid.body[odd],
+        column,
+        'has no match of its own in an earlier file, so the order of the rows is not known',
+        eachOnce(known),
+      );
+  }
   return order;
 }
 

@@ -99,7 +99,10 @@ function recorder(job: Job): Kernel {
     const from = slotOf(source);
     return {
       from,
-      to: { variable: variable(name, 'state', { length: source.length }), index: from.index },
+      to: {
+        variable: variable(name, 'state', { length: source.length, shape: source.shape }),
+        index: from.index,
+      },
     };
   });
   const reported = [...drawn.map(({ to }) => to), ...randomStates(model)].sort(
@@ -110,7 +113,9 @@ function recorder(job: Job): Kernel {
   const observe = k.block(() => {
     for (const slot of reported) {
       const { name, length } = slot.variable;
-      outputs.push(length ? k.array(name, length) : k.variable(name, slot.variable));
+      outputs.push(
+        length ? k.array(name, length, slot.variable.shape) : k.variable(name, slot.variable),
+      );
       if (length) k.assign({ variable: outputs.at(-1)!, index: slot.index }, entryOf(slot));
     }
   });

@@ -54,7 +54,7 @@ export function assignmentList<T>(
 
 function parameterValue(text: string): number | number[] {
   const list = /^\[(.*)\]$/s.exec(text);
-  return list ? numbers('--set')(list[1]) : number('--set')(text);
+  return list ? numbers('--set')(list[1].replace(/[[\]]/g, '')) : number('--set')(text);
 }
 
 export const modelArgument = [

@@ -8,6 +8,7 @@ import { coarseness } from '../checks/coarseness.js';
 import { samplerWarnings } from '../checks/density.js';
 import { hiddenForcing, singularTimes } from '../checks/forcing.js';
 import { instability } from '../checks/instability.js';
+import { swappedArguments } from '../checks/tables.js';
 import { PARTS } from '../estimators/bias/pilot.js';
 import { estimatorsOf } from '../estimators/index.js';
 import { pastFor } from '../job/dates.js';
@@ -142,6 +143,7 @@ export class Compiler {
       ...methodWarnings(model, method),
       ...setting.warnings,
       ...samplerWarnings(job),
+      ...swappedArguments(setting),
       ...estimatorsOf(estimator, model).flatMap((own) => own.warnings?.(job) ?? []),
       ...(fixed ? coarseness(job) : []),
       ...(options.check === false || estimator.level || overrides.grid

@@ -68,6 +68,8 @@ const MONOTONE = [
   'expm1',
   'log',
   'log1p',
+  'log2',
+  'log10',
   'cbrt',
   'atan',
   'sinh',

@@ -78,6 +78,8 @@ const LIMITS = {
   expm1: 3,
   log: 2,
   log1p: 3,
+  log2: 4,
+  log10: 4,
   sin: 3,
   cos: 3,
   tan: 5,

@@ -153,6 +153,10 @@ describe('spellings', () => {
       () => 421,
     ],
     ['expm1(x*1e-20)*1e20 + log1p(x*1e-20)*1e20 + log10(1000*x/0.3) + log2(8)', (x) => 2 * x + 6],
+    [
+      'floor(log10(1e3 + (x > 1))) + (np.log2(2^29 + (x > 1)) == 29) + (mod(x, 0.1) < 0) + mod(x, -1)',
+      (x) => 3 + x,
+    ],
     ['exprel(x) + exprel(x - 0.3)', (x) => Math.expm1(x) / x + 1],
     [
       'erfc(x) + normcdf(-x*sqrt(2)) + normpdf(x)',
@@ -195,6 +199,12 @@ describe('spellings', () => {
     const walk = { state: { x: 0 }, noise: ['W'], equations: ['dx = dW'] };
     const list = { ...walk, stop: ['x >= 0.3', 'x <= -0.2'] };
     return expectSamePaths({ ...walk, stop: 'x >= 0.3 or x <= -0.2' }, list, { paths: 40 });
+  });
+
+  test('a remainder of t is never negative at the end of a period', async () => {
+    const model = { state: { x: 0 }, equations: ['dx = sqrt(mod(t, 0.1))*dt'] };
+    const { observables } = await run(model, { paths: 1 });
+    expectClose(observables.x.mean, (2 / 3) * Math.sqrt(0.1), 0.005);
   });
 
   test('the slope of exprel has no hole at 0', async () => {

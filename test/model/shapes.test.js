@@ -1,6 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { derive, run, sweep } from '../../src/index.ts';
-import { cli, expectBackendsAgree, expectClose, expectMean, file } from '../support/index.js';
+import { derive, exportNoise, replay, run, sweep } from '../../src/index.ts';
+import {
+  cli,
+  expectBackendsAgree,
+  expectClose,
+  expectMean,
+  file,
+  scratch,
+} from '../support/index.js';
 import { endsOf, expectGeneratedAgrees, expectSamePaths, refusalOf } from '../support/plain.js';
 
 const range = (n) => Array.from({ length: n }, (_, i) => i);
@@ -96,9 +103,10 @@ describe('a lattice is the scalars that it stands for', () => {
   test('nothing flows through a reflecting end', async () => {
     const [{ mass }] = await endsOf({
       indices: { i: { size: 7, boundary: 'reflecting' } },
+      parameters: { 'D[i]': '1 + i/7' },
       state: { 'u[i]': 'i^2' },
       definitions: { 'flux[i]': 'u[i+1] - u[i]' },
-      equations: ["u[i]' = flux[i] - flux[i-1]"],
+      equations: ["u[i]' = flux[i] - flux[i-1] + D[i+1]*u[i+1] - 2*D[i]*u[i] + D[i-1]*u[i-1]"],
       observables: { mass: 'sum(i, u[i])' },
     });
     expectClose(mass, 91, 1e-14);
@@ -112,6 +120,20 @@ describe('a lattice is the scalars that it stands for', () => {
       { ...common, equations: ['dx[i,k] = k*dW[i]', 'dy[i] = sum(k, x[i,k]*dB[i,k])'] },
       { scheme: 'euler-maruyama' },
     );
+  });
+
+  test('its noise is exported and replayed', async () => {
+    const [model, out] = [
+      { ...lattice('periodic', 'fixed'), observables: { one: 'u[1,2]' } },
+      `${scratch()}/noise.csv`,
+    ];
+    const options = { seed: 1, dt: 0.1, tEnd: 0.3 };
+    await exportNoise(model, { ...options, out });
+    const [again, first] = [
+      await replay(model, out),
+      await run(model, { ...options, paths: 1, scheme: 'milstein' }),
+    ];
+    expectClose(again.observables.one.mean, first.observables.one.mean);
   });
 
   test('derive writes it in its indices', () => {
@@ -145,7 +167,7 @@ describe('sizes that are parameters', () => {
 
 describe('products and extremes', () => {
   const array = (drift, more) => ({
-    indices: { i: { size: 4 }, j: { size: 4 } },
+    indices: { i: { size: 4 }, j: { size: 4 }, l: { size: 4 } },
     parameters: { p: 1 },
     state: { 'u[i]': ['0.5', 0, 1.5, 1] },
     noise: ['W[i]'],
@@ -168,6 +190,14 @@ describe('products and extremes', () => {
     [
       'sum(j != i, p/(u[i] - u[j]))/50',
       (i) => `${joined(4, '+', (j) => j !== i && `p/(${u(i)} - ${u(j)})`)}/50`,
+    ],
+    [
+      'sum(l < j, p*u[l]*sin(u[j]))',
+      () =>
+        cells(4, 4)
+          .filter(([i, j]) => i < j)
+          .map(([i, j]) => `p*${u(i)}*sin(${u(j)})`)
+          .join('+'),
     ],
     ['sum(j <= i, p*u[j]^2)', (i) => joined(4, '+', (j) => j <= i && `p*${u(j)}^2`)],
   ];
@@ -327,6 +357,40 @@ describe('a list of edges is the matrix that it stands for', () => {
     return expectSamePaths(sparse, full, { tEnd: 2, backend: 'wasm' });
   });
 
+  test.each(['C[i,j]', 'C[j,i]'])(
+    'hops at the rate %s run along it, and one onto its own node changes nothing',
+    async (weight) => {
+      const [sparse, full] = [
+        { edges: edges.map(([i, j, w]) => [i, j, Math.abs(w)]) },
+        dense.map(Math.abs),
+      ].map((C) => ({
+        indices: { i: { size: 5 }, j: { size: 5 } },
+        parameters: { 'C[i,j]': C },
+        state: { 'n[i]': 4 },
+        events: {
+          'hop[i,j]': { rate: `${weight}*n[i]`, set: { 'n[i]': 'n[i] - 1', 'n[j]': 'n[j] + 1' } },
+        },
+        observables: { total: 'sum(i, n[i])' },
+      }));
+      if (weight === 'C[i,j]') await expectSamePaths(sparse, full, { backend: 'wasm' });
+      await expectBackendsAgree(sparse, {});
+      expect((await endsOf(sparse, { paths: 50 })).map(({ total }) => total)).toEqual(
+        Array(50).fill(20),
+      );
+      const [a, b] = await Promise.all(
+        [sparse, full].map((model) =>
+          run(model, { seed: 1, paths: 4000, observe: { first: 'n[0]' } }),
+        ),
+      );
+      expectMean(a.observables.first, b.observables.first.mean, 4 * b.observables.first.stderr, {
+        precision: 0.2,
+      });
+    },
+  );
+
+  test('an empty one couples nothing', () =>
+    expectSamePaths(network({ edges: [] }, DRIFTS[0]), network(0, DRIFTS[0])));
+
   test('undirected, and counted from 1', () =>
     expectSamePaths(
       network(
@@ -422,13 +486,36 @@ describe('the correlation of an array', () => {
     const model = (correlation, second) => ({
       ...basket(
         { text: correlation },
-        { 'a[i]': { text: 'name,a\nX,1\nY,2\nZ,3' }, 'b[i]': { text: second } },
+        { 'a[i]': { text: 'id,name,a\n1,Y,2\n0,X,1\n2,Z,3' }, 'b[i]': { text: second } },
       ),
       equations: ['du[i] = b[i]*dt + a[i]*dW[i]'],
     });
     return expectSamePaths(
       model(',Z,X,Y\nZ,1,-0.3,0.2\nX,-0.3,1,0.5\nY,0.2,0.5,1', 'name,b\ny,5\nz,6\nx,4'),
       model(text(R), '4\n5\n6'),
+    );
+  });
+
+  test('may name a noise by its state, and warns of labels that name nothing', async () => {
+    const model = (labels) => ({
+      state: { S: 0, v: 0, r: 0 },
+      noise: ['W_S', 'W_v', 'W_r'],
+      correlation: labels
+        ? { text: `,${labels}\n${labels[0]},1\n${labels[1]},-0.3,1\n${labels[2]},0.2,0.5,1` }
+        : R,
+      equations: ['dS = dW_S', 'dv = dW_v', 'dr = dW_r'],
+    });
+    await expectSamePaths(model(['r', 'S', 'v']), model());
+    expect((await run(model(['a', 'b', 'c']), { paths: 2 })).warnings.join()).toMatch(
+      /a is W_S, b is W_v/,
+    );
+  });
+
+  test('leaves a scalar noise beside it independent', () => {
+    const beside = (correlation) => ({ ...basket(correlation, { p: 0.5 }), noise: ['W[i]', 'B'] });
+    return expectSamePaths(
+      beside(R.map((row) => row.map((own) => (own === 0.5 ? 'p' : own)))),
+      beside({ text: text(R) }),
     );
   });
 

@@ -233,6 +233,29 @@ describe('in a model', () => {
     },
   );
 
+  test('a volatility in buckets has a structure, and is not taken for smooth', () => {
+    const model = {
+      tables,
+      state: { x: 1, y: 1 },
+      noise: ['W', 'B'],
+      equations: ['dx = steps(y)*dW', 'dy = dB'],
+    };
+    expect(derive(model).structure).toMatchObject({ additive: false, commutative: false });
+  });
+
+  test('a surface that looks swapped draws a warning, and can be transposed', async () => {
+    const model = (transpose) => ({
+      tables: { vol: { text: 'K/T,0.5,1\n90,0.3,0.28\n110,0.2,0.14', transpose } },
+      state: { S: 100 },
+      equations: ['dS = 0'],
+      observables: { v: 'vol(t, S)' },
+    });
+    expect((await run(model(false), { paths: 1 })).warningCodes).toEqual(['doubtful-data']);
+    const { observables, warnings } = await run(model(true), { paths: 1 });
+    expectClose(observables.v.mean, 0.21);
+    expect(warnings).toEqual([]);
+  });
+
   test('what depends on t alone is looked up once a step', async () => {
     const { default: solver } = await import(file('solver.ts', (await generate(MODEL)).code));
     let calls = 0;
@@ -265,6 +288,7 @@ describe('in a model', () => {
     [{ f: { axes: [0, 2, 1], values: [1, 2, 3] } }, 'f(x)', /1 follows 2/],
     [{ f: { axes: [0, 1], values: [1] } }, 'f(x)', /1 values.*takes 2/s],
     [{ f: { values: [1] } }, 'f(x)', /a file, or axes and values/],
+    [{ f: { ...CURVE, outside: 'fail' } }, 'f(x) > 1 ? 1 : 0', /stands in a condition/],
     [{ f: CURVE }, 'f(x, x)', /given 2 argument/],
     [{ f: CURVE }, 'f', /is a function/],
     [{ f: CURVE }, "f''(x)", /f' jumps at its points/],

@@ -53,7 +53,7 @@ function locate(name: string, axis: Axis, subscript: Expr): [Expr | undefined, n
     const i = index.name;
     throw new ExpressionError(
       `the subscript of "${name}" must be an index plus a whole number`,
-      `Write ${name}[${i}], ${name}[${i}+1] or ${name}[0].`,
+      `Write ${name}[${i}], ${name}[${i}+1] or ${name}[0]. A parameter may stand there only if it gives the size of an index.`,
     );
   }
   const [origin, start] = splitPosition(position ?? ZERO);

@@ -17,7 +17,7 @@ import type { Place } from '../../errors.js';
 import { staysFinite } from '../laws.js';
 import type { Requirement } from '../model.js';
 
-const PARTIAL = ['log', 'log1p', 'asin', 'acos', 'acosh', 'atanh', 'lookup'];
+const PARTIAL = ['log', 'log1p', 'log2', 'log10', 'asin', 'acos', 'acosh', 'atanh', 'lookup'];
 
 const indicesOf = (...exprs: Expr[]): Index[] =>
   [...new Set(exprs.flatMap((expr) => [...freeVariables(expr)]))].filter(

@@ -8,10 +8,10 @@ import { element, substitution, sum, type Replacement } from '../../algebra/inde
 import { toText } from '../../algebra/notations.js';
 import { range } from '../../collections.js';
 import { Entry } from '../../document.js';
-import { suggest } from '../../errors.js';
+import { located, suggest } from '../../errors.js';
 import { withinLimit } from '../../limits.js';
 import { readMatrix } from '../../sheets/shapes.js';
-import type { Warning } from '../../warnings.js';
+import { warning, type Warning } from '../../warnings.js';
 import type { Requirement, Wiener } from '../model.js';
 import { partsOf } from './axes.js';
 import { factorExactly, near, ROUNDING, type Factorization } from './cholesky.js';
@@ -47,7 +47,16 @@ export function formulasOfArrayCorrelation(section?: Entry, noise?: Entry): Entr
   if (!matrix || !noise) return [];
   const keys = noise.isMap ? [...noise.map().keys()] : [noise.toData()].flat().map(String);
   const isArray = (key: string): boolean => key.includes('[');
-  const mayBeOfArray = section!.isList ? keys.every(isArray) : keys.some(isArray);
+  const isWiener = (key: string): boolean => {
+    const entry = noise.isMap ? noise.map().get(key)! : undefined;
+    return /^(wiener|white)$/i.test(
+      (entry?.isMap ? entry.map().get('type') : entry)?.text() ?? 'wiener',
+    );
+  };
+  const isOfScalars =
+    section!.isList &&
+    matrix.list().length === keys.filter((key) => !isArray(key) && isWiener(key)).length;
+  const mayBeOfArray = keys.some(isArray) && !isOfScalars;
   return mayBeOfArray || (section!.isMap && section!.map().has('repair')) ? [matrix] : [];
 }
 
@@ -64,12 +73,15 @@ export function readCorrelation(
       'a correlation has a file or a matrix',
       'Write { file: corr.csv }, or list its rows.',
     );
-  const isOfScalars = section.isList && (scalars.length > 0 || wieners.length === 0);
   const order = scalars.map(({ name }) => name);
+  // A file may label the noise W_S by its state.
+  const orders = [order, order.map((name) => name.replace(/^[WBZ]_?(?=\D)/, '')), ...names.orders];
   const sheet = given
     ? undefined
-    : readMatrix(sheetOf(section), { names: order, orders: names.orders, symmetric: true });
+    : readMatrix(sheetOf(section), { orders: [...orders], symmetric: true });
   const size = sheet?.values.length ?? sizeOf(given!, names);
+  const isOfScalars =
+    section.isList && (size === scalars.length || scalars.length === wieners.length);
   const array = isOfScalars ? undefined : arrayCovered(section, fields.noise, wieners, size);
   const m = array ? size : scalars.length;
   withinLimit(
@@ -93,10 +105,18 @@ export function readCorrelation(
   const labels = array ? range(m).map((n) => `${array.name}[${n}]`) : order;
   const values =
     sheet?.values ?? formulas!.map((row) => row.map((cell) => evaluator(() => NaN)(cell)));
-  const { matrix, warnings } = requireCorrelation(values, labels, section, {
+  const { matrix, warnings: mended } = requireCorrelation(values, labels, section, {
     decimals: sheet?.decimals,
     repair: !!fields.repair?.choice(['nearest']),
   });
+  const isDoubtful =
+    sheet?.unmatched && (!array || names.orders.some(({ length }) => length === m));
+  const pairs = sheet?.unmatched?.slice(0, 3).map((label, n) => `${label} is ${labels[n]}`);
+  const doubt = `the labels of the matrix are not the names of the ${array ? 'other files' : 'noises'}, so its rows are taken in their own order: ${pairs?.join(', ')}${m > 3 ? ', ...' : ''}`;
+  const warnings = [
+    ...mended,
+    ...warning('doubtful-data', isDoubtful && located(section.place, doubt)),
+  ];
   if (array)
     return { ...ofArray(factorCorrelation(matrix)!, array, sheetOrName(section)), warnings };
   const constants = matrix.map((row) => row.map((cell) => constant(cell)));

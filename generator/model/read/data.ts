@@ -84,6 +84,7 @@ export function readEdgeList(entry: Entry, axis: Axis | undefined): EdgeList {
       .list()
       .map((row) => row.list().map(readNumber).join())
       .join('\n');
+  if (edges!.isList && edges!.list().length === 0) return { from: [], to: [], weights: [] };
   const sheet = edges!.isList
     ? { file: `${edges!.place.path}`, text: lines(edges!) }
     : sheetOf(entry);

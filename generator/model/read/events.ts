@@ -32,6 +32,7 @@ import { entryOf, type Slot } from '../slot.js';
 import { readDates } from './dates.js';
 import type { Axis, Names } from './names.js';
 import { readCondition } from './condition.js';
+import { addingUp } from './pairs.js';
 import { changesOf } from './targets.js';
 
 const TRIGGERS = ['at', 'when', 'rate'] as const;
@@ -171,11 +172,12 @@ class Reader {
       );
 
     const action = { name, index: axis?.index, guard: ONE, marks, changes: [], place: entry.place };
-    const changes: Change[] = entries(fields.set).map(({ given, ...change }, n, all) => {
+    const assigned = entries(fields.set).map(({ given, ...change }, n, all) => {
       if (all.slice(0, n).some((other) => oldValue(other) === oldValue(change)))
         given.failAtKey('a second value for this state', 'Keep one of them.');
       return change;
     });
+    const changes = addingUp(assigned, action);
     for (const { slot, position, value, given } of entries(fields.hold)) {
       const { free, until } = this.hold(slot, given);
       this.demandNonnegative(value, `the time for which ${name} holds`, given, axis);

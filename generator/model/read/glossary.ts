@@ -35,7 +35,7 @@ const MOST_INDICES = 3;
 
 export class Glossary {
   readonly records = new Records();
-  readonly orders: Orders = new Map();
+  readonly orders: Orders = [];
   private readonly meanings = new Map<string, Meaning>();
   /** Of several indices, by their names. */
   private readonly axes = new Map<string, Axis>();

@@ -1,5 +1,5 @@
 /** A document becomes a model: names are declared first, so that sections may come in any order. */
-import { add } from '../../algebra/arithmetic.js';
+import { add, ne } from '../../algebra/arithmetic.js';
 import { ONE, ZERO } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
@@ -21,6 +21,7 @@ import { delayRequirements, readDelays } from './history.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
 import { readObservables } from './observables.js';
+import { alongEdges } from './pairs.js';
 import {
   checkEnds,
   checkUnusedFunctions,
@@ -35,7 +36,7 @@ import { separateParts } from './parts.js';
 import { asKinetics, asSpecies, readKinetics, readReactions } from './reactions.js';
 import { readSettingFormulas } from './settings.js';
 import { declareStates, readStates } from './states.js';
-import { declareTables } from './tables.js';
+import { declareTables, requireFailuresSeen } from './tables.js';
 
 const SECTIONS = [
   'name',
@@ -171,16 +172,15 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
   );
   requireReachable(events, { drift, noiseTerm });
   const stop = events.some(stops) ? add(ownStop ?? ZERO, STOPPING) : ownStop;
-  const constants = constantRequirements(
-    [
-      ...differentials.values(),
-      ...observables.values(),
-      ...[...tracks, ...readings].map(({ of }) => of),
-      ...events.flatMap(formulasOf),
-      stop ?? ZERO,
-    ],
-    names.places,
-  );
+  const formulas = [
+    ...differentials.values(),
+    ...observables.values(),
+    ...[...tracks, ...readings].map(({ of }) => of),
+    ...events.flatMap(formulasOf),
+    stop ?? ZERO,
+  ];
+  const constants = constantRequirements(formulas, names.places);
+  requireFailuresSeen([...formulas, ...events.map(({ guard }) => ne(guard, 0))], names.places);
   requirements.push(
     ...written.requirements,
     ...datesOf({ events, readings }).flatMap(dateRequirements),
@@ -199,7 +199,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     drift,
     noiseTerm: noiseTerm.map(decorrelate),
     jumps: jumps.map((jump) => counted(jump, names)),
-    events,
+    events: events.map(alongEdges),
     registers: [...registers],
     delays,
     colored: noises.colored,

@@ -95,6 +95,10 @@ export class ModelScope implements Scope {
     return this.names.meaning(name)?.kind === 'index';
   }
 
+  isFree(name: string): boolean {
+    return this.isIndex(name) && !this.isLocal(name);
+  }
+
   value(written: string, subscripts?: readonly Expr[]): Expr {
     const { names } = this;
     const { context, bindings, own, inner } = this.frame;
@@ -242,10 +246,22 @@ export class ModelScope implements Scope {
     }
     if (meaning.kind !== 'definition') throw new Error(`${name} has no value`);
     // A definition is read again at each position, so that `flux[i-1]` meets the boundary rightly.
-    const positions = partsOf(axis).map(
-      (part, n) => [part.index.name, subscriptOfDefinition(name, part, subscripts[n])] as const,
-    );
-    return this.names.expand(name, meaning.entry, new Map(positions));
+    // A parameter is mirrored at a wall, whether it was given as a list or as a formula.
+    const parts = partsOf(axis);
+    const from = (known: readonly Expr[]): Expr => {
+      const [part, subscript] = [parts.at(known.length), subscripts[known.length]];
+      if (!part)
+        return this.names.expand(
+          name,
+          meaning.entry,
+          new Map(parts.map(({ index }, n) => [index.name, known[n]])),
+        );
+      const next = (position: Expr): Expr => from([...known, position]);
+      return meaning.derived && part.boundary === 'reflecting'
+        ? atSubscript(name, part, subscript, next, () => ZERO)
+        : next(subscriptOfDefinition(name, part, subscript));
+    };
+    return from([]);
   }
 
   private entry(

@@ -55,6 +55,8 @@ type Outside = 'hold' | 'linear' | 'fail';
 export interface TableSpec extends FileSpec {
   /** The header of the values, where the file has several columns. */
   column?: string;
+  /** Whether the first argument runs along the header of the file. */
+  transpose?: boolean;
   /** The ascending points of each argument. */
   axes?: number[] | number[][];
   values?: number[] | number[][];

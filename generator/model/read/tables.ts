@@ -1,5 +1,7 @@
 /** The `tables` section: curves and surfaces, which formulas call as functions. */
+import { isComparison, isConstant, nodesOf, type Expr } from '../../algebra/expr.js';
 import type { Callable } from '../../algebra/library.js';
+import { toText } from '../../algebra/notations.js';
 import {
   derivativeOf,
   INTERPOLATIONS,
@@ -11,11 +13,14 @@ import {
 } from '../../algebra/spline.js';
 import { ExpressionError } from '../../algebra/tokens.js';
 import type { Entry } from '../../document.js';
+import { inputError, type Place } from '../../errors.js';
 import { withinLimit } from '../../limits.js';
 import { readTable } from '../../sheets/shapes.js';
 import { namesData, readNested, sheetOf } from './data.js';
 import type { Glossary } from './glossary.js';
 import { readNumber } from './numbers.js';
+
+type Points = Pick<Tabulated, 'axes' | 'values'>;
 
 export function declareTables(section: Entry | undefined, names: Glossary): void {
   [...(section?.map() ?? [])].forEach(([key, entry], n) => {
@@ -31,10 +36,12 @@ export function declareTables(section: Entry | undefined, names: Glossary): void
 }
 
 function readTabulated(entry: Entry): Tabulated {
-  const source = namesData(entry) ? ['file', 'text', 'column'] : ['axes', 'values', 'file'];
+  const source = namesData(entry)
+    ? ['file', 'text', 'column', 'transpose']
+    : ['axes', 'values', 'file'];
   const fields = entry.fields([...source, 'interpolate', 'outside']);
   const { axes, values } = namesData(entry)
-    ? readTable(sheetOf(entry), { column: fields.column?.text() })
+    ? transposed(readTable(sheetOf(entry), { column: fields.column?.text() }), fields.transpose)
     : readInline(entry, fields.axes, fields.values);
   const forEachAxis = <K extends string>(
     given: Entry | undefined,
@@ -60,11 +67,17 @@ function readTabulated(entry: Entry): Tabulated {
   return { axes, values, interpolate, outside };
 }
 
-function readInline(
-  entry: Entry,
-  given?: Entry,
-  values?: Entry,
-): Pick<Tabulated, 'axes' | 'values'> {
+function transposed({ axes, values }: Points, wanted?: Entry): Points {
+  if (wanted?.choice(['true', 'false']) !== 'true') return { axes, values };
+  if (axes.length < 2) wanted.failAtKey('only a surface can be transposed', 'Remove it.');
+  const [rows, columns] = axes;
+  return {
+    axes: [columns, rows],
+    values: columns.flatMap((_, j) => rows.map((_, i) => values[i * columns.length + j])),
+  };
+}
+
+function readInline(entry: Entry, given?: Entry, values?: Entry): Points {
   if (!given || !values)
     return entry.fail(
       'a table has a file, or axes and values',
@@ -120,4 +133,23 @@ function splineNamed(names: Glossary, name: string): Spline | undefined {
     `${stem} jumps at its points, so ${name} would be 0 but for spikes that no step can see`,
     'Interpolate more smoothly, with linear or cubic, or write the model without this derivative.',
   );
+}
+
+/** A comparison with NaN is merely false, and would hide that a path has left a table. */
+export function requireFailuresSeen(
+  formulas: readonly Expr[],
+  places: ReadonlyMap<Expr, Place>,
+): void {
+  const mayFail = ({ op, args }: Expr): boolean =>
+    op === 'lookup' && (args[0] as Spline).grid.axes.some(({ outside }) => outside === 'fail');
+  const hidden = nodesOf(nodesOf(formulas).filter(isComparison)).find(
+    (part) => mayFail(part) && !isConstant(part),
+  );
+  if (hidden)
+    throw inputError(
+      'invalid-formula',
+      `${toText(hidden)} stands in a condition, which would be false outside the table and fail no path`,
+      'Give that table "outside: hold" or "outside: linear".',
+      places.get(hidden),
+    );
 }

@@ -3,8 +3,9 @@
  * events move the state. Instances with different steps share as many events as their rates allow: the clock
  * runs at the largest, and each accepts its own share (Anderson and Higham, 2012).
  */
-import { add, div, eq, le, lt, max, min, mul, select, sub } from '../../algebra/arithmetic.js';
+import { add, addAll, div, eq, le, lt, max, mul, select, sub } from '../../algebra/arithmetic.js';
 import { NAN, ONE, type Expr, type Variable } from '../../algebra/expr.js';
+import { cached } from '../../collections.js';
 import type { Builder } from '../../kernel/builder.js';
 import { drawingApart } from '../../kernel/divergence.js';
 import { written } from '../../kernel/kernel.js';
@@ -46,9 +47,13 @@ const isIdle = ({ step, check, outside }: Stepper): boolean =>
 const isSound = (least: Expr, most: Expr, h: Expr): Expr =>
   mul(le(-NEGLIGIBLE, mul(least, h)), le(most, Number.MAX_VALUE));
 
+/** A minimum that does not pass on a NaN in `a`, and so is one instruction. The total shows any NaN. */
+const lesser = (a: Expr, b: Expr): Expr => select(lt(a, b), a, b);
+
 /** Whether an event only adds numbers to scalars, as a reaction does. That needs no branch. */
-const isTally = ({ guard, changes }: RandomEvent): boolean =>
+const isTally = ({ guard, changes, index }: RandomEvent): boolean =>
   guard === ONE &&
+  !index &&
   changes.every(({ adds, position, value }) => adds && !position && value.op === 'constant');
 
 class Race extends Clock {
@@ -87,7 +92,7 @@ class Race extends Clock {
       () => {
         const before = k.variable('before', total);
         const more = k.repeat(ROUND, () => {
-          const gap = k.variable('gap', min(div(wait, total), rest));
+          const gap = k.variable('gap', lesser(k.let('due', div(wait, total)), rest));
           this.drawPiece(drawingApart(this.draw, k), gap, h);
           k.set(rest, sub(rest, gap));
           this.fire(k.variable('now', add(t, sub(h, rest))), total);
@@ -130,7 +135,7 @@ class Race extends Clock {
     k.set(total, 0);
     this.eachEvent((event) => {
       k.set(total, add(total, this.largest(event)));
-      for (const rates of this.runners) k.set(least, min(least, rates.of(event)));
+      for (const rates of this.runners) k.set(least, lesser(rates.of(event), least));
     });
     k.set(sound, isSound(least, total, h));
   }
@@ -160,15 +165,22 @@ class Race extends Clock {
   ): void {
     const { k, runners, events } = this;
     if (!which) return body(events[0], ONE, () => ONE);
-    const [reached, passed] = [k.variable('reached', 0), k.variable('passed', 1)];
-    this.eachEvent((event) => {
-      const [from, before] = [k.variable('from', reached), k.variable('before', passed)];
+    const reached = k.variable('reached', 0);
+    const next = (event: RandomEvent, before: Expr): Expr => {
+      const from = k.variable('from', reached);
       k.set(reached, add(reached, this.largest(event)));
-      k.set(passed, le(reached, which));
+      const passed = k.variable('passed', le(reached, which));
       body(event, sub(before, passed), (rates) =>
         runners.length > 1 ? lt(which, add(from, rates.of(event))) : ONE,
       );
-    });
+      return passed;
+    };
+    events.reduce<Expr>((before, event) => {
+      if (!event.index) return next(event, before);
+      const passed = k.variable('passed', before);
+      k.each(event.index, () => k.set(passed, next(event, passed)));
+      return passed;
+    }, ONE);
   }
 
   private fire(now: Expr, total: Expr): void {
@@ -191,20 +203,23 @@ class Race extends Clock {
 
     const renewals = runners.map((rates) => rates.watch());
     eachTaker((instance) => this.catchUp(instance, now, isIdle(instance.stepper)));
+    const tallies = new Map<Variable, Expr[]>();
     this.choose(which, (event, chosen, takes) => {
-      k.note(`The event ${event.name}`);
       if (alone && isTally(checked(this.model, event)))
         for (const { slot, value } of event.changes) {
           const own = runners[0].instance.copy.target(slot.variable);
-          k.set(own, add(own, mul(chosen, value)));
+          cached(tallies, own, () => [own]).push(mul(chosen, value));
         }
       else
         k.given(chosen, () => {
+          k.note(`The event ${event.name}`);
           drawMarks(event, k);
           for (const rates of runners) k.given(takes(rates), () => this.act(rates.instance, event));
           this.listener?.jump(event);
         });
     });
+    if (tallies.size > 0) k.note('What the chosen event adds');
+    for (const [own, terms] of tallies) k.set(own, addAll(terms));
     eachTaker((instance, n) => {
       if (!isIdle(instance.stepper)) this.recheck(instance, now);
       renewals[n]();
