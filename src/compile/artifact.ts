@@ -1,7 +1,7 @@
 /** A kernel as code for a back end. */
 import { printScript } from '../../generator/emit/typescript/script.js';
 import { printWasm, WASM_WIDTH } from '../../generator/emit/wasm.js';
-import { draws, nodesIn, type Kernel } from '../../generator/kernel/kernel.js';
+import { draws, nodesIn, statementsOf, type Kernel } from '../../generator/kernel/kernel.js';
 import type { HostLayout, Shape } from '../../generator/lower/layout.js';
 import { lower, type Lowered } from '../../generator/lower/lower.js';
 import { optimizeOnce, type Work } from '../job/work.js';
@@ -44,8 +44,14 @@ export const PATHS_THAT_FILL = 17;
  * large one has work enough, and large arrays would leave the cache. The bits are the same either way.
  */
 function shapeFor(kernel: Kernel, width: number, paths: number): Shape {
-  // A pure jump process is one long chain of sums, however large it is.
-  const isChain = kernel.noise.length === 0 && draws(kernel.step);
+  // Reactions are one long chain of sums, however many there are. Branches within the chain would part its lanes.
+  const loops = statementsOf(kernel.step).filter((own) => own.kind === 'while' && own.limit > 1);
+  const innermost = loops.at(-1);
+  const isChain =
+    kernel.noise.length === 0 &&
+    !!innermost &&
+    statementsOf([innermost]).filter(({ kind }) => kind === 'while').length === 1 &&
+    draws([innermost]);
   const size = nodesIn([...kernel.draw, ...kernel.step]).length / (isChain ? 6 : 1);
   const doubles = kernel.state.reduce((total, { length }) => total + (length ?? 1), 0);
   let copies = size < 150 ? 4 : size < 600 ? 2 : 1;

@@ -320,7 +320,7 @@ describe('without the bridge, only the points of the grid count', () => {
       brownian({ equations: ['dx = (1 + (t > 0.5))*dW'], stop: 'x > 9' }),
       options,
     );
-    expect(warnings).toContainEqual(expect.stringMatching(/switches at t = 0.5/));
+    expect(warnings).toContainEqual(expect.stringMatching(/switches or has a date at t = 0.5/));
   });
 
   test('and so is one that another observable adds, unless the extreme has its own dates', async () => {

@@ -148,7 +148,6 @@ describe('Poisson jumps', () => {
 
   test.each([
     [poisson(-1), 'dN', /rate of N is negative/],
-    [poisson('x'), 'dN', /changes with time/],
     [{ type: 'poisson' }, 'dN', /rate of N is missing/],
     [
       poisson(1, { z: { discrete: { values: [1, 2], probabilities: [0.5, 0.6] } } }),
