@@ -1,6 +1,7 @@
 /** One printer for every infix notation: it decides signs, fractions and brackets. */
 import { addAll, asPower, factorsOf, mul, neg, pow, splitCoefficient } from './arithmetic.js';
 import {
+  freeVariables,
   HALF,
   integerValue,
   isComparison,
@@ -77,6 +78,8 @@ function readable(value: Rational): [number, number] {
 }
 
 export class Printer {
+  private readonly renamed = new Map<Variable, Variable>();
+
   /** After `room` nodes, what remains is left out as "…". */
   constructor(
     private readonly notation: Notation,
@@ -102,7 +105,7 @@ export class Printer {
     const [a, b, c] = expr.args;
     if (--this.room < 0 && a) return ['…', Level.atom];
     if (isComparison(expr)) return notation.indicator(this.condition(expr));
-    if (isReduction(expr)) return notation.reduction(expr.op, this.print(a), this.visit(b));
+    if (isReduction(expr)) return this.reduction(expr.op, a as Variable, b);
     // The gate that `edge` puts on a weight says nothing that the weight does not.
     if (
       expr.op === 'select' &&
@@ -115,7 +118,7 @@ export class Printer {
       return this.visit(b);
     switch (expr.op) {
       case 'variable':
-        return [notation.variable(expr), Level.atom];
+        return [notation.variable(this.renamed.get(expr) ?? expr), Level.atom];
       case 'add':
         return this.terms(expr.args);
       case 'constant':
@@ -168,6 +171,19 @@ export class Printer {
         return [notation.call(expr.op, texts), Level.atom];
       }
     }
+  }
+
+  /** The bound index takes another name where the term has one of the model's by its own. */
+  private reduction(op: Reduction, bound: Variable, term: Expr): Printed {
+    const others = [...freeVariables(term)].filter((found) => found !== bound);
+    const taken = others.flatMap((found) => (this.renamed.get(found) ?? found).name.split(','));
+    const name = [bound.name, ...'lmnpq'].find((own) => !taken.includes(own)) ?? `${bound.name}_`;
+    const own = name === bound.name ? bound : { ...bound, name };
+    const outer = this.renamed.get(bound);
+    this.renamed.set(bound, own);
+    const printed = this.notation.reduction(op, this.print(bound), this.visit(term));
+    this.renamed.set(bound, outer ?? bound);
+    return printed;
   }
 
   private subscript({ shape }: Variable, position: Expr): string {

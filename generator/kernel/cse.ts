@@ -14,7 +14,6 @@ import {
 } from '../algebra/arithmetic.js';
 import { lineOf, lineThrough, meanDegree, type Line, type SparseMatrix } from '../algebra/edges.js';
 import {
-  constant,
   dependsOn,
   freeVariables,
   HALF,
@@ -41,6 +40,7 @@ import {
   isWhole,
   mapBlock,
   nodesIn,
+  overAll,
   reassigned,
   statementsOf,
   targetsOf,
@@ -118,14 +118,7 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
       const addend = variable('term', 'local');
       const first = [{ kind: 'let', target: addend, value: term }] as const;
       if (line) overLine(line, k, first);
-      else
-        out.push({
-          kind: 'for',
-          index: k,
-          from: ZERO,
-          to: constant(k.length),
-          body: rewrite(first, new Map(available)),
-        });
+      else out.push(...overAll([k], rewrite(first, new Map(available))));
       const body = (out.at(-1) as Statement & { kind: 'for' }).body as Statement[];
       if (result !== total)
         body.push({ kind: 'set', target: result, value: select(lt(total, addend), k, result) });

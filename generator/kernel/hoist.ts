@@ -1,7 +1,6 @@
 /** Moves what depends only on the parameters and the step size into the kernel's prologue. */
 import { add, mul, separate } from '../algebra/arithmetic.js';
 import {
-  constant,
   dependsOn,
   freeVariables,
   index,
@@ -10,7 +9,6 @@ import {
   nodesOf,
   traversal,
   variable,
-  ZERO,
   type Expr,
   type Index,
   type Variable,
@@ -24,6 +22,7 @@ import {
   draws,
   isCounting,
   mapBlock,
+  overAll,
   read,
   STEP,
   written,
@@ -71,12 +70,7 @@ export function hoist(kernel: Kernel): Kernel {
       const fill: Block = [
         { kind: 'set', target: array, subscript: cell(counters, sizes), value: entry },
       ];
-      prepare.push(
-        ...counters.reduceRight<Block>(
-          (body, own) => [{ kind: 'for', index: own, from: ZERO, to: constant(own.length), body }],
-          fill,
-        ),
-      );
+      prepare.push(...overAll(counters, fill));
       return array;
     });
     return element(target, cell(over, sizes));

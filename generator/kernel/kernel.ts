@@ -150,6 +150,13 @@ export const allBlocks = (kernel: Kernel): Block => [
   ...(kernel.timetable?.block ?? []),
 ];
 
+/** `body` at every value of each index, the last varying fastest. */
+export const overAll = (indices: readonly Index[], body: Block): Block =>
+  indices.reduceRight<Block>(
+    (inner, index) => [{ kind: 'for', index, from: ZERO, to: constant(index.length), body: inner }],
+    body,
+  );
+
 /** Whether a loop takes every value of its index. */
 export const isWhole = ({ index, from, to }: Statement & { kind: 'for' }): boolean =>
   from === ZERO && to === constant(index.length);

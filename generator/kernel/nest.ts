@@ -1,5 +1,5 @@
 /** A loop over all the cells of several axes becomes a loop for each, so that no coordinate needs a division. */
-import { constant, index, ZERO } from '../algebra/expr.js';
+import { index } from '../algebra/expr.js';
 import { axesIn, substitution } from '../algebra/indexing.js';
 import { cell } from '../algebra/positions.js';
 import {
@@ -7,6 +7,7 @@ import {
   isWhole,
   mapBlock,
   mapStatements,
+  overAll,
   statementsOf,
   type Block,
 } from './kernel.js';
@@ -18,10 +19,8 @@ export const withNestedLoops = (block: Block): Block =>
     if (!sizes) return [loop];
     const names = loop.index.name.split(',');
     const counters = sizes.map((size, axis) => index(names[axis] ?? names[0], size, 200 + axis));
-    return counters.reduceRight<Block>(
-      (body, counter) => [
-        { kind: 'for', index: counter, from: ZERO, to: constant(counter.length), body },
-      ],
+    return overAll(
+      counters,
       mapBlock(loop.body, substitution(new Map([[loop.index, cell(counters, sizes)]]))),
     );
   });

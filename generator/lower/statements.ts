@@ -50,7 +50,7 @@ export class Lowering implements Environment {
     if (!home) throw new Error(`the kernel reads ${variable.name} before setting it`);
     if (home.kind !== 'scalar') return a.load(this.address(home, subscript), home.copies);
     if (!subscript || isCounting(subscript)) return a.loadSplat(this.address(home, subscript));
-    // Neighbouring entries share the work on their subscript.
+    // Neighbouring entries share the work on their subscript, whose varying part must not be negative.
     const [first] = termsOf(subscript);
     const ahead =
       variable.data && subscript.op === 'add' ? Math.max(integerValue(first) ?? 0, 0) : 0;

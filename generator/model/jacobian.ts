@@ -19,7 +19,7 @@ export interface JacobianEntry {
 
 /** The index that runs along a Jacobian's columns for an array: `i_` for `x[i]`. */
 export const columnIndex = memoize((slot: Slot): Index =>
-  index(`${slot.index!.name}_`, slot.index!.length, 900),
+  index(`${slot.index!.name.replaceAll(',', '_,')}_`, slot.index!.length, 900),
 );
 
 export function jacobian(f: Vector, slots: readonly Slot[]): JacobianEntry[] {

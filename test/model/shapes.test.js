@@ -140,6 +140,13 @@ describe('a lattice is the scalars that it stands for', () => {
     const { states, structure, operators } = derive('field');
     expect([states, structure.additive, structure.diagonal]).toEqual([['u[i,j]'], true, true]);
     expect(operators.a[0].expression).toContain('u[i + 1,j]');
+    const indices = { i: { size: 2 }, j: { size: 2 }, k: { size: 3 } };
+    const { a } = derive({
+      indices,
+      state: { 'x[i,k]': 0 },
+      drift: { 'x[i,k]': 'sum(j, x[j,k])' },
+    }).operators;
+    expect(a[0].expression).toBe('sum(l, x[l,k])');
   });
 });
 
@@ -591,6 +598,7 @@ describe('events with several indices', () => {
 test.each([
   [{ state: { 'u[i,i]': 0 } }, /index i is used twice/],
   [{ state: { 'u[i,j,k,l]': 0 } }, /4 indices/],
+  [{ observables: { 'u[i,j]': '2*u[i,j]' } }, /is a state, whose entries/],
   [{ equations: ['du[j,i] = 0'] }, /does not fit/],
   [{ equations: ['du[i,j] = u[i]*dt'] }, /"u" has 2 indices, and was given 1/],
   [{ equations: ['du[i,j] = u[j,i]*dt'] }, /has 2 entries, but its subscript takes 3/],

@@ -1,6 +1,6 @@
 /** The `observables` section. An array of them is one scalar for each entry, as results name it. */
-import { constant, type Expr } from '../../algebra/expr.js';
-import { substitute } from '../../algebra/indexing.js';
+import { constant, freeVariables, type Expr } from '../../algebra/expr.js';
+import { element, substitute } from '../../algebra/indexing.js';
 import { entryName } from '../../algebra/positions.js';
 import { range } from '../../collections.js';
 import type { Entry } from '../../document.js';
@@ -34,7 +34,15 @@ export function readEach(
     names.parse({ entry, context, bindings: new Map(bindingsAt(axis, position)) });
   try {
     const formula = readAt(index);
-    const isLabel = context === 'observable' && substitute(formula, index, constant(0)) === formula;
+    const meaning = names.meaning(name);
+    const isOther =
+      meaning?.kind === 'state' && meaning.axis && formula !== element(meaning.variable, index);
+    if (context === 'observable' && isOther && freeVariables(formula).has(index))
+      entry.failAtKey(
+        `"${name}" is a state, whose entries have these names`,
+        'Give the observable another name.',
+      );
+    const isLabel = context === 'observable' && !freeVariables(formula).has(index);
     return isLabel ? [[key, formula]] : each((position) => substitute(formula, index, position));
   } catch (error) {
     if (!(error instanceof NeedsOneEntry)) throw error;
