@@ -214,6 +214,7 @@ export const followedBy = (model: Model): Expr[] => [
   ...dynamicsOf(model),
   ...model.tracks.map(({ of }) => of),
   ...allEvents(model).flatMap(formulasOf),
+  ...model.delays.map(({ history, lag }) => substitute(history, TIME, sub(TIME, lag))),
   model.stop ?? ZERO,
 ];
 

@@ -81,6 +81,14 @@ describe('a delay', () => {
     expectClose([y.mean, read.mean, last.mean], [0.07, 0.49, 0.07]);
   });
 
+  test('meets a switch in its history, and the steps of a table there', async () => {
+    const tables = { past: { axes: [-1, -0.1234], values: [1, 0], interpolate: 'previous' } };
+    for (const x of ['t < -0.1234 ? 1 : 0', 'past(t)']) {
+      const model = { tables, state: { x: 0 }, drift: { x: 'x(t - 1)' }, history: { x } };
+      expectClose((await run(model, { ...QUICK, paths: 1, dt: 0.07 })).observables.x.mean, 0.8766);
+    }
+  });
+
   test('takes memory for itself and not for the run', () => {
     const size = (options) =>
       resolveJob(DELAYED, { dt: 0.01, ...options }).kernel.state.reduce(
