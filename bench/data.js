@@ -4,18 +4,16 @@ import { join } from 'node:path';
 import {
   COMPILED,
   fastest,
-  figure,
   itogen,
   measure,
   modelFile,
   REPORT_MEMORY,
   runArguments,
   scratch,
-  show,
   showTargets,
   target,
 } from './harness.js';
-import { checkAgreement, python, STEPS } from './peers.js';
+import { againstNumba, STEPS } from './peers.js';
 
 const range = (n) => Array.from({ length: n }, (_, i) => i);
 
@@ -136,45 +134,20 @@ function growth() {
 }
 
 function localVolatility() {
-  const numba = python('numba', 'peers/local_volatility.py');
-  const labels = ['ts', ...COMPILED, ...(numba ? ['Numba'] : [])];
-  const pathsOf = (label) => 2 ** 16 * (label === 'native' ? 8 : label === 'wasm' ? 4 : 1);
-  const times = ['even', 'uneven'].map((id) => {
-    const model = surface(200, id === 'even');
-    const trial = (label) => () => {
-      if (label === 'Numba') return numba(id, pathsOf(label));
-      const flags = {
-        scheme: 'euler-maruyama',
-        backend: label,
-        paths: pathsOf(label),
-        dt: 1 / STEPS,
-        threads: 1,
-      };
-      const { seconds, observables } = itogen(model, flags);
+  const models = { even: surface(200), uneven: surface(200, false) };
+  againstNumba({
+    title: 'Local volatility with even and uneven strikes, nanoseconds a path-step',
+    script: 'peers/local_volatility.py',
+    ids: Object.keys(models),
+    backends: ['ts', ...COMPILED],
+    pathsOf: (label) => 2 ** 16 * ({ native: 8, wasm: 4 }[label] ?? 1),
+    perPath: 1e9 / STEPS,
+    ours(id, backend, paths) {
+      const flags = { scheme: 'euler-maruyama', backend, paths, dt: 1 / STEPS, threads: 1 };
+      const { seconds, observables } = itogen(models[id], flags);
       return { seconds, ...observables.call };
-    };
-    const results = fastest(labels.map(trial));
-    checkAgreement(
-      id,
-      labels.map((label) => [label]),
-      results,
-    );
-    return [
-      `${id} strikes`,
-      results.map(({ seconds }, n) => (1e9 * seconds) / pathsOf(labels[n]) / STEPS),
-    ];
+    },
   });
-  show('Local volatility, nanoseconds a path-step', [
-    ['', ...labels],
-    ...times.map(([id, own]) => [id, ...own.map(figure)]),
-  ]);
-  if (numba && labels.includes('native'))
-    showTargets(
-      'Speed ratios',
-      times.map(([id, own]) =>
-        target(`native, ${id}, over Numba`, own.at(-1) / own.at(-2), '>=', 3),
-      ),
-    );
 }
 
 export const DATA_SECTIONS = {

@@ -1,15 +1,6 @@
 // Exact kinetics against Gillespie's direct method in Numba, on one core.
-import {
-  COMPILED,
-  fastest,
-  figure,
-  itogen,
-  modelFile,
-  show,
-  showTargets,
-  target,
-} from './harness.js';
-import { checkAgreement, python } from './peers.js';
+import { COMPILED, itogen, modelFile } from './harness.js';
+import { againstNumba } from './peers.js';
 
 const SPECIES = [0, 1, 2, 3, 4];
 const name = (s) => `X${s % SPECIES.length}`;
@@ -34,34 +25,21 @@ const NETWORKS = {
   },
 };
 
-const PATHS = 2 ** 16;
-
 export default function kinetics() {
-  const numba = python('numba', 'peers/gillespie.py');
-  const labels = [...COMPILED, ...(numba ? ['Numba'] : [])];
-  const times = Object.entries(NETWORKS).map(([id, model]) => {
-    const file = modelFile(id, model);
-    const ours = (backend) => {
-      const { seconds, observables } = itogen(file, { backend, paths: PATHS, threads: 1 });
+  againstNumba({
+    title: 'Exact kinetics, microseconds a path',
+    script: 'peers/gillespie.py',
+    ids: Object.keys(NETWORKS),
+    backends: COMPILED,
+    pathsOf: () => 2 ** 16,
+    perPath: 1e6,
+    ours(id, backend, paths) {
+      const { seconds, observables } = itogen(modelFile(id, NETWORKS[id]), {
+        backend,
+        paths,
+        threads: 1,
+      });
       return { seconds, ...observables.X0 };
-    };
-    const contenders = labels.map((label) => [
-      label,
-      () => (label === 'Numba' ? numba(id, PATHS) : ours(label)),
-    ]);
-    const results = fastest(contenders.map(([, trial]) => trial));
-    checkAgreement(id, contenders, results);
-    return [id, results.map(({ seconds }) => (1e6 * seconds) / PATHS)];
+    },
   });
-  show('Exact kinetics, microseconds a path', [
-    ['', ...labels],
-    ...times.map(([id, own]) => [id, ...own.map(figure)]),
-  ]);
-  if (numba && labels.includes('native'))
-    showTargets(
-      'Speed ratios',
-      times.map(([id, own]) =>
-        target(`native, ${id}, over Numba`, own.at(-1) / own.at(-2), '>=', 3),
-      ),
-    );
 }

@@ -139,3 +139,29 @@ export function checkAgreement(name, contenders, results) {
     process.exitCode = 1;
   });
 }
+
+/**
+ * Times each workload on our `backends` and in Numba's `script`, and holds `native` to three times Numba's speed.
+ * `ours(id, backend, paths)` gives seconds and a mean, and `perPath` turns the seconds of a path into the table's unit.
+ */
+export function againstNumba({ title, script, ids, backends, pathsOf, ours, perPath }) {
+  const numba = python('numba', script);
+  const labels = [...backends, ...(numba ? ['Numba'] : [])];
+  const times = ids.map((id) => {
+    const contenders = labels.map((label) => [
+      label,
+      () => (label === 'Numba' ? numba(id, pathsOf(label)) : ours(id, label, pathsOf(label))),
+    ]);
+    const results = fastest(contenders.map(([, trial]) => trial));
+    checkAgreement(id, contenders, results);
+    return [id, results.map(({ seconds }, n) => (perPath * seconds) / pathsOf(labels[n]))];
+  });
+  show(title, [['', ...labels], ...times.map(([id, own]) => [id, ...own.map(figure)])]);
+  if (numba && labels.includes('native'))
+    showTargets(
+      'Speed ratios',
+      times.map(([id, own]) =>
+        target(`native, ${id}, over Numba`, own.at(-1) / own.at(-2), '>=', 3),
+      ),
+    );
+}

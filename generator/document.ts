@@ -68,6 +68,10 @@ export class Entry {
     return found ?? this.fail(`unknown value "${this.text()}"`, suggest(text, choices, 'Choices'));
   }
 
+  isTrue(): boolean {
+    return this.choice(['true', 'false']) === 'true';
+  }
+
   /** Reads the text from `offset` on, and places any fault in the expression within this entry. */
   read<T>(reader: (text: string) => T, offset = 0): T {
     try {
@@ -95,7 +99,7 @@ export class Entry {
   amended(key: string, changes: ReadonlyMap<string, Entry>): Entry {
     const old = this.map().get(key);
     const section = new Entry(new Map([...(old?.map() ?? []), ...changes]), old?.place ?? {});
-    return new Entry(new Map([...this.map(), [key, section]]), this.place);
+    return this.with(new Map([[key, section]]));
   }
 
   /** This map with entries added or replaced. */

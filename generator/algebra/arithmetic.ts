@@ -30,6 +30,9 @@ export const factorsOf = (expr: Expr): readonly Expr[] => (expr.op === 'mul' ? e
 export const asPower = (expr: Expr): readonly Expr[] =>
   expr.op === 'pow' ? expr.args : [expr, ONE];
 
+/** Whether it is `c ? a : 0`. */
+export const isGated = ({ op, args }: Expr): boolean => op === 'select' && args[2] === ZERO;
+
 const product = (factors: readonly Expr[]): Expr =>
   factors.length > 1 ? node('mul', factors) : (factors[0] ?? ONE);
 
@@ -73,7 +76,7 @@ export function mulAll(factors: readonly Expr[]): Expr {
   const collect = (factor: Expr): void => {
     if (factor.op === 'constant') coefficient = coefficient.times(factor.value);
     else if (factor.op === 'mul') factor.args.forEach(collect);
-    else if (factor.op === 'select' && factor.args[2] === ZERO) {
+    else if (isGated(factor)) {
       gates.add(factor.args[0]);
       collect(factor.args[1]);
     } else {

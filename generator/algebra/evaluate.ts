@@ -1,8 +1,9 @@
-import { cached, memoize } from '../collections.js';
+import { cached } from '../collections.js';
 import { withinLimit } from '../limits.js';
 import { isComposite, writtenOut } from './composite.js';
 import { lineOf, meanDegree, weightAt, type SparseMatrix } from './edges.js';
 import {
+  freeIndices,
   freeVariables,
   isReduction,
   neutralOf,
@@ -38,7 +39,10 @@ export function evaluator(
   const value: Evaluate = (expr) => {
     let entry = known.get(expr);
     if (!entry)
-      known.set(expr, (entry = { counters: indicesIn(expr).map(counterOf), moves: -1, value: 0 }));
+      known.set(
+        expr,
+        (entry = { counters: freeIndices(expr).map(counterOf), moves: -1, value: 0 }),
+      );
     let moves = 0;
     for (const counter of entry.counters) moves += counter.moves;
     if (moves !== entry.moves) {
@@ -76,10 +80,6 @@ interface Counter {
   at?: number;
   moves: number;
 }
-
-const indicesIn = memoize((expr: Expr) =>
-  [...freeVariables(expr)].filter(({ role }) => role === 'index'),
-);
 
 const COMBINE: Record<Reduction, (total: number, term: number) => number> = {
   sum: (total, term) => total + term,

@@ -211,6 +211,10 @@ export const freeVariables: (expr: Expr) => ReadonlySet<Variable> = memoize((exp
   return free;
 });
 
+export const freeIndices = memoize((expr: Expr) =>
+  [...freeVariables(expr)].filter((found): found is Index => found.role === 'index'),
+);
+
 export function dependsOn(expr: Expr, test: (variable: Variable) => boolean): boolean {
   for (const found of freeVariables(expr)) if (test(found)) return true;
   return false;

@@ -10,6 +10,7 @@ import {
   comparison,
   exprel,
   factorsOf,
+  isGated,
   max,
   min,
   mul,
@@ -280,8 +281,6 @@ function denseSum(k: Index, term: Expr, but: readonly Expr[] = []): Expr {
   }
   return bind('sum', k, apart(k, but, term));
 }
-
-const isGated = ({ op, args }: Expr): boolean => op === 'select' && args[2] === ZERO;
 
 /** Whether a term is 0 wherever a sparse matrix has no entry. */
 const isOnEdge = (term: Expr): boolean =>

@@ -1,5 +1,14 @@
 /** One printer for every infix notation: it decides signs, fractions and brackets. */
-import { addAll, asPower, factorsOf, mul, neg, pow, splitCoefficient } from './arithmetic.js';
+import {
+  addAll,
+  asPower,
+  factorsOf,
+  isGated,
+  mul,
+  neg,
+  pow,
+  splitCoefficient,
+} from './arithmetic.js';
 import {
   freeVariables,
   HALF,
@@ -63,8 +72,20 @@ const RELATIONS: Record<Comparison, [string, flipped: string]> = {
 export const signedOffset = (offset: number): string =>
   offset < 0 ? `- ${-offset}` : `+ ${offset}`;
 
-const ungated = (expr: Expr): Expr =>
-  expr.op === 'select' && expr.args[2] === ZERO ? ungated(expr.args[1]) : expr;
+const ungated = (expr: Expr): Expr => (isGated(expr) ? ungated(expr.args[1]) : expr);
+
+/** The gate that `edge` puts on a weight says nothing that the weight does not. */
+function isGateOfItsWeight(expr: Expr): boolean {
+  if (!isGated(expr)) return false;
+  const [test, term] = expr.args;
+  const [weight, level] = test.args;
+  return (
+    test.op === 'ne' &&
+    level === ZERO &&
+    weight.op === 'edge' &&
+    factorsOf(ungated(term)).includes(weight)
+  );
+}
 
 const isNegative = (term: Expr): boolean => splitCoefficient(term)[0].sign < 0;
 
@@ -106,16 +127,7 @@ export class Printer {
     if (--this.room < 0 && a) return ['…', Level.atom];
     if (isComparison(expr)) return notation.indicator(this.condition(expr));
     if (isReduction(expr)) return this.reduction(expr.op, a as Variable, b);
-    // The gate that `edge` puts on a weight says nothing that the weight does not.
-    if (
-      expr.op === 'select' &&
-      c === ZERO &&
-      a.op === 'ne' &&
-      a.args[1] === ZERO &&
-      a.args[0].op === 'edge' &&
-      factorsOf(ungated(b)).includes(a.args[0])
-    )
-      return this.visit(b);
+    if (isGateOfItsWeight(expr)) return this.visit(b);
     switch (expr.op) {
       case 'variable':
         return [notation.variable(this.renamed.get(expr) ?? expr), Level.atom];

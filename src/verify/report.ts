@@ -101,7 +101,7 @@ export function readClaims(
     ...(Object.fromEntries(orders) as Claims),
     ...(fields.invariantOrder && { invariantOrder: readWholeOrder(fields.invariantOrder) }),
     ...(fields.symplectic && {
-      symplectic: fields.symplectic.choice(['true', 'false']) === 'true',
+      symplectic: fields.symplectic.isTrue(),
     }),
     ...(fields.noise && { noise: fields.noise.choice(NOISE_CLASSES) }),
   };

@@ -3,6 +3,7 @@ import { eq, select, sub } from '../../algebra/arithmetic.js';
 import { evaluator } from '../../algebra/evaluate.js';
 import {
   dependsOn,
+  freeIndices,
   freeVariables,
   hasRole,
   integerValue,
@@ -19,10 +20,7 @@ import type { Requirement } from '../model.js';
 
 const PARTIAL = ['log', 'log1p', 'log2', 'log10', 'asin', 'acos', 'acosh', 'atanh', 'lookup'];
 
-const indicesOf = (...exprs: Expr[]): Index[] =>
-  [...new Set(exprs.flatMap((expr) => [...freeVariables(expr)]))].filter(
-    (found): found is Index => found.role === 'index',
-  );
+const indicesOf = (...exprs: Expr[]): Index[] => [...new Set(exprs.flatMap(freeIndices))];
 
 /** One index may vary too. All pairs would take too long to try. */
 const isSteady = (expr: Expr): boolean =>

@@ -90,7 +90,7 @@ export function readEdgeList(entry: Entry, axis: Axis | undefined): EdgeList {
     : sheetOf(entry);
   const first = base?.choice(['0', '1']) === '1' ? 1 : 0;
   const list = readEdges(sheet, { rows, columns, base: first });
-  if (undirected?.choice(['true', 'false']) !== 'true') return list;
+  if (!undirected?.isTrue()) return list;
   if (rows !== columns) undirected.failAtKey('this matrix is not square', 'Remove "undirected".');
   return bothWays(list, rows, (a, b) =>
     undirected.failAtKey(

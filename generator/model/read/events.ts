@@ -89,8 +89,6 @@ function impliedAxis(
   return free.length > 0 ? names.axis([...new Set(free)], entry) : undefined;
 }
 
-const isTrue = (entry: Entry): boolean => entry.choice(['true', 'false']) === 'true';
-
 class Reader {
   private readonly holds = new Map<Slot, { free: Register; until: Register }>();
   private readonly releases: CrossingEvent[] = [];
@@ -137,11 +135,7 @@ class Reader {
     return {
       ...action,
       condition: readCondition(given, names, 'when', axis),
-      armed: names.records.register(
-        `armed_${name}`,
-        eager && isTrue(eager) ? ONE : ZERO,
-        action.index,
-      ),
+      armed: names.records.register(`armed_${name}`, eager?.isTrue() ? ONE : ZERO, action.index),
     };
   }
 
@@ -184,8 +178,7 @@ class Reader {
       changes.push({ slot: free, position, value: ZERO });
       changes.push({ slot: until, position, value: add(TIME, value) });
     }
-    if (fields.stop && isTrue(fields.stop))
-      changes.push({ slot: { variable: STOPPING }, value: ONE });
+    if (fields.stop?.isTrue()) changes.push({ slot: { variable: STOPPING }, value: ONE });
     const isParticular = (change: Change): number => +!isBroad(change, action);
     return {
       ...action,

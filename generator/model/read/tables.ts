@@ -68,7 +68,7 @@ function readTabulated(entry: Entry): Tabulated {
 }
 
 function transposed({ axes, values }: Points, wanted?: Entry): Points {
-  if (wanted?.choice(['true', 'false']) !== 'true') return { axes, values };
+  if (!wanted?.isTrue()) return { axes, values };
   if (axes.length < 2) wanted.failAtKey('only a surface can be transposed', 'Remove it.');
   const [rows, columns] = axes;
   return {
