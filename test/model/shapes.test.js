@@ -266,6 +266,7 @@ describe('arrays of observables', () => {
     observables: {
       'call[k,m]': 'max(at(S, T[m]) - K[k], 0)',
       'gap[k]': 'S - K[k]',
+      'var[k,k]': 'S^2',
       'label[k]': 'S',
     },
   };
@@ -278,6 +279,7 @@ describe('arrays of observables', () => {
         ),
         'gap[0]': 'S - 0.9',
         'gap[1]': 'S - 1.1',
+        'var[k,k]': 'S^2',
         'label[k]': 'S',
       },
     }));

@@ -20,7 +20,8 @@ export function readEach(
 ): [string, Expr][] {
   const [name, subscripts] = splitKey(key);
   const isIndex = (own: string): boolean => names.meaning(own)?.kind === 'index';
-  if (!subscripts?.every(isIndex)) return [[key, names.read(entry, context)]];
+  if (!subscripts?.every(isIndex) || new Set(subscripts).size < subscripts.length)
+    return [[key, names.read(entry, context)]];
   const axis = names.axis(subscripts, entry);
   const { index } = axis;
   const each = (valueAt: (position: Expr) => Expr): [string, Expr][] => {
