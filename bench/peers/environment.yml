@@ -1,3 +1,3 @@
 name: itogen-peers
 channels: [conda-forge, nodefaults]
-dependencies: [python, numpy, numba]
+dependencies: [python, numpy, scipy, numba, jax>=0.10.2]

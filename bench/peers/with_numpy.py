@@ -1,7 +1,8 @@
 """NumPy at its best: its fastest generator, blocks that stay in cache, and arithmetic in place."""
 
+from common import main  # isort: skip
+
 import numpy as np
-from common import main
 
 rng = np.random.Generator(np.random.SFC64(1))
 
@@ -77,18 +78,70 @@ def lorenz96(n, steps, h, d=40, F=8, sigma=0.1):
         z += 1 - h
         x *= z
         x += a
-    return (x * x).sum(axis=0) / 80
+    return (x * x).mean(axis=0) / 2
 
 
 def washboard(n, steps, h, tilt=0.5, sigma=0.6):
+    """The multiple angles come from one sine and cosine."""
     x, z = np.zeros(n), np.empty(n)
     for _ in range(steps):
         rng.standard_normal(out=z)
-        z *= np.exp(0.5 * np.sin(2 * x))
+        sin, cos = np.sin(x), np.cos(x)
+        z *= np.exp(sin * cos)
         z *= sigma * h**0.5
-        x += h * (tilt - np.sin(x) + np.exp(-x * x) * np.cos(3 * x))
+        x += h * (tilt - sin + np.exp(-x * x) * cos * (1 - 4 * sin * sin))
         x += z
     return x
+
+
+def basket(n, steps, h, d=50, r=0.03):
+    from scipy.linalg.blas import dtrmm  # Only this workload needs SciPy.
+
+    i = np.arange(d)
+    upper = (np.linalg.cholesky(0.3 + 0.7 * np.exp(-abs(i - i[:, None]) / 5)) * (0.15 + 0.2 * i / d)[:, None]).T
+    S, z = np.full((d, n), 100.0), np.empty((d, n))
+    for _ in range(steps):
+        rng.standard_normal(out=z)
+        factor = dtrmm(h**0.5, upper, z.T, side=1, overwrite_b=True).T
+        factor += 1 + r * h
+        S *= factor
+    return np.exp(-r) * np.maximum(S.mean(axis=0) - 100, 0)
+
+
+def field(_, steps, h, d=256):
+    """One path, in a padded grid. Its rows lie end to end, so that every operand is contiguous."""
+    w = d + 2
+    grid, a, z = np.zeros((w, w)), np.empty(d * w), np.empty(d * w)
+    flat = grid.ravel()
+    u = flat[w:-w]
+    for _ in range(steps):
+        grid[0], grid[-1] = grid[-2], grid[1]
+        grid[:, 0], grid[:, -1] = grid[:, -2], grid[:, 1]
+        np.multiply(u, u, out=a)
+        np.subtract(1 / h - 5, a, out=a)
+        a *= u
+        for shift in (-w, -1, 1, w):
+            a += flat[w + shift :][: d * w]
+        np.multiply(a, h, out=u)
+        rng.standard_normal(out=z)
+        z *= h**0.5
+        u += z
+    return [(grid[1:-1, 1:-1] ** 2).mean()]
+
+
+def pairs(_, steps, h, d=256):
+    """One path. A matrix product gives the squared distances, and another the sums over j."""
+    left, right, push = np.ones((4, d)), np.ones((4, d)), np.empty((d, d))
+    x = left[:2]
+    x[:] = 3 * np.sin(np.arange(d)), 3 * np.cos(2 * np.arange(d))
+    for _ in range(steps):
+        left[3] = right[2] = (x * x).sum(axis=0) + 0.1 / 2
+        np.multiply(x, -2, out=right[:2])
+        np.matmul(left.T, right, out=push)
+        np.divide(1, push, out=push)
+        sums = left[:3] @ push
+        x += h * ((x * sums[2] - sums[:2]) / d - x) + rng.normal(0, 0.5 * h**0.5, (2, d))
+    return [(x * x).sum() / d]
 
 
 main(
@@ -98,5 +151,9 @@ main(
         "heston": in_blocks(heston, 8192),
         "lorenz96": in_blocks(lorenz96, 512),
         "washboard": in_blocks(washboard, 8192),
+        "basket": in_blocks(basket, 512),
+        "ring": in_blocks(lambda n, steps, h: lorenz96(n, steps, h, d=100000), 1),
+        "field": in_blocks(field, 1),
+        "pairs": in_blocks(pairs, 1),
     }
 )
