@@ -1,7 +1,7 @@
 // The text of src/runtime/stream-binary.ts.
 import { printWasm, WASM_WIDTH } from '../dist/generator/emit/wasm.js';
 import { Assembler } from '../dist/generator/lower/assembler.js';
-import { onePathRoutine } from '../dist/generator/lower/stream.js';
+import { onePathRoutine } from '../dist/generator/lower/normals.js';
 
 const BUFFER = 64;
 /** Enough that a call costs little beside them. */
@@ -16,7 +16,7 @@ export function streamBinary() {
     },
     0,
   );
-  return `/** \`onePathRoutine\` of generator/lower/stream.ts as WebAssembly. \`npm run generate\` writes this file. */
+  return `/** \`onePathRoutine\` of generator/lower/normals.ts as WebAssembly. \`npm run generate\` writes this file. */
 export const BINARY = '${Buffer.from(binary).toString('hex')}';
 
 /** How many normals a call makes, and the offset at which it leaves them. */

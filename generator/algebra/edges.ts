@@ -27,11 +27,15 @@ export interface Lines {
   /** The other coordinate of each entry. */
   readonly others: Variable;
   readonly weights: Variable;
+  /** Whether each line has its entries from 0 on with no gap, as the rows of a lower triangle do. */
+  readonly areDense: boolean;
 }
 
 export interface SparseMatrix extends Variable {
   readonly shape: readonly [rows: number, columns: number];
   readonly edges: EdgeList;
+  /** Set if its zeros multiply only finite values, and so may stay where that keeps the rows dense. */
+  readonly keepsZeros?: boolean;
 }
 
 export const sparseMatrix = (
@@ -47,9 +51,9 @@ export function edge(matrix: SparseMatrix, row: Expr, column: Expr): Expr {
   return select(ne(weight, 0), weight, 0);
 }
 
-function linesAlong({ name, shape, edges }: SparseMatrix, axis: number): Lines {
+function linesAlong({ name, shape, edges, keepsZeros }: SparseMatrix, axis: number): Lines {
   const [own, other] = axis === 0 ? [edges.from, edges.to] : [edges.to, edges.from];
-  const kept = edges.weights.flatMap((weight, n) => (weight === 0 ? [] : n));
+  const kept = edges.weights.flatMap((weight, n) => (weight === 0 && !keepsZeros ? [] : n));
   const starts = new Array<number>(shape[axis] + 1).fill(0);
   for (const n of kept) starts[own[n] + 1]++;
   for (let line = 1; line < starts.length; line++) starts[line] += starts[line - 1];
@@ -65,6 +69,7 @@ function linesAlong({ name, shape, edges }: SparseMatrix, axis: number): Lines {
     starts: table(`${stem}_starts`, starts),
     others: table(`${stem}_columns`, others),
     weights: table(`${stem}_weights`, weights),
+    areDense: kept.length > 0 && kept.every((n) => other[n] < starts[own[n] + 1] - starts[own[n]]),
   };
 }
 

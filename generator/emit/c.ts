@@ -2,6 +2,7 @@
 import {
   isRegister,
   isVector,
+  lanesOfShuffle,
   type Instruction,
   type Op,
   type Operand,
@@ -9,7 +10,7 @@ import {
 } from '../lower/ir.js';
 import type { Lowered } from '../lower/lower.js';
 
-type Template = (args: string[], immediate: number) => string;
+type Template = (args: string[], immediate: number, width: number) => string;
 
 const infix =
   (symbol: string): Template =>
@@ -58,12 +59,18 @@ const TEMPLATES: Record<Op, Template> = {
   sin: called('v_sin'),
   cos: called('v_cos'),
   gather: ([x], offset) => `v_gather((const double *)(m + ${offset}), ${x})`,
+  shuffle: ([a, b], digits, width) =>
+    `SHUFFLE(${[a, b, ...lanesOfShuffle(digits, width)].join(', ')})`,
   fromInt: ([n]) => `(V){0} + (double)${n}`,
-  load: ([base], offset) => at('V', base, offset),
+  load: ([base], offset) => at('Unaligned', base, offset),
   loadSplat: ([base], offset) => `BITS(${at('Bits', base, offset)})`,
-  store: ([base, value], offset) => `${at('V', base, offset)} = ${value}`,
+  store: ([base, value], offset) => `${at('Unaligned', base, offset)} = ${value}`,
+  storeFirst: ([base, value], offset) => `${at('Bits', base, offset)} = ((U)${value})[0]`,
   'int.load': ([base], offset) => at('Int', base, offset),
   'int.store': ([base, value], offset) => `${at('Int', base, offset)} = ${value}`,
+  'int.peek': ([base], offset) => `__atomic_load_n(&${at('int', base, offset)}, __ATOMIC_SEQ_CST)`,
+  'int.exchange': ([base, value], offset) =>
+    `__atomic_exchange_n(&${at('int', base, offset)}, ${value}, __ATOMIC_SEQ_CST)`,
   'int.move': ([n]) => n,
   'int.add': infix('+'),
   'int.sub': infix('-'),
@@ -85,12 +92,19 @@ const prelude = (width: number): string => `
 typedef long long Int;
 typedef unsigned long long Bits;
 typedef double V __attribute__((vector_size(${8 * width})));
+typedef double Unaligned __attribute__((vector_size(${8 * width}), aligned(8)));
 typedef Bits U __attribute__((vector_size(${8 * width})));
 #define BITS(x) ((V)((U){0} + (Bits)(x)))
 #define SELECT(mask, a, b) (V)(((U)mask & (U)a) | (~(U)mask & (U)b))
 #define LANES for (int i = 0; i < ${width}; i++)
 #define INLINE static inline __attribute__((always_inline))
 #define OUTLINE static __attribute__((noinline))
+
+#if defined(__clang__)
+#define SHUFFLE __builtin_shufflevector
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (U){__VA_ARGS__})
+#endif
 
 #if defined(__AVX__)
 INLINE V v_sqrt(V a) { V r; __asm__("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
@@ -132,7 +146,7 @@ OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
 
 /** Nothing that the user wrote appears in the text: variables are numbered and constants are bits. */
 export const printC = ({ routines, width }: Lowered): string =>
-  [prelude(width), ...routines.map(printRoutine)].join('\n');
+  [prelude(width), ...routines.map((routine) => printRoutine(routine, width))].join('\n');
 
 const typeOf = (operand: Operand): string => (isVector(operand) ? 'V' : 'Int');
 
@@ -141,7 +155,10 @@ function operand(text: Operand): string {
   return isVector(text) ? `BITS(0x${text.slice(1)})` : text.slice(1);
 }
 
-function printRoutine({ name, exported, parameters, body, result }: Routine): string {
+function printRoutine(
+  { name, exported, parameters, body, result }: Routine,
+  width: number,
+): string {
   const signature = [
     'char *m',
     ...parameters.map((register) => `${typeOf(register)} ${register}`),
@@ -149,23 +166,23 @@ function printRoutine({ name, exported, parameters, body, result }: Routine): st
   const declared = new Set<Operand>();
   return [
     `${exported ? '' : 'OUTLINE '}${result ? 'V' : 'void'} itogen_${name}(${signature}) {`,
-    ...body.map((instruction) => printInstruction(instruction, declared)),
+    ...body.map((instruction) => printInstruction(instruction, declared, width)),
     result ? `return ${operand(result)};\n}` : '}',
   ].join('\n');
 }
 
-function printInstruction(instruction: Instruction, declared: Set<Operand>): string {
+function printInstruction(instruction: Instruction, declared: Set<Operand>, width: number): string {
   const args = instruction.args.map(operand);
   if (instruction.op === 'exitUnless') return `if (!${args[0]}) break;`;
   if ('body' in instruction) {
     const test =
       instruction.op === 'if' && instruction.rare ? `__builtin_expect(${args[0]}, 0)` : args[0];
-    return `${test ? `if (${test})` : 'for (;;)'} {\n${instruction.body.map((inner) => printInstruction(inner, declared)).join('\n')}\n}`;
+    return `${test ? `if (${test})` : 'for (;;)'} {\n${instruction.body.map((inner) => printInstruction(inner, declared, width)).join('\n')}\n}`;
   }
   const value =
     instruction.op === 'call'
       ? `itogen_${instruction.routine}(${['m', ...args].join(', ')})`
-      : TEMPLATES[instruction.op](args, instruction.immediate!);
+      : TEMPLATES[instruction.op](args, instruction.immediate!, width);
   const { to } = instruction;
   if (!to) return `${value};`;
   const type = declared.has(to) ? '' : `${typeOf(to)} `;

@@ -47,9 +47,12 @@ export const OPCODES = {
   'i32.and': 0x71,
   'f64.convert_i32_s': 0xb7,
   'i32.trunc_sat_f64_s': [0xfc, 0x02],
+  'i32.atomic.load': [0xfe, 0x10],
+  'i32.atomic.rmw.xchg': [0xfe, 0x41],
   'v128.load': simd(0x00),
   'v128.load64_splat': simd(0x0a),
   'v128.store': simd(0x0b),
+  'i8x16.shuffle': simd(0x0d),
   'f64x2.splat': simd(0x14),
   'i32x4.extract_lane': simd(0x1b),
   'f64x2.extract_lane': simd(0x21),
@@ -63,6 +66,7 @@ export const OPCODES = {
   'v128.xor': simd(0x51),
   'v128.bitselect': simd(0x52),
   'v128.any_true': simd(0x53),
+  'v128.store64_lane': simd(0x5b),
   'i64x2.shl': simd(0xcb),
   'i64x2.shr_u': simd(0xcd),
   'i64x2.add': simd(0xce),
@@ -97,11 +101,12 @@ const sized = (bytes: Bytes): Bytes => list(flatten(bytes));
 const name = (text: string): Bytes => list([...text].map((character) => character.charCodeAt(0)));
 const section = (id: number, entries: readonly Bytes[]): Bytes => [id, sized(list(entries))];
 
-/** A module that takes its memory and `imports` from "host". Functions are numbered imports first. */
+/** A module that takes its memory and `imports` from "host". Functions are numbered imports first. A memory that threads share must state its size. */
 export function encodeModule(
   imports: readonly Signature[],
   functions: readonly WasmFunction[],
   data: { offset: number; bytes: Bytes },
+  sharedPages?: number,
 ): Uint8Array<ArrayBuffer> {
   const number = (i: number): Bytes => unsigned(imports.length + i);
   return Uint8Array.from(
@@ -116,7 +121,7 @@ export function encodeModule(
         ]),
       ),
       section(2, [
-        [name('host'), name('memory'), 2, 0, 1],
+        [name('host'), name('memory'), 2, sharedPages ? [3, 1, unsigned(sharedPages)] : [0, 1]],
         ...imports.map((imported, i) => [name('host'), name(imported.name), 0, i]),
       ]),
       section(

@@ -1,9 +1,10 @@
 /** Prints lowered routines as a WebAssembly module, two doubles a vector. */
-import { cached } from '../collections.js';
+import { cached, range } from '../collections.js';
 import {
   instructionsOf,
   isRegister,
   isVector,
+  lanesOfShuffle,
   type Instruction,
   type Op,
   type Operand,
@@ -42,6 +43,11 @@ const memory =
   (mnemonic: Mnemonic) =>
   (operands: Bytes, offset: number): Bytes =>
     op(mnemonic, operands, 0, unsigned(offset));
+/** These must state their alignment. */
+const atomic =
+  (mnemonic: Mnemonic): Template =>
+  (operands, offset) =>
+    op(mnemonic, operands, 2, unsigned(offset));
 const byLane = (lane: (n: number) => Bytes): Bytes =>
   op('f64x2.replace_lane', [op('f64x2.splat', lane(0)), lane(1)], 1);
 const hosted =
@@ -80,10 +86,19 @@ const TEMPLATES: Record<Op, Template> = {
     byLane((n) =>
       memory('f64.load')(op('i32.mul', [op('i32x4.extract_lane', x, 2 * n), i32(8)]), offset),
     ),
+  shuffle: (args, digits) =>
+    op(
+      'i8x16.shuffle',
+      args,
+      lanesOfShuffle(digits, WASM_WIDTH).map((lane) => range(8).map((byte) => 8 * lane + byte)),
+    ),
   fromInt: ([n]) => op('f64x2.splat', op('f64.convert_i32_s', n)),
   load: memory('v128.load'),
   loadSplat: memory('v128.load64_splat'),
   store: memory('v128.store'),
+  storeFirst: (args, offset) => [memory('v128.store64_lane')(args, offset), 0],
+  'int.peek': atomic('i32.atomic.load'),
+  'int.exchange': atomic('i32.atomic.rmw.xchg'),
   'int.load': memory('i32.load'),
   'int.store': memory('i32.store'),
   'int.move': ([n]) => n,
@@ -131,10 +146,9 @@ export function printWasm(
       .reverse();
   const bytes = [...pool.keys()].map(littleEndian);
   const imports = imported.map((name) => ({ name, parameters: [Type.f64], results: [Type.f64] }));
-  return {
-    binary: encodeModule(imports, functions, { offset, bytes }),
-    pages: Math.ceil((offset + 8 * pool.size) / PAGE_BYTES),
-  };
+  const pages = Math.ceil((offset + 8 * pool.size) / PAGE_BYTES);
+  const sharedPages = used.has('int.peek') ? pages : undefined;
+  return { binary: encodeModule(imports, functions, { offset, bytes }, sharedPages), pages };
 }
 
 function printRoutine(

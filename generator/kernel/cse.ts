@@ -2,7 +2,7 @@
  * Turns graphs into trees: every shared subexpression gets a variable, every sum becomes a loop,
  * and what a loop does not change is computed before it. Back ends can then print as they read.
  */
-import { add, addAll, eq, lt, ne, select, termsOf } from '../algebra/arithmetic.js';
+import { add, addAll, eq, lt, ne, select, sub, termsOf } from '../algebra/arithmetic.js';
 import { lineOf, lineThrough, meanDegree, type Line, type SparseMatrix } from '../algebra/edges.js';
 import {
   dependsOn,
@@ -106,14 +106,35 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
 
     /** Runs `body` at each entry of a sparse line, whose weight it then knows. */
     const overLine = (line: Line, k: Index, body: Block, wantsIndex = false): void => {
-      const n = index('edge', 2 ** 31 - 1);
       const [from, to] = [0, 1].map((side) => element(line.starts, add(reduce(line.line), side)));
-      const inner = new Map(available)
-        .set(line.weight, element(line.weights, n))
-        .set(ne(line.weight, 0), ONE);
-      const other = { kind: 'let', target: k, value: element(line.others, n) } as const;
       const passes = meanDegree(line);
-      const rest = rewrite(body, inner);
+      const at = (entry: Expr): Block =>
+        rewrite(
+          body,
+          new Map(available)
+            .set(line.weight, element(line.weights, entry))
+            .set(ne(line.weight, 0), ONE),
+        );
+      if (line.areDense) {
+        const [first, count] = ['first', 'count'].map((own) => index(own, 2 ** 31 - 1));
+        out.push(
+          { kind: 'let', target: first, value: from },
+          { kind: 'let', target: count, value: sub(to, from) },
+          {
+            kind: 'for',
+            index: k,
+            from: ZERO,
+            to: count,
+            passes,
+            ragged: true,
+            body: at(add(first, k)),
+          },
+        );
+        return;
+      }
+      const n = index('edge', 2 ** 31 - 1);
+      const other = { kind: 'let', target: k, value: element(line.others, n) } as const;
+      const rest = at(n);
       out.push({
         kind: 'for',
         index: n,

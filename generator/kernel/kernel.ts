@@ -37,6 +37,10 @@ export type Statement =
       readonly to: Expr;
       /** The mean count, where the bounds do not show it. */
       readonly passes?: number;
+      /** Set on a loop along one row of a matrix, if it may safely read on as far as a longer row goes. */
+      readonly ragged?: boolean;
+      /** Set if it only makes one sum, which may take its terms in any order. */
+      readonly unordered?: boolean;
       readonly body: Block;
     }
   /** Repeats while `flag` is not zero, at most `limit` times. With a limit of 1 it is an `if`. */
@@ -55,6 +59,8 @@ export type Statement =
   | { readonly kind: 'note'; readonly text: string };
 
 export type Block = readonly Statement[];
+
+export type Loop = Statement & { kind: 'for' };
 
 /** The step size. It and `TIME`, the start of the step, are the same on every path. */
 export const STEP = variable('h', 'step');

@@ -4,6 +4,7 @@ import { hoist } from './hoist.js';
 import { allBlocks, mapBlock, SECTIONS, type Block, type Kernel } from './kernel.js';
 import { withLeaveOneOutTables } from './leave-one-out.js';
 import { withNestedLoops } from './nest.js';
+import { withJointPairSums } from './pairs.js';
 import { prune } from './prune.js';
 import { withExactQuotients } from './quotients.js';
 import { looksUpInTime, withTimetable } from './timetable.js';
@@ -26,7 +27,7 @@ export function optimize(source: Kernel, { hoisting = true } = {}): Kernel {
   const lean = mapSections({ ...kernel, names: new Map(names) }, plain);
   const moved = hoisting ? hoist(lean) : lean;
   const timed = looksUpInTime(kernel) ? withTimetable(moved) : moved;
-  return prune(mapSections(timed, (block) => share(block, timed.names)));
+  return prune(mapSections(timed, (block) => share(withJointPairSums(block), timed.names)));
 }
 
 /** Code that stands beside a kernel, made fit to print. */

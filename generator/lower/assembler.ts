@@ -12,7 +12,8 @@ import {
 
 /**
  * A value for every path of a block. A block is several hardware vectors side by side, whose
- * independent chains of arithmetic hide each other's latency. A value that all paths share has one.
+ * independent chains of arithmetic hide each other's latency. A shorter value repeats, so
+ * one that all paths share has a single vector.
  */
 export type Vec = readonly Operand[];
 
@@ -34,6 +35,8 @@ export function vec(value: Value): Vec {
   return [`#${bits.toString(16).padStart(16, '0')}`];
 }
 
+const copyOf = (value: Value, i: number): Operand => vec(value)[i % vec(value).length];
+
 const binary = (op: VectorOp) =>
   function (this: Assembler, a: Value, b: Value): Vec {
     return this.op(op, [a, b]);
@@ -53,6 +56,10 @@ export class Assembler {
     /** The bytes in one hardware vector. */
     readonly vectorBytes: number,
   ) {}
+
+  get width(): number {
+    return this.vectorBytes / 8;
+  }
 
   readonly add = binary('add');
   readonly sub = binary('sub');
@@ -90,7 +97,28 @@ export class Assembler {
     return this.pure(op, 'i', args.map(int));
   }
 
+  least = (a: Int, b: Int): Operand => this.int('int.select', this.int('int.lt', a, b), a, b);
+  most = (a: Int, b: Int): Operand => this.int('int.select', this.int('int.lt', a, b), b, a);
+
   fromInt = (value: Int): Vec => [this.pure('fromInt', 'v', [int(value)])];
+
+  /** Lane n of the result is lane `source(n)` of `a` followed by `b`. */
+  shuffle(a: Value, b: Value, source: (lane: number) => number): Vec {
+    const digits = range(this.width).reduce((all, lane) => all + source(lane) * 16 ** lane, 0);
+    return this.op('shuffle', [a, b], digits);
+  }
+
+  /** The value of one lane in all of them. The lanes are counted through the copies. */
+  lane(value: Vec, n: number): Vec {
+    const own = [copyOf(value, Math.floor(n / this.width))];
+    return this.shuffle(own, own, () => n % this.width);
+  }
+
+  /** One vector, with a lane from each of `values`. */
+  pack = (values: readonly Vec[]): Vec =>
+    values.reduce((packed, value, n) =>
+      this.shuffle(packed, value, (lane) => (lane === n ? this.width + n : lane)),
+    );
 
   any(mask: Vec): Operand {
     return this.int(
@@ -110,12 +138,17 @@ export class Assembler {
     this.pure('loadSplat', 'v', [int(base)], offset),
   ];
 
+  /** The same for a double that may change. */
+  loadOne = ({ base, offset }: Address): Vec => [
+    this.pure('loadSplat', 'v', [int(base)], offset, this.memoryVersion),
+  ];
+
   loadInt = ({ base, offset }: Address): Operand =>
     this.pure('int.load', 'i', [int(base)], offset, this.memoryVersion);
 
   store({ base, offset }: Address, copies: number, value: Value): void {
     for (const i of range(copies)) {
-      const args = [int(base), vec(value)[i] ?? vec(value)[0]];
+      const args = [int(base), copyOf(value, i)];
       this.body.push({ op: 'store', args, immediate: offset + i * this.vectorBytes });
     }
     this.memoryVersion = ++this.stamp;
@@ -124,6 +157,19 @@ export class Assembler {
   storeInt({ base, offset }: Address, value: Int): void {
     this.body.push({ op: 'int.store', args: [int(base), int(value)], immediate: offset });
     this.memoryVersion = ++this.stamp;
+  }
+
+  storeOne({ base, offset }: Address, value: Value): void {
+    this.body.push({ op: 'storeFirst', args: [int(base), vec(value)[0]], immediate: offset });
+    this.memoryVersion = ++this.stamp;
+  }
+
+  /** Other threads see all that this one wrote before, and the other way round. */
+  atomic(op: 'int.peek' | 'int.exchange', { base, offset }: Address, ...value: Int[]): Operand {
+    const to = this.register('i');
+    this.body.push({ op, to, args: [base, ...value].map(int), immediate: offset });
+    this.memoryVersion = ++this.stamp;
+    return to;
   }
 
   /** Registers that `set` may change. */
@@ -140,7 +186,7 @@ export class Assembler {
   }
 
   set(target: Vec, value: Value): void {
-    target.forEach((to, i) => this.move('move', to, vec(value)[i] ?? vec(value)[0]));
+    target.forEach((to, i) => this.move('move', to, copyOf(value, i)));
   }
 
   setInt(target: Operand, value: Int): void {
@@ -205,9 +251,7 @@ export class Assembler {
   private perCopy(values: readonly Value[], write: (args: Operand[]) => Operand): Vec {
     const vectors = values.map(vec);
     const copies = Math.max(...vectors.map(({ length }) => length));
-    return range(copies).map((i) =>
-      write(vectors.map((registers) => registers[i] ?? registers[0])),
-    );
+    return range(copies).map((i) => write(vectors.map((registers) => copyOf(registers, i))));
   }
 
   private pure(

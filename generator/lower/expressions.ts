@@ -16,7 +16,6 @@ import {
   type Expr,
   type Variable,
 } from '../algebra/expr.js';
-import {} from '../algebra/indexing.js';
 import {
   extentOf,
   partsOfCell,
@@ -57,6 +56,10 @@ function byFormula(special: SpecialName): (a: Assembler, x: Vec) => Vec {
 export interface Environment {
   read(variable: Variable, subscript?: Expr): Vec;
   counter(index: Variable): Int;
+  /** A position as a number, where the lanes are at different ones. */
+  position?(expr: Expr): Vec | undefined;
+  /** Whether a shift is known not to go round its ring. */
+  staysInside?(shift: Expr): boolean;
   /** Whether it is a draw from (0, 1). */
   isUniform?(expr: Expr): boolean;
   elementary(name: string, args: Vec[]): Vec;
@@ -67,9 +70,11 @@ export class Translator {
   constructor(
     private readonly a: Assembler,
     private readonly environment: Environment,
+    /** Values that are known otherwise. */
+    private readonly given?: (expr: Expr) => Vec | undefined,
   ) {}
 
-  readonly value = traversal<Vec>((expr) => vec(this.translate(expr)));
+  readonly value = traversal<Vec>((expr) => this.given?.(expr) ?? vec(this.translate(expr)));
 
   mask(test: Expr): Vec {
     if (!isComparison(test)) return this.a.ne(this.value(test), 0);
@@ -103,6 +108,8 @@ export class Translator {
         .reduce((x, y) => a.int(expr.op === 'add' ? 'int.add' : 'int.mul', x, y));
     }
     const [length, [, offset]] = [extentOf(expr)!, splitPosition(expr)];
+    if (this.environment.staysInside?.(expr))
+      return a.int('int.add', this.integer(expr.args[0]), offset);
     const ahead = a.int('int.add', this.integer(expr.args[0]), (offset + length) % length);
     return a.int(
       'int.select',
@@ -116,7 +123,7 @@ export class Translator {
     const { a, value } = this;
     const [x, y, z] = expr.args;
     if (expr.op === 'constant') return expr.value.toNumber();
-    if (extentOf(expr)) return a.fromInt(this.integer(expr));
+    if (extentOf(expr)) return this.environment.position?.(expr) ?? a.fromInt(this.integer(expr));
     if (expr.op === 'log' && this.environment.isUniform?.(x))
       return this.environment.elementary('logOfPositive', [value(x)]);
     if (isTranscendental(expr)) return this.environment.elementary(expr.op, expr.args.map(value));

@@ -1,6 +1,6 @@
 /**
  * The lowered form that WebAssembly and C both print. A vector holds one 64-bit value for each of
- * several paths; doubles, bit patterns and masks are the same type. Integers address memory.
+ * several paths, or of several sites of one path; doubles, bit patterns and masks are the same type. Integers address memory.
  */
 
 /** `v7` is a vector register and `i7` an integer one; `#3ff0…` and `$16` are their constants. */
@@ -34,6 +34,7 @@ export type VectorOp =
   | 'sin'
   | 'cos' // lane by lane through the host's library
   | 'gather' // each lane reads the table at the immediate; its subscript is in the low bits
+  | 'shuffle' // lanes of two vectors, whose numbers are the immediate's hexadecimal digits from the lowest up
   | 'fromInt';
 
 export type IntegerOp =
@@ -49,7 +50,15 @@ export type IntegerOp =
   | 'int.fromLane';
 
 /** The first operand is the address in bytes, and the immediate is added to it. */
-export type MemoryOp = 'load' | 'loadSplat' | 'store' | 'int.load' | 'int.store';
+export type MemoryOp =
+  | 'load'
+  | 'loadSplat'
+  | 'store'
+  | 'storeFirst' // one double, from the first lane
+  | 'int.load'
+  | 'int.store'
+  | 'int.peek' // an atomic load
+  | 'int.exchange'; // an atomic store, which gives what was there
 
 export type Op = VectorOp | IntegerOp | MemoryOp;
 
@@ -97,6 +106,9 @@ export const instructionsOf = (body: readonly Instruction[]): Instruction[] =>
   body.flatMap((instruction) =>
     'body' in instruction ? [instruction, ...instructionsOf(instruction.body)] : instruction,
   );
+
+export const lanesOfShuffle = (immediate: number, width: number): number[] =>
+  Array.from({ length: width }, (_, lane) => (immediate >>> (4 * lane)) & 15);
 
 const scratch = new DataView(new ArrayBuffer(8));
 

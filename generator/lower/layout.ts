@@ -3,13 +3,9 @@ import type { HostLayout, Input } from '../../src/runtime/layout.js';
 import type { Variable } from '../algebra/expr.js';
 import { inputError } from '../errors.js';
 import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
+import { DESK, MOST_ARGUMENTS, type CrewLayout } from './crew.js';
+import type { Shape } from './shape.js';
 import { NORMALS_A_REFILL, type StreamLayout } from './stream.js';
-
-/** A block of paths is `copies` hardware vectors of `width` doubles. */
-export interface Shape {
-  readonly width: number;
-  readonly copies: number;
-}
 
 /** They stand at the start of memory. */
 const INPUTS: readonly Input[] = ['key', 'firstPath', 'blocks', 'time', 'h', 'firstStep', 'steps'];
@@ -22,30 +18,37 @@ export type Home =
 export interface Layout extends HostLayout {
   /** The part that is plain data. */
   readonly host: HostLayout;
+  readonly shape: Shape;
+  readonly crew?: CrewLayout;
   readonly homes: ReadonlyMap<Variable, Home>;
   readonly stream: StreamLayout;
-  /** The numbers 0 to `lanes - 1`. */
+  /** The numbers 0, 1, 2 and so on, for the lanes of the widest value. */
   readonly laneNumbers: number;
   /** For each step of a call, one hardware vector for each value of the kernel's timetable. */
   readonly timetable: number;
 }
 
+const MOST_LANES = 32;
 const MOST_PATHS_A_CALL = 512;
 const STEPS_A_TIMETABLE = 128;
 const FRAME_BUDGET = 2 ** 20;
 /** Addresses are signed 32-bit integers. */
 const MOST_BYTES = 2000 * 2 ** 20;
 
-export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
-  const lanes = width * copies;
+export function layOut(kernel: Kernel, shape: Shape): Layout {
+  const { width, copies, acrossSites } = shape;
+  const lanes = acrossSites ? 1 : width * copies;
   const homes = new Map<Variable, Home>();
   const size = (variable: Variable): number => variable.length ?? 1;
 
   let frameBytes = 0;
   const inFrame = (slots: number): number => (frameBytes += 8 * lanes * slots) - 8 * lanes * slots;
-  const [survived, alive, strayed, cursor] = [1, 1, 1, 1].map(inFrame);
-  for (const variable of kernel.state)
+  const align = (): void => void (frameBytes = Math.ceil(frameBytes / 64) * 64);
+  const [survived, alive, strayed, cursor] = [1, 1, 1, acrossSites ? 2 : 1].map(inFrame);
+  for (const variable of kernel.state) {
+    if (acrossSites && variable.length) align();
     homes.set(variable, { kind: 'frame', offset: inFrame(size(variable)), copies });
+  }
   const outputs = frameBytes;
   for (const variable of kernel.outputs)
     homes.set(variable, { kind: 'frame', offset: inFrame(size(variable)), copies });
@@ -54,17 +57,16 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     (most, statement) =>
       Math.max(
         most,
-        statement.kind === 'normal'
+        statement.kind === 'normal' && !acrossSites
           ? statement.targets.reduce((n, target) => n + size(target), 0)
           : 0,
       ),
     NORMALS_A_REFILL,
   );
   const stream: StreamLayout = {
-    copies,
     cursor,
     end: cursor + 8,
-    normalGenerator: inFrame(4),
+    normalGenerator: inFrame(acrossSites ? 5 : 4),
     uniformGenerator: statements.some(({ kind }) => kind === 'uniform') ? inFrame(4) : undefined,
     buffer: inFrame(mostNormals + 1),
     steps: 8 * INPUTS.indexOf('steps'),
@@ -86,9 +88,9 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     offset: scalar(variable),
   }));
   const constants = [...read(allBlocks(kernel))].filter(({ data, length }) => data && length);
-  const laneNumbers = reserve(lanes, 64);
+  const laneNumbers = reserve(MOST_LANES, 64);
   const tables = [
-    { data: Array.from({ length: lanes }, (_, lane) => lane), offset: laneNumbers },
+    { data: Array.from({ length: MOST_LANES }, (_, lane) => lane), offset: laneNumbers },
     ...constants.map((variable) => ({ data: variable.data!, offset: scalar(variable) })),
   ];
 
@@ -97,7 +99,7 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
       if (homes.has(variable) || variable.role === 'index') continue;
       homes.set(variable, {
         kind: 'shared',
-        offset: reserve(size(variable) * width * count, 64),
+        offset: reserve(size(variable) * (acrossSites ? 1 : width * count), 64),
         copies: count,
       });
     }
@@ -114,11 +116,18 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
 
   const stint = kernel.timetable && STEPS_A_TIMETABLE;
   const timetable = stint ? reserve(stint * kernel.timetable.values.length * width, 64) : 0;
-  const blocks = Math.max(
-    1,
-    Math.min(MOST_PATHS_A_CALL / lanes, Math.floor(FRAME_BUDGET / frameBytes)),
-  );
+  const mostBlocks = acrossSites ? 1 : MOST_PATHS_A_CALL / lanes;
+  const blocks = Math.max(1, Math.min(mostBlocks, Math.floor(FRAME_BUDGET / frameBytes)));
   const frames = reserve((blocks * frameBytes) / 8, 64);
+  // Last, so that the frames of a checkpoint fit any number of threads.
+  const threads = acrossSites?.threads ?? 1;
+  const crew =
+    threads > 1
+      ? {
+          desks: reserve((threads * DESK.bytes) / 8, DESK.bytes),
+          arguments: reserve(MOST_ARGUMENTS),
+        }
+      : undefined;
   // A gather keeps its base within the table, and may reach as far again beyond it.
   for (const { data, offset } of tables) bytes = Math.max(bytes, offset + 16 * data.length);
   if (bytes > MOST_BYTES) {
@@ -150,5 +159,5 @@ export function layOut(kernel: Kernel, { width, copies }: Shape): Layout {
     done,
     stint,
   };
-  return { ...host, host, homes, stream, laneNumbers, timetable };
+  return { ...host, host, shape, crew, homes, stream, laneNumbers, timetable };
 }

@@ -7,12 +7,15 @@ import { TIME } from '../algebra/expr.js';
 import { cached } from '../collections.js';
 import { isTranscendental } from '../kernel/cost.js';
 import { nodesIn, STEP, type Kernel } from '../kernel/kernel.js';
+import { withScreenedHealth } from '../kernel/screening.js';
 import { Assembler, type Address, type Vec } from './assembler.js';
+import { Crew } from './crew.js';
 import { ELEMENTARY } from './expressions.js';
 import type { Operand, Routine } from './ir.js';
-import { layOut, type Layout, type Shape } from './layout.js';
-import { Lowering } from './statements.js';
-import { Stream } from './stream.js';
+import { layOut, type Layout } from './layout.js';
+import type { Shape } from './shape.js';
+import { lowerSection } from './statements.js';
+import { Variables, type Context } from './variables.js';
 
 export interface Lowered {
   readonly routines: readonly Routine[];
@@ -24,9 +27,11 @@ export interface Lowered {
 const MOST_INLINED_CALLS = 24;
 const MOST_SCALARS_HELD = 48;
 
-export function lower(kernel: Kernel, shape: Shape): Lowered {
-  const { width, copies } = shape;
+export function lower(source: Kernel, shape: Shape): Lowered {
+  const { width, copies, acrossSites } = shape;
+  const kernel = acrossSites ? withScreenedHealth(source) : source;
   const layout = layOut(kernel, shape);
+  const crew = layout.crew && new Crew(width, layout.crew, acrossSites!.threads);
   const helpers = new Map<string, Routine>();
   const inlining =
     nodesIn([...kernel.draw, ...kernel.step]).filter(isTranscendental).length <= MOST_INLINED_CALLS;
@@ -41,25 +46,30 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
     return a.apply(`vector_${name}`, args);
   }
 
+  const contextOf = (count: number, inline: boolean): Context => ({
+    layout,
+    shape: { ...shape, copies: count },
+    crew,
+    elementary: (a, fn, args) => (inline ? ELEMENTARY[fn](a, ...args) : outlined(a, fn, args)),
+  });
+
   function routine(
     name: string,
-    write: (a: Assembler, code: Lowering, frame: Operand, block: Operand) => void,
+    write: (a: Assembler, code: Variables, block: Operand) => void,
   ): Routine {
     const a = new Assembler(8 * width);
-    const inline = inlining && name === 'advance';
-    const enter = (frame: Operand, count: number): Lowering => {
-      const code = new Lowering(a, layout, frame, count, (fn, args) =>
-        inline ? ELEMENTARY[fn](a, ...args) : outlined(a, fn, args),
-      );
+    const enter = (frame: Operand, count: number): Variables => {
+      const code = new Variables(a, contextOf(count, inlining && name === 'advance'), frame);
       code.registers.set(TIME, input(a, 'time')).set(STEP, input(a, 'h'));
       return code;
     };
     if (inTimetable.length > 0 && name === 'advance') fillTimetable(a, enter('$0', 1));
-    if (name === 'prepare') write(a, enter('$0', 1), '$0', '$0');
+    if (name === 'prepare') write(a, enter('$0', 1), '$0');
+    else if (acrossSites) write(a, enter(`$${layout.frames}`, 1), '$0');
     else {
       a.for(0, wholeInput(a, 'blocks'), (block) => {
         const frame = a.int('int.add', a.int('int.mul', block, layout.frameBytes), layout.frames);
-        write(a, enter(frame, copies), frame, block);
+        write(a, enter(frame, copies), block);
       });
     }
     return a.finish({ name, exported: true, parameters: [] });
@@ -69,11 +79,11 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
     a.loadSplat({ base: 0, offset: layout.inputs[name] });
   const wholeInput = (a: Assembler, name: Input): Operand =>
     a.int('int.fromLane', input(a, name)[0]);
-  const fates = (frame: Operand): Address[] =>
+  const fates = ({ frame }: Variables): Address[] =>
     [layout.survived, layout.alive, layout.strayed].map((offset) => ({ base: frame, offset }));
 
   /** Runs `body` for each step of a call, with the time set. */
-  function eachStep(a: Assembler, code: Lowering, body: (step: Operand) => void): void {
+  function eachStep(a: Assembler, code: Variables, body: (step: Operand) => void): void {
     const n = a.variable(input(a, 'firstStep'));
     a.for(0, wholeInput(a, 'steps'), (step) => {
       code.registers.set(TIME, a.add(input(a, 'time'), a.mul(n, input(a, 'h'))));
@@ -87,23 +97,23 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
     base: a.int('int.mul', step, inTimetable.length * a.vectorBytes),
     offset: layout.timetable + column * a.vectorBytes,
   });
-  const fillTimetable = (a: Assembler, code: Lowering): void =>
+  const fillTimetable = (a: Assembler, code: Variables): void =>
     eachStep(a, code, (step) => {
-      code.section(kernel.timetable!.block);
+      lowerSection(kernel.timetable!.block, code);
       inTimetable.forEach((value, column) => a.store(timed(a, step, column), 1, code.read(value)));
     });
 
-  const start = routine('start', (a, code, frame, block) => {
+  const start = routine('start', (a, code, block) => {
     const first = a.fma(a.fromInt(block), layout.lanes, input(a, 'firstPath'));
     code.stream.seed(
       input(a, 'key'),
-      a.add(first, a.load({ base: 0, offset: layout.laneNumbers }, copies)),
+      a.add(first, code.slots.load({ base: 0, offset: layout.laneNumbers })),
     );
-    [2 ** 52, -1n, 0].forEach((value, i) => a.store(fates(frame)[i], copies, value));
-    code.section(kernel.start);
+    [2 ** 52, -1n, 0].forEach((value, i) => code.slots.store(fates(code)[i], value));
+    lowerSection(kernel.start, code);
   });
 
-  const advance = routine('advance', (a, code, frame) => {
+  const advance = routine('advance', (a, code) => {
     const scalars = [...kernel.state, ...kernel.noise].filter(({ length }) => !length);
     const held = scalars.length <= MOST_SCALARS_HELD ? scalars : [];
     const kept = held.filter((variable) => kernel.state.includes(variable));
@@ -112,22 +122,22 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
         variable,
         a.variable(kept.includes(variable) ? code.read(variable) : 0, copies),
       );
-    const [survived, alive, strayed] = fates(frame).map((address) =>
-      a.variable(a.load(address, copies)),
+    const [survived, alive, strayed] = fates(code).map((address) =>
+      a.variable(code.slots.load(address)),
     );
 
     eachStep(a, code, (step) => {
       inTimetable.forEach((value, column) =>
         code.registers.set(value, a.load(timed(a, step, column), 1)),
       );
-      for (const section of [kernel.draw, kernel.step, kernel.check]) code.section(section);
+      for (const section of [kernel.draw, kernel.step, kernel.check]) lowerSection(section, code);
       const health = code.read(kernel.health);
       a.set(alive, a.and(alive, a.eq(a.sub(health, health), 0)));
       a.set(survived, a.isub(survived, alive));
       if (kernel.outside) a.set(strayed, a.or(strayed, code.read(kernel.outside)));
     });
 
-    [survived, alive, strayed].forEach((value, i) => a.store(fates(frame)[i], copies, value));
+    [survived, alive, strayed].forEach((value, i) => code.slots.store(fates(code)[i], value));
     for (const variable of kept) {
       const value = code.read(variable);
       code.registers.delete(variable);
@@ -135,12 +145,20 @@ export function lower(kernel: Kernel, shape: Shape): Lowered {
     }
   });
 
-  const prepare = routine('prepare', (_, code) => code.section(kernel.prepare));
-  const observe = routine('observe', (_, code) => code.section(kernel.observe));
+  const prepare = routine('prepare', (_, code) => lowerSection(kernel.prepare, code));
+  const observe = routine('observe', (_, code) => lowerSection(kernel.observe, code));
   const a = new Assembler(8 * width);
-  const refill = new Stream(a, layout.stream, a.register('i')).refillRoutine();
+  const refill = new Variables(a, contextOf(copies, false), a.register('i')).stream.routines();
   return {
-    routines: [...helpers.values(), refill, prepare, start, advance, observe],
+    routines: [
+      ...helpers.values(),
+      ...refill,
+      ...(crew?.routines() ?? []),
+      prepare,
+      start,
+      advance,
+      observe,
+    ],
     layout,
     width,
   };

@@ -119,7 +119,7 @@ function play(
       machine,
       { ...job, outputs: scalarOutputs(job.kernel), columns, stint: Infinity },
       [0, countChunks(job.plan)],
-      sink,
+      { batch: sink },
     );
     let state = work.next();
     while (!state.done) state = work.next();

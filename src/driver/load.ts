@@ -3,25 +3,47 @@ import type { Artifact } from '../compile/artifact.js';
 import { evaluateScript } from '../job/script.js';
 import type { Parameters } from '../job/work.js';
 import type { Machine } from '../runtime/ensemble.js';
+import { Lanes } from '../runtime/lanes.js';
+import type { HostLayout } from '../runtime/layout.js';
 import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
 import { vectorMachine, type Routines } from '../runtime/vector-machine.js';
 import { hostOf } from '../runtime/wasm.js';
+import { framesOf, type Frames } from './underway.js';
+
+/** Compiled code keeps its paths in frames, which can be saved. */
+export type BoundMachine = Machine & { readonly frames?: Frames };
 
 /** Binds loaded code to the values of one run. Only the newest machine may be used. */
-export type Binder = (parameters: Parameters, seed: number) => Machine;
+export type Binder = (parameters: Parameters, seed: number) => BoundMachine;
+
+/** Vector code, and the memory that it works on. Only code for several threads has `help`. */
+export interface Loaded {
+  readonly routines: Routines & { readonly help?: (part: number) => void };
+  readonly memory: Float64Array;
+}
+
+export const binderOf =
+  ({ routines, memory }: Loaded, layout: HostLayout): Binder =>
+  (parameters, seed) => {
+    const lanes = new Lanes(layout, memory);
+    const machine = vectorMachine(routines, memory, layout, parameters, seed, lanes);
+    return { ...machine, frames: framesOf(memory, layout, lanes) };
+  };
+
+export async function loadWasm(
+  { binary, pages }: Artifact & { backend: 'wasm' },
+  shared?: WebAssembly.Memory,
+): Promise<Loaded> {
+  const host = hostOf(pages, shared);
+  const { instance } = await WebAssembly.instantiate(binary, { host });
+  return { routines: instance.exports as Routines, memory: new Float64Array(host.memory.buffer) };
+}
 
 export async function loadPortable(
   artifact: Exclude<Artifact, { backend: 'native' }>,
 ): Promise<Binder> {
-  if (artifact.backend === 'ts') {
-    const solver = evaluateScript(artifact.script);
-    return (parameters, seed) => solverMachine(solver, parameters, new Random(seed));
-  }
-  const { binary, pages, layout } = artifact;
-  const host = hostOf(pages);
-  const { instance } = await WebAssembly.instantiate(binary, { host });
-  const doubles = new Float64Array(host.memory.buffer);
-  return (parameters, seed) =>
-    vectorMachine(instance.exports as Routines, doubles, layout, parameters, seed);
+  if (artifact.backend === 'wasm') return binderOf(await loadWasm(artifact), artifact.layout);
+  const solver = evaluateScript(artifact.script);
+  return (parameters, seed) => solverMachine(solver, parameters, new Random(seed));
 }

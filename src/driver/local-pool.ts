@@ -1,5 +1,4 @@
-import type { Machine } from '../runtime/ensemble.js';
-import type { Binder } from './load.js';
+import type { Binder, BoundMachine } from './load.js';
 import { integrateRange, type Assignment, type Pool } from './pool.js';
 
 const MILLISECONDS_BETWEEN_PAUSES = 10;
@@ -11,7 +10,7 @@ const pause = (): Promise<void> =>
 /** Works on the calling thread, and lets its event loop turn now and then. */
 export function localPool(bind: Binder): Pool {
   let paused = -Infinity;
-  let current: { assignment: Assignment; machine: Machine } | undefined;
+  let current: { assignment: Assignment; machine: BoundMachine } | undefined;
   let closed = false;
   return {
     slots: 1,
@@ -19,7 +18,7 @@ export function localPool(bind: Binder): Pool {
     async integrate(assignment, range, listener) {
       if (current?.assignment !== assignment)
         current = { assignment, machine: bind(assignment.parameters, assignment.plan.seed) };
-      const work = integrateRange(current.machine, assignment, range, listener.batch);
+      const work = integrateRange(current.machine, assignment, range, listener);
       for (let state = work.next(); ; state = work.next()) {
         if (state.done) return state.value;
         listener.progress(state.value);

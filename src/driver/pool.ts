@@ -1,7 +1,9 @@
 import type { Parameters } from '../job/work.js';
-import { integrateChunk, type Batch, type Machine } from '../runtime/ensemble.js';
+import { integrateChunk, type Batch } from '../runtime/ensemble.js';
 import type { Plan } from '../runtime/plan.js';
 import { Tally, type Summary } from '../runtime/tally.js';
+import type { BoundMachine } from './load.js';
+import { Resumable, type Underway } from './underway.js';
 
 /** What stays the same for all the chunks of one ensemble. */
 export interface Assignment {
@@ -12,6 +14,8 @@ export interface Assignment {
   readonly columns?: number;
   /** Path-steps between reports of progress. */
   readonly stint: number;
+  /** Given if long chunks are to be saved part-way: those that an earlier run saved. */
+  readonly underway?: readonly Underway[];
 }
 
 /** Chunks `first` up to, not including, `last`. */
@@ -20,6 +24,7 @@ export type Range = readonly [first: number, last: number];
 export interface Listener {
   progress(pathSteps: number): void;
   readonly batch?: (batch: Batch) => void;
+  readonly underway?: (saved: Underway) => void;
   /** Hears that the pool's slots may have changed. */
   readonly resized?: () => void;
 }
@@ -36,20 +41,35 @@ export interface Pool {
   close(): Promise<void>;
 }
 
+const MILLISECONDS_BETWEEN_SAVES = 1000;
+
 /** Pauses after about every `stint` path-steps, with their number. */
 export function* integrateRange(
-  machine: Machine,
+  machine: BoundMachine,
   assignment: Assignment,
   [first, last]: Range,
-  sink?: Listener['batch'],
+  listener: Pick<Listener, 'batch' | 'underway'> = {},
 ): Generator<number, Summary[]> {
+  const { plan, stint, underway } = assignment;
   const tally = new Tally();
   let taken = 0;
   for (let chunk = first; chunk < last; chunk++) {
-    const work = integrateChunk(machine, assignment.plan, chunk, { ...assignment, sink });
+    const earlier = underway?.find((own) => own.chunk === chunk);
+    const resumable =
+      underway && machine.frames && new Resumable(machine, machine.frames, chunk, earlier);
+    const work = integrateChunk(resumable ?? machine, plan, chunk, {
+      ...assignment,
+      sink: listener.batch,
+    });
+    let nextSave = performance.now() + MILLISECONDS_BETWEEN_SAVES;
     let state = work.next();
     for (; !state.done; state = work.next()) {
-      if ((taken += state.value) < assignment.stint) continue;
+      if ((taken += state.value) < stint) continue;
+      const saved = performance.now() >= nextSave && resumable?.save();
+      if (saved) {
+        listener.underway?.(saved);
+        nextSave = performance.now() + MILLISECONDS_BETWEEN_SAVES;
+      }
       yield taken;
       taken = 0;
     }

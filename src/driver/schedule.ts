@@ -3,6 +3,7 @@ import type { Batch } from '../runtime/ensemble.js';
 import { countChunks, totalSteps, type Plan } from '../runtime/plan.js';
 import { Tally } from '../runtime/tally.js';
 import type { Assignment, Pool, Range } from './pool.js';
+import type { Underway } from './underway.js';
 
 export interface Schedule {
   /** Default: all chunks. */
@@ -13,6 +14,9 @@ export interface Schedule {
   readonly sink?: (batch: Batch) => void;
   /** The most ranges to keep under way. Default: as many as the pool takes. */
   readonly slots?: number;
+  /** Holds the chunks that are saved part-way, by number, and receives newer ones. */
+  readonly underway?: Map<number, Underway>;
+  /** Hears that the tally or one of those has grown. */
   readonly onRange?: () => void;
   readonly onProgress?: (fraction: number) => void;
   readonly signal?: AbortSignal;
@@ -21,12 +25,11 @@ export interface Schedule {
 /** A stint is sized to take about this long. */
 export const STINT_SECONDS = 0.02;
 
-export async function schedule(
-  pool: Pool,
-  assignment: Assignment,
-  options: Schedule,
-): Promise<Tally> {
-  const { plan, stint, columns } = assignment;
+/** A chunk that is thought to take this long may be worth saving part-way. */
+const LONG_CHUNK_SECONDS = 0.1;
+
+export async function schedule(pool: Pool, given: Assignment, options: Schedule): Promise<Tally> {
+  const { plan, stint, columns } = given;
   const { range = [0, countChunks(plan)], tally = new Tally(), sink, signal } = options;
   signal?.throwIfAborted();
   const gaps = missing(range, tally);
@@ -39,6 +42,15 @@ export async function schedule(
   const slots = (): number => Math.min(pool.slots, options.slots ?? Infinity);
   const chunksIn = (seconds: number): number =>
     (stint * seconds) / STINT_SECONDS / (plan.chunkSize * totalSteps(plan));
+  const { underway } = options;
+  const assignment =
+    underway && chunksIn(LONG_CHUNK_SECONDS) < 1
+      ? { ...given, underway: [...underway.values()] }
+      : given;
+  const keep = (saved: Underway): void => {
+    underway!.set(saved.chunk, saved);
+    options.onRange?.();
+  };
   const most = chunksIn(pool.rangeSeconds);
   const least = pool.leastRangeSeconds ? chunksIn(pool.leastRangeSeconds) : 0;
   const ranges = cut(gaps, () => {
@@ -52,11 +64,13 @@ export async function schedule(
   const integrate = async (next: Range, resized: () => void): Promise<void> => {
     const batches: Batch[] = [];
     const batch = sink && (pool.slots === 1 ? sink : (held: Batch): number => batches.push(held));
-    const finished = pool.integrate(assignment, next, { progress, batch, resized });
+    const finished = pool.integrate(assignment, next, { progress, batch, resized, underway: keep });
     await (turn = Promise.all([finished, sink && turn]).then(([nodes]) => {
       signal?.throwIfAborted();
       batches.forEach((held) => sink!(held));
       nodes.forEach((node) => tally.add(node));
+      for (const chunk of underway?.keys() ?? [])
+        if (chunk >= next[0] && chunk < next[1]) underway!.delete(chunk);
       options.onRange?.();
     }));
     signal?.throwIfAborted();

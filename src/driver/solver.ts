@@ -1,7 +1,6 @@
 /** The one driver. Every run is a loop over ensembles, on sessions that stay open from one run to the next. */
 import { inputError } from '../../generator/errors.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
-import { PATHS_THAT_FILL } from '../compile/artifact.js';
 import { Compiler } from '../compile/compiler.js';
 import {
   idleOptions,
@@ -16,8 +15,10 @@ import { settle, type Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
 import type { Job } from '../job/job.js';
+import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';
 import type { Backend, Work } from '../job/work.js';
+import { countChunks } from '../runtime/plan.js';
 import { Tally } from '../runtime/tally.js';
 import type { Delivery } from './delivery.js';
 import type { Host, Journal, JournalSchedule, Placement } from './host.js';
@@ -203,6 +204,7 @@ export class Runner implements Solver {
       placement.backend,
       placement.threads,
       Math.min(plan.paths, PATHS_THAT_FILL),
+      placement.threads > countChunks(plan),
       options.redis,
       options.wait,
       options.backend,

@@ -4,6 +4,7 @@ import { InputError, inputError } from '../../generator/errors.js';
 import type { Journal, JournalSchedule } from '../driver/host.js';
 import type { Range } from '../driver/pool.js';
 import type { Session } from '../driver/session.js';
+import { MOST_BYTES_UNDERWAY, type Underway } from '../driver/underway.js';
 import type { Settled } from '../estimators/bias/reading.js';
 import type { Ensemble } from '../estimators/estimator.js';
 import type { Job } from '../job/job.js';
@@ -73,6 +74,9 @@ export class Checkpoint implements Journal {
       earlierBuilds.length > 0 ? mixedBuilds([...earlierBuilds, identity.build]) : [];
 
     const tally = new Tally(earlier?.nodes ?? nodes);
+    const saved =
+      earlier && isSameBuild(earlier.identity.build, identity.build) ? earlier.underway : [];
+    const underway = new Map(saved?.map((own) => [own.chunk, own]));
     const began = performance.now();
     let caption = describe(warnings);
     const record = (): Part =>
@@ -81,6 +85,7 @@ export class Checkpoint implements Journal {
         caption,
         shard,
         nodes: tally.nodes,
+        ...(underway.size > 0 && { underway: thatFit([...underway.values()]) }),
         seconds: (earlier?.seconds ?? 0) + (performance.now() - began) / 1000,
         ...(earlierBuilds.length > 0 && { earlierBuilds }),
       });
@@ -106,6 +111,7 @@ export class Checkpoint implements Journal {
         ...schedule,
         range: shardRange(job.plan, shard),
         tally,
+        underway: file === undefined ? undefined : underway,
         onRange,
       });
     } finally {
@@ -115,6 +121,14 @@ export class Checkpoint implements Journal {
     if (failure) caption = describe(warnings, failure);
     return { nodes: tally.nodes, seconds: record().seconds, metadata: caption };
   }
+}
+
+/** Each thread has a chunk under way, and the file has room for only so many. */
+function thatFit(chunks: readonly Underway[]): Underway[] {
+  let room = MOST_BYTES_UNDERWAY;
+  return chunks.filter(
+    ({ answers, frames }) => (room -= answers.byteLength + frames.bytes.length) >= 0,
+  );
 }
 
 const ofAnotherRun = (file: string, differing: string, more = ''): InputError =>

@@ -1,5 +1,6 @@
 /** The file that holds part of a run: a shard, or a checkpoint. docs/clusters.md gives the format. */
 import { inputError } from '../../generator/errors.js';
+import type { Underway } from '../driver/underway.js';
 import type { ResultMetadata } from '../estimators/estimator.js';
 import { readText, writeAtomically } from '../files.js';
 import { type Job, type KernelSpec } from '../job/job.js';
@@ -31,6 +32,8 @@ export interface Part {
   readonly shard: ShardNumber;
   readonly seconds: number;
   readonly nodes: readonly Summary[];
+  /** Long chunks that are not finished. Only the same build can go on with them. */
+  readonly underway?: readonly Underway[];
   /** Other builds that did some of the work, and were found to compute the same values. */
   readonly earlierBuilds?: readonly Build[];
   /** In the checkpoint of a run that takes several ensembles: the later ones, and the seed of the run. */
@@ -80,7 +83,29 @@ export function decodeSummary(node: EncodedSummary): Summary {
   };
 }
 
-type EncodedPart = Omit<Part, 'nodes' | 'further'> & {
+/** Bytes go as base64. */
+type EncodedUnderway = Omit<Underway, 'answers' | 'frames'> & {
+  answers: string;
+  frames: Omit<Underway['frames'], 'bytes'> & { bytes: string };
+};
+
+const toBase64 = ({ buffer }: ArrayBufferView): string => Buffer.from(buffer).toString('base64');
+const fromBase64 = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'base64'));
+
+const encodeUnderway = ({ answers, frames, ...rest }: Underway): EncodedUnderway => ({
+  ...rest,
+  answers: toBase64(answers),
+  frames: { ...frames, bytes: toBase64(frames.bytes) },
+});
+
+const decodeUnderway = ({ answers, frames, ...rest }: EncodedUnderway): Underway => ({
+  ...rest,
+  answers: new Float64Array(fromBase64(answers).buffer),
+  frames: { ...frames, bytes: fromBase64(frames.bytes) },
+});
+
+type EncodedPart = Omit<Part, 'nodes' | 'underway' | 'further'> & {
+  underway?: EncodedUnderway[];
   nodes: EncodedSummary[];
   further?: EncodedPart[];
 };
@@ -88,12 +113,14 @@ type EncodedPart = Omit<Part, 'nodes' | 'further'> & {
 const encodePart = (part: Part): EncodedPart => ({
   ...part,
   nodes: part.nodes.map(encodeSummary),
+  underway: part.underway?.map(encodeUnderway),
   further: part.further?.map(encodePart),
 });
 
 const decodePart = (part: EncodedPart): Part => ({
   ...part,
   nodes: part.nodes.map(decodeSummary),
+  underway: part.underway?.map(decodeUnderway),
   further: part.further?.map(decodePart),
 });
 

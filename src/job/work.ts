@@ -6,6 +6,7 @@ import { stepCost } from '../../generator/kernel/cost.js';
 import { STEP, type Kernel } from '../../generator/kernel/kernel.js';
 import { optimize } from '../../generator/kernel/optimize.js';
 import { totalSteps, type Plan } from '../runtime/plan.js';
+import { timeAcrossSites } from './lanes.js';
 
 export const BACKENDS = ['ts', 'wasm', 'native'] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -48,10 +49,14 @@ export function operationsAStep({ kernel, plan, parameters }: Work): number {
   return operations;
 }
 
+/** How much longer a path takes than in a full vector of paths. */
+function idleLanes({ kernel, plan: { paths } }: Work, backend: Backend): number {
+  const width = LEAST_LANES[backend];
+  return paths >= width ? 1 : Math.min(width / paths, timeAcrossSites(optimizeOnce(kernel), width));
+}
+
 export const secondsAPathStep = (work: Work, backend: Backend): number =>
-  operationsAStep(work) *
-  SECONDS_AN_OPERATION[backend] *
-  Math.max(1, LEAST_LANES[backend] / work.plan.paths);
+  operationsAStep(work) * SECONDS_AN_OPERATION[backend] * idleLanes(work, backend);
 
 export const secondsOf = (work: Work, backend: Backend): number =>
   secondsAPathStep(work, backend) * work.plan.paths * totalSteps(work.plan);

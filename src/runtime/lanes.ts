@@ -4,10 +4,11 @@ import type { HostLayout } from './layout.js';
 export class Lanes {
   /** For each path, the index of the first double of its column. */
   readonly homes: Int32Array;
+  /** For each lane, its path. */
+  readonly occupants: Int32Array;
   /** How many lanes, from the first, may still have work. */
   busy = 0;
   private readonly places: Int32Array;
-  private readonly occupants: Int32Array;
   /** Halves of doubles, because a copy through a double may change the bits of a NaN. */
   private readonly halves: Int32Array;
 

@@ -76,7 +76,7 @@ const carry = (a: number, b: number, sum: number): number => ((a & b) | ((a | b)
 const unitInterval = (high: number, low: number): number =>
   ((high >>> 0) * 2 ** 20 + low + 0.5) * 2 ** -52;
 
-// The polynomials of the compiled back ends (generator/lower/stream.ts), which are several times
+// The polynomials of the compiled back ends (generator/lower/normals.ts), which are several times
 // faster than Math's functions. With z = x², they are √2 sin(πx/2)/x, √2 cos(πx/2), −4 atanh(x)/x.
 const halfSine = (z: number): number =>
   2.2214414690695805 +

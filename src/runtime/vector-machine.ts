@@ -16,6 +16,7 @@ export function vectorMachine(
   layout: HostLayout,
   parameters: Readonly<Record<string, number | readonly number[]>>,
   seed: number,
+  paths = new Lanes(layout, memory),
 ): Machine {
   const { lanes } = layout;
   const set = (input: Input, value: number): void =>
@@ -26,7 +27,6 @@ export function vectorMachine(
   for (const { data, offset } of layout.tables) memory.set(data, offset / 8);
 
   const capacity = layout.blocks * lanes;
-  const paths = new Lanes(layout, memory);
   const { homes } = paths;
   const sweeps = layout.done !== undefined;
   const stint = Math.min(sweeps ? STEPS_BETWEEN_SWEEPS : Infinity, layout.stint ?? Infinity);

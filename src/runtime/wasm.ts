@@ -6,8 +6,9 @@ export interface Instance {
 /** What itogen's WebAssembly imports. */
 export const hostOf = (
   pages: number,
+  memory = new WebAssembly.Memory({ initial: pages, maximum: pages }),
 ): { memory: WebAssembly.Memory } & WebAssembly.ModuleImports => ({
-  memory: new WebAssembly.Memory({ initial: pages, maximum: pages }),
+  memory,
   sin: Math.sin,
   cos: Math.cos,
 });

@@ -1,6 +1,7 @@
 import { printWasm, WASM_WIDTH } from '../../generator/emit/wasm.js';
-import { loweredFor, PATHS_THAT_FILL } from '../compile/artifact.js';
+import { loweredFor } from '../compile/artifact.js';
 import type { Job } from '../job/job.js';
+import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { scalarOutputs } from '../job/work.js';
 import { isObservable } from '../runtime/outputs.js';
 import { write as writeModule } from './typescript.js';

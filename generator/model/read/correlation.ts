@@ -204,7 +204,9 @@ function ofArray(factor: readonly number[][], wiener: Wiener, source: string): C
   const from = range(m).flatMap((i) => range(i + 1).fill(i));
   const to = range(m).flatMap((i) => range(i + 1));
   const weights = from.map((i, n) => factor[i][to[n]]);
-  const L = sparseMatrix('cholesky', [m, m], { from, to, weights }, 2 ** 23);
+  // A dense row is read some four times as fast as a sparse one.
+  const keepsZeros = 4 * weights.filter(Boolean).length > weights.length;
+  const L = { ...sparseMatrix('cholesky', [m, m], { from, to, weights }, 2 ** 23), keepsZeros };
   const correlated = (i: Expr): Expr =>
     sum(m, (j) => mul(edge(L, i, j), element(wiener.variable, j)));
   return {

@@ -6,26 +6,26 @@ import type { NativeFile } from '../../compile/artifact.js';
 export interface Library {
   /** What every routine is given to work on. */
   readonly memory: Float64Array;
-  routine(name: string): () => void;
+  routine(name: string): (argument?: number) => void;
   close(): void;
 }
 
-const PAGE_BYTES = 4096;
+export const PAGE_BYTES = 4096;
 
 export const loadKoffi = (file: string): typeof Koffi => createRequire(file)(file) as typeof Koffi;
 
-export function openLibrary(file: NativeFile, bytes: number): Library {
+export function openLibrary(file: NativeFile, bytes: number, shared?: SharedArrayBuffer): Library {
   const koffi = loadKoffi(file.koffi);
   // Vectors must be aligned. A buffer of this size lies outside the heap, and never moves.
-  const buffer = new ArrayBuffer(bytes + PAGE_BYTES);
-  const skip = PAGE_BYTES - Number(koffi.address(buffer) % BigInt(PAGE_BYTES));
+  const buffer = shared ?? new ArrayBuffer(bytes + PAGE_BYTES);
+  const skip = PAGE_BYTES - Number(koffi.address(new Uint8Array(buffer)) % BigInt(PAGE_BYTES));
   const memory = new Float64Array(buffer, skip, bytes / 8);
   const library = koffi.load(file.path);
   return {
     memory,
     routine(name) {
-      const routine = library.func(`itogen_${name}`, 'void', ['void *']);
-      return () => void routine(memory);
+      const routine = library.func(`itogen_${name}`, 'void', ['void *', 'long long']);
+      return (argument = 0) => void routine(memory, argument);
     },
     close: () => library.unload(),
   };

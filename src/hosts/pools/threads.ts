@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Artifact } from '../../compile/artifact.js';
 import type { Assignment, Listener, Pool, Range } from '../../driver/pool.js';
+import type { Underway } from '../../driver/underway.js';
 import type { Batch } from '../../runtime/ensemble.js';
 import type { Summary } from '../../runtime/tally.js';
 import type { Runner } from './runners.js';
@@ -11,7 +12,8 @@ export interface Request {
   readonly range: Range;
 }
 
-export type Reply = { progress: number } | { batch: Batch } | { nodes: Summary[] };
+export type Reply =
+  { progress: number } | { batch: Batch } | { underway: Underway } | { nodes: Summary[] };
 
 interface Pending {
   readonly listener: Listener;
@@ -37,6 +39,7 @@ class Thread {
       try {
         if ('nodes' in reply) this.pending.shift()?.resolve(reply.nodes);
         else if ('batch' in reply) this.pending[0]?.listener.batch?.(reply.batch);
+        else if ('underway' in reply) this.pending[0]?.listener.underway?.(reply.underway);
         else this.pending[0]?.listener.progress(reply.progress);
       } catch (error) {
         abandon(error);
