@@ -54,6 +54,7 @@ const TEMPLATES: Record<Op, Template> = {
   iadd: bitwise('+'),
   isub: bitwise('-'),
   imul: bitwise('*'),
+  imul32: ([a, b]) => `(V)((Halves)${a} * (Halves)${b})`,
   shl: ([x], bits) => `(V)((U)${x} << ${bits})`,
   shr: ([x], bits) => `(V)((U)${x} >> ${bits})`,
   sin: called('v_sin'),
@@ -93,6 +94,7 @@ typedef long long Int;
 typedef unsigned long long Bits;
 typedef double V __attribute__((vector_size(${8 * width})));
 typedef double Unaligned __attribute__((vector_size(${8 * width}), aligned(8)));
+typedef unsigned Halves __attribute__((vector_size(${8 * width})));
 typedef Bits U __attribute__((vector_size(${8 * width})));
 #define BITS(x) ((V)((U){0} + (Bits)(x)))
 #define SELECT(mask, a, b) (V)(((U)mask & (U)a) | (~(U)mask & (U)b))

@@ -67,6 +67,7 @@ export const OPCODES = {
   'v128.bitselect': simd(0x52),
   'v128.any_true': simd(0x53),
   'v128.store64_lane': simd(0x5b),
+  'i32x4.mul': simd(0xb5),
   'i64x2.shl': simd(0xcb),
   'i64x2.shr_u': simd(0xcd),
   'i64x2.add': simd(0xce),

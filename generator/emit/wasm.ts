@@ -78,6 +78,7 @@ const TEMPLATES: Record<Op, Template> = {
   iadd: 'i64x2.add',
   isub: 'i64x2.sub',
   imul: 'i64x2.mul',
+  imul32: 'i32x4.mul',
   shl: ([x], bits) => op('i64x2.shl', [x, i32(bits)]),
   shr: ([x], bits) => op('i64x2.shr_u', [x, i32(bits)]),
   sin: hosted('sin'),

@@ -210,6 +210,13 @@ export class Builder {
     return target;
   }
 
+  /** The next coordinate of the path's Sobol point. Only `start` may take one, and all paths do so in step. */
+  coordinate(name: string): Variable {
+    const target = this.local(name);
+    this.statements.push({ kind: 'uniform', target, quasi: true });
+    return target;
+  }
+
   /** Runs `body` at each position of `over`, or once if there is none. */
   each(over: Index | undefined, body: () => void): void {
     if (over) this.loop(over, ZERO, constant(over.length), body);

@@ -12,6 +12,7 @@ import {
   type Index,
   type Variable,
 } from '../algebra/expr.js';
+import type { Bridge } from '../sobol/knots.js';
 
 export type Statement =
   /** Declares a scalar, visible to the end of its block. An index is the same on every path. */
@@ -27,8 +28,8 @@ export type Statement =
     }
   /** Fills scalars and arrays with `scale` times the path's next normals. Declares the local ones. */
   | { readonly kind: 'normal'; readonly targets: readonly Variable[]; readonly scale: Expr }
-  /** Declares a uniform variable on (0, 1). Unlike a normal, it may be drawn inside `while`. */
-  | { readonly kind: 'uniform'; readonly target: Variable }
+  /** Declares a uniform variable on (0, 1). Unlike a normal, it may be drawn inside `while`. If `quasi`, see `Builder.coordinate`. */
+  | { readonly kind: 'uniform'; readonly target: Variable; readonly quasi?: true }
   /** Counts from `from` up to, not including, `to`. The bounds are the same on every path. */
   | {
       readonly kind: 'for';
@@ -101,6 +102,8 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly outputs: readonly Variable[];
   /** Only in an optimised kernel. It runs before a step, for all paths at once, and the step sees its `values`. */
   readonly timetable?: { readonly block: Block; readonly values: readonly Variable[] };
+  /** Set if it takes coordinates of a Sobol point. */
+  readonly bridge?: Bridge;
   /** What to call a subexpression, should it get a variable of its own. */
   readonly names: ReadonlyMap<Expr, string>;
 }
@@ -199,7 +202,7 @@ export function mapBlock(
           scale: change(statement.scale),
         };
       case 'uniform':
-        return { kind: 'uniform', target: rename(statement.target) };
+        return { ...statement, target: rename(statement.target) };
       case 'for':
         return {
           ...statement,

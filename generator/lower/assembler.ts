@@ -77,6 +77,7 @@ export class Assembler {
   readonly iadd = binary('iadd');
   readonly isub = binary('isub');
   readonly imul = binary('imul');
+  readonly imul32 = binary('imul32');
 
   sqrt = (a: Value): Vec => this.op('sqrt', [a]);
   floor = (a: Value): Vec => this.op('floor', [a]);

@@ -29,6 +29,7 @@ export type VectorOp =
   | 'iadd'
   | 'isub'
   | 'imul'
+  | 'imul32' // right in the low 32 bits only
   | 'shl'
   | 'shr' // by the immediate
   | 'sin'

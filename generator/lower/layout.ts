@@ -3,8 +3,10 @@ import type { HostLayout, Input } from '../../src/runtime/layout.js';
 import type { Variable } from '../algebra/expr.js';
 import { inputError } from '../errors.js';
 import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
+import { BITS, directionNumbers } from '../sobol/points.js';
 import { DESK, MOST_ARGUMENTS, type CrewLayout } from './crew.js';
 import type { Shape } from './shape.js';
+import type { SobolLayout } from './sobol.js';
 import { NORMALS_A_REFILL, type StreamLayout } from './stream.js';
 
 /** They stand at the start of memory. */
@@ -20,6 +22,7 @@ export interface Layout extends HostLayout {
   readonly host: HostLayout;
   readonly shape: Shape;
   readonly crew?: CrewLayout;
+  readonly sobol?: SobolLayout;
   readonly homes: ReadonlyMap<Variable, Home>;
   readonly stream: StreamLayout;
   /** The numbers 0, 1, 2 and so on, for the lanes of the widest value. */
@@ -67,7 +70,9 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
     cursor,
     end: cursor + 8,
     normalGenerator: inFrame(acrossSites ? 5 : 4),
-    uniformGenerator: statements.some(({ kind }) => kind === 'uniform') ? inFrame(4) : undefined,
+    uniformGenerator: statements.some((own) => own.kind === 'uniform' && !own.quasi)
+      ? inFrame(4)
+      : undefined,
     buffer: inFrame(mostNormals + 1),
     steps: 8 * INPUTS.indexOf('steps'),
   };
@@ -93,6 +98,10 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
     { data: Array.from({ length: MOST_LANES }, (_, lane) => lane), offset: laneNumbers },
     ...constants.map((variable) => ({ data: variable.data!, offset: scalar(variable) })),
   ];
+
+  const directions = kernel.bridge && directionNumbers(kernel.bridge.dimensions);
+  const sobol = directions && { directions: reserve(directions.length), digits: reserve(BITS + 1) };
+  if (sobol) tables.push({ data: directions.map((v) => 2 ** 52 + v), offset: sobol.directions });
 
   const share = (variables: Iterable<Variable>, count: number): void => {
     for (const variable of variables) {
@@ -159,5 +168,5 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
     done,
     stint,
   };
-  return { ...host, host, shape, crew, homes, stream, laneNumbers, timetable };
+  return { ...host, host, shape, crew, sobol, homes, stream, laneNumbers, timetable };
 }

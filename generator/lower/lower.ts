@@ -14,6 +14,7 @@ import { ELEMENTARY } from './expressions.js';
 import type { Operand, Routine } from './ir.js';
 import { layOut, type Layout } from './layout.js';
 import type { Shape } from './shape.js';
+import { SobolPoint } from './sobol.js';
 import { lowerSection } from './statements.js';
 import { Variables, type Context } from './variables.js';
 
@@ -105,10 +106,9 @@ export function lower(source: Kernel, shape: Shape): Lowered {
 
   const start = routine('start', (a, code, block) => {
     const first = a.fma(a.fromInt(block), layout.lanes, input(a, 'firstPath'));
-    code.stream.seed(
-      input(a, 'key'),
-      a.add(first, code.slots.load({ base: 0, offset: layout.laneNumbers })),
-    );
+    const path = a.add(first, code.slots.load({ base: 0, offset: layout.laneNumbers }));
+    code.stream.seed(input(a, 'key'), path);
+    code.sobol = layout.sobol && new SobolPoint(a, layout.sobol, input(a, 'key'), path);
     [2 ** 52, -1n, 0].forEach((value, i) => code.slots.store(fates(code)[i], value));
     lowerSection(kernel.start, code);
   });

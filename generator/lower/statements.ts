@@ -13,14 +13,17 @@ export function lowerSection(block: Block, code: Variables): void {
   lowerBlock(sink(block), code);
 }
 
+const isOrdinaryUniform = (own?: Statement): own is Statement & { kind: 'uniform' } =>
+  own?.kind === 'uniform' && !own.quasi;
+
 function lowerBlock(block: Block, code: Variables): void {
   block.forEach((statement, n) => {
     if (statement.kind !== 'uniform') return lowerStatement(statement, code);
-    if (block[n - 1]?.kind === 'uniform') return;
+    if (statement.quasi) return code.declare(statement.target, code.sobol!.coordinate());
+    if (isOrdinaryUniform(block[n - 1])) return;
     // Draws that follow one another load and store the generator once.
     const targets: Variable[] = [];
-    for (let own: Statement | undefined = statement; own?.kind === 'uniform'; own = block[++n])
-      targets.push(own.target);
+    for (let own = block[n]; isOrdinaryUniform(own); own = block[++n]) targets.push(own.target);
     const values = code.stream.uniforms(targets.length, code.mask);
     targets.forEach((target, m) => code.declare(target, values[m], true));
   });

@@ -27,6 +27,16 @@ export interface StreamLayout {
 export type Recipient =
   ((value: Vec) => void) | { readonly address: Address; readonly length: number };
 
+/** The generators of path i start from outputs 8i + 1 to 8i + 8 of SplitMix64. */
+export function seededFor(a: Assembler, key: Vec, path: Vec, use: 'normals' | 'uniforms'): Vec[] {
+  const origin = a.iadd(key, a.imul(a.and(a.add(path, 2 ** 52), (1n << 52n) - 1n), 8n * GOLDEN));
+  const scramble = (z: Vec, bits: number): Vec => a.xor(z, a.shr(z, bits));
+  return (use === 'normals' ? [1n, 2n, 3n, 4n] : [5n, 6n, 7n, 8n]).map((n) => {
+    const first = a.imul(scramble(a.iadd(origin, n * GOLDEN), 30), 0xbf58476d1ce4e5b9n);
+    return scramble(a.imul(scramble(first, 27), 0x94d049bb133111ebn), 31);
+  });
+}
+
 export abstract class Stream {
   constructor(
     protected readonly a: Assembler,
@@ -41,18 +51,11 @@ export abstract class Stream {
   /** Those that `normals` calls. */
   abstract routines(): Routine[];
 
-  /** Path i starts from outputs 8i + 1 to 8i + 8 of SplitMix64. */
   seed(key: Vec, path: Vec): void {
     const { a, layout } = this;
-    const origin = a.iadd(key, a.imul(a.and(a.add(path, 2 ** 52), (1n << 52n) - 1n), 8n * GOLDEN));
-    const output = (n: number): Vec => {
-      const scramble = (z: Vec, bits: number): Vec => a.xor(z, a.shr(z, bits));
-      const first = a.imul(scramble(a.iadd(origin, BigInt(n) * GOLDEN), 30), 0xbf58476d1ce4e5b9n);
-      return scramble(a.imul(scramble(first, 27), 0x94d049bb133111ebn), 31);
-    };
-    this.save(this.at(layout.normalGenerator), [1, 2, 3, 4].map(output));
+    this.save(this.at(layout.normalGenerator), seededFor(a, key, path, 'normals'));
     if (layout.uniformGenerator !== undefined)
-      this.save(this.at(layout.uniformGenerator), [5, 6, 7, 8].map(output));
+      this.save(this.at(layout.uniformGenerator), seededFor(a, key, path, 'uniforms'));
     a.storeInt(this.at(layout.cursor), 0);
     a.storeInt(this.at(layout.end), 0);
   }

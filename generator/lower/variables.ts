@@ -12,6 +12,7 @@ import { Passes } from './passes.js';
 import { PathStream } from './path-stream.js';
 import { slotsOf, type Shape, type Slots } from './shape.js';
 import { SiteStream } from './site-stream.js';
+import type { SobolPoint } from './sobol.js';
 import type { Spread } from './spread.js';
 import type { Stream } from './stream.js';
 
@@ -32,6 +33,8 @@ export class Variables implements Environment {
   mask?: Vec;
   /** Set within a loop that takes several passes at once. */
   passes?: Passes;
+  /** Only at the start of a path. */
+  sobol?: SobolPoint;
   readonly slots: Slots;
   readonly stream: Stream;
   private nearby?: Spread['nearby'];

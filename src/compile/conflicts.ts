@@ -56,6 +56,7 @@ const givenIn = (options: object): string[] =>
   Object.entries(options).flatMap(([name, value]) =>
     value !== undefined &&
     name in ALL_OPTIONS &&
+    !ALL_OPTIONS[name].isDefault?.(value) &&
     (value === false) === flag(name).startsWith('--no-')
       ? name
       : [],

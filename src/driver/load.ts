@@ -5,10 +5,10 @@ import type { Parameters } from '../job/work.js';
 import type { Machine } from '../runtime/ensemble.js';
 import { Lanes } from '../runtime/lanes.js';
 import type { HostLayout } from '../runtime/layout.js';
-import { Random } from '../runtime/random.js';
 import { solverMachine } from '../runtime/solver.js';
 import { vectorMachine, type Routines } from '../runtime/vector-machine.js';
 import { hostOf } from '../runtime/wasm.js';
+import { SobolRandom } from './sobol-random.js';
 import { framesOf, type Frames } from './underway.js';
 
 /** Compiled code keeps its paths in frames, which can be saved. */
@@ -45,5 +45,5 @@ export async function loadPortable(
 ): Promise<Binder> {
   if (artifact.backend === 'wasm') return binderOf(await loadWasm(artifact), artifact.layout);
   const solver = evaluateScript(artifact.script);
-  return (parameters, seed) => solverMachine(solver, parameters, new Random(seed));
+  return (parameters, seed) => solverMachine(solver, parameters, new SobolRandom(seed));
 }

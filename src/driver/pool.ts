@@ -3,6 +3,7 @@ import { integrateChunk, type Batch } from '../runtime/ensemble.js';
 import type { Plan } from '../runtime/plan.js';
 import { Tally, type Summary } from '../runtime/tally.js';
 import type { BoundMachine } from './load.js';
+import { ReplicateSums } from './replicates.js';
 import { Resumable, type Underway } from './underway.js';
 
 /** What stays the same for all the chunks of one ensemble. */
@@ -14,6 +15,8 @@ export interface Assignment {
   readonly columns?: number;
   /** Path-steps between reports of progress. */
   readonly stint: number;
+  /** Whether each randomisation of the Sobol points gets sums of its own. */
+  readonly hasReplicates?: boolean;
   /** Given if long chunks are to be saved part-way: those that an earlier run saved. */
   readonly underway?: readonly Underway[];
 }
@@ -50,16 +53,23 @@ export function* integrateRange(
   [first, last]: Range,
   listener: Pick<Listener, 'batch' | 'underway'> = {},
 ): Generator<number, Summary[]> {
-  const { plan, stint, underway } = assignment;
+  const { plan, outputs, columns = outputs.length, stint, underway, hasReplicates } = assignment;
   const tally = new Tally();
   let taken = 0;
   for (let chunk = first; chunk < last; chunk++) {
     const earlier = underway?.find((own) => own.chunk === chunk);
     const resumable =
       underway && machine.frames && new Resumable(machine, machine.frames, chunk, earlier);
+    const replicates = hasReplicates
+      ? new ReplicateSums(plan.spans.length, outputs.length, columns)
+      : undefined;
+    const sink = (batch: Batch): void => {
+      replicates?.add(batch);
+      listener.batch?.(batch);
+    };
     const work = integrateChunk(resumable ?? machine, plan, chunk, {
       ...assignment,
-      sink: listener.batch,
+      sink,
     });
     let nextSave = performance.now() + MILLISECONDS_BETWEEN_SAVES;
     let state = work.next();
@@ -73,7 +83,7 @@ export function* integrateRange(
       yield taken;
       taken = 0;
     }
-    tally.add(state.value);
+    tally.add(replicates ? { ...state.value, replicates: replicates.sums } : state.value);
   }
   yield taken;
   return tally.nodes;

@@ -75,6 +75,7 @@ export function report(
     settings: estimator,
     metadata,
     plan,
+    summary,
     warn,
   };
   const result = estimatorsOf(estimator).reduceRight(

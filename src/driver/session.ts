@@ -1,5 +1,5 @@
 import type { Warning } from '../../generator/warnings.js';
-import { scalarOutputs, secondsAPathStep, type Backend, type Work } from '../job/work.js';
+import { inputsOf, scalarOutputs, secondsAPathStep, type Backend, type Work } from '../job/work.js';
 import type { Tally } from '../runtime/tally.js';
 import type { Pool } from './pool.js';
 import { schedule, STINT_SECONDS, type Schedule } from './schedule.js';
@@ -27,12 +27,20 @@ export class Session {
     work: Work,
     options: Schedule & { readonly columns?: number; readonly statistics?: boolean } = {},
   ): Promise<{ tally: Tally; seconds: number }> {
-    const { plan, parameters, kernel } = work;
+    const { plan, kernel } = work;
     const stint = Math.ceil(STINT_SECONDS / secondsAPathStep(work, this.backend));
     const outputs = options.statistics === false ? [] : scalarOutputs(kernel);
     const columns = options.sink && (options.columns ?? outputs.length);
     const began = performance.now();
-    const tally = await schedule(this.pool, { plan, parameters, outputs, columns, stint }, options);
+    const assignment = {
+      plan,
+      parameters: inputsOf(work),
+      outputs,
+      columns,
+      stint,
+      hasReplicates: !!kernel.bridge,
+    };
+    const tally = await schedule(this.pool, assignment, options);
     return { tally, seconds: (performance.now() - began) / 1000 };
   }
 

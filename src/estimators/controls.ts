@@ -44,6 +44,7 @@ export function withControls<R extends Result>(
       new Map(means.map(([name, own]) => [name, own.at(rowAt(t))!])),
       result.paths - result.failedPaths,
       t === undefined ? warn : () => {},
+      'sampler' in result,
     ),
     covariance: wantsCovariance ? snapshot.covariance : undefined,
   }));
@@ -93,6 +94,7 @@ function applyControls(
   known: ReadonlyMap<string, number>,
   paths: number,
   warn: Warn,
+  isQuasi: boolean,
 ): Estimates {
   const names = Object.keys(covariance!);
   if (paths > 0 && paths < PATHS_A_CONTROL * known.size)
@@ -103,8 +105,10 @@ function applyControls(
   )
     return observables;
   for (const [name, mean] of known) {
-    const { mean: found, stderr, bias } = observables[name];
-    if (Math.abs(found! - mean) > SURPRISE * stderr! + 2 * (bias ?? 0) + 1e-12 * Math.abs(mean))
+    const { mean: found, stderr, variance, bias } = observables[name];
+    // Beside the error bar of Sobol points, the bias of any step would be a surprise.
+    const usual = isQuasi ? Math.max(Math.sqrt(variance! / paths), stderr!) : stderr!;
+    if (Math.abs(found! - mean) > SURPRISE * usual + 2 * (bias ?? 0) + 1e-12 * Math.abs(mean))
       warn(
         'wrong-control',
         `the control ${name} has the mean ${Number(found!.toPrecision(6))} ± ${roughly(stderr!)}, and not the declared ${Number(mean.toPrecision(6))}. Unless that is the bias of the step, the declaration is wrong, and so is every other mean.`,

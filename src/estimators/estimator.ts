@@ -66,6 +66,7 @@ export interface Reading<Settings = unknown> {
   readonly settings: Estimation & Settings;
   readonly metadata: ResultMetadata;
   readonly plan: Plan;
+  readonly summary: Summary;
   readonly warn: Warn;
 }
 

@@ -12,6 +12,7 @@ import { hermite } from './hermite.js';
 import { multilevel } from './multilevel/multilevel.js';
 import { romberg } from './romberg.js';
 import { sensitivities } from './sensitivity.js';
+import { sobol } from './sobol.js';
 
 const ALL = [
   averages,
@@ -23,6 +24,7 @@ const ALL = [
   sensitivities,
   antithetic,
   controls,
+  sobol,
 ] as const;
 
 export const ESTIMATORS = ALL as readonly Estimator[];

@@ -52,11 +52,15 @@ export const identify = (
 });
 
 /** JSON keeps every finite double exactly; the others go as text. */
-export type EncodedSummary = Omit<Summary, 'mean' | 'squares' | 'products' | 'digests'> & {
+export type EncodedSummary = Omit<
+  Summary,
+  'mean' | 'squares' | 'products' | 'digests' | 'replicates'
+> & {
   mean: Encoded;
   squares: Encoded;
   products?: Encoded;
   digests?: Encoded[];
+  replicates?: Encoded;
 };
 type Encoded = (number | string)[];
 
@@ -69,6 +73,7 @@ export function encodeSummary(node: Summary): EncodedSummary {
     squares: encode(node.squares),
     products: node.products && encode(node.products),
     digests: node.digests?.map(encode),
+    replicates: node.replicates && encode(node.replicates),
   };
 }
 
@@ -80,6 +85,7 @@ export function decodeSummary(node: EncodedSummary): Summary {
     squares: decode(node.squares),
     products: node.products && decode(node.products),
     digests: node.digests?.map(decode),
+    replicates: node.replicates && decode(node.replicates),
   };
 }
 

@@ -31,6 +31,7 @@ export interface Estimation {
   readonly extrapolate?: number;
   readonly sensitivity?: readonly string[];
   readonly of?: readonly string[];
+  readonly sampler?: 'sobol';
   readonly adapt?: Tolerances;
   /** In a multilevel run: the coarsest level, or how a correction couples its two steps. */
   readonly level?: 'base' | Coupling;

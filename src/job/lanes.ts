@@ -4,6 +4,7 @@ import { cost } from '../../generator/kernel/cost.js';
 import { draws, nodesIn, statementsOf, type Kernel } from '../../generator/kernel/kernel.js';
 import type { Shape } from '../../generator/lower/shape.js';
 import { costAcrossSites } from '../../generator/lower/site-cost.js';
+import { MOTION } from '../../generator/sobol/knots.js';
 
 /** From this many paths on, all runs get the same code. */
 export const PATHS_THAT_FILL = 17;
@@ -13,8 +14,13 @@ const ACROSS_SITES = 1.15;
 /** Past this many values a path, several paths side by side leave the cache, and cost that much more. */
 const CACHED = { values: 2 ** 14, beyond: 1.4 };
 
-const valuesOf = ({ state }: Kernel): number =>
-  state.reduce((total, { length }) => total + (length ?? 1), 0);
+/** A step visits only one knot of a bridge. */
+const valuesOf = ({ state, bridge }: Kernel): number =>
+  state.reduce(
+    (total, { length = 1, name }) =>
+      total + length / (bridge && name === MOTION ? bridge.knots : 1),
+    0,
+  );
 
 const known = memoize((_: Kernel) => new Map<string, number>());
 

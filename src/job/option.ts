@@ -30,6 +30,8 @@ export interface Option<T = unknown> {
   readonly mandatory?: boolean;
   /** What is wrong with a value, and what to give instead. */
   check?(value: T): readonly [reason: string, hint: string] | false;
+  /** Whether a value asks for nothing, and so conflicts with nothing. */
+  isDefault?(value: T): boolean;
   readonly needs?: readonly Property[];
   readonly rulesOut?: readonly Property[];
   /** It is refused without one of these options. */

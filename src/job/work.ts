@@ -5,7 +5,8 @@ import { bounded } from '../../generator/effort.js';
 import { stepCost } from '../../generator/kernel/cost.js';
 import { STEP, type Kernel } from '../../generator/kernel/kernel.js';
 import { optimize } from '../../generator/kernel/optimize.js';
-import { totalSteps, type Plan } from '../runtime/plan.js';
+import { KNOTS, knotTable } from '../../generator/sobol/knots.js';
+import { stretchesOf, totalSteps, type Plan } from '../runtime/plan.js';
 import { timeAcrossSites } from './lanes.js';
 
 export const BACKENDS = ['ts', 'wasm', 'native'] as const;
@@ -32,6 +33,12 @@ export const columnNames = (variables: Kernel['outputs']): string[] =>
   variables.flatMap((own) =>
     own.length ? Array.from({ length: own.length }, (_, i) => entryName(own, i)) : own.name,
   );
+
+/** The parameters, and what else the kernel must be told of its grid. */
+export const inputsOf = ({ kernel: { bridge }, plan, parameters }: Work): Parameters =>
+  bridge?.knots
+    ? { ...parameters, [KNOTS]: knotTable(plan.spans.flatMap(stretchesOf), bridge) }
+    : parameters;
 
 /** Runs that differ only in their seed share their parameters and spans, and one count. */
 const counts = new WeakMap<Parameters, { kernel: Kernel; h: number; operations: number }>();

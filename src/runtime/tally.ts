@@ -25,6 +25,8 @@ export interface Summary {
   readonly products?: Float64Array;
   /** With `quantiles`: over times, then observables. */
   readonly digests?: readonly Digest[];
+  /** With Sobol points: the count of each randomisation, and then its sum of each statistic in turn. */
+  readonly replicates?: Float64Array;
 }
 
 /** Chan, Golub and LeVeque's update, for `a` just before `b`. */
@@ -53,6 +55,7 @@ function combine(a: Summary, b: Summary): Summary {
           (sum, n) => sum + b.products![n] + gap(pairs[n][0]) * gap(pairs[n][1]) * a.count * weight,
         ),
     }),
+    ...(a.replicates && { replicates: a.replicates.map((sum, i) => sum + b.replicates![i]) }),
     ...(digests && {
       digests: digests.map((digest, i) => joinDigests(digest, b.digests![i], count)),
     }),

@@ -55,7 +55,7 @@ export abstract class BlockPrinter<Printer extends CodePrinter = CodePrinter> {
   protected abstract declare(target: Variable, value: string, formula?: Expr): string;
   protected abstract store(array: Variable, subscript: Expr, value: string): string;
   /** A call of one of the random stream's functions. */
-  protected abstract drawn(law: 'normal' | 'uniform'): string;
+  protected abstract drawn(law: 'normal' | 'uniform' | 'coordinate'): string;
   protected abstract fill(array: Variable, scale: string): string;
   /** The head of a loop, which declares `counter` and counts up. */
   protected abstract loop(counter: string, from: string, test: string): string;
@@ -129,7 +129,10 @@ export abstract class BlockPrinter<Printer extends CodePrinter = CodePrinter> {
         });
       }
       case 'uniform': {
-        const [{ target }, uniform] = [statement, this.drawn('uniform')];
+        const [{ target }, uniform] = [
+          statement,
+          this.drawn(statement.quasi ? 'coordinate' : 'uniform'),
+        ];
         return [this.used.has(target) ? this.declare(target, uniform) : `${uniform};`];
       }
       case 'for':

@@ -15,6 +15,9 @@ import { PARTS, sizeOf, squareOf } from './pilot.js';
 import { OF_THE_VALUE, type Reading } from './reading.js';
 import type { Sample } from './sampler.js';
 
+/** A guess at what they leave of an error bar. They often leave less, but each tenth would cost ten times the steps. */
+const BY_SOBOL_POINTS = 0.1;
+
 /** The weak order where paths meet a bound. That of clipping depends on the model, and this is a middling one. */
 const AT_A_BOUNDARY: Record<BoundaryRule, number> = {
   reflect: 1,
@@ -74,6 +77,7 @@ export function readingsOf(
   const sizes = arrays.map(sizeOf);
   const [tail, perPath] = [tailOf(order), errorPerPath(count)];
 
+  const errorShare = run.kernel.bridge ? BY_SOBOL_POINTS : 1;
   return rows.flatMap((row) => {
     const { observables: raw, t } = row;
     const mean = (name: string): number => raw[name].mean ?? NaN;
@@ -108,7 +112,7 @@ export function readingsOf(
         name,
         t,
         value: mean(name) - (tail - 1) * mean(changeOf(name)),
-        sd: left,
+        sd: errorShare * left,
         bias: tail * sum((own, weight) => weight * mean(own)),
         error: scatter > 0 ? tail * scatter * perPath : jump / count,
         means: { coarse: mean(coarse), fine: mean(fine) },
@@ -134,7 +138,7 @@ export function readingsOf(
           name: slopeName(name, input),
           t,
           value: mean(fine) - (tail - 1) * mean(change),
-          sd: sd(fine),
+          sd: errorShare * sd(fine),
           bias: tail * mean(change),
           error: tail * sd(change) * perPath,
           means: { coarse: mean(fine) + mean(change), fine: mean(fine) },

@@ -54,6 +54,7 @@ export function samplerFor(
     paths: 1000,
     quantiles: undefined,
     covariance: undefined,
+    sampler: undefined,
     check: false,
   };
   const nodes = nodesIn(run.kernel.step).length;

@@ -108,11 +108,12 @@ function findingsIn(result: Result, { readings, shortfall }: StepCheck, end: num
     [end, result],
   ]);
   // An estimator may have made the error bar narrower than the pilot expected. A blow-up makes it wider.
-  const stderrOf = ({ name, t, sd }: Reading): number =>
-    Math.min(
-      sd / Math.sqrt(paths),
-      (paths > 100 && snapshots.get(t)?.observables[name]?.stderr) || Infinity,
-    );
+  const stderrOf = ({ name, t, sd, spread }: Reading): number => {
+    const found = paths > 100 && snapshots.get(t)?.observables[name]?.stderr;
+    // What Sobol points would gain was only a guess.
+    const expected = (found && 'sampler' in result ? spread.fine : sd) / Math.sqrt(paths);
+    return Math.min(expected, found || Infinity);
+  };
   const allowed = allowances(readings, (reading) => allowedBias(reading, stderrOf(reading)));
   const isAMean = (name: string): boolean => Object.hasOwn(result.observables, name);
   const beyond = (

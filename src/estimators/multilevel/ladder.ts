@@ -33,13 +33,14 @@ export class Ladder {
     while (levels.length < 3 || (this.finest < leastSteps && this.canGrow(budget)))
       await this.addLevel();
     while (
-      targets.every((name) => this.terms(name).every(({ variance }) => Number.isFinite(variance)))
+      targets.every((name) => this.terms(name).every((own) => Number.isFinite(own.variance)))
     ) {
-      const wanted = this.wanted((1 - BIAS_SHARE) * tolerance ** 2);
+      const variance = (1 - BIAS_SHARE) * tolerance ** 2;
+      const wanted = base.kernel.bridge ? this.wantedOfPoints(variance) : this.wanted(variance);
       const cost = this.costOf(wanted);
       if (!(cost <= budget)) {
         await this.reach(wanted.map((paths) => (paths * (given ?? CONSOLATION)) / cost || 0));
-        return `it would take about ${roughly(cost)} s of one core, and the budget is ${budget} s`;
+        return `it would take ${base.kernel.bridge ? 'at least' : 'about'} ${roughly(cost)} s of one core, and the budget is ${budget} s`;
       }
       if (wanted.some((paths, l) => paths > 1.01 * levels[l].paths))
         await this.reach(
@@ -87,6 +88,26 @@ export class Ladder {
       optimalPaths(variancesOf(this.terms(name), jobs.decay), costs, variance),
     );
     return levels.map(({ paths }, l) => Math.max(paths, ...each.map((counts) => counts[l])));
+  }
+
+  /**
+   * The variance of Sobol points falls faster than 1/n, by how much is not known beforehand, and is least at powers of two.
+   * So this is only the next stage, which hopes for 1/n², and is as many as there are once that is enough.
+   */
+  private wantedOfPoints(variance: number): number[] {
+    const { levels, jobs } = this;
+    const sumFor = (name: string): number =>
+      variancesOf(this.terms(name), jobs.decay).reduce(
+        (sum, own, l) => sum + own / levels[l].paths,
+        0,
+      );
+    if (jobs.targets.every((name) => sumFor(name) <= variance))
+      return levels.map(({ paths }) => paths);
+    const ratios = this.wanted(variance).map((paths, l) => paths / levels[l].paths);
+    const least = Math.min(Math.SQRT2, Math.max(...ratios));
+    return levels.map(({ paths }, l) =>
+      ratios[l] < least ? paths : paths * 2 ** Math.max(Math.floor(Math.log2(ratios[l]) / 2), 1),
+    );
   }
 
   private costOf(counts: readonly number[] = this.levels.map(({ paths }) => paths)): number {

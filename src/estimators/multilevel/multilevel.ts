@@ -9,6 +9,7 @@ import { Ladder } from './ladder.js';
 import { Level, refined } from './level.js';
 import { BUDGET } from './limits.js';
 import { pilot } from './pilot.js';
+import { withBestSampler } from './sampler.js';
 import { summarise, type Multilevel } from './summary.js';
 
 export const multilevel = defineEstimator({
@@ -44,14 +45,18 @@ async function climb(
   budget: number | undefined,
   options: PlainOptions & ExecutionOptions,
 ): Promise<RunReport & Multilevel> {
-  const jobs = levelJobs(driver, options);
-  const { halvings, variance } = await pilot(driver, jobs, budget ?? BUDGET, options);
+  const plain = levelJobs(driver, { ...options, sampler: undefined } as PlainOptions);
+  const { halvings, variance } = await pilot(driver, plain, budget ?? BUDGET, options);
 
   // The pilot's estimate of the work decides on the back end and the threads.
-  const paths = Math.max(
+  const plainPaths = Math.max(
     Math.min(Math.ceil((EXCESS * variance) / tolerance ** 2) || 0, 2 ** 40),
     2048,
   );
+  const jobs = await withBestSampler(driver, plain, options, { halvings, paths: plainPaths });
+  const paths = jobs.base.kernel.bridge
+    ? Math.max(Math.ceil(plainPaths ** 0.75), 2048)
+    : plainPaths;
   const sized = (job: Job): Job => onGrid(job, { ...refined(job, halvings, 0).plan, paths });
   const backend = driver.backendFor(sized(jobs.correction));
   const makeLevel = (l: number): Level => {
