@@ -2,11 +2,9 @@
 // This file is not built, so that the command can explain an installation in which the build never ran.
 import { existsSync } from 'node:fs';
 
-const main = ['command', 'src/cli']
-  .map((folder) => new URL(`../dist/${folder}/main.js`, import.meta.url))
-  .find(existsSync);
+const start = new URL('../dist/src/cli/start.js', import.meta.url);
 
-if (main) await import(main.href);
+if (existsSync(start)) await import(start.href);
 else {
   process.stderr
     .write(`error: this copy of itogen was not built, because npm did not run its "prepare" script.

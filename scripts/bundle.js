@@ -1,30 +1,42 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import installed from '../dist/src/home/installed.js';
 
-const common = {
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  packages: 'external',
-  charset: 'utf8',
-};
+const common = { bundle: true, platform: 'node', minify: true };
 
-// Joins the command's modules into a few files. Loading them one by one takes a third of a small run's time.
+// Joins the command's modules, and the packages that every run loads, into the script that src/cli/start.ts runs.
+const INLINED = ['commander', 'yaml'];
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const licences = INLINED.map(
+  (name) => `/* ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/\n`,
+);
 rmSync('dist/command', { recursive: true, force: true });
 await build({
   ...common,
   entryPoints: ['dist/src/cli/main.js'],
-  outdir: 'dist/command',
-  splitting: true,
+  outfile: 'dist/command/script.js',
+  format: 'cjs',
   conditions: ['node-addons'],
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
+    (name) => !INLINED.includes(name),
+  ),
+  // Node shows the whole line of an uncaught error.
+  lineLimit: 200,
+  // Code that comes from V8's cache cannot call `import`.
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'scriptUrl' },
+  banner: { js: `${licences.join('')}(function (require, scriptUrl) {\n'use strict';` },
+  footer: { js: '})' },
 });
 
 // Puts the package's files into a module, for a program that is bundled: see src/package.ts.
 const thread = await build({
   ...common,
   entryPoints: ['dist/src/hosts/thread.js'],
-  minify: true,
+  format: 'esm',
+  packages: 'external',
+  charset: 'utf8',
   write: false,
 });
 const copies = {
@@ -44,3 +56,6 @@ writeFileSync(
   'dist/home.js',
   `import { bundled } from './src/home/bundled.js';\nexport default bundled(${JSON.stringify(copies)});\n`,
 );
+
+// The first run leaves its bytecode for the others.
+spawnSync(process.execPath, ['bin/itogen.js', 'run', 'heston', '--paths', '1000']);

@@ -199,10 +199,10 @@ export async function writing<T>(
   }
 }
 
-export function writeAtomically(file: string, text: string): void {
+export function writeAtomically(file: string, content: string | Buffer): void {
   const output = new AtomicFile(file);
   try {
-    output.write(text);
+    output.write(content);
     output.commit();
   } finally {
     output.discard();

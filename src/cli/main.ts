@@ -55,12 +55,10 @@ process.stdout.on('error', (error: Error) => {
 });
 
 showPreparation();
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   progress.clear();
   process.exitCode = statusOf(error);
-}
+});
 
 function statusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? Status.done : Status.badInput;

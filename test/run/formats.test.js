@@ -144,7 +144,7 @@ test('the command names the columns of an .npy file', () => {
 test("only an Arrow file loads Arrow's library", () => {
   const loadsIt = (name) => {
     const args = ['run', 'gbm', '--paths', 2, '--seed', 1, '--out', join(scratch(), name)];
-    return cli(args, { NODE_DEBUG: 'esm' }).stderr.includes('node_modules/apache-arrow');
+    return cli(args, { NODE_DEBUG: 'esm,module' }).stderr.includes('node_modules/apache-arrow');
   };
   expect(['a.npy', 'a.arrow'].map(loadsIt)).toEqual([false, true]);
 });
