@@ -2,6 +2,7 @@
 import {
   isRegister,
   isVector,
+  isWord,
   lanesOfShuffle,
   type Instruction,
   type Op,
@@ -72,6 +73,14 @@ const TEMPLATES: Record<Op, Template> = {
   'int.peek': ([base], offset) => `__atomic_load_n(&${at('int', base, offset)}, __ATOMIC_SEQ_CST)`,
   'int.exchange': ([base, value], offset) =>
     `__atomic_exchange_n(&${at('int', base, offset)}, ${value}, __ATOMIC_SEQ_CST)`,
+  'word.load': ([base], offset) => at('Bits', base, offset),
+  'word.store': ([base, value], offset) => `${at('Bits', base, offset)} = ${value}`,
+  'word.move': ([x]) => x,
+  'word.or': infix('|'),
+  'word.xor': infix('^'),
+  'word.iadd': infix('+'),
+  'word.shl': ([x], bits) => `${x} << ${bits}`,
+  'word.shr': ([x], bits) => `${x} >> ${bits}`,
   'int.move': ([n]) => n,
   'int.add': infix('+'),
   'int.sub': infix('-'),
@@ -98,6 +107,11 @@ typedef unsigned Halves __attribute__((vector_size(${8 * width})));
 typedef Bits U __attribute__((vector_size(${8 * width})));
 #define BITS(x) ((V)((U){0} + (Bits)(x)))
 #define SELECT(mask, a, b) (V)(((U)mask & (U)a) | (~(U)mask & (U)b))
+#ifdef __has_builtin
+#define HAS __has_builtin
+#else
+#define HAS(name) 0
+#endif
 #define LANES for (int i = 0; i < ${width}; i++)
 #define INLINE static inline __attribute__((always_inline))
 #define OUTLINE static __attribute__((noinline))
@@ -132,7 +146,9 @@ INLINE V v_blend(V mask, V a, V b) { V r; __asm__("vblendvpd %3, %2, %1, %0" : "
 #define v_blend SELECT
 #endif
 
-#if defined(__FMA__)
+#if defined(__FMA__) && ${width} == 4 && HAS(__builtin_ia32_vfmaddpd256)
+#define v_fma __builtin_ia32_vfmaddpd256
+#elif defined(__FMA__)
 INLINE V v_fma(V a, V b, V c) { __asm__("vfmadd213pd %2, %1, %0" : "+v"(a) : "v"(b), "v"(c)); return a; }
 #elif defined(__ARM_FEATURE_FMA)
 INLINE V v_fma(V a, V b, V c) { LANES a[i] = __builtin_fma(a[i], b[i], c[i]); return a; }
@@ -140,7 +156,14 @@ INLINE V v_fma(V a, V b, V c) { LANES a[i] = __builtin_fma(a[i], b[i], c[i]); re
 INLINE V v_fma(V a, V b, V c) { return a * b + c; }
 #endif
 
-${width === 8 ? `INLINE Int v_any(V a) { int r; __asm__("vptestmq %1, %1, %%k1; kmovw %%k1, %0" : "=r"(r) : "v"(a) : "k1"); return r != 0; }` : `INLINE Int v_any(V a) { Bits r = 0; LANES r |= ((U)a)[i]; return r != 0; }`}
+#if ${width} == 8
+INLINE Int v_any(V a) { int r; __asm__("vptestmq %1, %1, %%k1; kmovw %%k1, %0" : "=r"(r) : "v"(a) : "k1"); return r != 0; }
+#elif defined(__AVX__)
+INLINE Int v_any(V a) { int r; __asm__("vmovmskpd %1, %0" : "=r"(r) : "x"(a)); return r != 0; }
+#else
+INLINE Int v_any(V a) { Bits r = 0; LANES r |= ((U)a)[i]; return r != 0; }
+#endif
+
 INLINE V v_gather(const double *table, V a) { V r = a; LANES r[i] = table[(unsigned)((U)a)[i]]; return r; }
 OUTLINE V v_sin(V a) { LANES a[i] = __builtin_sin(a[i]); return a; }
 OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
@@ -150,7 +173,8 @@ OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
 export const printC = ({ routines, width }: Lowered): string =>
   [prelude(width), ...routines.map((routine) => printRoutine(routine, width))].join('\n');
 
-const typeOf = (operand: Operand): string => (isVector(operand) ? 'V' : 'Int');
+const typeOf = (operand: Operand): string =>
+  isVector(operand) ? 'V' : isWord(operand) ? 'Bits' : 'Int';
 
 function operand(text: Operand): string {
   if (isRegister(text)) return text;

@@ -7,7 +7,7 @@
 export type Bytes = number | readonly Bytes[];
 
 export const PAGE_BYTES = 65536;
-export const Type = { i32: 0x7f, f64: 0x7c, v128: 0x7b } as const;
+export const Type = { i32: 0x7f, i64: 0x7e, f64: 0x7c, v128: 0x7b } as const;
 
 function flatten(bytes: Bytes, flat: number[] = []): number[] {
   if (typeof bytes === 'number') flat.push(bytes);
@@ -35,9 +35,12 @@ export const OPCODES = {
   'local.get': 0x20,
   'local.set': 0x21,
   'i32.load': 0x28,
+  'i64.load': 0x29,
   'f64.load': 0x2b,
   'i32.store': 0x36,
+  'i64.store': 0x37,
   'i32.const': 0x41,
+  'i64.const': 0x42,
   'i32.eqz': 0x45,
   'i32.lt_s': 0x48,
   'i32.add': 0x6a,
@@ -45,6 +48,11 @@ export const OPCODES = {
   'i32.mul': 0x6c,
   'i32.div_s': 0x6d,
   'i32.and': 0x71,
+  'i64.add': 0x7c,
+  'i64.or': 0x84,
+  'i64.xor': 0x85,
+  'i64.shl': 0x86,
+  'i64.shr_u': 0x88,
   'f64.convert_i32_s': 0xb7,
   'i32.trunc_sat_f64_s': [0xfc, 0x02],
   'i32.atomic.load': [0xfe, 0x10],

@@ -4,6 +4,7 @@ import {
   instructionsOf,
   isRegister,
   isVector,
+  isWord,
   lanesOfShuffle,
   type Instruction,
   type Op,
@@ -102,6 +103,14 @@ const TEMPLATES: Record<Op, Template> = {
   'int.exchange': atomic('i32.atomic.rmw.xchg'),
   'int.load': memory('i32.load'),
   'int.store': memory('i32.store'),
+  'word.load': memory('i64.load'),
+  'word.store': memory('i64.store'),
+  'word.move': ([x]) => x,
+  'word.or': 'i64.or',
+  'word.xor': 'i64.xor',
+  'word.iadd': 'i64.add',
+  'word.shl': ([x], bits) => op('i64.shl', [x, op('i64.const', [], signed(bits))]),
+  'word.shr': ([x], bits) => op('i64.shr_u', [x, op('i64.const', [], signed(bits))]),
   'int.move': ([n]) => n,
   'int.add': 'i32.add',
   'int.sub': 'i32.sub',
@@ -114,7 +123,8 @@ const TEMPLATES: Record<Op, Template> = {
   'int.fromLane': ([x]) => op('i32.trunc_sat_f64_s', op('f64x2.extract_lane', x, 0)),
 };
 
-const typeOf = (operand: Operand): number => (isVector(operand) ? Type.v128 : Type.i32);
+const typeOf = (operand: Operand): number =>
+  isVector(operand) ? Type.v128 : isWord(operand) ? Type.i64 : Type.i32;
 
 export function printWasm(
   { routines, layout }: Pick<Lowered, 'routines'> & { layout: { bytes: number } },
@@ -230,7 +240,7 @@ function assignLocals(
   body: readonly Instruction[],
 ): Map<Operand, Operand> {
   const locals = new Map(parameters.map((register) => [register, register]));
-  const free: Record<number, Operand[]> = { [Type.v128]: [], [Type.i32]: [] };
+  const free: Record<number, Operand[]> = { [Type.v128]: [], [Type.i64]: [], [Type.i32]: [] };
   const visit = (block: readonly Instruction[]): void => {
     const lastUse = new Map<Operand, number>();
     block.forEach((outer, i) => {

@@ -16,7 +16,7 @@ import { entryOf, type Slot } from '../model/model.js';
 import type { Vector } from '../model/vector.js';
 import { mapStatements, type Block, type Statement } from './kernel.js';
 
-type Traits = Pick<Statement & { kind: 'while' }, 'passes' | 'withoutSlope'>;
+type Traits = Pick<Statement & { kind: 'while' }, 'passes' | 'seldom' | 'withoutSlope'>;
 
 /** Writes kernel statements, so that a scheme or routine reads as ordinary code. */
 export class Builder {

@@ -53,6 +53,8 @@ export type Statement =
       readonly converges?: boolean;
       /** The usual count, where it is known. */
       readonly passes?: number;
+      /** Set if most steps take no pass, so that the code around it should have the registers. */
+      readonly seldom?: boolean;
       /** Why the derivative of the loop is not that of its result, if it is not. */
       readonly withoutSlope?: string;
       readonly body: Block;

@@ -2,12 +2,14 @@ import { range } from '../collections.js';
 import { spend } from '../effort.js';
 import {
   bitsOf,
+  isWord,
   type Instruction,
   type IntegerOp,
   type Op,
   type Operand,
   type Routine,
   type VectorOp,
+  type WordOp,
 } from './ir.js';
 
 /**
@@ -91,7 +93,11 @@ export class Assembler {
   neg = (a: Value): Vec => this.xor(a, 1n << 63n);
 
   op(op: VectorOp, values: readonly Value[], immediate?: number): Vec {
-    return this.perCopy(values, (args) => this.pure(op, 'v', args, immediate));
+    return this.perCopy(values, (args) =>
+      isWord(args[0])
+        ? this.pure(`word.${op}` as WordOp, 'w', args, immediate)
+        : this.pure(op, 'v', args, immediate),
+    );
   }
 
   int(op: IntegerOp, ...args: Int[]): Operand {
@@ -144,6 +150,13 @@ export class Assembler {
     this.pure('loadSplat', 'v', [int(base)], offset, this.memoryVersion),
   ];
 
+  /** A variable on which the operations on bits take no vector. `storeOne` takes it too. */
+  loadWord({ base, offset }: Address): Vec {
+    const word = [this.register('w')];
+    this.set(word, [this.pure('word.load', 'w', [int(base)], offset, this.memoryVersion)]);
+    return word;
+  }
+
   loadInt = ({ base, offset }: Address): Operand =>
     this.pure('int.load', 'i', [int(base)], offset, this.memoryVersion);
 
@@ -161,7 +174,12 @@ export class Assembler {
   }
 
   storeOne({ base, offset }: Address, value: Value): void {
-    this.body.push({ op: 'storeFirst', args: [int(base), vec(value)[0]], immediate: offset });
+    const [first] = vec(value);
+    this.body.push({
+      op: isWord(first) ? 'word.store' : 'storeFirst',
+      args: [int(base), first],
+      immediate: offset,
+    });
     this.memoryVersion = ++this.stamp;
   }
 
@@ -187,7 +205,7 @@ export class Assembler {
   }
 
   set(target: Vec, value: Value): void {
-    target.forEach((to, i) => this.move('move', to, copyOf(value, i)));
+    target.forEach((to, i) => this.move(isWord(to) ? 'word.move' : 'move', to, copyOf(value, i)));
   }
 
   setInt(target: Operand, value: Int): void {
@@ -241,7 +259,7 @@ export class Assembler {
     });
   }
 
-  register(type: 'v' | 'i'): Operand {
+  register(type: 'v' | 'i' | 'w'): Operand {
     return `${type}${this.registers++}`;
   }
 
@@ -257,7 +275,7 @@ export class Assembler {
 
   private pure(
     op: Op,
-    type: 'v' | 'i',
+    type: 'v' | 'i' | 'w',
     args: Operand[],
     immediate?: number,
     version?: number,
@@ -272,7 +290,7 @@ export class Assembler {
     return to;
   }
 
-  private move(op: 'move' | 'int.move', to: Operand, from: Operand): void {
+  private move(op: 'move' | 'int.move' | 'word.move', to: Operand, from: Operand): void {
     this.body.push({ op, to, args: [from] });
     this.versions.set(to, ++this.stamp);
   }

@@ -3,7 +3,7 @@
  * several paths, or of several sites of one path; doubles, bit patterns and masks are the same type. Integers address memory.
  */
 
-/** `v7` is a vector register and `i7` an integer one; `#3ff0…` and `$16` are their constants. */
+/** `v7` is a vector register and `i7` an integer one; `#3ff0…` and `$16` are their constants. `w7` holds one 64-bit word. */
 export type Operand = string;
 
 export type VectorOp =
@@ -61,7 +61,10 @@ export type MemoryOp =
   | 'int.peek' // an atomic load
   | 'int.exchange'; // an atomic store, which gives what was there
 
-export type Op = VectorOp | IntegerOp | MemoryOp;
+/** For one generator's chain of words, which is shorter outside the vector unit. */
+export type WordOp = `word.${'move' | 'or' | 'xor' | 'iadd' | 'shl' | 'shr' | 'load' | 'store'}`;
+
+export type Op = VectorOp | IntegerOp | MemoryOp | WordOp;
 
 export type Instruction =
   | {
@@ -101,7 +104,8 @@ export interface Routine {
 }
 
 export const isVector = (operand: Operand): boolean => operand[0] === 'v' || operand[0] === '#';
-export const isRegister = (operand: Operand): boolean => operand[0] === 'v' || operand[0] === 'i';
+export const isWord = (operand: Operand): boolean => operand[0] === 'w';
+export const isRegister = (operand: Operand): boolean => operand[0] !== '#' && operand[0] !== '$';
 
 export const instructionsOf = (body: readonly Instruction[]): Instruction[] =>
   body.flatMap((instruction) =>

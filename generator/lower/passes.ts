@@ -6,23 +6,30 @@ import type { Address, Assembler, Int, Vec } from './assembler.js';
 import { past, type Slots } from './shape.js';
 import type { Spread } from './spread.js';
 
-/** Translates as if the loop took a single pass, with its index at `counter`. */
-export type AtPass = <T>(counter: Int, write: () => T) => T;
+/** Translates as if the loop took a single pass, with these values of its positions. */
+export type AtPass = <T>(positions: ReadonlyMap<Variable, Int>, write: () => T) => T;
 
 export class Passes {
   readonly count: number;
-  /** The indices that the body has declared so far, and that differ between passes. */
-  readonly formulas = new Map<Variable, Expr>();
+  private readonly positions: Map<Variable, Int>[];
 
   constructor(
     private readonly a: Assembler,
     readonly spread: Spread,
-    private readonly first: Int,
+    first: Int,
     /** The vectors in a block of paths. */
     private readonly copies: number,
     private readonly atPass: AtPass,
   ) {
     this.count = spread.groups * spread.lanes;
+    this.positions = range(this.count).map(
+      (n) => new Map([[spread.loop.index, n === 0 ? first : a.int('int.add', first, n)]]),
+    );
+  }
+
+  /** An index that follows from the loop's. */
+  declare(target: Variable, integer: () => Int): void {
+    this.each(integer).forEach((value, n) => this.positions[n].set(target, value));
   }
 
   differ(expr: Expr): boolean {
@@ -93,6 +100,6 @@ export class Passes {
   }
 
   private at<T>(n: number, write: () => T): T {
-    return this.atPass(n === 0 ? this.first : this.a.int('int.add', this.first, n), write);
+    return this.atPass(this.positions[n], write);
   }
 }

@@ -50,7 +50,7 @@ export class SiteStream extends Stream {
       const end = a.least(a.int('int.add', start, PIECE), to);
       const eachPair = (write: (first: Address, second: Address) => void): void =>
         a.for(start, end, (base) => write({ base, offset: 0 }, { base, offset: half }), 2 * half);
-      const state = this.restore(home).map((s) => a.variable(s));
+      const state = range(4).map((i) => a.loadWord(past(home, 8 * i)));
       eachPair((first) => {
         for (let at = 0; at < half; at += 8) a.storeOne(past(first, at), nextWord(a, state));
       });

@@ -57,7 +57,10 @@ function lowerStatement(statement: Exclude<Statement, { kind: 'uniform' }>, code
   }
 }
 
-function diverge({ flag, limit, body }: Statement & { kind: 'while' }, code: Variables): void {
+function diverge(
+  { flag, limit, seldom, body }: Statement & { kind: 'while' },
+  code: Variables,
+): void {
   const { a, mask: outer } = code;
   const wanted = (): Vec => a.ne(code.read(flag), 0);
   const mask = a.variable(outer ? a.and(outer, wanted()) : wanted(), code.copies);
@@ -65,15 +68,19 @@ function diverge({ flag, limit, body }: Statement & { kind: 'while' }, code: Var
   // Lanes that all hold one path's scalars take a branch together.
   const run = (): void => code.masked(code.lanesAgree ? outer : mask, () => lowerBlock(body, code));
   if (limit === 1) return a.if(a.any(mask), run);
-  const passes = a.intVariable(0);
-  a.while(
-    () => a.int('int.and', a.any(mask), a.int('int.lt', passes, limit)),
-    () => {
-      run();
-      a.set(mask, a.and(mask, wanted()));
-      a.setInt(passes, a.int('int.add', passes, 1));
-    },
-  );
+  const repeat = (): void => {
+    const passes = a.intVariable(0);
+    a.while(
+      () => a.int('int.and', a.any(mask), a.int('int.lt', passes, limit)),
+      () => {
+        run();
+        a.set(mask, a.and(mask, wanted()));
+        a.setInt(passes, a.int('int.add', passes, 1));
+      },
+    );
+  };
+  if (seldom) a.if(a.any(mask), repeat, { rare: true });
+  else repeat();
 }
 
 /** A mispredicted branch costs more than this much arithmetic. */

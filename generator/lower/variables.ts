@@ -134,12 +134,8 @@ export class Variables implements Environment {
   }
 
   declareIndex(target: Variable, value: Expr): void {
-    if (!this.passes?.differ(value)) this.counters.set(target, this.integer(value));
-    else {
-      this.passes.formulas.set(target, value);
-      // Each pass works it out here, and not again within an inner loop.
-      this.passes.each(() => undefined);
-    }
+    if (this.passes?.differ(value)) this.passes.declare(target, () => this.integer(value));
+    else this.counters.set(target, this.integer(value));
   }
 
   masked(mask: Vec | undefined, write: () => void): void {
@@ -152,15 +148,19 @@ export class Variables implements Environment {
   /** Writes the body of a loop for several passes, from `first` on. */
   spreading(spread: Spread, first: Int, write: () => void): void {
     const { a, context } = this;
-    const passes: Passes = new Passes(a, spread, first, context.shape.copies, (counter, single) => {
-      const shared = this.counters;
-      [this.passes, this.counters] = [undefined, new Map(shared).set(spread.loop.index, counter)];
-      for (const [target, formula] of passes.formulas)
-        this.counters.set(target, this.integer(formula));
-      const result = single();
-      [this.passes, this.counters] = [passes, shared];
-      return result;
-    });
+    const passes: Passes = new Passes(
+      a,
+      spread,
+      first,
+      context.shape.copies,
+      (positions, single) => {
+        const shared = this.counters;
+        [this.passes, this.counters] = [undefined, new Map([...shared, ...positions])];
+        const result = single();
+        [this.passes, this.counters] = [passes, shared];
+        return result;
+      },
+    );
     [this.passes, this.nearby] = [passes, spread.nearby];
     write();
     this.passes = this.nearby = undefined;

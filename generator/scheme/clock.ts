@@ -98,6 +98,7 @@ export class Clock {
         return lt(wait, rest);
       },
       lt(wait, rest),
+      { seldom: true },
     );
     this.failures.record(select(unfinished, NAN, 0));
     k.note('The rest of the step');

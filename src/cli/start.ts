@@ -26,19 +26,8 @@ async function startScript(): Promise<void> {
   });
   if (script.cachedDataRejected !== false && isRun(process.argv.slice(2)))
     await keepAtExit(script, cache);
-  const main = script.runInThisContext() as (require: typeof load, url: string) => void;
-  main(load, SCRIPT.href);
-}
-
-/** The script's `require` stands in for `import`, so an absent package must fail as it would there. */
-function load(name: string): unknown {
-  try {
-    return require(name);
-  } catch (error) {
-    const fault = error as NodeJS.ErrnoException;
-    if (fault.code === 'MODULE_NOT_FOUND') fault.code = 'ERR_MODULE_NOT_FOUND';
-    throw fault;
-  }
+  const main = script.runInThisContext() as (require: NodeJS.Require, url: string) => void;
+  main(require, SCRIPT.href);
 }
 
 /** V8 checks only its own version and flags and the source's length, and may crash on another build's bytecode. */

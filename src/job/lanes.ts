@@ -56,7 +56,11 @@ export function shapeFor(kernel: Kernel, width: number, paths: number, threads =
     draws([innermost]);
   const size = nodesIn([...kernel.draw, ...kernel.step]).length / (isChain ? 6 : 1);
   let copies = size < 150 ? 4 : size < 600 ? 2 : 1;
-  while (copies > 1 && (width * copies >= 2 * paths || width * copies * valuesOf(kernel) > 2048))
+  // The paths of a block share each entry of a dense matrix, which repays a larger cache.
+  const room = statementsOf(kernel.step).some((own) => own.kind === 'for' && own.ragged)
+    ? 8192
+    : 2048;
+  while (copies > 1 && (width * copies >= 2 * paths || width * copies * valuesOf(kernel) > room))
     copies /= 2;
-  return { width, copies };
+  return { width, copies: copies };
 }

@@ -48,6 +48,9 @@ export interface Harvest {
 
 const MOST_VALUES_A_BATCH = 2 ** 21;
 
+/** One for each chunk would pile up until a rare collection. */
+const buffers = new WeakMap<Machine, Float64Array>();
+
 /** Integrates one chunk, pausing now and then with the number of path-steps taken since the last pause. */
 export function* integrateChunk(
   machine: Machine,
@@ -65,7 +68,9 @@ export function* integrateChunk(
     end - begin,
     Math.ceil(MOST_VALUES_A_BATCH / stride),
   );
-  const values = new Float64Array(batchSize * stride);
+  let values = buffers.get(machine);
+  if (values?.length !== batchSize * stride)
+    buffers.set(machine, (values = new Float64Array(batchSize * stride)));
   const sums = new ChunkSums(plan, outputs, columns, batchSize);
 
   for (let firstPath = begin; firstPath < end; firstPath += batchSize) {

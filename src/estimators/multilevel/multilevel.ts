@@ -9,7 +9,7 @@ import { Ladder } from './ladder.js';
 import { Level, refined } from './level.js';
 import { BUDGET } from './limits.js';
 import { pilot } from './pilot.js';
-import { withBestSampler } from './sampler.js';
+import { chooseSampler } from './sampler.js';
 import { summarise, type Multilevel } from './summary.js';
 
 export const multilevel = defineEstimator({
@@ -53,10 +53,11 @@ async function climb(
     Math.min(Math.ceil((EXCESS * variance) / tolerance ** 2) || 0, 2 ** 40),
     2048,
   );
-  const jobs = await withBestSampler(driver, plain, options, { halvings, paths: plainPaths });
-  const paths = jobs.base.kernel.bridge
-    ? Math.max(Math.ceil(plainPaths ** 0.75), 2048)
-    : plainPaths;
+  const { jobs, gain } = await chooseSampler(driver, plain, options, {
+    halvings,
+    paths: plainPaths,
+  });
+  const paths = Math.max(Math.ceil(plainPaths / gain), 2048);
   const sized = (job: Job): Job => onGrid(job, { ...refined(job, halvings, 0).plan, paths });
   const backend = driver.backendFor(sized(jobs.correction));
   const makeLevel = (l: number): Level => {

@@ -1,6 +1,6 @@
 /** Whether a multilevel run takes Sobol points, as the caller has said or as a trial shows. */
 import { InputError } from '../../../generator/errors.js';
-import type { PlainOptions } from '../../job/options.js';
+import { type ExecutionOptions, type PlainOptions } from '../../job/options.js';
 import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
 import type { Sampler } from '../sobol.js';
@@ -14,21 +14,43 @@ const WORTH_A_TRIAL = 0.3;
 const LEAST_GAIN = 1.5;
 const STREAM = 254;
 
-/** The jobs with Sobol points, if on the first two levels they give the same variance sooner. `paths` is a guess at a plain run's. */
-export async function withBestSampler(
+export interface Sampling {
+  readonly jobs: LevelJobs;
+  /** How many times sooner than plain paths they are expected to give the answer. */
+  readonly gain: number;
+}
+
+type Options = PlainOptions & ExecutionOptions & { readonly sampler?: Sampler };
+
+/** `paths` is a guess at those of a plain run. */
+export async function chooseSampler(
   driver: Driver,
   plain: LevelJobs,
-  options: PlainOptions & { sampler?: Sampler; backend?: string },
+  options: Options,
   { halvings, paths }: { halvings: number; paths: number },
-): Promise<LevelJobs> {
-  if (options.sampler === 'sobol') return levelJobs(driver, options);
+): Promise<Sampling> {
+  const { sampler, dt, scheme = 'auto' } = options;
+  const isLong =
+    paths * secondsAPath(refined(plain.base, halvings, STREAM), 'wasm') > WORTH_A_TRIAL;
   // A seed, a scheme and a step name the numbers of a run in every release.
-  const isPinned = options.dt !== undefined && (options.scheme ?? 'auto') !== 'auto';
-  const seconds = paths * secondsAPath(refined(plain.base, halvings, STREAM), 'wasm');
-  if (options.sampler || isPinned || !(seconds > WORTH_A_TRIAL)) return plain;
-  const quasi = withSobolPoints(driver, options);
-  if (!quasi?.base.kernel.bridge) return plain;
+  const isOpen = !sampler && isLong && (dt === undefined || scheme === 'auto');
+  const quasi =
+    sampler === 'sobol' ? levelJobs(driver, options) : isOpen && withSobolPoints(driver, options);
+  if (!quasi) return { jobs: plain, gain: 1 };
+  const gain =
+    isLong && quasi.base.kernel.bridge ? await gainOf(driver, plain, quasi, halvings, options) : 1;
+  if (gain > LEAST_GAIN) return { jobs: quasi, gain };
+  return { jobs: sampler ? quasi : plain, gain: 1 };
+}
 
+/** On the first two levels. One trial shows the variance of both samplers. */
+async function gainOf(
+  driver: Driver,
+  plain: LevelJobs,
+  quasi: LevelJobs,
+  halvings: number,
+  options: Options,
+): Promise<number> {
   const backend = options.backend === 'ts' ? 'ts' : 'wasm';
   const efforts = new Map(plain.targets.map((name) => [name, { plain: 0, quasi: 0 }]));
   for (const kind of ['base', 'correction'] as const) {
@@ -45,8 +67,8 @@ export async function withBestSampler(
     }
   }
   const hardest = (kind: 'plain' | 'quasi'): number =>
-    Math.max(...[...efforts.values()].map((own) => own[kind])) ** 2;
-  return LEAST_GAIN * hardest('quasi') < hardest('plain') ? quasi : plain;
+    Math.max(...[...efforts.values()].map((own) => own[kind]));
+  return (hardest('plain') / hardest('quasi')) ** 2;
 }
 
 function withSobolPoints(driver: Driver, options: PlainOptions): LevelJobs | undefined {

@@ -28,7 +28,8 @@ export async function loadQueueLibraries(): Promise<
     // A bundler lets a package be absent only if its own import is awaited within a try.
     return [await import('bullmq'), await import('ioredis')];
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    // In the command's script, `require` stands in for `import`.
+    if (!(error as NodeJS.ErrnoException).code?.endsWith('MODULE_NOT_FOUND')) throw error;
     throw clusterError(
       'a cluster run needs two optional packages that are not installed',
       'Run: npm install bullmq ioredis',
