@@ -156,7 +156,7 @@ INLINE V v_fma(V a, V b, V c) { LANES a[i] = __builtin_fma(a[i], b[i], c[i]); re
 INLINE V v_fma(V a, V b, V c) { return a * b + c; }
 #endif
 
-#if ${width} == 8
+#if defined(__AVX512F__)
 INLINE Int v_any(V a) { int r; __asm__("vptestmq %1, %1, %%k1; kmovw %%k1, %0" : "=r"(r) : "v"(a) : "k1"); return r != 0; }
 #elif defined(__AVX__)
 INLINE Int v_any(V a) { int r; __asm__("vmovmskpd %1, %0" : "=r"(r) : "x"(a)); return r != 0; }
