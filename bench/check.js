@@ -1,6 +1,8 @@
 // What it costs to measure the bias of a run whose step is given.
 import { COMPILED, figure, measure, runArguments, show } from './harness.js';
-import { PATH_MULTIPLES, STEPS, WORKLOADS } from './peers.js';
+import { PATH_MULTIPLES, STEPS, WORKLOADS } from './workloads.js';
+
+const SMALL = ['gbm', 'heston', 'lorenz96', 'washboard'].map((name) => [name, WORKLOADS[name]]);
 
 const ROUNDS = 5;
 
@@ -17,7 +19,7 @@ function timed(model, flags) {
 }
 
 export default function check() {
-  const rows = Object.entries(WORKLOADS).flatMap(([model, { scheme, paths }]) =>
+  const rows = SMALL.flatMap(([model, { scheme, paths }]) =>
     [['wasm', 1000], ...COMPILED.map((backend) => [backend, paths * PATH_MULTIPLES[backend]])].map(
       ([backend, count]) => {
         const [bare, extra] = timed(model, {

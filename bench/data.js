@@ -13,7 +13,8 @@ import {
   showTargets,
   target,
 } from './harness.js';
-import { againstNumba, STEPS } from './peers.js';
+import { againstNumba } from './peers.js';
+import { STEPS } from './workloads.js';
 
 const range = (n) => Array.from({ length: n }, (_, i) => i);
 

@@ -18,7 +18,8 @@ import {
   showTargets,
   target,
 } from './harness.js';
-import { python, STEPS } from './peers.js';
+import { python } from './peers.js';
+import { STEPS } from './workloads.js';
 
 const WORKLOADS = {
   heston: { scheme: 'euler-maruyama', paths: 300_000 },

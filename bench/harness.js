@@ -35,7 +35,9 @@ export const runArguments = (model, flags) => [
   'run',
   model,
   '--json',
-  ...Object.entries({ seed: 1, ...flags }).flatMap(([name, value]) => [`--${name}`, value]),
+  ...Object.entries({ seed: 1, ...flags }).flatMap(([name, value]) =>
+    value === true ? `--${name}` : [`--${name}`, value],
+  ),
 ];
 
 /** Each run is a fresh process, so that it includes the warm-up that a user's would. */
@@ -73,6 +75,7 @@ export const show = (title, rows) => console.log(`\n${title}\n${table(rows)}`);
 
 /** A row for a table of targets. A missed target is reported, and is no failure. */
 export function target(what, value, relation, bound) {
+  if (bound === undefined) return [what, figure(value), '', ''];
   if (Number.isNaN(value)) return [what, 'skipped', `${relation} ${bound}`, ''];
   const met = relation === '>=' ? value >= bound : value <= bound;
   return [what, figure(value), `${relation} ${bound}`, met ? 'met' : 'MISSED'];

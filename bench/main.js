@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
 import check from './check.js';
 import { DATA_SECTIONS } from './data.js';
-import { jumps, passage } from './events.js';
+import { passage } from './events.js';
 import { formulas, generated } from './generated.js';
 import exponential from './exponential.js';
 import kinetics from './kinetics.js';
@@ -13,6 +13,7 @@ import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 import qe from './qe.js';
 import refusals from './refusals.js';
+import sobol from './sobol.js';
 import solver from './solver.js';
 import stiff from './stiff.js';
 
@@ -33,10 +34,10 @@ const SECTIONS = {
   exponential,
   qe,
   lattice,
-  jumps,
   passage,
   kinetics,
   ...DATA_SECTIONS,
+  sobol,
   multilevel,
   sensitivities,
 };

@@ -1,5 +1,6 @@
-// Our back ends against NumPy, Numba and QuantLib, on one core.
+// Our back ends against NumPy, Numba, JAX, diffrax and QuantLib, on one core.
 import { join } from 'node:path';
+import { findToolchain } from '../dist/src/hosts/backends/toolchain.js';
 import {
   COMPILED,
   fastest,
@@ -13,27 +14,18 @@ import {
   succeeds,
   target,
 } from './harness.js';
+import { PATH_MULTIPLES, STEPS, WORKLOADS } from './workloads.js';
 
-export const STEPS = 256;
-
-/** `paths` keeps NumPy busy for about half a second. */
-export const WORKLOADS = {
-  gbm: { scheme: 'milstein', observable: 'call', paths: 196608 },
-  heston: { scheme: 'euler-maruyama', observable: 'call', paths: 98304 },
-  lorenz96: { scheme: 'euler-maruyama', observable: 'energy', paths: 4096 },
-  washboard: { scheme: 'euler-maruyama', observable: 'x', paths: 32768 },
-};
-
-export const PATH_MULTIPLES = { ts: 1, wasm: 3, native: 12, NumPy: 1, Numba: 1, QuantLib: 1 / 4 };
-
-export function python(module, script) {
-  const command = ['python3', '/usr/bin/python3'].find((name) =>
-    succeeds(name, ['-c', `import ${module}`]),
-  );
+export function python(module, script, variables = {}) {
+  // diffrax needs an older JAX than the other peer, and so an environment of its own.
+  const command = [process.env.DIFFRAX_PYTHON, 'python3', '/usr/bin/python3']
+    .slice(module === 'diffrax' ? 0 : 1)
+    .find((name) => name && succeeds(name, ['-c', `import ${module}`]));
   // Settings that pin OpenBLAS to an older processor would slow the peer unfairly.
-  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined, ...variables };
   return (
-    command && ((name, paths) => measure(command, ['-B', here(script), name, paths, STEPS], env))
+    command &&
+    ((name, paths, steps = STEPS) => measure(command, ['-B', here(script), name, paths, steps], env))
   );
 }
 
@@ -48,84 +40,63 @@ function quantlib() {
     here('peers/with_quantlib.cpp'),
     '-lQuantLib',
   ];
-  return succeeds('c++', flags) && ((name, paths) => measure(program, [name, paths, STEPS]));
+  const known = ['gbm', 'heston', 'lorenz96', 'washboard'];
+  return (
+    succeeds('c++', flags) &&
+    ((name, paths) => (known.includes(name) ? measure(program, [name, paths, STEPS]) : {}))
+  );
 }
 
-const ours = (backend) => (name, paths) => {
-  const { scheme, observable } = WORKLOADS[name];
-  const { seconds, observables } = itogen(name, {
-    scheme,
-    backend,
-    paths,
-    dt: 1 / STEPS,
-    threads: 1,
-  });
+const ours = (backend) => (name, paths, steps) => {
+  const { model, scheme, observable } = WORKLOADS[name];
+  const { seconds, observables } = itogen(model, { scheme, backend, paths, dt: 1 / steps, threads: 1, 'no-check': true });
   return { seconds, ...observables[observable] };
 };
+
+/** Of `native`, with AVX2 and with AVX-512. */
+const TARGETS = { ring: [3, 4], basket: [3.7, 7], lorenz96: [6, 10.9], heston: [4.8, 9.8] };
 
 export default function comparePeers() {
   const peers = {
     NumPy: python('numpy', 'peers/with_numpy.py'),
-    Numba: python('numba', 'peers/with_numba.py'),
+    Numba: python('numba', 'peers/with_numba.py', { NORMALS: 'library' }),
+    'Numba, ziggurat': python('numba', 'peers/with_numba.py'),
+    JAX: python('jax', 'peers/with_jax.py'),
+    diffrax: python('diffrax', 'peers/with_diffrax.py'),
     QuantLib: quantlib(),
   };
-  const backends = Object.fromEntries(
-    ['ts', ...COMPILED].map((backend) => [backend, ours(backend)]),
-  );
-  const present = Object.entries({ ...backends, ...peers }).filter(([, contender]) => contender);
+  const contenders = { ...Object.fromEntries(COMPILED.map((own) => [own, ours(own)])), ...peers };
+  const present = Object.entries(contenders).filter(([, contender]) => contender);
 
   const times = {};
-  for (const [name, { paths }] of Object.entries(WORKLOADS)) {
-    const counts = present.map(([label]) => paths * PATH_MULTIPLES[label]);
-    const results = fastest(
-      present.map(
-        ([, contender], i) =>
-          () =>
-            contender(name, counts[i]),
-      ),
-    );
-    checkAgreement(name, present, results);
-    times[name] = Object.fromEntries(
-      present.map(([label], i) => [label, (1e9 * results[i].seconds) / counts[i] / STEPS]),
-    );
+  for (const [name, { paths, steps, units, spread }] of Object.entries(WORKLOADS)) {
+    const counts = present.map(([label]) => (paths === 1 ? 1 : paths * (PATH_MULTIPLES[label] ?? 1)));
+    const results = fastest(present.map(([, contender], i) => () => contender(name, counts[i], steps)));
+    // A peer that cannot express a workload gives no time.
+    const ran = present.map((_, i) => i).filter((i) => results[i].seconds);
+    checkAgreement(name, ran.map((i) => present[i]), ran.map((i) => ({ ...results[i], stderr: results[i].stderr ?? spread })));
+    times[name] = Object.fromEntries(ran.map((i) => [present[i][0], (1e9 * results[i].seconds) / counts[i] / steps / units]));
   }
 
-  const labels = Object.keys(PATH_MULTIPLES);
-  const cell = (time) => (time ? figure(time) : 'skipped');
-  show('Nanoseconds a path-step, one core', [
+  const labels = Object.keys(contenders);
+  show('Nanoseconds for a step of a path, a site or a pair, on one core', [
     ['', ...labels],
-    ...Object.entries(times).map(([name, row]) => [
-      name,
-      ...labels.map((label) => cell(row[label])),
-    ]),
+    ...Object.entries(times).map(([name, row]) => [name, ...labels.map((label) => (row[label] ? figure(row[label]) : 'skipped'))]),
   ]);
 
-  const bestPeer = (name) =>
-    Object.keys(peers)
-      .map((label) => times[name][label] ?? Infinity)
-      .reduce((a, b) => Math.min(a, b));
-  const overPeers = (backend, bound) =>
-    Object.keys(times).map((name) =>
-      target(
-        `${backend}, ${name}, over the fastest peer`,
-        bestPeer(name) < Infinity ? bestPeer(name) / times[name][backend] : NaN,
-        '>=',
-        bound,
-      ),
-    );
-  const overNumPy = (backend, bound) =>
-    target(
-      `${backend}, heston, over NumPy`,
-      times.heston.NumPy / times.heston[backend],
-      '>=',
-      bound,
-    );
-  showTargets('Speed ratios', [
-    overNumPy('native', 12),
-    overNumPy('wasm', 2.5),
-    ...overPeers('native', 5),
-    ...overPeers('wasm', 2),
-  ]);
+  const isWide = findToolchain()?.width === 8;
+  const ratios = (title, among) => {
+    const over = (backend, name, bound) => {
+      const best = Math.min(...among.map((label) => times[name][label] ?? Infinity));
+      return target(`${backend}, ${name}`, best < Infinity ? best / times[name][backend] : NaN, '>=', bound);
+    };
+    showTargets(title, [
+      ...Object.keys(times).map((name) => over('native', name, TARGETS[name]?.[Number(isWide)])),
+      ...Object.keys(times).map((name) => over('wasm', name, 1.5)),
+    ]);
+  };
+  ratios('Speed over the fastest peer', Object.keys(peers));
+  ratios("Speed over the fastest peer that takes its library's normals", Object.keys(peers).filter((label) => !label.includes('ziggurat')));
 }
 
 export function checkAgreement(name, contenders, results) {

@@ -12,17 +12,9 @@ import {
   showTargets,
   target,
 } from './harness.js';
+import { basket, ring } from './workloads.js';
 
 const EULER = { scheme: 'euler-maruyama' };
-
-const ring = (size) =>
-  modelFile(`ring${size}`, {
-    indices: { i: { size, boundary: 'periodic' } },
-    state: { 'x[i]': '8 + sin(i)' },
-    noise: ['W[i]'],
-    equations: ['dx[i] = ((x[i+1] - x[i-2])*x[i-1] - x[i] + 8)*dt + 0.1*x[i]*dW[i]'],
-    observables: { first: 'x[0]' },
-  });
 
 function writtenOut(size) {
   const all = Array.from({ length: size }, (_, i) => i);
@@ -43,30 +35,46 @@ function ratio(first, second) {
 }
 
 export function threads() {
-  const rows = COMPILED.map((backend) => {
-    const on = (count) => [
-      'heston',
-      { ...EULER, backend, paths: backend === 'wasm' ? 1e6 : 5e6, threads: count },
-    ];
-    return target(`${backend}, heston`, ratio(on(1), on(2)), '>=', 1.8);
-  });
+  const rows = COMPILED.flatMap((backend) =>
+    [
+      ['heston', 'heston', { paths: backend === 'wasm' ? 1e6 : 3e6 }],
+      ['one path of 100,000 sites', ring(100_000), { paths: 1, dt: 1 / 4096 }],
+    ].map(([label, model, flags]) => {
+      const on = (count) => [
+        model,
+        { ...EULER, ...flags, backend, threads: count, 'no-check': true },
+      ];
+      return target(`${backend}, ${label}`, ratio(on(1), on(2)), '>=', 1.8);
+    }),
+  );
   showTargets('Two threads over one', rows);
 }
 
 export function startUp() {
   let caches = 0;
   const cold = (model, flags) => () =>
-    itogen(model, flags, { ...process.env, ITOGEN_CACHE: join(scratch, `cache${caches++}`) });
+    itogen(model, flags, {
+      ...process.env,
+      ITOGEN_CACHE: join(scratch, `cache${caches++}`),
+      // Where this is set, Node reads its certificates before it runs anything.
+      NODE_EXTRA_CA_CERTS: undefined,
+    });
   const wall = (model, flags) => fastest([cold(model, flags)], 'wall')[0].wall;
   const oneStep = { 't-end': 0.001, dt: 0.001, paths: 64 };
   showTargets('Seconds from the shell, with nothing cached', [
-    target('heston, 1000 paths', wall('heston', { paths: 1000 }), '<=', 0.5),
+    target('heston, 1000 paths', wall('heston', { paths: 1000 }), '<=', 0.25),
     ...COMPILED.flatMap((backend) => [
       target(
         `${backend}, first step of a ring of 10,000`,
         wall(ring(10000), { ...oneStep, backend }),
         '<=',
         2,
+      ),
+      ...[50, 1000].map((size) =>
+        target(
+          `${backend}, first step of ${size} correlated assets`,
+          wall(basket(size), { ...oneStep, backend, 'no-check': true }),
+        ),
       ),
       target(
         `${backend}, first step of 500 equations`,
@@ -107,12 +115,27 @@ export function memory() {
     Number(
       measure(process.execPath, [
         ...REPORT_MEMORY,
-        ...runArguments('heston', { backend: 'wasm', threads: 1, ...flags }),
-      ]).log,
+        ...runArguments('heston', { backend: 'wasm', threads: 1, 'no-check': true, ...flags }),
+      ])
+        .log.trim()
+        .split('\n')
+        .at(-1),
     );
   const small = peak({ paths: 1e5, dt: 0.04 });
   showTargets(`Peak memory over the ${Math.round(small / 1024)} MB of 10^5 paths`, [
     target('10^7 paths', peak({ paths: 1e7, dt: 0.04 }) / small, '<=', 1.25),
     target('one path of 10^8 steps', peak({ paths: 1, dt: 1e-8 }) / small, '<=', 1.25),
+    target(
+      'Sobol points, 10^7 paths',
+      peak({ paths: 1e7, dt: 0.04, sampler: 'sobol' }) / small,
+      '<=',
+      1.25,
+    ),
+    target(
+      'Sobol points, 10^6 steps',
+      peak({ paths: 64, dt: 1e-6, sampler: 'sobol' }) / small,
+      '<=',
+      1.25,
+    ),
   ]);
 }

@@ -26,7 +26,7 @@ const SCALAR = {
       observables: { f: 'exp(-0.05) max(S - 100, 0)' },
     },
     10.450584,
-    [1e-2, 1e-3, 1e-4],
+    [1e-3, 1e-4, 1e-5],
   ],
 };
 
@@ -52,8 +52,12 @@ export async function multilevel() {
   const [rows, targets] = [[], []];
   for (const [name, [model, exact, accuracies]] of Object.entries(SCALAR)) {
     const results = [];
-    for (const relative of accuracies)
-      results.push(await run(model, { ...options, tolerance: relative * exact }));
+    for (const relative of accuracies) {
+      // The pilots and the compiler take longer than the paths, so they are counted too.
+      const began = performance.now();
+      const result = await run(model, { ...options, backend: 'auto', tolerance: relative * exact });
+      results.push({ ...result, seconds: (performance.now() - began) / 1000 });
+    }
     const work = ({ levels }) =>
       levels.reduce((sum, { paths, steps }, l) => sum + paths * steps * (l ? 1.5 : 1), 0);
     const last = results[accuracies.indexOf(1e-4)];
@@ -62,12 +66,21 @@ export async function multilevel() {
       ...results.map((result) => [
         name,
         figure(result.tolerance),
+        result.sampler ?? 'random',
         String(result.levels.length),
         work(result).toExponential(2),
         figure(result.seconds),
         figure(Math.abs(result.observables.f.mean - exact)),
       ]),
-      [`Euler, ${euler.steps} steps`, figure(last.tolerance), '1', '', figure(euler.seconds), ''],
+      [
+        `Euler, ${euler.steps} steps`,
+        figure(last.tolerance),
+        'random',
+        '1',
+        '',
+        figure(euler.seconds),
+        '',
+      ],
     );
     targets.push(
       target(
@@ -76,11 +89,11 @@ export async function multilevel() {
         '<=',
         2.2,
       ),
-      target(`${name}: gain over Euler at 1e-4`, euler.seconds / last.seconds, '>=', 20),
+      target(`${name}: gain over Euler at 1e-4`, euler.seconds / last.seconds, '>=', 100),
     );
   }
-  show(`Multilevel runs, ${options.backend}`, [
-    ['', 'tolerance', 'levels', 'path-steps', 'seconds', 'error'],
+  show('Multilevel runs', [
+    ['', 'tolerance', 'sampler', 'levels', 'path-steps', 'seconds', 'error'],
     ...rows,
   ]);
   showTargets('Multilevel targets', targets);

@@ -48,3 +48,40 @@ const pairs = (size) =>
     ],
     observables: { spread: `sum(i, x[i]^2 + y[i]^2)/${size}` },
   });
+
+export const STEPS = 256;
+
+const euler = (model, observable, paths, more) => ({
+  model,
+  scheme: 'euler-maruyama',
+  observable,
+  paths,
+  steps: STEPS,
+  units: 1,
+  ...more,
+});
+
+/**
+ * `paths` keeps NumPy busy for about half a second. Times are divided by `units`, which are sites or pairs.
+ * A workload of one path has no error bar, so it states the `spread` of its observable.
+ */
+export const WORKLOADS = {
+  gbm: euler('gbm', 'call', 131072, { scheme: 'milstein' }),
+  heston: euler('heston', 'call', 65536),
+  lorenz96: euler('lorenz96', 'energy', 3072),
+  washboard: euler('washboard', 'x', 24576),
+  merton: euler('merton', 'call', 98304, { scheme: 'milstein' }),
+  basket: euler(basket(50), 'call', 2048),
+  ring: euler(ring(100_000), 'energy', 1, { steps: 1024, units: 100_000, spread: 0.03 }),
+  field: euler(field(256), 'variance', 1, { steps: 1024, units: 256 ** 2, spread: 0.0006 }),
+  pairs: euler(pairs(256), 'spread', 16, { units: 256 ** 2 }),
+};
+
+/** The others' paths, in those of NumPy. */
+export const PATH_MULTIPLES = {
+  wasm: 4,
+  native: 12,
+  Numba: 2,
+  'Numba, ziggurat': 4,
+  QuantLib: 1 / 4,
+};

@@ -2,14 +2,27 @@
 
 from common import main  # isort: skip
 
+import os
 from functools import partial
 
 import numpy as np
 from numba import njit
-from ziggurat import fill_normals
 
-seed = np.random.SFC64(1).state["state"]["state"]
 kernel = njit(fastmath=True, error_model="numpy")
+
+# Normals take most of the time, so the race shows both the library's and ones written for speed.
+if os.environ.get("NORMALS") == "library":
+    seed = np.random.Generator(np.random.SFC64(1))
+
+    @kernel
+    def fill_normals(generator, z):
+        for i in range(z.size):
+            z[i] = generator.standard_normal()
+
+else:
+    from ziggurat import fill_normals
+
+    seed = np.random.SFC64(1).state["state"]["state"]
 
 
 def ensemble(step, start, observe, size):

@@ -16,13 +16,13 @@ export const heun = defineScheme({
   fit: anyModel,
   step(context) {
     const { sde, x, t, h, k } = context;
-    const { a, bdW } = eulerTerms(context);
+    const { a, bdW, noiseTerm } = eulerTerms(context);
     const first = k.stage('euler', 'The Euler increment', a.times(h).plus(bdW));
     const predicted = sde.at(k.stage('predicted', 'The predictor', x.plus(first)), add(t, h));
     const second = k.define(
       'again',
       'The increment at the predictor',
-      predicted(sde.drift.times(h).plus(sde.noiseTerm)),
+      predicted(sde.drift.times(h).plus(noiseTerm)),
     );
     return x.plus(first.plus(second).times(0.5));
   },

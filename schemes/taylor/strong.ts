@@ -51,8 +51,8 @@ const FEW_PAIRS = 3;
  */
 function contractedStep(context: StepContext<unknown>): Vector {
   const { sde, x, h, k } = context;
-  const { a, bdW } = eulerTerms(context);
-  const square = k.define('LbdW', 'Σ Lj bk dWj dWk', sde.along(sde.noiseTerm, sde.noiseTerm));
+  const { a, bdW, noiseTerm } = eulerTerms(context);
+  const square = k.define('LbdW', 'Σ Lj bk dWj dWk', sde.along(noiseTerm, noiseTerm));
   const trace =
     sde.calculus === 'ito'
       ? k.define(

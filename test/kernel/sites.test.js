@@ -168,3 +168,31 @@ test('joint sums over pairs are those of a plain double loop', async () => {
       1e-13,
     );
 });
+
+describe('many correlated scalar noises', () => {
+  const assets = (m) => {
+    const all = Array.from({ length: m }, (_, i) => i);
+    return {
+      state: Object.fromEntries(all.map((i) => [`S${i}`, 100])),
+      noise: all.map((i) => `W${i}`),
+      correlation: all.map((i) => all.map((j) => 0.3 + 0.7 * Math.exp(-Math.abs(i - j) / 5))),
+      equations: all.map((i) => `dS${i} = 0.03*S${i}*dt + (0.1 + 0.002*${i})*S${i}*dW${i}`),
+    };
+  };
+
+  test.each(['euler-maruyama', 'milstein', 'heun'])(
+    'take code in proportion to their number with %s, and give the paths of an array',
+    async (scheme) => {
+      const lines = (m) =>
+        printC(loweredFor(jobOf(assets(m), { scheme }).kernel, 4, 1)).split('\n').length;
+      expect(lines(80)).toBeLessThan(2 * lines(40));
+      const options = { ...SHORT, scheme };
+      const expected = await pathsOf(SITE_MODELS['correlated assets'](24), {
+        ...options,
+        backend: 'ts',
+      });
+      for (const backend of ['ts', ...COMPILED])
+        expectClose(await pathsOf(assets(24), { ...options, backend }), expected);
+    },
+  );
+});

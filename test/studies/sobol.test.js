@@ -289,12 +289,15 @@ describe('with other options', () => {
   });
 
   test('a sweep has them at each point', async () => {
-    const { points } = await sweep(OPTIONS, {
-      ...EXACT,
-      dt: 0.5,
-      paths: 2 ** 14,
-      sweep: { K: [90, 110] },
-    });
+    const { sweep: points } = await sweep(
+      OPTIONS,
+      { K: [90, 110] },
+      {
+        ...EXACT,
+        dt: 0.5,
+        paths: 2 ** 14,
+      },
+    );
     for (const [n, K] of [90, 110].entries())
       expectMean(points[n].observables.call, blackScholes({ K }), 0, { precision: 3e-3 });
   });
