@@ -37,7 +37,8 @@ export default async function sobol() {
     });
     // Plain sampling would take minutes, and scales exactly. Sobol points are doubled until they get there.
     const plain = await trial(solver, { paths: 2 ** 21 });
-    let [paths, quasi] = [2 ** 14];
+    let paths = 2 ** 14;
+    let quasi;
     do quasi = await trial(solver, { paths: (paths *= 2), sampler: 'sobol' });
     while (quasi.excess > 1);
     await solver.close();

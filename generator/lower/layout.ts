@@ -125,8 +125,10 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
 
   const stint = kernel.timetable && STEPS_A_TIMETABLE;
   const timetable = stint ? reserve(stint * kernel.timetable.values.length * width, 64) : 0;
+  // A bridge is written for all the blocks before the first of them reads it, and should still be in the cache then.
+  const budget = kernel.bridge ? FRAME_BUDGET / 8 : FRAME_BUDGET;
   const mostBlocks = acrossSites ? 1 : MOST_PATHS_A_CALL / lanes;
-  const blocks = Math.max(1, Math.min(mostBlocks, Math.floor(FRAME_BUDGET / frameBytes)));
+  const blocks = Math.max(1, Math.min(mostBlocks, Math.floor(budget / frameBytes)));
   const frames = reserve((blocks * frameBytes) / 8, 64);
   // Last, so that the frames of a checkpoint fit any number of threads.
   const threads = acrossSites?.threads ?? 1;

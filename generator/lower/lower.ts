@@ -60,7 +60,11 @@ export function lower(source: Kernel, shape: Shape): Lowered {
   ): Routine {
     const a = new Assembler(8 * width);
     const enter = (frame: Operand, count: number): Variables => {
-      const code = new Variables(a, contextOf(count, inlining && name === 'advance'), frame);
+      const code = new Variables(
+        a,
+        contextOf(count, inlining && (name === 'advance' || (name === 'start' && !!kernel.bridge))),
+        frame,
+      );
       code.registers.set(TIME, input(a, 'time')).set(STEP, input(a, 'h'));
       return code;
     };

@@ -9,6 +9,7 @@ import {
   index,
   integerValue,
   variable,
+  ZERO,
   type Expr,
   type Index,
   type Variable,
@@ -142,26 +143,37 @@ class Motion {
     return element(this.values, this.place(knot, component));
   }
 
-  /** The first `quasi` components come from the Sobol point. */
+  /** The first `quasi` components come from the Sobol point. Short loops overlap their passes better than one long one. */
   fix(quasi: number): void {
-    const { k, width } = this;
-    k.for('component', 0, width, (c) => k.set(this.values, 0, this.place(0, c)));
-    k.for('knot', 0, element(this.table, constant(0)), (n) => {
-      const [left, middle, right] = (['left', 'middle', 'right'] as const).map((own) =>
+    const { k, width, values } = this;
+    const eachKnot = (body: (row: Index, middle: Index) => void): void =>
+      k.for('knot', 0, element(this.table, constant(0)), (n) =>
+        body(n, wholeNumber(k, 'middle', this.entry(n, 'middle'))),
+      );
+    const change = (
+      knot: Expr | number,
+      from: number,
+      to: number,
+      value: (c: Expr) => Expr,
+    ): void => k.for('component', from, to, (c) => k.set(values, value(c), this.place(knot, c)));
+
+    change(0, 0, width, () => ZERO);
+    eachKnot((_, middle) => change(middle, 0, quasi, () => k.coordinate('u')));
+    eachKnot((_, middle) => {
+      change(middle, 0, quasi, (c) => normalQuantile(k, k.variable('u', this.at(middle, c))));
+      if (quasi < width) change(middle, quasi, width, () => k.normal('z'));
+    });
+    eachKnot((n, middle) => {
+      const [left, right] = (['left', 'right'] as const).map((own) =>
         wholeNumber(k, own, this.entry(n, own)),
       );
-      const set = (c: Expr, z: Expr): void =>
-        k.set(
-          this.values,
-          add(
-            mul(this.entry(n, 'ofLeft'), this.at(left, c)),
-            mul(this.entry(n, 'ofRight'), this.at(right, c)),
-            mul(this.entry(n, 'deviation'), z),
-          ),
-          this.place(middle, c),
-        );
-      k.for('component', 0, quasi, (c) => set(c, normalQuantile(k, k.coordinate('u'))));
-      if (quasi < width) k.for('component', quasi, width, (c) => set(c, k.normal('z')));
+      change(middle, 0, width, (c) =>
+        add(
+          mul(this.entry(n, 'ofLeft'), this.at(left, c)),
+          mul(this.entry(n, 'ofRight'), this.at(right, c)),
+          mul(this.entry(n, 'deviation'), this.at(middle, c)),
+        ),
+      );
     });
   }
 }

@@ -22,10 +22,25 @@ const TAIL = [
 const horner = (coefficients: readonly number[], x: Expr): Expr =>
   coefficients.reduceRight<Expr>((higher, c) => add(c, mul(x, higher)), ZERO);
 
+/** As its even and odd halves: two short chains in place of a long one. */
+function polynomial(k: Builder, coefficients: readonly number[], x: Expr): Expr {
+  const square = k.let('square', mul(x, x));
+  const [even, odd] = [0, 1].map((parity) =>
+    k.let(
+      'half',
+      horner(
+        coefficients.filter((_, n) => n % 2 === parity),
+        square,
+      ),
+    ),
+  );
+  return add(even, mul(x, odd));
+}
+
 /** Φ⁻¹(u) to 10⁻⁹, for u at least 2⁻³³ from either end. One draw in 300 takes the branch. */
 export function normalQuantile(k: Builder, u: Expr): Expr {
   const w = k.let('w', mul(-1, call('log', mul(4, u, sub(1, u)))));
-  const ratio = k.variable('ratio', horner(CENTRE, k.let('x', sub(mul(0.4, w), 1))));
+  const ratio = k.variable('ratio', polynomial(k, CENTRE, k.let('x', sub(mul(0.4, w), 1))));
   k.when(lt(5, w), () => k.set(ratio, horner(TAIL, k.let('y', div(sub(sqrt(w), 3.5), 1.3)))));
   return k.let('z', mul(sub(mul(2, u), 1), ratio));
 }
