@@ -22,10 +22,16 @@ export function python(module, script, variables = {}) {
     .slice(module === 'diffrax' ? 0 : 1)
     .find((name) => name && succeeds(name, ['-c', `import ${module}`]));
   // Settings that pin OpenBLAS to an older processor would slow the peer unfairly.
-  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined, ...variables };
+  const env = {
+    ...process.env,
+    OPENBLAS_CORETYPE: undefined,
+    OPENBLAS_L2_SIZE: undefined,
+    ...variables,
+  };
   return (
     command &&
-    ((name, paths, steps = STEPS) => measure(command, ['-B', here(script), name, paths, steps], env))
+    ((name, paths, steps = STEPS) =>
+      measure(command, ['-B', here(script), name, paths, steps], env))
   );
 }
 
@@ -49,7 +55,14 @@ function quantlib() {
 
 const ours = (backend) => (name, paths, steps) => {
   const { model, scheme, observable } = WORKLOADS[name];
-  const { seconds, observables } = itogen(model, { scheme, backend, paths, dt: 1 / steps, threads: 1, 'no-check': true });
+  const { seconds, observables } = itogen(model, {
+    scheme,
+    backend,
+    paths,
+    dt: 1 / steps,
+    threads: 1,
+    'no-check': true,
+  });
   return { seconds, ...observables[observable] };
 };
 
@@ -70,25 +83,47 @@ export default function comparePeers() {
 
   const times = {};
   for (const [name, { paths, steps, units, spread }] of Object.entries(WORKLOADS)) {
-    const counts = present.map(([label]) => (paths === 1 ? 1 : paths * (PATH_MULTIPLES[label] ?? 1)));
-    const results = fastest(present.map(([, contender], i) => () => contender(name, counts[i], steps)));
+    const counts = present.map(([label]) =>
+      paths === 1 ? 1 : paths * (PATH_MULTIPLES[label] ?? 1),
+    );
+    const results = fastest(
+      present.map(
+        ([, contender], i) =>
+          () =>
+            contender(name, counts[i], steps),
+      ),
+    );
     // A peer that cannot express a workload gives no time.
     const ran = present.map((_, i) => i).filter((i) => results[i].seconds);
-    checkAgreement(name, ran.map((i) => present[i]), ran.map((i) => ({ ...results[i], stderr: results[i].stderr ?? spread })));
-    times[name] = Object.fromEntries(ran.map((i) => [present[i][0], (1e9 * results[i].seconds) / counts[i] / steps / units]));
+    checkAgreement(
+      name,
+      ran.map((i) => present[i]),
+      ran.map((i) => ({ ...results[i], stderr: results[i].stderr ?? spread })),
+    );
+    times[name] = Object.fromEntries(
+      ran.map((i) => [present[i][0], (1e9 * results[i].seconds) / counts[i] / steps / units]),
+    );
   }
 
   const labels = Object.keys(contenders);
   show('Nanoseconds for a step of a path, a site or a pair, on one core', [
     ['', ...labels],
-    ...Object.entries(times).map(([name, row]) => [name, ...labels.map((label) => (row[label] ? figure(row[label]) : 'skipped'))]),
+    ...Object.entries(times).map(([name, row]) => [
+      name,
+      ...labels.map((label) => (row[label] ? figure(row[label]) : 'skipped')),
+    ]),
   ]);
 
   const isWide = findToolchain()?.width === 8;
   const ratios = (title, among) => {
     const over = (backend, name, bound) => {
       const best = Math.min(...among.map((label) => times[name][label] ?? Infinity));
-      return target(`${backend}, ${name}`, best < Infinity ? best / times[name][backend] : NaN, '>=', bound);
+      return target(
+        `${backend}, ${name}`,
+        best < Infinity ? best / times[name][backend] : NaN,
+        '>=',
+        bound,
+      );
     };
     showTargets(title, [
       ...Object.keys(times).map((name) => over('native', name, TARGETS[name]?.[Number(isWide)])),
@@ -96,7 +131,10 @@ export default function comparePeers() {
     ]);
   };
   ratios('Speed over the fastest peer', Object.keys(peers));
-  ratios("Speed over the fastest peer that takes its library's normals", Object.keys(peers).filter((label) => !label.includes('ziggurat')));
+  ratios(
+    "Speed over the fastest peer that takes its library's normals",
+    Object.keys(peers).filter((label) => !label.includes('ziggurat')),
+  );
 }
 
 export function checkAgreement(name, contenders, results) {
