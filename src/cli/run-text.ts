@@ -26,7 +26,8 @@ export function heading(result: RunResult): string {
       `a root-mean-square error of ${result.tolerance} ${result.toleranceReached ? 'is' : 'is NOT'} reached, on ${result.levels!.length} levels`,
     result.rejectedSteps !== undefined &&
       `adaptive steps: the count is a mean, and ${significant(result.rejectedSteps, 4)} more were rejected`,
-    result.sampler && `Sobol points, with errors from ${result.randomisations} randomisations`,
+    result.sampler &&
+      `Sobol points, in ${result.randomisations} independent randomisation${result.randomisations === 1 ? '' : 's'}`,
     result.antithetic && 'each path is paired with its mirror image',
     result.controls && `with the control variates ${result.controls.join(', ')}`,
     result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,

@@ -83,7 +83,7 @@ export function* integrateRange(
       yield taken;
       taken = 0;
     }
-    tally.add(replicates ? { ...state.value, replicates: replicates.sums } : state.value);
+    tally.add(replicates ? { ...state.value, replicates: replicates.total() } : state.value);
   }
   yield taken;
   return tally.nodes;

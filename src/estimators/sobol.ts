@@ -84,9 +84,6 @@ export const sobol = defineEstimator({
     reading.summary.replicates ? withReplicateErrors(result, reading) : result,
 });
 
-/** Below this share of what one path does to a mean, a spread is only rounding. */
-const NO_SPREAD = 1e-6;
-
 function withReplicateErrors(
   result: Result,
   { summary, metadata, plan, settings }: Reading,
@@ -106,16 +103,26 @@ function withReplicateErrors(
   const covarianceOf = (a: readonly number[], b: readonly number[]): number =>
     (a.reduce((sum, own, r) => sum + own * b[r], 0) * used) / (used - 1);
 
-  const withError = (estimate: Estimate, errors: readonly number[]): Estimate => {
-    const { stderr, variance } = estimate;
-    if (!stderr) return estimate;
-    // The randomisations of a step function may all agree by chance. One path on its other side would have shown.
-    const [spread, ofOnePath] = [
-      Math.sqrt(covarianceOf(errors, errors)),
-      (2 * Math.sqrt(variance!)) / summary.count,
-    ];
-    return { ...estimate, stderr: spread > NO_SPREAD * ofOnePath ? spread : ofOnePath };
+  /**
+   * All the randomisations may put equally many points beyond a step, and then their spread hides it. So the error is at least
+   * what one outlying path does to the mean. The ratio of the moments is the square of a rare jump, and 3σ² for a normal law.
+   */
+  const ofOnePath = (row: number, output: string): number => {
+    const i = row * outputs.length + outputs.indexOf(output);
+    const fourths = summary.replicates![RANDOMISATIONS * (1 + summary.mean.length) + i];
+    const ratio = fourths / summary.squares[i];
+    return (
+      Math.sqrt(
+        Math.max(Number.isFinite(ratio) ? ratio : 0, (4 * summary.squares[i]) / summary.count),
+      ) / summary.count
+    );
   };
+  const withError = (estimate: Estimate, errors: readonly number[], least = 0): Estimate =>
+    estimate.stderr
+      ? { ...estimate, stderr: Math.max(Math.sqrt(covarianceOf(errors, errors)), least) }
+      : estimate;
+  const ofOutput = (estimate: Estimate, row: number, output: string): Estimate =>
+    withError(estimate, errorsOf(row, output), ofOnePath(row, output));
   const ofPassage = (
     { probability, time, timeIfStopped }: Passage['passage'],
     row: number,
@@ -125,8 +132,8 @@ function withReplicateErrors(
       (own, r) => (own - timeIfStopped.mean! * stopped[r]) / probability.mean!,
     );
     return {
-      probability: withError(probability, stopped),
-      time: withError(time, stopTime),
+      probability: ofOutput(probability, row, STOP[0]),
+      time: ofOutput(time, row, STOP[1]),
       timeIfStopped: withError(timeIfStopped, ofRatio),
     };
   };
@@ -146,16 +153,14 @@ function withReplicateErrors(
     ...atEachTime(result, ({ observables, passage, covariance }, t) => {
       const row = t === undefined ? last : rows.get(t)!;
       return {
-        observables: mapEstimates(observables, (own, name) => withError(own, errorsOf(row, name))),
+        observables: mapEstimates(observables, (own, name) => ofOutput(own, row, name)),
         ...(passage && { passage: ofPassage(passage, row) }),
         ...(covariance &&
           (controls ?? settings.level) && { covariance: ofErrors(Object.keys(covariance), row) }),
       };
     }),
     ...(diagnostics && {
-      diagnostics: mapEstimates(diagnostics, (own, name) =>
-        withError(own, errorsOf(last, DIAGNOSTIC + name)),
-      ),
+      diagnostics: mapEstimates(diagnostics, (own, name) => ofOutput(own, last, DIAGNOSTIC + name)),
     }),
     sampler: 'sobol',
     randomisations: used,

@@ -25,7 +25,7 @@ export interface Summary {
   readonly products?: Float64Array;
   /** With `quantiles`: over times, then observables. */
   readonly digests?: readonly Digest[];
-  /** With Sobol points: the count of each randomisation, and then its sum of each statistic in turn. */
+  /** With Sobol points: the count of each randomisation, then its sum of each statistic in turn, and last each statistic's sum of fourth powers about its chunk's mean. */
   readonly replicates?: Float64Array;
 }
 

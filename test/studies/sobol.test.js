@@ -174,6 +174,21 @@ describe('a run', () => {
     expectClose(f.stderr, 1 / 1024, 1e-3);
   });
 
+  // Each step lies close to the edge of one of the 256 cells of a randomisation.
+  test.each([
+    ['(x > 0.0003)*(1 + 0.001*x)', normalCdf(-0.0003) + 0.001 / Math.sqrt(2 * Math.PI)],
+    ['(x > 2.659) + 0.001*x', normalCdf(-2.659)],
+  ])('sees the step of %s beside its smooth part', async (f, exact) => {
+    const model = { state: { x: 0 }, noise: 'W', equations: ['dx = dW'], observables: { f } };
+    const solver = await compile(model, { ...SOBOL, dt: 1, paths: 8192 });
+    const results = await Promise.all(range(100).map((seed) => solver.run({ seed })));
+    await solver.close();
+    const misses = results.map(
+      ({ observables: { f: own } }) => Math.abs(own.mean - exact) / own.stderr,
+    );
+    expect(Math.max(...misses)).toBeLessThan(5);
+  });
+
   test('takes the ordinary stream for more noises than the table has dimensions', async () => {
     const model = {
       indices: { i: { size: 1500 } },
@@ -324,7 +339,7 @@ describe('with other options', () => {
     expect(
       results.every(
         ({ sampler, toleranceReached, paths }) =>
-          sampler === 'sobol' && toleranceReached && paths < 1e6,
+          sampler === 'sobol' && toleranceReached && paths < 2e6,
       ),
     ).toBe(true);
     // A root mean square of 30 exceeds 1.45 times its own once in a thousand.
@@ -340,6 +355,28 @@ describe('with other options', () => {
     expect((await run(OPTIONS, { ...options, seed: 1, of: ['call'] })).sampler).toBeUndefined();
   });
 
+  test.each([
+    ['a rare step', { observables: { f: 'x + 100*(x > 4)' } }, 100 * normalCdf(-4), undefined],
+    ['a rare event', { events: { loss: { rate: 3e-5, set: { x: 'x + 300' } } } }, 0.009, undefined],
+    [
+      'a far tail',
+      { observables: { f: 'x + 1000*max(x - 4, 0)' } },
+      1000 * (Math.exp(-8) / Math.sqrt(2 * Math.PI) - 4 * normalCdf(-4)),
+      'sobol',
+    ],
+  ])('a tolerance does not lose %s to them', async (_, more, exact, sampler) => {
+    const model = {
+      state: { x: 0 },
+      noise: 'W',
+      equations: ['dx = dW'],
+      observables: { f: 'x' },
+      ...more,
+    };
+    const result = await run(model, { tolerance: 1e-3, seed: 1, sampler });
+    expect(result.sampler).toBe(sampler);
+    expect(Math.abs(result.observables.f.mean - exact)).toBeLessThan(4e-3);
+  });
+
   test('they are said to do nothing where no normals are drawn', async () => {
     const options = { seed: 1, paths: 200, dt: 0.1, scheme: 'euler-maruyama' };
     const model = { state: { x: 1 }, equations: ['dx = -x*dt'] };
@@ -351,7 +388,7 @@ describe('with other options', () => {
 
   test('the command names them, and refuses what cannot be', async () => {
     expect(cli(['run', 'gbm', '--sampler', 'sobol', '--paths', 64]).stdout).toContain(
-      'errors from 32 randomisations',
+      '32 independent randomisations',
     );
     expect(cli(['run', 'gbm', '--sampler', 'halton']).stderr).toContain('unknown sampler "halton"');
     await expect(run('gbm', { sampler: 'sobol', rtol: 0.01 })).rejects.toThrow(

@@ -6,7 +6,7 @@ import { requireFewDropped } from '../dropped.js';
 import { BIAS_SHARE, biasOf, optimalPaths, variancesOf, type Term } from './allocation.js';
 import type { LevelJobs } from './jobs.js';
 import type { Level } from './level.js';
-import { BUDGET, firstLook, MOST_STEPS } from './limits.js';
+import { BUDGET, firstLook, leastPoints, MOST_STEPS } from './limits.js';
 
 const FIRST_PATHS = 256;
 /** Variances sharpen as paths come in, so no level grows by more than this at once. */
@@ -20,6 +20,8 @@ export class Ladder {
   constructor(
     private readonly jobs: LevelJobs,
     private readonly makeLevel: (number: number) => Level,
+    /** A guess at those that random sampling would take. */
+    private readonly plainPaths: number,
     private readonly onProgress?: (fraction: number) => void,
   ) {}
 
@@ -123,7 +125,11 @@ export class Ladder {
 
   private async addLevel(): Promise<void> {
     const level = this.makeLevel(this.levels.length);
-    await level.reach(Math.max(this.levels.length === 0 ? firstLook(level.cost) : 0, FIRST_PATHS));
+    const { cost, job } = level;
+    const points = job.kernel.bridge ? leastPoints(cost, this.plainPaths) : 0;
+    await level.reach(
+      Math.max(this.levels.length === 0 ? Math.max(firstLook(cost), points) : 0, FIRST_PATHS),
+    );
     this.requireAllPaths(level);
     this.levels.push(level);
   }

@@ -67,6 +67,6 @@ async function climb(
       whole: sized(job),
     });
   };
-  const ladder = new Ladder(jobs, makeLevel, options.onProgress);
+  const ladder = new Ladder(jobs, makeLevel, plainPaths, options.onProgress);
   return summarise(ladder, jobs, tolerance, await ladder.climb(tolerance, budget));
 }

@@ -1,5 +1,7 @@
 /** Whether a multilevel run takes Sobol points, as the caller has said or as a trial shows. */
+import { jumpsIn } from '../../../generator/algebra/continuity.js';
 import { InputError } from '../../../generator/errors.js';
+import { allEvents, formulasOf, isDated } from '../../../generator/model/events.js';
 import { type ExecutionOptions, type PlainOptions } from '../../job/options.js';
 import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
@@ -33,7 +35,8 @@ export async function chooseSampler(
   const isLong =
     paths * secondsAPath(refined(plain.base, halvings, STREAM), 'wasm') > WORTH_A_TRIAL;
   // A seed, a scheme and a step name the numbers of a run in every release.
-  const isOpen = !sampler && isLong && (dt === undefined || scheme === 'auto');
+  const isOpen =
+    !sampler && isLong && (dt === undefined || scheme === 'auto') && !mayHideAJump(plain);
   const quasi =
     sampler === 'sobol' ? levelJobs(driver, options) : isOpen && withSobolPoints(driver, options);
   if (!quasi) return { jobs: plain, gain: 1 };
@@ -41,6 +44,24 @@ export async function chooseSampler(
     isLong && quasi.base.kernel.bridge ? await gainOf(driver, plain, quasi, halvings, options) : 1;
   if (gain > LEAST_GAIN) return { jobs: quasi, gain };
   return { jobs: sampler ? quasi : plain, gain: 1 };
+}
+
+/**
+ * Sobol points need so few paths that they can miss a rare event which the many random ones would have met, and then know
+ * nothing of it. Values that are equal only by chance make no jump.
+ */
+function mayHideAJump({ base: { model }, targets }: LevelJobs): boolean {
+  const events = allEvents(model);
+  const formulas = [
+    ...targets.flatMap((name) => model.observables.get(name) ?? []),
+    ...[...model.tracks, ...model.readings].map(({ of }) => of),
+    ...events.flatMap(formulasOf),
+    ...model.drift.values,
+  ];
+  const jumps = formulas.flatMap((own) => jumpsIn(own, ({ role }) => role === 'state'));
+  return (
+    !!model.stop || !events.every(isDated) || jumps.some(({ op }) => op !== 'eq' && op !== 'ne')
+  );
 }
 
 /** On the first two levels. One trial shows the variance of both samplers. */
