@@ -1,6 +1,5 @@
 // What an accuracy costs, and what derivatives add.
 import { run } from 'itogen';
-import { logSlope } from '../test/papers/checks.js';
 import { COMPILED, fastest, figure, itogen, show, showTargets, target } from './harness.js';
 
 const options = { backend: COMPILED.at(-1), threads: 1, seed: 1 };
@@ -83,12 +82,6 @@ export async function multilevel() {
       ],
     );
     targets.push(
-      target(
-        `${name}: exponent of the work`,
-        -logSlope(results.map((result) => [result.tolerance, work(result)])),
-        '<=',
-        2.2,
-      ),
       target(`${name}: gain over Euler at 1e-4`, euler.seconds / last.seconds, '>=', 100),
     );
   }

@@ -1,4 +1,4 @@
-import { cached } from '../collections.js';
+import { cached, range } from '../collections.js';
 import { withinLimit } from '../limits.js';
 import { isComposite, writtenOut } from './composite.js';
 import { lineOf, meanDegree, weightAt, type SparseMatrix } from './edges.js';
@@ -21,12 +21,25 @@ import { ARGUMENT, formulaOf } from './special.js';
 export type Valuation = (variable: Variable, position?: number) => number;
 
 type Evaluate = (expr: Expr) => number;
+type Rounding = (value: number, expr: Expr) => number;
 
 /** Evaluates in doubles. `round` sees the result of every operation, and may disturb it. */
-export function evaluator(
+export const evaluator = (valueOf: Valuation, round?: Rounding): Evaluate =>
+  evaluation(valueOf, round).value;
+
+/** The entries of a formula in two indices and no other variable. */
+export function evaluateMatrix(entry: Expr, i: Index, j: Index): number[][] {
+  const { value, moveTo } = evaluation(() => NaN);
+  return range(i.length).map((row) => {
+    moveTo(i, row);
+    return range(j.length).map((column) => (moveTo(j, column), value(entry)));
+  });
+}
+
+function evaluation(
   valueOf: Valuation,
-  round: (value: number, expr: Expr) => number = (value) => value,
-): Evaluate {
+  round: Rounding = (value) => value,
+): { value: Evaluate; moveTo: (index: Variable, at?: number) => void } {
   const lookUp: Valuation = (variable, position) =>
     variable.data ? (variable.data[position ?? 0] ?? NaN) : valueOf(variable, position);
 
@@ -35,6 +48,11 @@ export function evaluator(
   const counterOf = (k: Variable): Counter => cached(counters, k, () => ({ moves: 0 }));
   const known = new WeakMap<Expr, { counters: Counter[]; moves: number; value: number }>();
   let depth = 0;
+  const moveTo = (index: Variable, at?: number): void => {
+    const counter = counterOf(index);
+    counter.at = at;
+    counter.moves++;
+  };
 
   const value: Evaluate = (expr) => {
     let entry = known.get(expr);
@@ -60,19 +78,15 @@ export function evaluator(
     if (isComposite(expr)) return value(writtenOut(expr));
     if (!isReduction(expr)) return round(apply(expr, args.map(value)), expr);
     if (depth === 0) withinLimit('terms', termsIn(expr), 'a sum that is needed before the run has');
-    const counter = counterOf(args[0] as Index);
-    const outer = counter.at;
-    const moveTo = (at?: number): void => {
-      counter.at = at;
-      counter.moves++;
-    };
+    const k = args[0] as Index;
+    const outer = counterOf(k).at;
     depth++;
-    const total = reduce(expr, value, (n) => (moveTo(n), value(args[1])));
+    const total = reduce(expr, value, (n) => (moveTo(k, n), value(args[1])));
     depth--;
-    moveTo(outer);
+    moveTo(k, outer);
     return round(total, expr);
   };
-  return value;
+  return { value, moveTo };
 }
 
 interface Counter {

@@ -1,6 +1,6 @@
 /** The strong Taylor schemes of Wagner and Platen, in both calculi. */
 import { add, div, mul, sub } from '../../generator/algebra/arithmetic.js';
-import { ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { hasRole, isReduction, nodesOf, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
 import type { Calculus } from '../../generator/model/model.js';
 import type { Channel } from '../../generator/model/sde.js';
@@ -45,6 +45,11 @@ export function timeAndOneNoise(
 
 const FEW_PAIRS = 3;
 
+/** A sum over an array of noises has a pair for each two of its terms. */
+const hasManyPairs = ({ structure, sde }: StepContext<unknown>): boolean =>
+  structure.interactions.length > FEW_PAIRS ||
+  nodesOf(sde.noiseTerm.values).some((expr) => isReduction(expr) && hasRole(expr, 'noise'));
+
 /**
  * Where the noises commute, Σ L_j b_k dW_j dW_k is the derivative of Σ b_k dW_k along itself. That is one
  * term in place of one for each pair, which matters for a basket of correlated assets.
@@ -78,7 +83,7 @@ const orderOne = (id: string, title: string, calculus: Calculus, source: string)
     followsNoise: () => false,
     fit: anyModel,
     step: (context) =>
-      context.structure.interactions.length > FEW_PAIRS && context.structure.is('commutative').holds
+      hasManyPairs(context) && context.structure.is('commutative').holds
         ? contractedStep(context)
         : taylorStep(context, {
             ...ofOrder(1, context),

@@ -7,7 +7,7 @@ import { findToolchain } from '../../src/hosts/backends/toolchain.ts';
 import { chooseThreads } from '../../src/hosts/sessions.ts';
 import { run } from '../../src/index.ts';
 import { runsAcrossSites } from '../../src/job/lanes.ts';
-import { optimizeOnce } from '../../src/job/work.ts';
+import { operationsAStep, optimizeOnce } from '../../src/job/work.ts';
 import { resolveJob } from '../../src/source.ts';
 import { COMPILED, expectClose, hasCompiler, pathsOf, withoutTime } from '../support/index.js';
 import { ACROSS_PATHS, acrossSites, runAs } from '../support/shapes.js';
@@ -126,6 +126,13 @@ test('the code of a dense correlation, and of all pairs, does not grow with the 
       printC(loweredFor(jobOf(SITE_MODELS[name](size)).kernel, 4, 1000)).split('\n').length;
     expect(lines(401)).toBeLessThanOrEqual(lines(41));
   }
+});
+
+test("Milstein's step on correlated assets costs about as much as Euler's", () => {
+  const [euler, milstein] = ['euler-maruyama', 'milstein'].map((scheme) =>
+    operationsAStep(jobOf(SITE_MODELS['correlated assets'](200), { scheme })),
+  );
+  expect(milstein).toBeLessThan(1.2 * euler);
 });
 
 test('the components of a force between pairs share one pass over the partners', () => {

@@ -2,8 +2,16 @@
 import { addAll, mul } from '../../algebra/arithmetic.js';
 import { factorCorrelation } from '../../algebra/correlation.js';
 import { edge, sparseMatrix } from '../../algebra/edges.js';
-import { evaluator } from '../../algebra/evaluate.js';
-import { constant, hasRole, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
+import { evaluateMatrix, evaluator } from '../../algebra/evaluate.js';
+import {
+  constant,
+  hasRole,
+  ONE,
+  ZERO,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../../algebra/expr.js';
 import { element, substitution, sum, type Replacement } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
 import { range } from '../../collections.js';
@@ -94,17 +102,22 @@ export function readCorrelation(
 
   const places = (i: number, j: number): Entry =>
     given?.isList ? given.list()[i].list()[j] : section;
-  const formulas = given && readFormulas(given, m, names);
+  // An array's matrix may have a million entries, which are too many to write out as formulas.
+  const named = array && given && !given.isList ? namedEntry(given, names) : undefined;
+  const formulas = given && !named ? readFormulas(given, m, names) : undefined;
   if (formulas && !array && !fields.repair) return ofScalars(formulas, scalars, section, places);
 
-  if (formulas?.flat().some((cell) => hasRole(cell, 'parameter')))
+  if ((named?.slice(0, 1) ?? formulas?.flat())?.some((cell) => hasRole(cell, 'parameter')))
     section.fail(
       'this matrix must be numbers',
       'Write { matrix: ..., noise: W } for an array of noises.',
     );
   const labels = array ? range(m).map((n) => `${array.name}[${n}]`) : order;
   const values =
-    sheet?.values ?? formulas!.map((row) => row.map((cell) => evaluator(() => NaN)(cell)));
+    sheet?.values ??
+    (named
+      ? evaluateMatrix(...named)
+      : formulas!.map((row) => row.map((cell) => evaluator(() => NaN)(cell))));
   const { matrix, warnings: mended } = requireCorrelation(values, labels, section, {
     decimals: sheet?.decimals,
     repair: !!fields.repair?.choice(['nearest']),
@@ -174,6 +187,13 @@ function arrayCovered(
   return fitting[0];
 }
 
+function namedEntry(matrix: Entry, names: Names): [entry: Expr, i: Index, j: Index] {
+  const parts = partsOf(names.meaning(matrix.text())!.axis);
+  const [i, j] = parts.map(({ index }) => index);
+  const entry = new Entry(`${matrix.text()}[${i.name},${j.name}]`, matrix.place);
+  return [names.read(entry, 'parameters', parts), i, j];
+}
+
 function readFormulas(matrix: Entry, m: number, names: Names): Expr[][] {
   if (m === 0) return [];
   if (matrix.isList)
@@ -184,13 +204,7 @@ function readFormulas(matrix: Entry, m: number, names: Names): Expr[][] {
           ? row.list().map((cell) => names.read(cell, 'parameters'))
           : row.fail(`${row.list().length} entries`, shapeHint(m)),
       );
-  const parts = partsOf(names.meaning(matrix.text())!.axis);
-  const [i, j] = parts.map(({ index }) => index);
-  const entry = names.read(
-    new Entry(`${matrix.text()}[${i.name},${j.name}]`, matrix.place),
-    'parameters',
-    parts,
-  );
+  const [entry, i, j] = namedEntry(matrix, names);
   const at = (index: Variable, n: number): ((expr: Expr) => Expr) =>
     substitution(new Map([[index, constant(n)]]));
   const columns = range(m).map((n) => at(j, n));
