@@ -83,7 +83,10 @@ describe('tolerance', () => {
     expect(Math.abs(x.mean - Math.cos(60))).toBeLessThan(0.05);
   });
 
-  test('it says when the budget is too small', () => {
+  test.each([
+    [[], 'at least'],
+    [['--sampler', 'random'], 'about'],
+  ])('it says when the budget is too small, with %j', (flags, hedge) => {
     const { status, stderr, json } = cli([
       'run',
       'gbm',
@@ -96,9 +99,12 @@ describe('tolerance', () => {
       '--threads',
       1,
       '--json',
+      ...flags,
     ]);
     expect([status, json().toleranceReached]).toEqual([1, false]);
-    expect(stderr).toMatch(/1e-7 was not reached: it would take about .* s of one core/);
+    expect(stderr).toMatch(
+      new RegExp(`1e-7 was not reached: it would take ${hedge} .* s of one core`),
+    );
   });
 
   test('it gives derivatives too', async () =>

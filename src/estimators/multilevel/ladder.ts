@@ -33,7 +33,7 @@ export class Ladder {
     } = this;
     const budget = given ?? BUDGET;
     while (levels.length < 3 || (this.finest < leastSteps && this.canGrow(budget)))
-      await this.addLevel();
+      await this.addLevel(budget);
     while (
       targets.every((name) => this.terms(name).every((own) => Number.isFinite(own.variance)))
     ) {
@@ -55,7 +55,7 @@ export class Ladder {
         )
       )
         break;
-      else if (this.canGrow(budget)) await this.addLevel();
+      else if (this.canGrow(budget)) await this.addLevel(budget);
       else
         return `the bias is still too large at ${this.finest} steps, and a finer level is beyond the budget`;
     }
@@ -123,10 +123,10 @@ export class Ladder {
     );
   }
 
-  private async addLevel(): Promise<void> {
+  private async addLevel(budget: number): Promise<void> {
     const level = this.makeLevel(this.levels.length);
     const { cost, job } = level;
-    const points = job.kernel.bridge ? leastPoints(cost, this.plainPaths) : 0;
+    const points = job.kernel.bridge ? leastPoints(cost, this.plainPaths, budget) : 0;
     await level.reach(
       Math.max(this.levels.length === 0 ? Math.max(firstLook(cost), points) : 0, FIRST_PATHS),
     );
