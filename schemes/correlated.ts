@@ -1,6 +1,6 @@
 /** Many correlated scalar noises, as one product with a matrix. Written out, the code would grow with their square. */
 import { addAll, mul, splitCoefficient } from '../generator/algebra/arithmetic.js';
-import { edge, sparseMatrix } from '../generator/algebra/edges.js';
+import { choleskyMatrix, edge } from '../generator/algebra/edges.js';
 import { constant, index, nodesOf, traversal, type Expr } from '../generator/algebra/expr.js';
 import { element, mapOperands, sum } from '../generator/algebra/indexing.js';
 import { range } from '../generator/collections.js';
@@ -35,10 +35,7 @@ export function denseNoiseTerm({ sde, k }: StepContext<unknown>): Vector | undef
     range(Math.max(...row.keys()) + 1).map((j) => [i, j, row.get(j) ?? 0]),
   );
   const [from, to, weights] = range(3).map((part) => entries.map((entry) => entry[part]));
-  const factor = {
-    ...sparseMatrix('cholesky', [rows.length, increments.length], { from, to, weights }, 2 ** 23),
-    keepsZeros: 4 * terms > entries.length,
-  };
+  const factor = choleskyMatrix([rows.length, increments.length], { from, to, weights });
   k.note('The correlated increments');
   const independent = k.array('independent', increments.length);
   increments.forEach((own, j) => k.set(independent, own, j));

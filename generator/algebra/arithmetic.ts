@@ -45,6 +45,10 @@ export function splitCoefficient(term: Expr): [Rational, Expr] {
 /** Whether a term is written with a minus sign. */
 export const isNegative = (term: Expr): boolean => splitCoefficient(term)[0].sign < 0;
 
+/** The polynomial in `x` with these coefficients, from the constant term up. */
+export const horner = (coefficients: readonly number[], x: Expr): Expr =>
+  coefficients.reduceRight<Expr>((higher, c) => add(c, mul(x, higher)), ZERO);
+
 export const add = (...terms: Operand[]): Expr => addAll(terms.map(lift));
 
 export function addAll(terms: readonly Expr[]): Expr {

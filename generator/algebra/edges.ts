@@ -45,6 +45,12 @@ export const sparseMatrix = (
   ordinal: number,
 ): SparseMatrix => ({ ...variable(name, 'constant', { ordinal, data: [0] }), shape, edges });
 
+/** The factor of a correlation, each row given from its first column on. Dense rows are read faster, so zeros stay unless nearly all are. */
+export const choleskyMatrix = (shape: SparseMatrix['shape'], edges: EdgeList): SparseMatrix => ({
+  ...sparseMatrix('cholesky', shape, edges, 2 ** 23),
+  keepsZeros: 4 * edges.weights.filter(Boolean).length > edges.weights.length,
+});
+
 /** Gated, so that a missing edge silences its term even where the rest of that has no value. */
 export function edge(matrix: SparseMatrix, row: Expr, column: Expr): Expr {
   const weight = node('edge', [matrix, row, column]);

@@ -1,9 +1,16 @@
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import type { Expr } from '../algebra/expr.js';
-import { expressionsOf, statementsOf, type Block, type Kernel, type Statement } from './kernel.js';
+import {
+  expressionsOf,
+  sizeOf,
+  statementsOf,
+  type Block,
+  type Kernel,
+  type Statement,
+} from './kernel.js';
 
 const LOOP = 5;
-const NORMAL = 30;
+export const NORMAL = 30;
 const TRANSCENDENTAL = 25;
 const ASSUMED_PASSES = 3;
 
@@ -13,7 +20,7 @@ export function cost(block: Block, valueOf: Valuation = () => NaN): number {
   const own = (statement: Statement): number => {
     switch (statement.kind) {
       case 'normal':
-        return NORMAL * statement.targets.reduce((count, { length }) => count + (length ?? 1), 0);
+        return NORMAL * sizeOf(statement.targets);
       case 'uniform':
         return NORMAL / 2;
       case 'for':

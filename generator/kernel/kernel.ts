@@ -140,6 +140,10 @@ export function targetsOf(statement: Statement): readonly Variable[] {
   return 'target' in statement ? [statement.target] : [];
 }
 
+/** How many numbers some scalars and arrays hold. */
+export const sizeOf = (variables: readonly Variable[]): number =>
+  variables.reduce((size, { length }) => size + (length ?? 1), 0);
+
 export const written = (block: Block): Set<Variable> =>
   new Set(statementsOf(block).flatMap(targetsOf));
 

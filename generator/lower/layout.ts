@@ -2,7 +2,7 @@
 import type { HostLayout, Input } from '../../src/runtime/layout.js';
 import type { Variable } from '../algebra/expr.js';
 import { inputError } from '../errors.js';
-import { allBlocks, read, statementsOf, written, type Kernel } from '../kernel/kernel.js';
+import { allBlocks, read, sizeOf, statementsOf, written, type Kernel } from '../kernel/kernel.js';
 import { BITS, directionNumbers } from '../sobol/points.js';
 import { DESK, MOST_ARGUMENTS, type CrewLayout } from './crew.js';
 import type { Shape } from './shape.js';
@@ -58,12 +58,7 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
   const statements = statementsOf(allBlocks(kernel));
   const mostNormals = statements.reduce(
     (most, statement) =>
-      Math.max(
-        most,
-        statement.kind === 'normal' && !acrossSites
-          ? statement.targets.reduce((n, target) => n + size(target), 0)
-          : 0,
-      ),
+      Math.max(most, statement.kind === 'normal' && !acrossSites ? sizeOf(statement.targets) : 0),
     NORMALS_A_REFILL,
   );
   const stream: StreamLayout = {

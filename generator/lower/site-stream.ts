@@ -1,5 +1,6 @@
 /** The normals of a single path. Its one generator makes words in turn, and the lanes transform consecutive ones. */
 import { range } from '../collections.js';
+import { NORMAL } from '../kernel/cost.js';
 import { Assembler, type Address, type Int, type Vec } from './assembler.js';
 import { DESK, type Crew } from './crew.js';
 import type { Operand, Routine } from './ir.js';
@@ -11,7 +12,6 @@ import { leap, leapOver, nextWord } from './xoshiro.js';
 
 /** Normals are finished in pieces of this many bytes, which stay in the nearest cache. */
 const PIECE = 4096;
-const OPERATIONS_A_NORMAL = 30;
 
 /** `normals(generator, from, to)` fills memory from a generator. It is stored with a fifth word, the scale. */
 export class SiteStream extends Stream {
@@ -90,7 +90,7 @@ export class SiteStream extends Stream {
     const [cursor, last] = [layout.cursor, layout.end].map((own) => a.loadInt(this.at(own)));
     const middle = a.int('int.add', first, a.int('int.sub', last, cursor));
     singly(first, middle);
-    const parts = partsFor(OPERATIONS_A_NORMAL * bulk, this.crew?.threads ?? 1);
+    const parts = partsFor(NORMAL * bulk, this.crew?.threads ?? 1);
     if (parts > 1) this.makeInParts(parts, middle, bulk, scale);
     else this.make(a, this.at(layout.normalGenerator), middle, bulk, scale);
     singly(a.int('int.add', middle, 8 * bulk), end);

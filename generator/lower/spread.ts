@@ -69,7 +69,7 @@ function reachOf({ index, body }: Loop): Pick<Spread, 'nearby' | 'interior'> {
   };
 }
 
-/** Two threads take about as long to meet as one takes for 10,000 operations. */
+/** Operations, so that a thread's part is long beside the time that two take to meet. */
 const LEAST_WORK_A_THREAD = 4e4;
 
 /** How many threads share a loop. */

@@ -17,7 +17,14 @@ import {
 import { element } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
 import { Builder } from '../kernel/builder.js';
-import { mapStatements, STEP, type Block, type Kernel, type Statement } from '../kernel/kernel.js';
+import {
+  mapStatements,
+  sizeOf,
+  STEP,
+  type Block,
+  type Kernel,
+  type Statement,
+} from '../kernel/kernel.js';
 import { normalQuantile } from '../kernel/routines/normal-quantile.js';
 import { COLUMNS, KNOTS, MOTION } from './knots.js';
 import { DIMENSIONS } from './points.js';
@@ -35,9 +42,6 @@ interface Sequence {
   readonly targets: readonly Variable[];
   count: number;
 }
-
-const sizeOf = (targets: readonly Variable[]): number =>
-  targets.reduce((size, { length }) => size + (length ?? 1), 0);
 
 /** The Wiener `increments` if the kernel draws them, and else whatever normals every step draws. */
 function sequencesOf({ draw, step }: Kernel, increments: readonly Variable[]): Sequence[] {

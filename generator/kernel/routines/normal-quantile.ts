@@ -1,5 +1,5 @@
-import { add, call, div, lt, mul, sqrt, sub } from '../../algebra/arithmetic.js';
-import { ZERO, type Expr } from '../../algebra/expr.js';
+import { add, call, div, horner, lt, mul, sqrt, sub } from '../../algebra/arithmetic.js';
+import type { Expr } from '../../algebra/expr.js';
 import type { Builder } from '../builder.js';
 
 /**
@@ -18,9 +18,6 @@ const TAIL = [
   0.0009109366232403695, -0.00011413924051642741, -0.0002745999808041687, 0.0002883141971930552,
   -8.049843357487892e-5, -5.029002883626769e-5, 2.8576197413106758e-5,
 ];
-
-const horner = (coefficients: readonly number[], x: Expr): Expr =>
-  coefficients.reduceRight<Expr>((higher, c) => add(c, mul(x, higher)), ZERO);
 
 /** As its even and odd halves: two short chains in place of a long one. */
 function polynomial(k: Builder, coefficients: readonly number[], x: Expr): Expr {

@@ -1,5 +1,5 @@
-import { add, div, mul, sub } from '../../algebra/arithmetic.js';
-import { ZERO, type Expr } from '../../algebra/expr.js';
+import { add, div, horner, mul, sub } from '../../algebra/arithmetic.js';
+import type { Expr } from '../../algebra/expr.js';
 import type { Builder } from '../builder.js';
 
 /** Interpolates (z + 6) Φ(−z) exp(z²/2) at the Chebyshev points of y = (z − 4)/(z + 6). From the constant term up. */
@@ -15,8 +15,5 @@ const TAIL = [
 export function scaledNormalTail(k: Builder, z: Expr): Expr {
   const inverse = k.let('inverse', div(1, add(z, 6)));
   const y = k.let('y', sub(1, mul(10, inverse)));
-  return mul(
-    inverse,
-    TAIL.reduceRight<Expr>((higher, c) => add(c, mul(y, higher)), ZERO),
-  );
+  return mul(inverse, horner(TAIL, y));
 }

@@ -1,7 +1,7 @@
 /** The `correlation` section: of the scalar Wiener processes, or of the entries of one array of them. */
 import { addAll, mul } from '../../algebra/arithmetic.js';
 import { factorCorrelation } from '../../algebra/correlation.js';
-import { edge, sparseMatrix } from '../../algebra/edges.js';
+import { choleskyMatrix, edge } from '../../algebra/edges.js';
 import { evaluateMatrix, evaluator } from '../../algebra/evaluate.js';
 import {
   constant,
@@ -218,9 +218,7 @@ function ofArray(factor: readonly number[][], wiener: Wiener, source: string): C
   const from = range(m).flatMap((i) => range(i + 1).fill(i));
   const to = range(m).flatMap((i) => range(i + 1));
   const weights = from.map((i, n) => factor[i][to[n]]);
-  // A dense row is read some four times as fast as a sparse one.
-  const keepsZeros = 4 * weights.filter(Boolean).length > weights.length;
-  const L = { ...sparseMatrix('cholesky', [m, m], { from, to, weights }, 2 ** 23), keepsZeros };
+  const L = choleskyMatrix([m, m], { from, to, weights });
   const correlated = (i: Expr): Expr =>
     sum(m, (j) => mul(edge(L, i, j), element(wiener.variable, j)));
   return {
