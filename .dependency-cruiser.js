@@ -9,6 +9,7 @@ const LAYERS = [
   'src/compile',
   'src/targets',
   'src/driver',
+  'src/fitting',
   'src/hosts',
   'src/(studies|plots)',
   'src/sbml',

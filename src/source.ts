@@ -21,7 +21,7 @@ import { example, exampleData, exampleNames } from './package.js';
 /** The path of a model file, the name of a bundled example, or the model itself. */
 export type ModelSource = string | ModelSpec;
 
-function openDocument(source: ModelSource): Entry {
+export function openDocument(source: ModelSource): Entry {
   const document =
     typeof source === 'string' ? readSource(source) : withData(documentFromObject(source), '.');
   requireModestSize(document);

@@ -2,6 +2,8 @@
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import type { NoiseClass } from '../../generator/scheme/scheme.js';
 import type { ModelSpec } from '../../schemes/sections.js';
+import type { FreeSpec } from '../fitting/free.js';
+import type { Iteration } from '../fitting/verdict.js';
 import { flagged, numeric, option, type Option, type Values } from '../job/option.js';
 import {
   EXECUTION_OPTIONS,
@@ -95,6 +97,23 @@ const STUDY = {
   of: flagged<readonly string[]>('--of <names>', 'the states or observables to measure', 'names'),
   /** An SVG or HTML file. */
   plot,
+};
+
+/** What `calibrate` and `fit` share. */
+export const FITTING = {
+  /** The parameters to find, or states for their initial values: `['a', 'b=0:10']`, or `{ a: [], b: [0, 10] }`. */
+  free: flagged<FreeSpec>(
+    '--free <a,b=0:10>',
+    'the parameters to find, each with its bounds if it has any; may be repeated',
+    'moreNames',
+    { mandatory: true },
+  ),
+  /** A new model file, with the fitted values in it. */
+  out: flagged('--out <file.yaml>', 'write the fitted model to a new file'),
+  /** An SVG or HTML file. */
+  plot: flagged('--plot <file>', 'the fit and its residuals, as .svg or .html'),
+  /** Hears of each better point. */
+  onIteration: option<(iteration: Iteration) => void>(),
 };
 
 export const COMPARE_OPTIONS = {

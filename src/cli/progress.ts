@@ -28,6 +28,12 @@ class ProgressLine {
     });
   }
 
+  /** For a search, whose length is not known. */
+  searching(text: string): void {
+    this.first ??= { time: performance.now(), fraction: 0 };
+    this.write(() => text.slice(0, (process.stderr.columns || 80) - 1));
+  }
+
   /** For good: what follows is the answer. */
   clear(): void {
     this.next = Infinity;
