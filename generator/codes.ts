@@ -54,6 +54,7 @@ export const WARNING_CODES = {
   'not-settled': 'the run is too short for a long-time quantity',
   'unreliable-error-bar': 'the true error may be well above the standard error',
   'flat-derivative': 'a derivative was 0 on every path, and may not be',
+  'bump-bias': 'a derivative is a difference, and its bias matters beside its standard error',
   'wrong-control': 'a control does not have the mean that was declared',
   'tolerance-missed': 'the tolerance was not reached',
   'step-bias': 'the bias of the step matters beside the standard error and the value',

@@ -54,6 +54,12 @@ export const LIMITS = {
   terms: limit(1e7, 'terms', 'Compute it beforehand, and give it as a parameter.'),
 
   printed: limit(5e6, 'symbols', 'Derive fewer operators, or those of a simpler model.'),
+  /** Each is an output of its own. */
+  differentiated: limit(
+    20_000,
+    'entries',
+    'Name single entries, or leave out the star to move all together.',
+  ),
   estimates: limit(4e6, 'means', 'Ask for fewer output times or observables.'),
   /** Each takes about 30 kB while paths are summed. */
   digests: limit(2000, 'values', 'Ask for fewer output times or observables.'),

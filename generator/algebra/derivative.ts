@@ -163,20 +163,21 @@ function velocity(leaf: Expr, direction: Direction): Expr {
   return overTerms(leaf, (term, weight) => mul(weight, along(term, direction)));
 }
 
-/** Σ_k f(the kth term of a reduction, the slope of the reduction in that term). */
-function overTerms(total: Expr, f: (term: Expr, weight: Expr) => Expr): Expr {
+/** The slope of a reduction in its kth term. */
+export function weightOfTerm(total: Expr, k: Index): Expr {
   const { length } = total.args[0] as Index;
-  const weightOf = (k: Index): Expr => {
-    if (total.op === 'sum') return ONE;
-    if (total.op === 'argmax') return ZERO;
-    if (total.op === 'product')
-      return reduction('product', length, (j) => select(ne(j, k), termAt(total, j), 1));
-    const sign = total.op === 'maxOver' ? 1 : -1;
-    const leader = reduction('argmax', length, (j) => mul(sign, termAt(total, j)));
-    return select(eq(k, leader), 1, 0);
-  };
-  return sum(length, (k) => f(termAt(total, k), weightOf(k)));
+  if (total.op === 'sum') return ONE;
+  if (total.op === 'argmax') return ZERO;
+  if (total.op === 'product')
+    return reduction('product', length, (j) => select(ne(j, k), termAt(total, j), 1));
+  const sign = total.op === 'maxOver' ? 1 : -1;
+  const leader = reduction('argmax', length, (j) => mul(sign, termAt(total, j)));
+  return select(eq(k, leader), 1, 0);
 }
+
+/** Σ_k f(the kth term of a reduction, its weight). */
+const overTerms = (total: Expr, f: (term: Expr, weight: Expr) => Expr): Expr =>
+  sum((total.args[0] as Index).length, (k) => f(termAt(total, k), weightOfTerm(total, k)));
 
 function overMovingLeaves(
   expr: Expr,

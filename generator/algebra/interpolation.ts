@@ -1,15 +1,18 @@
 /** A look-up as plain arithmetic on the entries of constant tables. It has no loop and no branch, so paths take it together. */
 import { cached, memoize, range } from '../collections.js';
+import { withinLimit } from '../limits.js';
 import {
   add,
   addAll,
   call,
+  div,
   eq,
   le,
   lt,
   max,
   min,
   mul,
+  mulAll,
   pow,
   select,
   sub,
@@ -166,7 +169,7 @@ function alongAxis(spline: Spline, axis: number, operand: Expr, read: Reader): E
 const curvedTables = memoize<Grid, Map<string, Variable>>(() => new Map());
 
 /** The values, differentiated twice along each of the axes that are `curved`. */
-function valuesOf(grid: Grid, curved: readonly boolean[]): Variable {
+export function valuesOf(grid: Grid, curved: readonly boolean[]): Variable {
   const axis = curved.indexOf(true);
   if (axis < 0) return grid.values;
   return cached(curvedTables(grid), curved.join(), () => {
@@ -190,4 +193,31 @@ export function lookupFormula({ args }: Expr): Expr {
           ),
         );
   return from(0, ZERO, []);
+}
+
+/** Row i and column p hold how much the curvature of a spline at knot i rises with its value at knot p. */
+export const curvatureSlopes = memoize((knots: Knots): Variable => {
+  const n = knots.data.length;
+  withinLimit('tabulated', n * n, `the derivatives in the ${n} points of a cubic table take`);
+  const units = range(n * n).map((entry) => Number(entry % (n + 1) === 0));
+  const square = { axes: [knots, knots], values: knots };
+  return table(`${knots.name}_slopes`, curvatures(square, 0, units));
+});
+
+/** The slope of a look-up in one of the table's values, which count row by row. */
+export function weightOfValue({ args }: Expr, entry: Expr): Expr {
+  const [spline, ...operands] = args as [Spline, ...Expr[]];
+  const { axes } = spline.grid;
+  const width = axes.at(-1)!.data.length;
+  const row = call('floor', div(add(entry, 0.5), width));
+  const places = axes.length > 1 ? [row, sub(entry, mul(row, width))] : [entry];
+  return mulAll(
+    axes.map((knots, axis) =>
+      alongAxis(spline, axis, operands[axis], (knot, curved) =>
+        curved
+          ? element(curvatureSlopes(knots), add(mul(knot, knots.data.length), places[axis]))
+          : eq(knot, places[axis]),
+      ),
+    ),
+  );
 }

@@ -67,6 +67,8 @@ const TEMPLATES: Record<Op, Template> = {
   load: ([base], offset) => at('Unaligned', base, offset),
   loadSplat: ([base], offset) => `BITS(${at('Bits', base, offset)})`,
   store: ([base, value], offset) => `${at('Unaligned', base, offset)} = ${value}`,
+  scatter: ([base, places, value], offset) =>
+    `v_scatter((double *)(m + ${base} + ${offset}), ${places}, ${value})`,
   storeFirst: ([base, value], offset) => `${at('Bits', base, offset)} = ((U)${value})[0]`,
   'int.load': ([base], offset) => at('Int', base, offset),
   'int.store': ([base, value], offset) => `${at('Int', base, offset)} = ${value}`,
@@ -165,6 +167,7 @@ INLINE Int v_any(V a) { Bits r = 0; LANES r |= ((U)a)[i]; return r != 0; }
 #endif
 
 INLINE V v_gather(const double *table, V a) { V r = a; LANES r[i] = table[(unsigned)((U)a)[i]]; return r; }
+INLINE void v_scatter(double *array, V a, V b) { LANES array[(Int)(unsigned)((U)a)[i] + i] += b[i]; }
 OUTLINE V v_sin(V a) { LANES a[i] = __builtin_sin(a[i]); return a; }
 OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
 `;

@@ -28,7 +28,7 @@ export const WASM_WIDTH = 2;
 
 const HOSTED = ['sin', 'cos'];
 /** These read their operand once for each lane. */
-const BY_LANE = [...HOSTED, 'gather'];
+const BY_LANE = [...HOSTED, 'gather', 'scatter'];
 const MOST_CONSTANTS_HELD = 64;
 const DEEPEST_NESTING = 64;
 
@@ -98,6 +98,18 @@ const TEMPLATES: Record<Op, Template> = {
   load: memory('v128.load'),
   loadSplat: memory('v128.load64_splat'),
   store: memory('v128.store'),
+  scatter: ([base, places, value], offset) =>
+    range(WASM_WIDTH).map((n) => {
+      const address = op('i32.add', [
+        base,
+        op('i32.mul', [op('i32x4.extract_lane', places, 2 * n), i32(8)]),
+      ]);
+      const total = op('f64.add', [
+        memory('f64.load')(address, offset + 8 * n),
+        op('f64x2.extract_lane', value, n),
+      ]);
+      return memory('f64.store')([address, total], offset + 8 * n);
+    }),
   storeFirst: (args, offset) => [memory('v128.store64_lane')(args, offset), 0],
   'int.peek': atomic('i32.atomic.load'),
   'int.exchange': atomic('i32.atomic.rmw.xchg'),

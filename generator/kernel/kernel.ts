@@ -13,6 +13,7 @@ import {
   type Variable,
 } from '../algebra/expr.js';
 import type { Bridge } from '../sobol/knots.js';
+import type { Combination, Gradient, Tape } from './hosted.js';
 
 export type Statement =
   /** Declares a scalar, visible to the end of its block. An index is the same on every path. */
@@ -25,6 +26,8 @@ export type Statement =
       readonly value: Expr;
       /** Whether it would change nothing on a path that sits out the branch, and so needs no mask. */
       readonly idempotent?: boolean;
+      /** Set if the value is added to an entry of a state's array, at a subscript that may differ between paths. */
+      readonly scatters?: boolean;
     }
   /** Fills scalars and arrays with `scale` times the path's next normals. Declares the local ones. */
   | { readonly kind: 'normal'; readonly targets: readonly Variable[]; readonly scale: Expr }
@@ -106,6 +109,13 @@ export interface Kernel extends Readonly<Record<Section, Block>> {
   readonly timetable?: { readonly block: Block; readonly values: readonly Variable[] };
   /** Set if it takes coordinates of a Sobol point. */
   readonly bridge?: Bridge;
+  /** The parameters that are no model's. They are 0 unless the host turns them. */
+  readonly knobs?: readonly Variable[];
+  /** Outputs that the host makes from others, by running each path again. */
+  readonly combinations?: readonly Combination[];
+  /** Outputs that are to be derivatives by reverse mode. They are 0 until the kernel gets its `tape`. */
+  readonly gradients?: readonly Gradient[];
+  readonly tape?: Tape;
   /** What to call a subexpression, should it get a variable of its own. */
   readonly names: ReadonlyMap<Expr, string>;
 }

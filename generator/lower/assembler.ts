@@ -168,6 +168,15 @@ export class Assembler {
     this.memoryVersion = ++this.stamp;
   }
 
+  /** Each lane adds to a double of its own, as many past its place at `address` as the low bits of `places` say. */
+  scatter({ base, offset }: Address, copies: number, places: Vec, value: Value): void {
+    for (const i of range(copies)) {
+      const args = [int(base), copyOf(places, i), copyOf(value, i)];
+      this.body.push({ op: 'scatter', args, immediate: offset + i * this.vectorBytes });
+    }
+    this.memoryVersion = ++this.stamp;
+  }
+
   storeInt({ base, offset }: Address, value: Int): void {
     this.body.push({ op: 'int.store', args: [int(base), int(value)], immediate: offset });
     this.memoryVersion = ++this.stamp;

@@ -55,6 +55,7 @@ export type MemoryOp =
   | 'load'
   | 'loadSplat'
   | 'store'
+  | 'scatter' // subscripts, values: each lane adds to the double that lies so many past its own
   | 'storeFirst' // one double, from the first lane
   | 'int.load'
   | 'int.store'

@@ -55,6 +55,8 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
   const outputs = frameBytes;
   for (const variable of kernel.outputs)
     homes.set(variable, { kind: 'frame', offset: inFrame(size(variable)), copies });
+  const kept =
+    kernel.tape && ([homes.get(kernel.state.at(-kernel.tape.kept)!)!.offset, frameBytes] as const);
   const statements = statementsOf(allBlocks(kernel));
   const mostNormals = statements.reduce(
     (most, statement) =>
@@ -164,6 +166,7 @@ export function layOut(kernel: Kernel, shape: Shape): Layout {
     cursor,
     done,
     stint,
+    kept,
   };
   return { ...host, host, shape, crew, sobol, homes, stream, laneNumbers, timetable };
 }

@@ -36,7 +36,8 @@ function lowerStatement(statement: Exclude<Statement, { kind: 'uniform' }>, code
         ? code.declareIndex(statement.target, statement.value)
         : code.declare(statement.target, code.value(statement.value));
     case 'set': {
-      const { target, value, subscript, idempotent } = statement;
+      const { target, value, subscript, idempotent, scatters } = statement;
+      if (scatters) return code.scatter(target, subscript!, code.value(value));
       return code.isOrderedTotal(target)
         ? code.accumulate(target, value)
         : code.write(target, code.value(value), subscript, idempotent);

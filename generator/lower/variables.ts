@@ -10,7 +10,7 @@ import type { Operand } from './ir.js';
 import type { Home, Layout } from './layout.js';
 import { Passes } from './passes.js';
 import { PathStream } from './path-stream.js';
-import { slotsOf, type Shape, type Slots } from './shape.js';
+import { past, slotsOf, type Shape, type Slots } from './shape.js';
 import { SiteStream } from './site-stream.js';
 import type { SobolPoint } from './sobol.js';
 import type { Spread } from './spread.js';
@@ -199,16 +199,30 @@ export class Variables implements Environment {
     };
   }
 
+  /** Each lane adds to an array of its frame at a subscript of its own. */
+  scatter(array: Variable, subscript: Expr, value: Vec): void {
+    const { a, mask, slots } = this;
+    const [row, ahead] = this.rowIn(array, subscript, true);
+    const places = a.fma(row, slots.bytes / 8, ROUNDER);
+    const address = past(this.address(array), ahead * slots.bytes);
+    a.scatter(address, this.copies, places, mask ? a.and(mask, value) : value);
+  }
+
   /** Each lane reads a table at a subscript of its own. */
   private gather(table: Variable, subscript: Expr): Vec {
     const { a } = this;
-    // Neighbouring entries share the work on their subscript, whose varying part must not be negative.
+    const [row, ahead] = this.rowIn(table, subscript, !!table.data);
+    return a.op('gather', [a.add(row, ROUNDER)], this.homeOf(table).offset + 8 * ahead);
+  }
+
+  /** Neighbouring entries may share the part of their subscripts that varies, which must not be negative. Gives that, and the rest. */
+  private rowIn(array: Variable, subscript: Expr, isShared: boolean): [Vec, number] {
+    const { a } = this;
     const [first] = termsOf(subscript);
-    const ahead = table.data && subscript.op === 'add' ? Math.max(integerValue(first) ?? 0, 0) : 0;
-    const base = this.value(sub(subscript, ahead));
-    // A path that has failed may hold any subscript, and must still read inside the memory.
-    const inside = a.min(a.and(a.le(0, base), base), table.length! - 1);
-    return a.op('gather', [a.add(inside, ROUNDER)], this.homeOf(table).offset + 8 * ahead);
+    const ahead = isShared && subscript.op === 'add' ? Math.max(integerValue(first) ?? 0, 0) : 0;
+    const row = this.value(sub(subscript, ahead));
+    // A path that has failed may hold any subscript, and must still stay inside the memory.
+    return [a.min(a.and(a.le(0, row), row), array.length! - 1), ahead];
   }
 
   private homeOf(variable: Variable): Home {

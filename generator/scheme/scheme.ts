@@ -95,7 +95,7 @@ export interface Scheme<Specs extends OptionSpecs = OptionSpecs> {
   explicitPart?(model: Model): Model;
   /** What it gets wrong, though it stays stable, where a mode decays within a step. */
   readonly whenStiff?: string;
-  /** Where its step has no derivative in the inputs, so that a path fails under `sensitivity`. */
+  /** Where its step jumps as an input moves the state under a root. `sensitivity` then takes differences. */
   readonly withoutSlope?: string;
   /** A warning that these options deserve on this model. */
   caveat?(options: OptionValues<Specs>, model: Model): string | undefined;

@@ -18,7 +18,7 @@ import {
 import { atOne } from './degree.js';
 import { exposureOf, findFactors, type Exposure, type Factor } from './factors.js';
 import { followedPart, standardMotion, stepBeside, type Motion } from './others.js';
-import { drawFactor, withoutSlope, type Draw } from './quadratic-exponential.js';
+import { drawFactor, type Draw } from './quadratic-exponential.js';
 
 type Context = StepContext<unknown>;
 
@@ -71,7 +71,9 @@ function integral(
   k.when(le(margin, 0), () => {
     const expected = div(add(v, m), 2);
     const lognormal = 'gamma sqrt(expected) dB - gamma^2 expected h/2';
-    k.set(correlated, add(formula(lognormal, { gamma, expected, dB, h }), withoutSlope(k, margin)));
+    // The step jumps here, which the derivative of a path does not see. This is 0, and fails that derivative.
+    const withoutSlope = sqrt(sub(margin, k.let('same', margin)));
+    k.set(correlated, add(formula(lognormal, { gamma, expected, dB, h }), withoutSlope));
   });
   const variance = covariance(sde, factor, loading, loading);
   const rest = k.let('rest', formula('(variance - gamma^2) h/2', { variance, gamma, h }));
@@ -125,7 +127,7 @@ function factorStates(model: Model): Set<State> {
 
 export const qe = defineScheme({
   id: 'qe',
-  withoutSlope: 'where a factor is near 0',
+  withoutSlope: 'where it changes branch',
   title: 'Quadratic-exponential, with the martingale correction',
   source: 'Andersen (2008)',
   calculus: 'ito',

@@ -2,17 +2,7 @@
  * Andersen's (2008) draw of a square-root factor, section 3.2, from one normal Z. His formulas are written in
  * r = 1/b and δ = (v' − m)/ξ, so that nothing is divided by ξ or by ψ.
  */
-import {
-  add,
-  le,
-  lt,
-  max,
-  mul,
-  neg,
-  select,
-  sqrt,
-  sub,
-} from '../../generator/algebra/arithmetic.js';
+import { add, le, lt, max, mul, neg, select, sub } from '../../generator/algebra/arithmetic.js';
 import { NAN, type Expr } from '../../generator/algebra/expr.js';
 import { formula } from '../../generator/algebra/formula.js';
 import type { Builder } from '../../generator/kernel/builder.js';
@@ -35,12 +25,6 @@ export interface Draw {
   /** log E exp(A δ), which is right only where `margin` is positive. There exp(A δ) has a finite variance too. */
   readonly cumulant: (A: Expr) => { value: Expr; margin: Expr };
 }
-
-/**
- * 0, with a derivative that is NaN if an input moves `test`. The step jumps where it changes branch, which the
- * derivative of a path does not see. So a path that takes the other branch must fail a sensitivity, and not bias it.
- */
-export const withoutSlope = (k: Builder, test: Expr): Expr => sqrt(sub(test, k.let('same', test)));
 
 export function drawFactor(
   k: Builder,
@@ -83,7 +67,7 @@ export function drawFactor(
     const z = k.let('z', max(Z, -1));
     const tail = scaledNormalTail(k, z);
     const drawn = formula('m odds max(z^2/2 - log(odds tail), 0)', { m, odds, z, tail });
-    k.set(next, add(drawn, withoutSlope(k, psi)));
+    k.set(next, drawn);
     k.set(delta, formula('(next - m)/xi', { next, m, xi }));
   });
 

@@ -10,7 +10,7 @@ export function adviceOn({ model, method, recipe }: Job): string {
     return 'The boundary rule "fail" fails every path that leaves the domain.';
   const { id, withoutSlope } = method.scheme;
   if (recipe.estimator.sensitivity && withoutSlope)
-    return `The step of ${id} has no derivative ${withoutSlope}. Take a difference over "--sweep", or another scheme.`;
+    return `The step of ${id} has no derivative ${withoutSlope}. Give --differentiation difference, or another scheme.`;
   const usual = adviceFor(model, method.scheme.id);
   return recipe.estimator.adapt
     ? `A path also fails if it misses the tolerance at dt/2^${MOST_HALVINGS}. ${usual}`

@@ -3,6 +3,7 @@ import { ordersText } from '../../generator/scheme/stated.js';
 import type { ArrayHeader, RunResult } from '../driver/report.js';
 import type { Extrapolation } from '../estimators/romberg.js';
 import type { Estimate, Estimates } from '../runtime/estimate.js';
+import { derivativesText } from './derivatives-text.js';
 import { count, estimatesTable, meanAndError, significant, table } from './tables.js';
 
 export function heading(result: RunResult): string {
@@ -126,12 +127,7 @@ export function extras({
     ({ dt, paths, observables: own }) => [[significant(dt), count(paths)], own] as const,
   );
   return [
-    ...detailsText('Derivatives of the means', observables, ({ sensitivities = {} }) =>
-      Object.entries(sensitivities).map(([input, { mean, stderr }]) => [
-        input,
-        withError(mean, stderr),
-      ]),
-    ),
+    ...derivativesText(observables),
     ...detailsText('Quantiles', observables, ({ quantiles = {} }) =>
       Object.entries(quantiles)
         .sort(([p], [q]) => Number(p) - Number(q))

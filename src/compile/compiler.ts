@@ -11,6 +11,7 @@ import { instability } from '../checks/instability.js';
 import { swappedArguments } from '../checks/tables.js';
 import { PARTS } from '../estimators/bias/pilot.js';
 import { estimatorsOf } from '../estimators/index.js';
+import { bumpsFor } from '../estimators/sensitivity/bumps.js';
 import { pastFor } from '../job/dates.js';
 import { amended, parametersOf, splitValues } from '../job/inputs.js';
 import type { Estimation, Job, JobOverrides, KernelSpec, Program, Setting } from '../job/job.js';
@@ -71,9 +72,9 @@ export class Compiler {
     return resolvePlan(undefined, { seed: given ?? modelSettings(this.model).seed }).seed;
   }
 
-  setting(options: JobOptions, { grid, stage }: JobOverrides = {}): Setting {
+  setting(options: JobOptions, overrides: JobOverrides = {}): Setting {
     const { model, parameters } = this.inputs(options);
-    const { plan: regular, estimator } = planRun(model, options, stage);
+    const { plan: regular, estimator } = planRun(model, options, overrides);
     const values = bindParameters(model, parameters);
     const averaged = estimator.averageFrom !== undefined;
     const { plan, warnings } = gridFor(model, values, regular, {
@@ -88,7 +89,7 @@ export class Compiler {
       h: longestStep(plan),
       length: plan.spans.at(-1)!.end - t,
       averaged,
-      ...grid,
+      ...overrides.grid,
     };
     return {
       model,
@@ -129,12 +130,17 @@ export class Compiler {
       return { ...this.programs.get(key, () => build(model, method, estimator)), method };
     };
     const { method, ...program } = fit(plan);
+    const bumps = bumpsFor(
+      { ...program, model, parameters, outset: run },
+      options.bump,
+      overrides.slopes?.bumps,
+    );
     const job = {
       ...program,
       model,
       method,
       refit: model.delays.length > 0 ? fit : undefined,
-      plan,
+      plan: bumps ? { ...plan, bumps } : plan,
       parameters,
       outset: run,
       wantsCovariance: !!options.covariance,

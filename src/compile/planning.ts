@@ -17,7 +17,7 @@ function entriesOf({ observables }: Model, name: string): string[] {
 export function planRun(
   model: Model,
   options: JobOptions,
-  stage?: JobOverrides['stage'],
+  { stage, slopes }: JobOverrides = {},
 ): { plan: Plan; estimator: Estimation } {
   const first = resolvePlan(model, options);
   const own = ESTIMATORS.map((estimator) => estimator.settings?.(options, first));
@@ -25,6 +25,8 @@ export function planRun(
     { of: options.of?.flatMap((name) => entriesOf(model, name)) },
     ...own,
     stage,
+    slopes?.wild && { wild: slopes.wild },
+    slopes?.asReleased && { differentiation: undefined, outputTimes: undefined },
   ) as Estimation;
   const { adapt, averageFrom } = estimator;
   const length = first.spans.at(-1)!.end - first.spans[0].start;

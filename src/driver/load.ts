@@ -5,14 +5,19 @@ import type { Parameters } from '../job/work.js';
 import type { Machine } from '../runtime/ensemble.js';
 import { Lanes } from '../runtime/lanes.js';
 import type { HostLayout } from '../runtime/layout.js';
-import { solverMachine } from '../runtime/solver.js';
 import { vectorMachine, type Routines } from '../runtime/vector-machine.js';
 import { hostOf } from '../runtime/wasm.js';
 import { SobolRandom } from './sobol-random.js';
+import { steeredScript, vectorSteering, type Steering } from './steering.js';
 import { framesOf, type Frames } from './underway.js';
 
-/** Compiled code keeps its paths in frames, which can be saved. */
-export type BoundMachine = Machine & { readonly frames?: Frames };
+export interface BoundMachine extends Machine {
+  /** Compiled code keeps its paths in frames, which can be saved. */
+  readonly frames?: Frames;
+  /** Derivatives need these two. */
+  readonly steering?: Steering;
+  readonly bind?: Binder;
+}
 
 /** Binds loaded code to the values of one run. Only the newest machine may be used. */
 export type Binder = (parameters: Parameters, seed: number) => BoundMachine;
@@ -23,13 +28,15 @@ export interface Loaded {
   readonly memory: Float64Array;
 }
 
-export const binderOf =
-  ({ routines, memory }: Loaded, layout: HostLayout): Binder =>
-  (parameters, seed) => {
+export function binderOf({ routines, memory }: Loaded, layout: HostLayout): Binder {
+  const steering = vectorSteering(memory, layout);
+  const bind: Binder = (parameters, seed) => {
     const lanes = new Lanes(layout, memory);
     const machine = vectorMachine(routines, memory, layout, parameters, seed, lanes);
-    return { ...machine, frames: framesOf(memory, layout, lanes) };
+    return { ...machine, frames: framesOf(memory, layout, lanes), steering, bind };
   };
+  return bind;
+}
 
 export async function loadWasm(
   { binary, pages }: Artifact & { backend: 'wasm' },
@@ -45,5 +52,9 @@ export async function loadPortable(
 ): Promise<Binder> {
   if (artifact.backend === 'wasm') return binderOf(await loadWasm(artifact), artifact.layout);
   const solver = evaluateScript(artifact.script);
-  return (parameters, seed) => solverMachine(solver, parameters, new SobolRandom(seed));
+  const bind: Binder = (parameters, seed) => ({
+    ...steeredScript(solver, parameters, new SobolRandom(seed)),
+    bind,
+  });
+  return bind;
 }

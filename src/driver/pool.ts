@@ -1,10 +1,14 @@
+import type { Tape } from '../../generator/kernel/hosted.js';
+import type { Variants } from '../job/variants.js';
 import type { Parameters } from '../job/work.js';
-import { integrateChunk, type Batch } from '../runtime/ensemble.js';
+import { integrateChunk, type Batch, type Machine } from '../runtime/ensemble.js';
 import type { Plan } from '../runtime/plan.js';
 import { Tally, type Summary } from '../runtime/tally.js';
 import type { BoundMachine } from './load.js';
 import { ReplicateSums } from './replicates.js';
+import { Reversing } from './reversing.js';
 import { Resumable, type Underway } from './underway.js';
+import { integrateVariants, shifted, type Varier } from './varying.js';
 
 /** What stays the same for all the chunks of one ensemble. */
 export interface Assignment {
@@ -17,6 +21,9 @@ export interface Assignment {
   readonly stint: number;
   /** Whether each randomisation of the Sobol points gets sums of its own. */
   readonly hasReplicates?: boolean;
+  /** The further runs of each path, where derivatives need any. */
+  readonly variants?: Variants;
+  readonly tape?: Tape;
   /** Given if long chunks are to be saved part-way: those that an earlier run saved. */
   readonly underway?: readonly Underway[];
 }
@@ -54,12 +61,21 @@ export function* integrateRange(
   listener: Pick<Listener, 'batch' | 'underway'> = {},
 ): Generator<number, Summary[]> {
   const { plan, outputs, columns = outputs.length, stint, underway, hasReplicates } = assignment;
+  const { parameters, variants, tape } = assignment;
+  const withGradients = (own: BoundMachine): Machine =>
+    tape ? new Reversing(own, own.steering!, tape) : own;
+  const varied: Varier = (shifts) => {
+    const own = machine.bind!(shifted(parameters, shifts), plan.seed);
+    return shifts ? own : withGradients(own);
+  };
+  const whole = withGradients(machine);
+  // Frames alone do not hold a path that is run more than once.
+  const frames = tape || variants ? undefined : machine.frames;
   const tally = new Tally();
   let taken = 0;
   for (let chunk = first; chunk < last; chunk++) {
     const earlier = underway?.find((own) => own.chunk === chunk);
-    const resumable =
-      underway && machine.frames && new Resumable(machine, machine.frames, chunk, earlier);
+    const resumable = underway && frames && new Resumable(machine, frames, chunk, earlier);
     const replicates = hasReplicates
       ? new ReplicateSums(plan.spans.length, outputs.length, columns)
       : undefined;
@@ -67,10 +83,10 @@ export function* integrateRange(
       replicates?.add(batch);
       listener.batch?.(batch);
     };
-    const work = integrateChunk(resumable ?? machine, plan, chunk, {
-      ...assignment,
-      sink,
-    });
+    const harvest = { ...assignment, sink };
+    const work = variants
+      ? integrateVariants(varied, plan, chunk, harvest, variants)
+      : integrateChunk(resumable ?? whole, plan, chunk, harvest);
     let nextSave = performance.now() + MILLISECONDS_BETWEEN_SAVES;
     let state = work.next();
     for (; !state.done; state = work.next()) {

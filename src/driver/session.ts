@@ -1,4 +1,5 @@
 import type { Warning } from '../../generator/warnings.js';
+import { variantsOf } from '../job/variants.js';
 import { inputsOf, scalarOutputs, secondsAPathStep, type Backend, type Work } from '../job/work.js';
 import type { Tally } from '../runtime/tally.js';
 import type { Pool } from './pool.js';
@@ -39,6 +40,8 @@ export class Session {
       columns,
       stint,
       hasReplicates: !!kernel.bridge,
+      variants: variantsOf(kernel, plan),
+      tape: kernel.tape,
     };
     const tally = await schedule(this.pool, assignment, options);
     return { tally, seconds: (performance.now() - began) / 1000 };

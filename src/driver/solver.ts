@@ -14,7 +14,8 @@ import type { Settled } from '../estimators/bias/reading.js';
 import { settle, type Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
-import type { Job } from '../job/job.js';
+import { settleSlopes } from '../estimators/sensitivity/pilot.js';
+import type { Job, Slopes } from '../job/job.js';
 import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';
 import type { Backend, Work } from '../job/work.js';
@@ -83,14 +84,22 @@ export class Runner implements Solver {
     });
   }
 
-  /** The scheme and the step, which depend on neither the seed nor the place. A tolerance makes its own choices. */
+  /** The scheme, the step and the bumps, which depend on neither the seed nor the place. A tolerance chooses its own steps. */
   async settle(options: RunOptions, precedent?: Precedent): Promise<Settled> {
-    if (options.tolerance !== undefined) return {};
-    if (precedent?.binding && precedent.check && options.check !== false)
-      return { choice: precedent.choice, dt: precedent.dt, check: precedent.check };
+    if (precedent?.binding && precedent.check && options.check !== false) {
+      const { binding: _binding, ...kept } = precedent;
+      return kept;
+    }
     const { seed: _seed, ...own } = jobOptionsIn(options);
+    const withStep = async (slopes?: Slopes): Promise<Settled> => ({
+      ...(options.tolerance === undefined &&
+        (await settle(this.driver(options, { slopes }), own, precedent))),
+      ...(slopes && { slopes }),
+    });
     const known = this.settled.get([own, precedent], () => ({}));
-    return (known.value ??= await settle(this.driver(options), own, precedent));
+    return (known.value ??= await (options.sensitivity?.length && !precedent?.slopes
+      ? settleSlopes((settled) => this.driver(options, settled), own, withStep)
+      : withStep(precedent?.slopes)));
   }
 
   close(): Promise<void> {
@@ -155,7 +164,7 @@ export class Runner implements Solver {
       };
     };
     return {
-      setting: (own) => compiler.setting(own),
+      setting: (own) => compiler.setting(own, { slopes: settled?.slopes }),
       job: (own, overrides) => {
         // A measured bias leaves nothing to guess.
         const job = compiler.job(
@@ -164,7 +173,7 @@ export class Runner implements Solver {
             dt: own.dt ?? settled?.dt,
             check: settled?.check?.readings.length ? false : own.check,
           },
-          { choice: settled?.choice, ...overrides },
+          { choice: settled?.choice, slopes: settled?.slopes, ...overrides },
         );
         return { ...job, warnings: [...job.warnings, ...idleOptions(options)] };
       },

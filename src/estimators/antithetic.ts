@@ -20,7 +20,7 @@ export const antithetic = defineEstimator({
       rulesOut: ['values', 'independence', 'plainOutputs'],
     }),
   },
-  takesAnyScheme: true,
+  takesAnyScheme: () => true,
   settings: ({ antithetic }): Fields => ({ antithetic: antithetic || undefined }),
   isUsed: ({ antithetic }) => !!antithetic,
   kernel: (kernel) =>

@@ -25,7 +25,7 @@ export const averages = defineEstimator({
       { rulesOut: ['plainOutputs'] },
     ),
   },
-  takesAnyScheme: true,
+  takesAnyScheme: () => true,
   settings(
     { averageFrom, extrapolate }: { averageFrom?: number; extrapolate?: unknown },
     { spans, paths },

@@ -1,6 +1,7 @@
 /** What an estimator is: what it needs, how it changes a program, and how it reads its outputs back. */
 import type { WarningCode } from '../../generator/codes.js';
 import { Builder } from '../../generator/kernel/builder.js';
+import type { Bumped } from '../../generator/kernel/hosted.js';
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import type { Model } from '../../generator/model/model.js';
 import { Noise } from '../../generator/scheme/noise.js';
@@ -12,6 +13,7 @@ import type { Estimation, Job, JobOverrides, Setting } from '../job/job.js';
 import type { Options, Values } from '../job/option.js';
 import type { ExecutionOptions, PlainOptions } from '../job/options.js';
 import type { Backend, Work } from '../job/work.js';
+import type { Sensitivity } from '../runtime/estimate.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
 import type { Summary } from '../runtime/tally.js';
@@ -21,8 +23,8 @@ import type { Settled } from './bias/reading.js';
 export interface Estimator<Declared = Options, Settings = unknown, Fields = object> {
   /** Each says what it needs of a run and what it rules out, and conflicts follow from that. */
   readonly options: Declared;
-  /** Set if `auto` may take any scheme with the right law, and not only one that follows the increments. */
-  readonly takesAnyScheme?: true;
+  /** Whether `auto` may take any scheme with the right law, and not only one that follows the increments. */
+  takesAnyScheme?(settings: Estimation): boolean;
   /** Its options as data, for the kernel's spec. Nothing if they are not given. */
   settings?(options: Values<Declared>, plan: Plan): Settings | undefined;
   /** The hooks below are called only if this holds. */
@@ -85,6 +87,9 @@ export interface ResultMetadata extends Warned {
   readonly stopsByEvent?: boolean;
   /** With sensitivities: the pairs of an observable and an input that it depends on. */
   readonly moved?: readonly (readonly [string, string])[];
+  /** How they were made, by the name of their output; and the keys that a key with a star stands for. */
+  readonly slopes?: Readonly<Record<string, SlopeRecipe>>;
+  readonly entries?: Readonly<Record<string, readonly string[]>>;
   readonly controls?: { readonly means: KnownMeans; readonly wantsCovariance: boolean };
   /** The scheme and the step that the run chose, and what it measured of them. */
   readonly settled?: Settled;
@@ -98,6 +103,13 @@ export interface ResultMetadata extends Warned {
   readonly ordersIfStrayed?: Orders;
   /** What a result states in place of the two above, if the model is not smooth. */
   readonly ordersIfRough?: Stated;
+}
+
+/** Of a derivative that is not simply that of each path in forward mode. */
+export interface SlopeRecipe extends Pick<Sensitivity, 'estimator' | 'reason'> {
+  /** In a difference: of which output, and in which inputs. */
+  readonly source?: string;
+  readonly bumped?: readonly Bumped[];
 }
 
 /** For each control, its known mean at the end of each span. */

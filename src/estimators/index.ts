@@ -11,7 +11,7 @@ import type { Estimator } from './estimator.js';
 import { hermite } from './hermite.js';
 import { multilevel } from './multilevel/multilevel.js';
 import { romberg } from './romberg.js';
-import { sensitivities } from './sensitivity.js';
+import { reverseMode, sensitivities } from './sensitivity/sensitivity.js';
 import { sobol } from './sobol.js';
 
 const ALL = [
@@ -25,6 +25,7 @@ const ALL = [
   antithetic,
   controls,
   sobol,
+  reverseMode,
 ] as const;
 
 export const ESTIMATORS = ALL as readonly Estimator[];

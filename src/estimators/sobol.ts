@@ -39,7 +39,7 @@ export const sobol = defineEstimator({
       needs: ['fixedGrid'],
     }),
   },
-  takesAnyScheme: true,
+  takesAnyScheme: () => true,
   settings({ sampler }, { paths }): Pick<Fields, 'sampler'> {
     if (sampler !== 'sobol') return {};
     demand(

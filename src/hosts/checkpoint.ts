@@ -42,11 +42,19 @@ export class Checkpoint implements Journal {
   /** An older release stored only the scheme. Its step was the default, or is on the command line. */
   get settled(): Settled | undefined {
     const { caption, identity } = this.parts.at(0) ?? {};
-    if (!caption || caption.settled) return caption?.settled;
-    const { scheme: id } = identity!.recipe.method;
-    return typeof id === 'string' && caption.schemeReason
-      ? { choice: { id, reason: caption.schemeReason } }
-      : {};
+    if (!caption) return undefined;
+    const {
+      method: { scheme: id },
+      estimator,
+    } = identity!.recipe;
+    const settled =
+      caption.settled ??
+      (typeof id === 'string' && caption.schemeReason
+        ? { choice: { id, reason: caption.schemeReason } }
+        : {});
+    return estimator?.sensitivity && !estimator.differentiation
+      ? { ...settled, slopes: { asReleased: true } }
+      : settled;
   }
 
   get backend(): Backend | undefined {

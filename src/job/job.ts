@@ -24,12 +24,28 @@ export interface Threshold {
   readonly elasticity: number;
 }
 
+export const DIFFERENTIATIONS = ['auto', 'forward', 'reverse', 'difference'] as const;
+export type Differentiation = (typeof DIFFERENTIATIONS)[number];
+
+/** What pilot paths have shown of a run's derivatives. */
+export interface Slopes extends Pick<Estimation, 'wild'>, Pick<Plan, 'bumps'> {
+  /** Set if the run was begun before there were such pilots. */
+  readonly asReleased?: boolean;
+}
+
 /** What the estimators have made of their options, as far as others than themselves read it. Shard files hold it. */
 export interface Estimation {
   readonly averageFrom?: number;
   /** The number of halvings. */
   readonly extrapolate?: number;
   readonly sensitivity?: readonly string[];
+  /** Absent in a run that release 0.1.0 began, whose kernel has forward mode and no more. */
+  readonly differentiation?: Differentiation;
+  readonly outputTimes?: number;
+  /** The inputs that move a root whose zero is near. */
+  readonly wild?: readonly string[];
+  /** In the paths that size the bumps: all the entries under a star move together. */
+  readonly totals?: boolean;
   readonly of?: readonly string[];
   readonly sampler?: 'sobol';
   readonly adapt?: Tolerances;
@@ -85,5 +101,6 @@ export interface JobOverrides {
   /** What `auto` stands for, if that is settled. */
   readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */
-  readonly stage?: Pick<Estimation, 'level' | 'polynomials' | 'pilot'>;
+  readonly stage?: Pick<Estimation, 'level' | 'polynomials' | 'pilot' | 'totals'>;
+  readonly slopes?: Slopes;
 }

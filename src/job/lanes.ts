@@ -14,20 +14,22 @@ const ACROSS_SITES = 1.15;
 /** Past this many values a path, several paths side by side leave the cache, and cost that much more. */
 const CACHED = { values: 2 ** 14, beyond: 1.4 };
 
-/** A step visits only one knot of a bridge. */
-const valuesOf = ({ state, bridge }: Kernel): number =>
-  state.reduce(
-    (total, { length = 1, name }) =>
-      total + length / (bridge && name === MOTION ? bridge.knots : 1),
-    0,
-  );
+/** A step visits only one knot of a bridge, and little of a tape. */
+const valuesOf = ({ state, bridge, tape }: Kernel): number =>
+  state
+    .slice(0, tape && -tape.kept)
+    .reduce(
+      (total, { length = 1, name }) =>
+        total + length / (bridge && name === MOTION ? bridge.knots : 1),
+      0,
+    );
 
 const known = memoize((_: Kernel) => new Map<string, number>());
 
 /** Of an optimised kernel, in units of what a path costs in a full vector of paths. */
 export const timeAcrossSites = (kernel: Kernel, width: number, threads = 1): number =>
   cached(known(kernel), `${width} ${threads}`, () =>
-    kernel.state.some(({ length }) => length)
+    !kernel.tape && kernel.state.some(({ length }) => length)
       ? (ACROSS_SITES * width * costAcrossSites(kernel, width, threads)) /
         cost([...kernel.draw, ...kernel.step, ...kernel.check])
       : Infinity,

@@ -103,8 +103,9 @@ export function gridFor(
   const extra = firstCut(plan, given);
   if (extra === undefined) return { plan, warnings: ofDates };
 
-  for (const input of sensitivity) {
-    const moves = (kink: Expr): boolean => dependsOn(kink, ({ name }) => name === input);
+  for (const input of sensitivity.flatMap((key) => key.split(':'))) {
+    const moves = (kink: Expr): boolean =>
+      dependsOn(kink, ({ name }) => name === input.trim().replace(/\[.*/, ''));
     const fixed = meeting((dated) => cutAtSwitches(dated, followed, parameters, moves));
     if (totalSteps(fixed.plan) !== totalSteps(plan))
       throw inputError(

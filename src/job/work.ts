@@ -8,6 +8,7 @@ import { optimize } from '../../generator/kernel/optimize.js';
 import { KNOTS, knotTable } from '../../generator/sobol/knots.js';
 import { stretchesOf, totalSteps, type Plan } from '../runtime/plan.js';
 import { timeAcrossSites } from './lanes.js';
+import { runsAPath } from './variants.js';
 
 export const BACKENDS = ['ts', 'wasm', 'native'] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -35,10 +36,17 @@ export const columnNames = (variables: Kernel['outputs']): string[] =>
   );
 
 /** The parameters, and what else the kernel must be told of its grid. */
-export const inputsOf = ({ kernel: { bridge }, plan, parameters }: Work): Parameters =>
-  bridge?.knots
-    ? { ...parameters, [KNOTS]: knotTable(plan.spans.flatMap(stretchesOf), bridge) }
-    : parameters;
+export const inputsOf = ({
+  kernel: { bridge, knobs = [] },
+  plan,
+  parameters,
+}: Work): Parameters => ({
+  ...parameters,
+  ...Object.fromEntries(
+    knobs.map(({ name, length }) => [name, length ? new Array<number>(length).fill(0) : 0]),
+  ),
+  ...(bridge?.knots && { [KNOTS]: knotTable(plan.spans.flatMap(stretchesOf), bridge) }),
+});
 
 /** Runs that differ only in their seed share their parameters and spans, and one count. */
 const counts = new WeakMap<Parameters, { kernel: Kernel; h: number; operations: number }>();
@@ -63,7 +71,10 @@ function idleLanes({ kernel, plan: { paths } }: Work, backend: Backend): number 
 }
 
 export const secondsAPathStep = (work: Work, backend: Backend): number =>
-  operationsAStep(work) * SECONDS_AN_OPERATION[backend] * idleLanes(work, backend);
+  operationsAStep(work) *
+  runsAPath(work.kernel, work.plan) *
+  SECONDS_AN_OPERATION[backend] *
+  idleLanes(work, backend);
 
 export const secondsOf = (work: Work, backend: Backend): number =>
   secondsAPathStep(work, backend) * work.plan.paths * totalSteps(work.plan);

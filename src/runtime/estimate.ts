@@ -7,13 +7,24 @@ export interface Estimate {
   readonly quantiles?: Readonly<
     Record<string, { readonly value: number | null; readonly stderr: number | null }>
   >;
-  /** With `sensitivity`: the derivative of the mean, by parameter or state. */
-  readonly sensitivities?: Readonly<
-    Record<string, Pick<Estimate, 'mean' | 'stderr' | 'bias' | 'biasStderr'>>
-  >;
+  /** With `sensitivity`: the derivatives of the mean, by input. */
+  readonly sensitivities?: Readonly<Record<string, Sensitivity>>;
   /** The estimated mean at this step less the true one, or `null` if that is not known. With `tolerance`, only its size. */
   readonly bias?: number | null;
   readonly biasStderr?: number | null;
+}
+
+/** Its `bias` is that of the step and of any bump together. */
+export interface Sensitivity extends Pick<Estimate, 'mean' | 'stderr' | 'bias' | 'biasStderr'> {
+  /** The derivative of each path, in forward or in reverse mode; a difference on common paths; or a difference of derivatives of paths. */
+  readonly estimator: 'pathwise' | 'adjoint' | 'difference' | 'mixed';
+  /** Set if a few paths decide it, so that `stderr` may be far too small. */
+  readonly heavyTailed?: boolean;
+  /** Of a difference: why it is one, how far each input was moved, and the bias of that. */
+  readonly reason?: string;
+  readonly bump?: Readonly<Record<string, number>>;
+  readonly bumpBias?: number | null;
+  readonly bumpBiasStderr?: number | null;
 }
 
 export type Estimates = Readonly<Record<string, Estimate>>;

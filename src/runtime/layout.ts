@@ -26,4 +26,6 @@ export interface HostLayout {
   readonly done?: number;
   /** The most steps that one call may take, where the timetable has room for no more. */
   readonly stint?: number;
+  /** In reverse mode, the part of a frame that a checkpoint leaves alone. */
+  readonly kept?: readonly [from: number, to: number];
 }

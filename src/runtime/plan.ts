@@ -88,6 +88,16 @@ export interface Plan extends Pick<Settings, 'quantiles' | 'covariance'> {
   readonly dropFailures: boolean;
   /** Statistics are summed within chunks of this many paths, and then over a fixed tree. */
   readonly chunkSize: number;
+  /** Where derivatives are differences. */
+  readonly bumps?: Readonly<Record<string, Bump>>;
+}
+
+/** How far an input is moved. With a `side`, it is moved only up (1) or only down (−1). */
+export interface Bump {
+  readonly size: number;
+  readonly side?: number;
+  /** Set if its part of the bias is not to be measured. */
+  readonly isHeld?: boolean;
 }
 
 const MOST_OUTPUT_TIMES = 1e6;

@@ -22,7 +22,7 @@ test.each([
   ['unmet-requirement', () => run('heston', { set: { rho: 2 } })],
   ['conflicting-options', () => run(MODEL, { tolerance: 1, paths: 10 })],
   ['unfit-scheme', () => run('heston', { scheme: 'sra1' })],
-  ['unfit-method', () => run(changed({ stop: 'x > 2' }), { sensitivity: 'k' })],
+  ['unfit-method', () => run(MODEL, { sensitivity: 'k:k:k' })],
   ['too-large', () => run(changed({ equations: [`dx = ${'k+'.repeat(60_000)}k*dt`] }))],
   ['file-access', () => run('no/such/file.yaml')],
 ])('an error has the code %s', async (code, attempt) => {

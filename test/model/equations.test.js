@@ -272,11 +272,14 @@ describe('laws', () => {
     expectMean(observables.decay, transform);
   });
 
-  test('a derivative goes through a scale, and not through a shape or a count', async () => {
+  test('a derivative goes through a scale, and is a difference in a shape or a count', async () => {
     const options = { seed: 1, paths: 1e4, dt: 1, sensitivity: 'p', check: false };
     expectMean((await run(drawn({ gamma: [3, 'p'] }), options)).observables.x.sensitivities.p, 3);
-    for (const law of [{ gamma: ['p', 1] }, { poisson: 'p' }])
-      expect(await refusalOf(drawn(law), options)).toMatch(/p changes the shape of a gamma law/);
+    for (const law of [{ gamma: ['p', 1] }, { poisson: 'p' }]) {
+      const { p } = (await run(drawn(law), options)).observables.x.sensitivities;
+      expect(p.reason).toMatch(/p changes the shape of a gamma law/);
+      expectMean(p, 1);
+    }
   });
 });
 

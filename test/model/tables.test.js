@@ -202,9 +202,9 @@ describe('in a model', () => {
     expectClose(observables.x.mean - observables.x.bias, 1, 0.01);
   });
 
-  test('a derivative goes through a smooth table, and is refused through steps', async () => {
+  test('a derivative goes through a smooth table, and forward mode refuses steps', async () => {
     const model = { tables, parameters: { p: 2.7 }, state: { x: 'p' }, equations: ['dx = 0'] };
-    const options = { sensitivity: 'p', paths: 2, check: false };
+    const options = { sensitivity: 'p', differentiation: 'forward', paths: 2, check: false };
     const { observables } = await run({ ...model, observables: { f: 'bend(x)' } }, options);
     expectClose(observables.f.sensitivities.p.mean, SCIPY[1][1][1]);
     expect(await refusalOf({ ...model, observables: { f: 'steps(x)' } }, options)).toMatch(

@@ -192,14 +192,16 @@ describe('sensitivities', () => {
   });
 
   test.each([
-    [{ at: 'K/200' }, /changes when "e" happens/],
+    [{ at: 'K/200' }, /changes a date/],
     [{ at: 0.5, if: 'S > K' }, /changes when "e" happens/],
     [{ when: 'S > K + 1' }, /changes when "e" happens/],
     [{ rate: 'K/100' }, /changes when "e" happens/],
     [{ at: 0.5, hold: { S: 'K/1000' } }, /changes when "the release of S" happens/],
     [{ at: 0.5, set: { S: 'S > K ? 1 : 2' } }, /what "e" sets may jump/],
-  ])('are refused through %j', async (event, message) => {
+  ])('of paths are refused through %j', async (event, message) => {
     const model = { ...GBM, events: { e: { set: { S: 90 }, ...event } } };
-    await expect(once(model, { sensitivity: ['K'] })).rejects.toThrow(message);
+    await expect(once(model, { sensitivity: ['K'], differentiation: 'forward' })).rejects.toThrow(
+      message,
+    );
   });
 });

@@ -1,6 +1,6 @@
 // Exponential, linearised, stable and implicit schemes on arrays and other large systems.
 import { describe, expect, test } from 'vitest';
-import { run } from '../../src/index.ts';
+import { run, sweep } from '../../src/index.ts';
 import { COMPILERS, expectTargetsAgree } from '../support/c.js';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
@@ -230,7 +230,7 @@ describe('an implicit step', () => {
     ).toBe(2);
   });
 
-  test('has a derivative where it is solved directly, and is refused one where it is iterated', async () => {
+  test('has a derivative where it is solved directly, and a difference where it is iterated', async () => {
     const model = (back) => ({
       indices,
       parameters: { a: 3 },
@@ -246,9 +246,12 @@ describe('an implicit step', () => {
       sensitivity: ['a'],
     };
     expectClose((await run(model(0), options)).observables.m.sensitivities.a.mean, -7 / 16);
-    expect(await refusalOf(model('m'), options)).toMatch(
-      /solved by iteration.*no derivative with respect to a/,
-    );
+    const { a } = (await run(model('m'), options)).observables.m.sensitivities;
+    expect(a.reason).toMatch(/solved by iteration/);
+    const [low, high] = (
+      await sweep(model('m'), { a: [3 - 1e-4, 3 + 1e-4] }, { ...options, sensitivity: undefined })
+    ).sweep;
+    expectClose(a.mean, (high.observables.m.mean - low.observables.m.mean) / 2e-4, 2e-3);
   });
 });
 

@@ -341,13 +341,15 @@ describe('qe', () => {
   test('the price is a martingale where the correction does not exist', () =>
     expectMeans(heston({ rho: 0.9, xi: 2 }), { ...QE, tEnd: 5, dt: 5 }, [['S', 100]]));
 
-  test('a sensitivity is right on one branch, and fails if an input moves paths between them', async () => {
+  test('a sensitivity is right, and is a difference if an input moves paths between the branches', async () => {
     const slopes = (xi, sensitivity) => run(heston({ xi }), { ...QE, dt: 0.25, sensitivity });
     expectMean((await slopes(0.2, 'v')).observables.v.sensitivities.v, exp(-0.5));
     expectMean((await slopes(1, 'S')).observables.S.sensitivities.S, 1);
     const alone = model({ v: 0.04 }, 'dv = (0.02 - v/2)*dt + sqrt(v)*dW');
-    const { observables } = await run(alone, { ...QE, paths: 100, sensitivity: 'v' });
-    expect(observables.v.sensitivities.v.mean).toBeNull();
+    const { v } = (await run(alone, { ...QE, dt: 0.25, sensitivity: 'v' })).observables.v
+      .sensitivities;
+    expect(v.estimator).toBe('difference');
+    expectMean(v, exp(-0.5));
   });
 
   const GENERAL = model(

@@ -272,8 +272,8 @@ describe('sensitivities', () => {
     [{ ...CALL, observables: { up: 'S*(1 + (S - K)/abs(K - S))' } }, 'S', /up may jump/],
     ['merton', 'lambda', /lambda changes the rate of jumps/],
     [CALL, 'sigm', /Did you mean "sigma"/],
-  ])('a biased one is refused, case %#', (model, sensitivity, message) =>
-    expect(run(model, { sensitivity })).rejects.toThrow(message),
+  ])('forward mode refuses a biased one, case %#', (model, sensitivity, message) =>
+    expect(run(model, { sensitivity, differentiation: 'forward' })).rejects.toThrow(message),
   );
 });
 

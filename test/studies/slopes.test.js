@@ -92,18 +92,20 @@ async function compare(scheme, spec, seed) {
   const inputs = ['c', input];
   const model = modelOf(spec);
   const options = { scheme, boundary, bridge, backend, ...estimator, paths: 4, dt: 0.125, seed };
-  let result;
-  try {
-    result = await run(model, { ...options, sensitivity: inputs });
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  const slopes = (differentiation) =>
+    run(model, { ...options, sensitivity: inputs, differentiation, check: false }).catch(
+      (error) => {
+        if (!(error instanceof InputError)) throw error;
+      },
+    );
+  const result = await slopes('forward');
+  if (!result) return undefined;
+  const reverse = await slopes('reverse');
   for (const name of inputs) {
     const pair = [parameters[name] + EPSILON, parameters[name] - EPSILON];
     const {
       sweep: [up, down],
-    } = await sweep(model, { [name]: pair }, options);
+    } = await sweep(model, { [name]: pair }, { ...options, check: false });
     for (const output of ['x', 'f']) {
       const [high, mean, low] = [up, result, down].map(
         ({ observables }) => observables[output].mean,
@@ -116,24 +118,28 @@ async function compare(scheme, spec, seed) {
       const about = `d${output}/d${name} is ${slope}, not ${least} to ${most}, in ${JSON.stringify({ model, options })}`;
       const slack = 1e-6 * (1 + Math.abs(least));
       expect(slope !== null && slope >= least - slack && slope <= most + slack, about).toBe(true);
+      const { mean: adjoint = slope } = reverse?.observables[output].sensitivities[name] ?? {};
+      expect(Math.abs(adjoint - slope), `reverse: ${adjoint}, ${about}`).toBeLessThan(slack / 1000);
     }
   }
-  return true;
+  return { isReversed: !!reverse };
 }
 
-test('every sensitivity that is accepted equals a difference on the same paths', async () => {
-  let compared = 0;
+test('forward mode equals a difference on the same paths, and reverse mode equals it', async () => {
+  const compared = [];
   for (const [seed, { id }] of schemes().entries()) {
     for (const spec of fc.sample(cases, {
       seed,
       numRuns: 12,
     })) {
-      if (!(await compare(id, spec, seed))) continue;
-      compared++;
+      const outcome = await compare(id, spec, seed);
+      if (!outcome) continue;
+      compared.push(outcome);
       break;
     }
   }
-  expect(compared).toBeGreaterThan(100);
+  expect(compared.length).toBeGreaterThan(100);
+  expect(compared.filter(({ isReversed }) => isReversed).length).toBeGreaterThan(50);
 }, 400_000);
 
 test.each(BACKENDS)(
@@ -152,11 +158,12 @@ test.each(BACKENDS)(
   },
 );
 
-test('a bounce is refused, since the derivative of a path misses when it happens', () =>
+test('forward mode refuses a bounce, since the derivative of a path misses when it happens', () =>
   expect(
     run(modelOf({ base: MODELS[5], f: 'x', boundary: true }), {
       boundary: 'reflect',
       sensitivity: 'a',
+      differentiation: 'forward',
     }),
   ).rejects.toThrow(/p changes sign when x meets its wall/));
 

@@ -1,6 +1,7 @@
 /** Kernel statements as the body of a function, in a language of C's family. */
-import { termsOf } from '../../algebra/arithmetic.js';
+import { add, termsOf } from '../../algebra/arithmetic.js';
 import type { Expr, Variable } from '../../algebra/expr.js';
+import { element } from '../../algebra/indexing.js';
 import { Level } from '../../algebra/print.js';
 import {
   read,
@@ -164,7 +165,9 @@ export abstract class BlockPrinter<Printer extends CodePrinter = CodePrinter> {
   private assignment(statement: Statement & { kind: 'set' }): string {
     const { printer } = this;
     const { target, subscript } = statement;
-    const value = printer.logic.resolved(statement.value);
+    const value = printer.logic.resolved(
+      statement.scatters ? add(element(target, subscript!), statement.value) : statement.value,
+    );
     const isTarget = (expr: Expr): boolean =>
       subscript
         ? expr.op === 'element' && expr.args[0] === target && expr.args[1] === subscript

@@ -10,7 +10,7 @@ import { isObservable, plainOf } from '../../runtime/outputs.js';
 import type { Snapshot } from '../../runtime/result.js';
 import { PATHS_A_CONTROL, residualWeights } from '../controls.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
-import { slopeOf } from '../sensitivity.js';
+import { slopeOf } from '../sensitivity/columns.js';
 import { PARTS, sizeOf, squareOf } from './pilot.js';
 import { OF_THE_VALUE, type Reading } from './reading.js';
 import type { Sample } from './sampler.js';
@@ -42,6 +42,10 @@ const tailOf = (order: number): number => 1 / (1 - PARTS ** -order);
 
 /** The error of a mean over the spread of a path. Student's t is wider than the normal law. */
 export const errorPerPath = (count: number): number => (1 + 6 / count) / Math.sqrt(count);
+
+/** Where no path differed, one in `count` might have, by as much as a rare event is worth. */
+const rareJump = (mean: number, sd: number, count: number): number =>
+  Math.max(2 * sd, Math.min(sd ** 2 / Math.abs(mean), sd * Math.sqrt(count)) || 0);
 
 export const slopeName = (name: string, input: string): string =>
   `the derivative of ${name} in ${input}`;
@@ -77,6 +81,7 @@ export function readingsOf(
   const sizes = arrays.map(sizeOf);
   const [tail, perPath] = [tailOf(order), errorPerPath(count)];
 
+  const differences = new Set(run.kernel.combinations?.map(({ value }) => value));
   const errorShare = run.kernel.bridge ? BY_SOBOL_POINTS : 1;
   return rows.flatMap((row) => {
     const { observables: raw, t } = row;
@@ -91,11 +96,7 @@ export function readingsOf(
       const sum = (of: (change: string, weight: number) => number): number =>
         weights.reduce((total, [own, weight]) => total + of(changeOf(own), weight), 0);
       const scatter = sum((own, weight) => Math.abs(weight) * sd(own));
-      // Where no path differed, one in `count` might have, by as much as a rare event is worth.
-      const jump = Math.max(
-        2 * left,
-        Math.min(left ** 2 / Math.abs(mean(name)), left * Math.sqrt(count)) || 0,
-      );
+      const jump = rareJump(mean(name), left, count);
       const [coarse, fine, change, square] = [
         coarseOf(name),
         name,
@@ -140,7 +141,9 @@ export function readingsOf(
           value: mean(fine) - (tail - 1) * mean(change),
           sd: errorShare * sd(fine),
           bias: tail * mean(change),
-          error: tail * sd(change) * perPath,
+          error:
+            tail * sd(change) * perPath ||
+            (differences.has(fine) ? rareJump(mean(fine), sd(fine), count) / count : 0),
           means: { coarse: mean(fine) + mean(change), fine: mean(fine) },
           spread: { coarse: sd(fine), fine: sd(fine), error: 0 },
           floor: 1e-10 * sd(single(fine)),

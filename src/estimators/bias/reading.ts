@@ -1,6 +1,7 @@
 /** What pilot paths show of one observable at one time, and how much of that can be allowed. */
 import type { Warning } from '../../../generator/warnings.js';
 import type { Choice } from '../../../schemes/advice.js';
+import type { Slopes } from '../../job/job.js';
 
 export interface Reading {
   readonly name: string;
@@ -26,7 +27,7 @@ export interface Reading {
 }
 
 /** A bias under this share of the standard error, or of the value, does not matter. */
-const OF_THE_ERROR = 0.5;
+export const OF_THE_ERROR = 0.5;
 export const OF_THE_VALUE = 1e-3;
 /** Nor does a change of a standard deviation by a share in this range, as far as the run's paths could tell it. */
 const OF_THE_SPREAD = { least: 0.02, most: 0.1 };
@@ -130,4 +131,5 @@ export interface Settled {
   readonly dt?: number;
   /** Absent if no check was wanted. */
   readonly check?: StepCheck;
+  readonly slopes?: Slopes;
 }

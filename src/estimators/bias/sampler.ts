@@ -69,7 +69,7 @@ export function samplerFor(
   return inLaw(driver, driver.job(plain, { choice }));
 }
 
-async function sampled(
+export async function sampled(
   driver: Driver,
   job: Job,
   paths: number,

@@ -7,10 +7,10 @@ import {
   isRandom,
   watchesStop,
 } from '../../../generator/model/events.js';
-import type { Model } from '../../../generator/model/model.js';
 import { isPureJump } from '../../../generator/scheme/events/orders.js';
 import { chooseScheme } from '../../../schemes/choose.js';
 import { halvingsToFollow } from '../../checks/forcing.js';
+import type { Setting } from '../../job/job.js';
 import { fitting, isAutomatic } from '../../job/method.js';
 import type { PlainOptions } from '../../job/options.js';
 import { modelDefaults } from '../../job/settings.js';
@@ -69,7 +69,7 @@ export async function settle(
   if (!measures || first.job.orders.weak === null) return { choice, dt, check: { readings: [] } };
   const budget = given.budget ?? Math.max(BUDGET, GROWTH * first.runSeconds(0));
 
-  const mayChange = automatic && !precedent?.binding && takesAnyScheme(model, given);
+  const mayChange = automatic && !precedent?.binding && takesAnyScheme(setting, given);
   const rivals = (): Ladder[] => (mayChange ? rivalsOf(first, run) : []);
   try {
     if (mayChange) first = await exactIfBiased(first, run);
@@ -84,7 +84,7 @@ export async function settle(
 }
 
 /** Whether nothing that was asked for depends on how the scheme steps. */
-function takesAnyScheme(model: Model, given: PlainOptions): boolean {
+function takesAnyScheme({ model, estimator }: Setting, given: PlainOptions): boolean {
   const isAsked = ({ options }: Estimator): boolean =>
     Object.keys(options).some((name) => given[name as keyof PlainOptions]);
   const hasOwnRule =
@@ -92,6 +92,6 @@ function takesAnyScheme(model: Model, given: PlainOptions): boolean {
   return (
     !hasOwnRule &&
     Object.keys(given.options ?? {}).length === 0 &&
-    ESTIMATORS.every((own) => own.takesAnyScheme ?? !isAsked(own))
+    ESTIMATORS.every((own) => !isAsked(own) || own.takesAnyScheme?.(estimator))
   );
 }

@@ -54,10 +54,15 @@ export function withBias<R extends Result>(
           biasStderr: Math.max(reading.error, isUnseen ? Math.sqrt((2 * variance) / paths) : 0),
         };
       };
-      const slopes = Object.entries(estimate.sensitivities ?? {}).map(
-        ([input, slope]) =>
-          [input, { ...slope, ...biasOf(slopeName(name, input), slope.mean) }] as const,
-      );
+      const slopes = Object.entries(estimate.sensitivities ?? {}).map(([input, slope]) => {
+        const { bias = null, biasStderr } = biasOf(slopeName(name, input), slope.mean);
+        const { bumpBias = 0, bumpBiasStderr = 0 } = slope;
+        const isKnown = bias !== null && !(slope.bump && typeof slope.bumpBias !== 'number');
+        const both = isKnown
+          ? { bias: bias + bumpBias!, biasStderr: Math.hypot(biasStderr!, bumpBiasStderr!) }
+          : { bias: null, biasStderr: null };
+        return [input, { ...slope, ...both }] as const;
+      });
       return {
         ...estimate,
         ...biasOf(name, estimate.mean, estimate.variance ?? 0),

@@ -1,5 +1,5 @@
 /** The levels' results, added up. */
-import type { Estimate, Estimates } from '../../runtime/estimate.js';
+import { type Estimate, type Estimates, type Sensitivity } from '../../runtime/estimate.js';
 import { isObservable } from '../../runtime/outputs.js';
 import { UNKNOWN, type Passage } from '../../runtime/passage.js';
 import type { Snapshot } from '../../runtime/result.js';
@@ -17,6 +17,15 @@ function independentSum(
   return { mean: total(terms.map(({ mean }) => mean)), stderr: variance && Math.sqrt(variance) };
 }
 
+function sumOfSlopes(terms: readonly Sensitivity[]): Sensitivity {
+  const sum = { ...terms[0], ...independentSum(terms) };
+  if (sum.bumpBias === undefined) return sum;
+  const { mean, stderr } = independentSum(
+    terms.map((own) => ({ mean: own.bumpBias!, stderr: own.bumpBiasStderr! })),
+  );
+  return { ...sum, bumpBias: mean, bumpBiasStderr: stderr };
+}
+
 export function sumOfLevels([base, ...corrections]: readonly Estimates[]): Estimates {
   return mapEstimates(base, (first, name) => {
     const terms = [first, ...corrections.map((level) => level[name])];
@@ -29,7 +38,7 @@ export function sumOfLevels([base, ...corrections]: readonly Estimates[]): Estim
     const variance = total([first.variance, ...changes]);
     const { mean, stderr } = independentSum(terms);
     const slopes = Object.keys(first.sensitivities ?? {}).map(
-      (input) => [input, independentSum(terms.map((term) => term.sensitivities![input]))] as const,
+      (input) => [input, sumOfSlopes(terms.map((term) => term.sensitivities![input]))] as const,
     );
     return {
       mean,

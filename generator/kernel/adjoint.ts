@@ -1,0 +1,326 @@
+/**
+ * Reverse differentiation of a block. The code runs the block once more, giving each value of a scalar a name of its
+ * own, and then takes its statements from the last to the first. Arrays are put back as they were on the way. A loop or
+ * a branch is run again when its turn comes, so that only what it overwrites needs keeping.
+ */
+import { add, mul, sub } from '../algebra/arithmetic.js';
+import { leavesOf, partial, weightOfTerm } from '../algebra/derivative.js';
+import {
+  constant,
+  index,
+  integerValue,
+  ONE,
+  variable,
+  ZERO,
+  type Expr,
+  type Index,
+  type Variable,
+} from '../algebra/expr.js';
+import { element, substitution, termAt } from '../algebra/indexing.js';
+import { cached } from '../collections.js';
+import { slopedIn } from './activity.js';
+import { Builder } from './builder.js';
+import { independenceOf } from './independence.js';
+import {
+  isCounting,
+  mapBlock,
+  read,
+  sizeOf,
+  statementsOf,
+  written,
+  type Block,
+  type Loop,
+  type Statement,
+} from './kernel.js';
+
+/** Its message continues "reverse mode cannot undo". */
+export class Irreversible extends Error {}
+
+/** The derivatives of one output. */
+export interface Adjoints {
+  /** The variables through which an input moves it. */
+  readonly active: ReadonlySet<Variable>;
+  /** The adjoints that outlive the block. */
+  readonly kept: ReadonlyMap<Variable, Variable>;
+}
+
+/** Newton's method has fewer, and the events within a step have more. */
+const MOST_PASSES = 64;
+/** Of what the passes of one loop overwrite. */
+const MOST_LOGGED = 2 ** 16;
+
+/** What stands for each variable at some point of the block. */
+type Values = Map<Variable, Expr>;
+type Assignment = Statement & { kind: 'let' | 'set' };
+type Compound = Statement & { kind: 'for' | 'while' };
+
+/** For each output, the adjoint of each active variable that is in scope. */
+type Scopes = readonly Map<Variable, Variable>[];
+
+export const eachEntry = (k: Builder, length: number, body: (at: Index) => void): void => {
+  const at = index('n', length);
+  k.each(at, () => body(at));
+};
+
+const declaredIn = (block: Block): Variable[] =>
+  block.flatMap((own) => (own.kind === 'let' ? own.target : []));
+
+/**
+ * Code that turns the adjoints after a block into those before it, and changes nothing else. The block has no draws.
+ * `values` stand for what it reads, and must hold a local copy of each array that it both reads and changes.
+ */
+export function adjointOf(
+  block: Block,
+  values: ReadonlyMap<Variable, Expr>,
+  outputs: readonly Adjoints[],
+  k: Builder,
+  seeds: readonly Variable[] = [],
+): void {
+  const scopes = outputs.map(({ kept }) => new Map(kept));
+  const reverser = new Reverser(outputs, k, values.keys());
+  const scoped = new Set(declaredIn(statementsOf(block)));
+  const lasting = [...written(block)].filter((own) => own.role !== 'index' && !scoped.has(own));
+  reverser.declare([...lasting, ...seeds], scopes);
+  seeds.forEach((seed, n) => scopes[n].has(seed) && k.set(scopes[n].get(seed)!, 1));
+  const own: Values = new Map(values);
+  for (const array of lasting.filter(({ length }) => length))
+    cached(own, array, () => k.array(array.name, array.length!));
+  reverser.block(block, own, scopes);
+}
+
+class Reverser {
+  /** The arrays whose entries an earlier statement may have read. */
+  private readonly filled: Set<Variable>;
+
+  constructor(
+    private readonly outputs: readonly Adjoints[],
+    private readonly k: Builder,
+    filled: Iterable<Variable>,
+  ) {
+    this.filled = new Set(filled);
+  }
+
+  declare(variables: readonly Variable[], scopes: Scopes): void {
+    const { k } = this;
+    for (const [n, { active }] of this.outputs.entries()) {
+      for (const own of new Set(variables)) {
+        if (!active.has(own) || scopes[n].has(own)) continue;
+        const [name, length] = [`bar_${own.name}`, own.length];
+        const bar = length ? k.array(name, length) : k.variable(name, 0);
+        if (length) eachEntry(k, length, (at) => k.set(bar, 0, at));
+        scopes[n].set(own, bar);
+      }
+    }
+  }
+
+  block(block: Block, before: Values, outer: Scopes): void {
+    const [values, scopes] = [new Map(before), outer.map((scope) => new Map(scope))];
+    this.declare(declaredIn(block), scopes);
+    const backward = block.flatMap((own) => {
+      if (own.kind === 'let' || own.kind === 'set') return [this.assignment(own, values, scopes)];
+      return 'body' in own ? [this.compound(own, values, scopes)] : [];
+    });
+    for (const part of backward.reverse()) this.k.include(part);
+  }
+
+  /** Like `compound`, it writes the way forward and gives the way back. */
+  private assignment(statement: Assignment, values: Values, scopes: Scopes): Block {
+    const { k } = this;
+    const { target, value } = statement;
+    const now = substitution(values);
+    const at =
+      statement.kind === 'set' && statement.subscript ? now(statement.subscript) : undefined;
+    const array = at && (values.get(target) as Variable);
+    const old = array && k.variable('old', element(array, at));
+    const backward = k.block(() => {
+      if (old) k.set(array, old, at);
+      const weights = scopes.map((scope) => {
+        const bar = scope.get(target);
+        const weight = bar && k.variable('weight', at ? element(bar, at) : bar);
+        if (bar) k.set(bar, 0, at);
+        return weight;
+      });
+      this.pull(value, weights, now, scopes);
+    });
+    if (array) k.set(array, now(value), at);
+    else if (target.role === 'index') k.declare(target, now(value));
+    else values.set(target, k.variable(target.name, now(value)));
+    if (array) this.filled.add(target);
+    return backward;
+  }
+
+  /** Adds to the adjoint of each operand the slope in it, times the weight that the expression has for that output. */
+  private pull(
+    expr: Expr,
+    weights: readonly (Expr | undefined)[],
+    now: (expr: Expr) => Expr,
+    scopes: Scopes,
+  ): void {
+    const { k } = this;
+    for (const leaf of leavesOf(expr)) {
+      const moves = (scope: Scopes[number], n: number): boolean =>
+        !!weights[n] && [...slopedIn(leaf)].some((found) => scope.has(found));
+      const slope = scopes.some(moves) ? now(partial(expr, leaf)) : ZERO;
+      if (slope === ZERO) continue;
+      const shares = scopes.map((scope, n) =>
+        moves(scope, n) ? mul(slope, weights[n]!) : undefined,
+      );
+      if (leaf.op !== 'variable' && leaf.op !== 'element') {
+        const named = shares.map((share) => share && k.variable('share', share));
+        eachEntry(k, (leaf.args[0] as Index).length, (at) => {
+          const weight = now(weightOfTerm(leaf, at));
+          this.pull(
+            termAt(leaf, at),
+            named.map((share) => share && mul(share, weight)),
+            now,
+            scopes,
+          );
+        });
+        continue;
+      }
+      const [of, at] = leaf.op === 'variable' ? [leaf] : [leaf.args[0], now(leaf.args[1])];
+      const isGathered =
+        !!at && !isCounting(at) && ['constant', 'parameter'].includes((of as Variable).role);
+      shares.forEach((share, n) => {
+        const target = scopes[n].get(of as Variable)!;
+        if (!share) return;
+        if (isGathered)
+          k.include([{ kind: 'set', target, subscript: at, value: share, scatters: true }]);
+        else k.set(target, add(at ? element(target, at) : target, share), at);
+      });
+    }
+  }
+
+  private compound(statement: Compound, values: Values, scopes: Scopes): Block {
+    const { k } = this;
+    const inner = new Set(declaredIn(statementsOf([statement])));
+    const changed = [...written([statement])].filter(
+      (own) => own.role !== 'index' && !inner.has(own),
+    );
+    const isActive = changed.some((own) => scopes.some((scope) => scope.has(own)));
+    const [before, reads] = [new Map(values), read([statement])];
+    const restore = changed
+      .filter((own) => own.length && (this.filled.has(own) || reads.has(own)))
+      .flatMap((own) => this.snapshot(values.get(own) as Variable));
+    for (const own of changed) {
+      if (own.length) this.filled.add(own);
+      else values.set(own, k.variable(own.name, values.get(own) ?? ZERO));
+    }
+    const isOrderless =
+      statement.kind === 'for' ? hasOrderlessPasses(statement) : statement.limit === 1;
+    if (isActive && !isOrderless) {
+      const logged = changed.filter((own) => reads.has(own));
+      return [...this.inTurn(statement, logged, values, scopes), ...restore];
+    }
+    k.include(renamed([statement], values));
+    if (!isActive) return restore;
+    const body = k.block(() => this.block(statement.body, before, scopes));
+    if (statement.kind === 'for') return [...restore, { ...renamedHead(statement, before), body }];
+    const flag = before.get(statement.flag) ?? statement.flag;
+    return [...restore, ...k.block(() => k.when(flag, () => k.include(body)))];
+  }
+
+  /** A loop whose passes build on one another notes what each starts from. */
+  private inTurn(
+    loop: Compound,
+    logged: readonly Variable[],
+    values: Values,
+    scopes: Scopes,
+  ): Block {
+    const { k } = this;
+    const passes = loop.kind === 'for' ? integerValue(sub(loop.to, loop.from)) : loop.limit;
+    if (passes === undefined) throw new Irreversible('a loop whose length varies');
+    if (loop.kind === 'while' && passes > MOST_PASSES)
+      throw new Irreversible('events within a step');
+    if (passes * sizeOf(logged) > MOST_LOGGED) throw new Irreversible('so long a loop over arrays');
+    const places = logged.map((own) => values.get(own) as Variable);
+    const logs = logged.map(({ name, length = 1 }) =>
+      k.array(`${name}_by_pass`, passes * length || 1),
+    );
+    const taken = k.array('taken', passes || 1);
+    const eachPass = (order: (n: Expr) => Expr, body: (pass: Expr) => void): void =>
+      eachEntry(k, passes, (n) => {
+        if (loop.kind === 'for') k.declare(loop.index, add(loop.from, order(n)));
+        body(order(n));
+      });
+    const eachPlace = (
+      pass: Expr,
+      copy: (place: Variable, at: Expr | undefined, log: Variable, row: Expr) => void,
+    ): void =>
+      places.forEach((place, m) => {
+        const { length } = place;
+        if (length)
+          eachEntry(k, length, (at) => copy(place, at, logs[m], add(mul(length, pass), at)));
+        else copy(place, undefined, logs[m], pass);
+      });
+
+    eachPass(
+      (n) => n,
+      (pass) => {
+        const flag = loop.kind === 'while' ? (values.get(loop.flag) ?? loop.flag) : ONE;
+        if (flag !== ONE) k.set(taken, flag, pass);
+        k.given(flag, () => {
+          eachPlace(pass, (place, at, log, row) =>
+            k.set(log, at ? element(place, at) : place, row),
+          );
+          k.include(renamed(loop.body, values));
+        });
+      },
+    );
+    return k.block(() =>
+      eachPass(
+        (n) => sub(constant(passes - 1), n),
+        (pass) =>
+          k.given(loop.kind === 'while' ? element(taken, pass) : ONE, () => {
+            const then = new Map(values);
+            eachPlace(pass, (place, at, log, row) => {
+              if (at) k.set(place, element(log, row), at);
+              else
+                then.set(logged[places.indexOf(place)], k.variable(place.name, element(log, row)));
+            });
+            this.block(loop.body, then, scopes);
+          }),
+      ),
+    );
+  }
+
+  /** Copies an array now, and gives the code that puts it back. */
+  private snapshot(array: Variable): Block {
+    const { k } = this;
+    const copy = k.array(`earlier_${array.name}`, array.length!);
+    const move = (to: Variable, from: Variable): void =>
+      eachEntry(k, array.length!, (at) => k.set(to, element(from, at), at));
+    move(copy, array);
+    return k.block(() => move(array, copy));
+  }
+}
+
+/** Whether no pass needs what another one leaves, but to add to it. */
+function hasOrderlessPasses(loop: Loop): boolean {
+  const independence = independenceOf(loop);
+  return (
+    !!independence &&
+    loop.body.every(
+      (own) =>
+        own.kind !== 'set' ||
+        !independence.totals.includes(own.target) ||
+        partial(own.value, own.target) === ONE,
+    )
+  );
+}
+
+/** The block on the variables that stand for its own, and with new locals. */
+function renamed(block: Block, values: Values): Block {
+  const all = new Map(values);
+  for (const own of declaredIn(statementsOf(block)))
+    if (own.role !== 'index')
+      all.set(own, variable(own.name, 'local', { ordinal: own.rank % 2 ** 24 }));
+  return mapBlock(
+    block,
+    substitution(all),
+    (target) => (all.get(target) as Variable | undefined) ?? target,
+  );
+}
+
+const renamedHead = (loop: Loop, values: Values): Loop =>
+  mapBlock([{ ...loop, body: [] }], substitution(values))[0] as Loop;

@@ -1,0 +1,19 @@
+/** The names of the outputs that derivatives add. */
+import { partOf } from '../../runtime/outputs.js';
+
+export const slopeOf = (name: string, key: string): string =>
+  partOf(name, `its derivative in ${key}`);
+
+/** These are parts of a slope's own output. */
+export const squareOf = (slope: string): string => partOf(slope, 'squared');
+export const bumpBiasOf = (slope: string): string => partOf(slope, 'the bias of the bump');
+export const entryOf = (slope: string, key: string): string => partOf(slope, key);
+
+/** A derivative of a path, from which the host makes another. */
+export const sourceOf = (name: string, inputs: readonly string[]): string =>
+  slopeOf(name, `${inputs.join(' and ')} on one path`);
+
+export const isForASlope = (output: string): boolean => output.includes(slopeOf('', ''));
+
+/** The observable of a slope. */
+export const ownerOf = (slope: string): string => slope.slice(0, slope.indexOf(slopeOf('', '')));
