@@ -1,4 +1,5 @@
 /** Prints lowered routines as C, in the vector extensions that GCC and Clang share. */
+import { range } from '../collections.js';
 import {
   isRegister,
   isVector,
@@ -67,8 +68,8 @@ const TEMPLATES: Record<Op, Template> = {
   load: ([base], offset) => at('Unaligned', base, offset),
   loadSplat: ([base], offset) => `BITS(${at('Bits', base, offset)})`,
   store: ([base, value], offset) => `${at('Unaligned', base, offset)} = ${value}`,
-  scatter: ([base, places, value], offset) =>
-    `v_scatter((double *)(m + ${base} + ${offset}), ${places}, ${value})`,
+  scatter: ([base, bytes, places, value], offset) =>
+    `v_scatter(m + ${base} + ${offset}, ${bytes}, ${places}, ${value})`,
   storeFirst: ([base, value], offset) => `${at('Bits', base, offset)} = ((U)${value})[0]`,
   'int.load': ([base], offset) => at('Int', base, offset),
   'int.store': ([base, value], offset) => `${at('Int', base, offset)} = ${value}`,
@@ -167,7 +168,10 @@ INLINE Int v_any(V a) { Bits r = 0; LANES r |= ((U)a)[i]; return r != 0; }
 #endif
 
 INLINE V v_gather(const double *table, V a) { V r = a; LANES r[i] = table[(unsigned)((U)a)[i]]; return r; }
-INLINE void v_scatter(double *array, V a, V b) { LANES array[(Int)(unsigned)((U)a)[i] + i] += b[i]; }
+#define SCATTER(i) ((double *)(array + bytes * (unsigned)((U)a)[i]))[i] += b[i];
+INLINE void v_scatter(char *array, Int bytes, V a, V b) { ${range(width)
+  .map((lane) => `SCATTER(${lane})`)
+  .join(' ')} }
 OUTLINE V v_sin(V a) { LANES a[i] = __builtin_sin(a[i]); return a; }
 OUTLINE V v_cos(V a) { LANES a[i] = __builtin_cos(a[i]); return a; }
 `;

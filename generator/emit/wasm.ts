@@ -98,11 +98,11 @@ const TEMPLATES: Record<Op, Template> = {
   load: memory('v128.load'),
   loadSplat: memory('v128.load64_splat'),
   store: memory('v128.store'),
-  scatter: ([base, places, value], offset) =>
+  scatter: ([base, bytes, places, value], offset) =>
     range(WASM_WIDTH).map((n) => {
       const address = op('i32.add', [
         base,
-        op('i32.mul', [op('i32x4.extract_lane', places, 2 * n), i32(8)]),
+        op('i32.mul', [op('i32x4.extract_lane', places, 2 * n), bytes]),
       ]);
       const total = op('f64.add', [
         memory('f64.load')(address, offset + 8 * n),

@@ -8,7 +8,6 @@ import { leavesOf, partial, weightOfTerm } from '../algebra/derivative.js';
 import {
   constant,
   index,
-  integerValue,
   ONE,
   variable,
   ZERO,
@@ -17,6 +16,7 @@ import {
   type Variable,
 } from '../algebra/expr.js';
 import { element, substitution, termAt } from '../algebra/indexing.js';
+import { ANY, ranges, type Range } from '../algebra/range.js';
 import { cached } from '../collections.js';
 import { slopedIn } from './activity.js';
 import { Builder } from './builder.js';
@@ -44,8 +44,8 @@ export interface Adjoints {
   readonly kept: ReadonlyMap<Variable, Variable>;
 }
 
-/** Newton's method has fewer, and the events within a step have more. */
-const MOST_PASSES = 64;
+/** Newton's method and the halvings of a matrix have fewer, and the events within a step have more. */
+const MOST_PASSES = 256;
 /** Of what the passes of one loop overwrite. */
 const MOST_LOGGED = 2 ** 16;
 
@@ -91,6 +91,7 @@ export function adjointOf(
 class Reverser {
   /** The arrays whose entries an earlier statement may have read. */
   private readonly filled: Set<Variable>;
+  private readonly counters = new Map<Variable, Range>();
 
   constructor(
     private readonly outputs: readonly Adjoints[],
@@ -198,6 +199,11 @@ class Reverser {
       (own) => own.role !== 'index' && !inner.has(own),
     );
     const isActive = changed.some((own) => scopes.some((scope) => scope.has(own)));
+    if (statement.kind === 'for')
+      this.counters.set(statement.index, [
+        this.rangeOf(statement.from)[0],
+        this.rangeOf(statement.to)[1] - 1,
+      ]);
     const [before, reads] = [new Map(values), read([statement])];
     const restore = changed
       .filter((own) => own.length && (this.filled.has(own) || reads.has(own)))
@@ -220,7 +226,7 @@ class Reverser {
     return [...restore, ...k.block(() => k.when(flag, () => k.include(body)))];
   }
 
-  /** A loop whose passes build on one another notes what each starts from. */
+  /** A loop whose passes build on one another notes what each starts from, and is undone from the last. */
   private inTurn(
     loop: Compound,
     logged: readonly Variable[],
@@ -228,60 +234,66 @@ class Reverser {
     scopes: Scopes,
   ): Block {
     const { k } = this;
-    const passes = loop.kind === 'for' ? integerValue(sub(loop.to, loop.from)) : loop.limit;
-    if (passes === undefined) throw new Irreversible('a loop whose length varies');
-    if (loop.kind === 'while' && passes > MOST_PASSES)
-      throw new Irreversible('events within a step');
-    if (passes * sizeOf(logged) > MOST_LOGGED) throw new Irreversible('so long a loop over arrays');
-    const places = logged.map((own) => values.get(own) as Variable);
-    const logs = logged.map(({ name, length = 1 }) =>
-      k.array(`${name}_by_pass`, passes * length || 1),
+    const isCounted = loop.kind === 'for';
+    const count = isCounted ? substitution(values)(sub(loop.to, loop.from)) : constant(loop.limit);
+    const most = Math.max(this.rangeOf(count)[1], 1);
+    if (!isCounted && most > MOST_PASSES)
+      throw new Irreversible('events or iterations without a small limit');
+    if (!(most * sizeOf(logged) <= MOST_LOGGED))
+      throw new Irreversible('so long a loop within a step');
+    const log = new PassLog(
+      k,
+      logged.map((own) => values.get(own) as Variable),
+      most,
     );
-    const taken = k.array('taken', passes || 1);
+    const flag = isCounted ? ONE : (values.get(loop.flag) ?? loop.flag);
+    const [isEntered, taken] = [k.let('entered', flag), k.array('taken', most)];
     const eachPass = (order: (n: Expr) => Expr, body: (pass: Expr) => void): void =>
-      eachEntry(k, passes, (n) => {
-        if (loop.kind === 'for') k.declare(loop.index, add(loop.from, order(n)));
-        body(order(n));
-      });
-    const eachPlace = (
-      pass: Expr,
-      copy: (place: Variable, at: Expr | undefined, log: Variable, row: Expr) => void,
-    ): void =>
-      places.forEach((place, m) => {
-        const { length } = place;
-        if (length)
-          eachEntry(k, length, (at) => copy(place, at, logs[m], add(mul(length, pass), at)));
-        else copy(place, undefined, logs[m], pass);
+      k.given(isEntered, () => {
+        const n = index('n', most);
+        const inner = k.block(() => {
+          if (isCounted) k.declare(loop.index, add(loop.from, order(n)));
+          body(order(n));
+        });
+        k.include([
+          {
+            kind: 'for',
+            index: n,
+            from: ZERO,
+            to: count,
+            passes: loop.passes ?? (isCounted ? undefined : 3),
+            body: inner,
+          },
+        ]);
       });
 
     eachPass(
       (n) => n,
       (pass) => {
-        const flag = loop.kind === 'while' ? (values.get(loop.flag) ?? loop.flag) : ONE;
-        if (flag !== ONE) k.set(taken, flag, pass);
+        if (!isCounted) k.set(taken, flag, pass);
         k.given(flag, () => {
-          eachPlace(pass, (place, at, log, row) =>
-            k.set(log, at ? element(place, at) : place, row),
-          );
+          log.note(pass);
           k.include(renamed(loop.body, values));
         });
       },
     );
     return k.block(() =>
       eachPass(
-        (n) => sub(constant(passes - 1), n),
+        (n) => sub(sub(count, 1), n),
         (pass) =>
-          k.given(loop.kind === 'while' ? element(taken, pass) : ONE, () => {
-            const then = new Map(values);
-            eachPlace(pass, (place, at, log, row) => {
-              if (at) k.set(place, element(log, row), at);
-              else
-                then.set(logged[places.indexOf(place)], k.variable(place.name, element(log, row)));
-            });
-            this.block(loop.body, then, scopes);
+          k.given(isCounted ? ONE : element(taken, pass), () => {
+            const recalled = log.recall(pass).map((value, n) => [logged[n], value] as const);
+            this.block(loop.body, new Map([...values, ...recalled]), scopes);
           }),
       ),
     );
+  }
+
+  private rangeOf(count: Expr): Range {
+    return ranges(
+      () => NaN,
+      (found) => this.counters.get(found) ?? ANY,
+    )(count);
   }
 
   /** Copies an array now, and gives the code that puts it back. */
@@ -292,6 +304,46 @@ class Reverser {
       eachEntry(k, array.length!, (at) => k.set(to, element(from, at), at));
     move(copy, array);
     return k.block(() => move(array, copy));
+  }
+}
+
+/** The values that some variables had as each pass of a loop began. */
+class PassLog {
+  private readonly logs: Variable[];
+
+  constructor(
+    private readonly k: Builder,
+    private readonly variables: readonly Variable[],
+    passes: number,
+  ) {
+    this.logs = variables.map(({ name, length = 1 }) =>
+      k.array(`${name}_by_pass`, passes * length),
+    );
+  }
+
+  note(pass: Expr): void {
+    const { k } = this;
+    this.variables.forEach((own, n) => {
+      const { length } = own;
+      if (length)
+        eachEntry(k, length, (at) =>
+          k.set(this.logs[n], element(own, at), add(mul(length, pass), at)),
+        );
+      else k.set(this.logs[n], own, pass);
+    });
+  }
+
+  /** Puts the arrays back, and gives the scalars new names. */
+  recall(pass: Expr): Variable[] {
+    const { k } = this;
+    return this.variables.map((own, n) => {
+      const { name, length } = own;
+      if (!length) return k.variable(name, element(this.logs[n], pass));
+      eachEntry(k, length, (at) =>
+        k.set(own, element(this.logs[n], add(mul(length, pass), at)), at),
+      );
+      return own;
+    });
   }
 }
 

@@ -97,12 +97,15 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
     };
 
     /** Neighbouring entries of a table share the part of their subscripts that varies. */
-    const subscriptOf = ({ args: [array, subscript] }: Expr): Expr => {
+    const inRow = (array: Variable, subscript: Expr): Expr => {
       const [first, ...rest] = termsOf(subscript);
-      if (!(array as Variable).data || isCounting(subscript)) return reduce(subscript);
-      const row = (varying: Expr): Expr => reduce(varying, true, false, rowOf(array as Variable));
+      const row = (varying: Expr): Expr => reduce(varying, true, false, rowOf(array));
       return first.op === 'constant' ? add(first, row(addAll(rest))) : row(subscript);
     };
+    const subscriptOf = ({ args: [array, subscript] }: Expr): Expr =>
+      (array as Variable).data && !isCounting(subscript)
+        ? inRow(array as Variable, subscript)
+        : reduce(subscript);
 
     /** Runs `body` at each entry of a sparse line, whose weight it then knows. */
     const overLine = (line: Line, k: Index, body: Block, wantsIndex = false): void => {
@@ -221,6 +224,10 @@ export function share(block: Block, names: ReadonlyMap<Expr, string>): Block {
         ) {
           available.set(statement.value, statement.target);
         }
+      } else if (statement.kind === 'set' && statement.scatters) {
+        const { target, subscript, value } = statement;
+        out.push({ ...statement, subscript: inRow(target, subscript!), value: reduce(value) });
+        forget([target]);
       } else {
         out.push(...mapBlock([statement], (expr) => reduce(expr)));
         forget(targetsOf(statement));

@@ -25,7 +25,7 @@ import { Builder } from './builder.js';
 import { PHASE, Phase, type Gradient } from './hosted.js';
 import { allBlocks, mapBlock, written, type Block, type Kernel } from './kernel.js';
 import { isTable, withKnobs } from './nudge.js';
-import { Recording, slice } from './tape.js';
+import { Recording } from './tape.js';
 
 /** The tape of a block of paths should stay in the cache, and a path that fits it is drawn only once. */
 const TAPE = { values: 2048, leastSteps: 8, mostSteps: 512 };
@@ -95,7 +95,7 @@ export function reversed(kernel: Kernel): Kernel {
     once(ZERO, eq(phase, Phase.seed), () => {
       for (const bar of bars)
         k.assign({ variable: bar, index: bar.length ? index('n', bar.length) : undefined }, ZERO);
-      adjointOf(opened([...slice(kernel.observe, isActive)]), new Map(), adjoints, k, seeds);
+      adjointOf(opened(kernel.observe), new Map(), adjoints, k, seeds);
     });
     once(ZERO, eq(phase, Phase.harvest), () => {
       undo(start, startRow);

@@ -168,10 +168,10 @@ export class Assembler {
     this.memoryVersion = ++this.stamp;
   }
 
-  /** Each lane adds to a double of its own, as many past its place at `address` as the low bits of `places` say. */
-  scatter({ base, offset }: Address, copies: number, places: Vec, value: Value): void {
-    for (const i of range(copies)) {
-      const args = [int(base), copyOf(places, i), copyOf(value, i)];
+  /** Each lane adds to its own double of the entry that the low bits of `places` name. An entry holds all the lanes, in `bytes`. */
+  scatter({ base, offset }: Address, bytes: number, places: Vec, value: Value): void {
+    for (const i of range(bytes / this.vectorBytes)) {
+      const args = [int(base), int(bytes), copyOf(places, i), copyOf(value, i)];
       this.body.push({ op: 'scatter', args, immediate: offset + i * this.vectorBytes });
     }
     this.memoryVersion = ++this.stamp;

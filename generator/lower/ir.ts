@@ -55,7 +55,7 @@ export type MemoryOp =
   | 'load'
   | 'loadSplat'
   | 'store'
-  | 'scatter' // subscripts, values: each lane adds to the double that lies so many past its own
+  | 'scatter' // the bytes of an entry, subscripts, values: each lane adds to its own double of an entry
   | 'storeFirst' // one double, from the first lane
   | 'int.load'
   | 'int.store'

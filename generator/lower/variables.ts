@@ -203,9 +203,9 @@ export class Variables implements Environment {
   scatter(array: Variable, subscript: Expr, value: Vec): void {
     const { a, mask, slots } = this;
     const [row, ahead] = this.rowIn(array, subscript, true);
-    const places = a.fma(row, slots.bytes / 8, ROUNDER);
+    const places = a.add(row, ROUNDER);
     const address = past(this.address(array), ahead * slots.bytes);
-    a.scatter(address, this.copies, places, mask ? a.and(mask, value) : value);
+    a.scatter(address, slots.bytes, places, mask ? a.and(mask, value) : value);
   }
 
   /** Each lane reads a table at a subscript of its own. */

@@ -2,7 +2,7 @@ import type { Tape } from '../../generator/kernel/hosted.js';
 import type { Variants } from '../job/variants.js';
 import type { Parameters } from '../job/work.js';
 import { integrateChunk, type Batch, type Machine } from '../runtime/ensemble.js';
-import type { Plan } from '../runtime/plan.js';
+import { totalSteps, type Plan } from '../runtime/plan.js';
 import { Tally, type Summary } from '../runtime/tally.js';
 import type { BoundMachine } from './load.js';
 import { ReplicateSums } from './replicates.js';
@@ -63,7 +63,7 @@ export function* integrateRange(
   const { plan, outputs, columns = outputs.length, stint, underway, hasReplicates } = assignment;
   const { parameters, variants, tape } = assignment;
   const withGradients = (own: BoundMachine): Machine =>
-    tape ? new Reversing(own, own.steering!, tape) : own;
+    tape ? new Reversing(own, own.steering!, tape, totalSteps(plan)) : own;
   const varied: Varier = (shifts) => {
     const own = machine.bind!(shifted(parameters, shifts), plan.seed);
     return shifts ? own : withGradients(own);

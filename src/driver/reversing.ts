@@ -25,6 +25,7 @@ export class Reversing implements Machine {
     private readonly machine: Machine,
     private readonly steering: Steering,
     private readonly tape: Tape,
+    private readonly allSteps: number,
   ) {
     this.capacity = machine.capacity;
   }
@@ -50,7 +51,8 @@ export class Reversing implements Machine {
 
   observe(t: number, values: Float64Array, offset: number, stride: number, columns: number): void {
     const { machine, steering, tape, steps, spacing } = this;
-    const present = steering.checkpoint(tape);
+    const present =
+      steps < this.allSteps || steps > tape.steps ? steering.checkpoint(tape) : undefined;
     steering.turn(PHASE, Phase.seed);
     machine.observe(t, values, offset, stride, 0);
     let end = Math.ceil(steps / tape.steps);
@@ -58,7 +60,7 @@ export class Reversing implements Machine {
     for (let n = Math.ceil(end / spacing) - 1; n >= 0; n--)
       this.undo(this.checkpoints[n], n * spacing, Math.min((n + 1) * spacing, end));
     if (steps > tape.steps) this.taped = steps;
-    present();
+    present?.();
     steering.turn(PHASE, Phase.harvest);
     machine.observe(t, values, offset, stride, columns);
     steering.turn(PHASE, Phase.forward);
@@ -73,6 +75,7 @@ export class Reversing implements Machine {
   }
 
   private keepCheckpoint(): void {
+    if (this.allSteps <= this.tape.steps) return;
     if (this.checkpoints.length === MOST_CHECKPOINTS) {
       this.checkpoints = this.checkpoints.filter((_, n) => n % 2 === 0);
       this.spacing *= 2;

@@ -47,6 +47,8 @@ import { drawMarks, mapAction, perform, performAtOnce } from './actions.js';
 
 /** An event takes two or three. */
 const MOST_PASSES = 2 ** 14;
+/** Where nothing crosses, there is only a date and a stop on either side of it. */
+const PASSES_ON_A_DATE = 4;
 /** A path that an event leaves on its barrier first goes this share of a step, to show whether it gets clear. */
 const NUDGE = 1e-6;
 /** A path that is halted so often in a row, each time within this share of a step, is stuck. */
@@ -140,7 +142,7 @@ export class Course {
       const lingering = new Map(
         this.crossings.map((event) => [event, k.variable('since', -Number.MAX_VALUE)]),
       );
-      const endless = k.repeat(MOST_PASSES, () => {
+      const endless = k.repeat((reach ?? stirred) ? MOST_PASSES : PASSES_ON_A_DATE, () => {
         const halted = piece.done ?? ZERO;
         const ended =
           stop && k.variable('ended', mul(halted, this.crossings.length ? this.holds(stop) : 1));

@@ -24,13 +24,13 @@ type Options = PlainOptions & {
 const PILOT = { share: 1 / 8, least: 2048, most: 65_536, seconds: 0.4, fewest: 64 };
 /** Output times. A bump that suits the first of many would be too noisy for the last. */
 const MOST_TIMES = 4;
-const MOST_RUNGS = 12;
+const MOST_RUNGS = 16;
 /** Slopes are wild if so many paths show that many times the variance of a difference. */
 const AT_A_ROOT = { paths: 16_384, variance: 2 };
 /** Of a difference. A bias below the first share falls with the square of the bump. At the second it is near 1/6, where the bump spans all that changes. */
 const BIAS = { small: 0.02, gross: 0.1 };
-/** A run that would have a larger relative error tries a wider bump. */
-const NOISY = 0.05;
+/** A run that would have a larger relative error tries a wider bump: wider than the input's size suggests, and then wider still. */
+const NOISY = { first: 0.05, then: 0.01 };
 /** How many times more paths Sobol points are worth, at a guess. */
 const BY_SOBOL_POINTS = 10;
 
@@ -204,7 +204,8 @@ class Pilot {
       }
       rungs.push({ scale, readings });
       const isNoise = readings.every(
-        (own) => own.stderr >= NOISY * Math.abs(own.value) && !isSeen(own),
+        (own) =>
+          own.stderr >= NOISY[scale > 1 ? 'then' : 'first'] * Math.abs(own.value) && !isSeen(own),
       );
       const isWider =
         n < MOST_RUNGS / 2 && isWithinBounds(this.job, name, scaled(widest, 4 * scale));
