@@ -3,12 +3,13 @@ import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
 import check from './check.js';
 import { DATA_SECTIONS } from './data.js';
+import { reverse, sensitivities } from './derivatives.js';
 import { passage } from './events.js';
 import { formulas, generated } from './generated.js';
 import exponential from './exponential.js';
 import kinetics from './kinetics.js';
 import lattice from './lattice.js';
-import { multilevel, sensitivities } from './tolerance.js';
+import { multilevel } from './tolerance.js';
 import peers from './peers.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 import qe from './qe.js';
@@ -40,6 +41,7 @@ const SECTIONS = {
   sobol,
   multilevel,
   sensitivities,
+  reverse,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));

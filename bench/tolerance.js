@@ -1,6 +1,6 @@
 // What an accuracy costs, and what derivatives add.
 import { run } from 'itogen';
-import { COMPILED, fastest, figure, itogen, show, showTargets, target } from './harness.js';
+import { COMPILED, figure, show, showTargets, target } from './harness.js';
 
 const options = { backend: COMPILED.at(-1), threads: 1, seed: 1 };
 
@@ -90,18 +90,4 @@ export async function multilevel() {
     ...rows,
   ]);
   showTargets('Multilevel targets', targets);
-}
-
-export function sensitivities() {
-  const cases = { gbm: 'S,sigma,r', heston: 'S,theta,xi' };
-  const rows = Object.entries(cases).flatMap(([model, sensitivity]) =>
-    COMPILED.map((backend) => {
-      const flags = { backend, threads: 1, paths: backend === 'native' ? 1e6 : 2e5 };
-      const [plain, with3] = fastest(
-        [flags, { ...flags, sensitivity }].map((each) => () => itogen(model, each)),
-      );
-      return target(`${model}, ${backend}`, with3.seconds / plain.seconds, '<=', 3);
-    }),
-  );
-  showTargets('A run with three sensitivities, in plain runs', rows);
 }

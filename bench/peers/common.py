@@ -25,5 +25,5 @@ def main(workloads, compiles_per_shape=False):
     began = time.perf_counter()
     values = simulate(paths, steps)
     seconds = time.perf_counter() - began
-    stderr = values.std(ddof=1) / paths**0.5 if paths > 1 else None
+    stderr = values.std(ddof=1) / values.size**0.5 if values.size > 1 else None
     print(json.dumps({"seconds": seconds, "mean": values.mean(), "stderr": stderr}))

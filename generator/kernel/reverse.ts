@@ -97,11 +97,19 @@ export function reversed(kernel: Kernel): Kernel {
         k.assign({ variable: bar, index: bar.length ? index('n', bar.length) : undefined }, ZERO);
       adjointOf(opened(kernel.observe), new Map(), adjoints, k, seeds);
     });
+    const barOf = ({ of, input }: Gradient): Variable =>
+      adjoints[names.indexOf(of)].kept.get(isTable(input) ? input.values : input)!;
+    const totals = gradients.map(() => k.variable('total', 0));
     once(ZERO, eq(phase, Phase.harvest), () => {
       undo(start, startRow);
       for (const { kept } of adjoints) for (const grid of tables) throughSplines(grid, kept, k);
+      gradients
+        .map(barOf)
+        .forEach((bar, n) =>
+          k.set(totals[n], bar.length ? sum(bar.length, (at) => element(bar, at)) : bar),
+        );
     });
-    return gradients.flatMap((own) => columnsOf(own, adjoints[names.indexOf(own.of)], k));
+    return gradients.flatMap((own, n) => columnsOf(own, barOf(own), totals[n]));
   });
   const filled = new Map(outputs.map((own) => [own.name, own]));
   return {
@@ -181,16 +189,12 @@ function throughSplines(grid: Grid, kept: Adjoints['kept'], k: Builder): void {
   }
 }
 
-function columnsOf(
-  { input, value, square, entries = [] }: Gradient,
-  { kept }: Adjoints,
-  k: Builder,
-): [string, Expr][] {
-  const bar = kept.get(isTable(input) ? input.values : input)!;
-  const total = k.let('total', bar.length ? sum(bar.length, (at) => element(bar, at)) : bar);
-  return [
-    [value, total],
-    ...(square === undefined ? [] : [[square, pow(total, 2)] as [string, Expr]]),
-    ...entries.map((name, n): [string, Expr] => [name, element(bar, constant(n))]),
-  ];
-}
+const columnsOf = (
+  { value, square, entries = [] }: Gradient,
+  bar: Variable,
+  total: Expr,
+): (readonly [string, Expr])[] => [
+  [value, total],
+  ...(square === undefined ? [] : [[square, pow(total, 2)] as const]),
+  ...entries.map((name, n) => [name, element(bar, constant(n))] as const),
+];

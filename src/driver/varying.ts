@@ -32,53 +32,65 @@ export function* integrateVariants(
   { outputs, stint, sink }: Harvest,
   { runs, squares }: Variants,
 ): Generator<number, Summary> {
-  const columns = outputs.length;
-  const stride = plan.spans.length * columns;
+  const [columns, rows] = [outputs.length, plan.spans.length];
   let size = plan.chunkSize;
-  while (size % 2 === 0 && size * stride > MOST_VALUES) size /= 2;
+  while (size % 2 === 0 && size * rows * columns > MOST_VALUES) size /= 2;
   const parts = { ...plan, chunkSize: size, quantiles: undefined, covariance: undefined };
   const sums = new ChunkSums(plan, outputs, columns, size);
-  const [values, survived] = [new Float64Array(size * stride), new Float64Array(size)];
-  const moved = runs.filter(isMoved);
+  const [values, survived] = [new Float64Array(size * rows * columns), new Float64Array(size)];
+  const share = 1 / (1 + runs.filter(isMoved).length);
 
+  /** Of the paths from `first` on. Only their first `width` columns are fetched. */
   function* run(
     machine: Machine,
-    part: number,
-    take: (batch: Batch) => void,
+    first: number,
+    width: number,
+    take: (batch: Batch, at: number) => void,
   ): Generator<number, Summary> {
-    const work = integrateChunk(machine, parts, part, { outputs: [], columns, stint, sink: take });
+    const harvest = {
+      outputs: [],
+      columns: width,
+      stint,
+      sink: (batch: Batch) => take(batch, batch.firstPath - first),
+    };
+    const work = integrateChunk(machine, parts, first / size, harvest);
     for (let state = work.next(); ; state = work.next()) {
       if (state.done) return state.value;
-      yield state.value / (1 + moved.length);
+      yield share * state.value;
+    }
+  }
+
+  /** `own` has `width` columns, for the paths from number `at` of this part on. */
+  function combine({ terms }: Variant, own: Float64Array, width: number, at: number): void {
+    for (const { target, source, weight, isCentred } of terms) {
+      for (
+        let from = source, to = at * rows * columns;
+        from < own.length;
+        from += width, to += columns
+      )
+        values[to + target] += weight * (own[from] - (isCentred ? values[to + source] : 0));
     }
   }
 
   const end = Math.min((chunk + 1) * plan.chunkSize, plan.paths);
   for (let first = chunk * plan.chunkSize; first < end; first += size) {
     const count = Math.min(size, end - first);
-    const combine = ({ terms }: Variant, batch: Batch): void => {
-      const [own, offset] = [batch.values, (batch.firstPath - first) * stride];
-      for (const { target, source, weight, isCentred } of terms) {
-        for (let row = 0; row < own.length; row += columns) {
-          const centre = isCentred ? values[offset + row + source] : 0;
-          values[offset + row + target] += weight * (own[row + source] - centre);
-        }
-      }
-    };
+    const all = values.subarray(0, count * rows * columns);
     const plain = machineFor();
-    const { strayed } = yield* run(plain, first / size, (batch) => {
-      const at = batch.firstPath - first;
-      values.set(batch.values, at * stride);
+    const { strayed } = yield* run(plain, first, columns, (batch, at) => {
+      values.set(batch.values, at * rows * columns);
       for (let n = 0; n < batch.count; n++) survived[at + n] = plain.survived(n);
     });
-    const batch = { firstPath: first, count, values: values.subarray(0, count * stride) };
     for (const variant of runs) {
-      if (isMoved(variant))
-        yield* run(machineFor(variant.shifts), first / size, (own) => combine(variant, own));
-      else combine(variant, batch);
+      const width = 1 + Math.max(...variant.terms.map(({ source }) => source));
+      if (!isMoved(variant)) combine(variant, all, columns, 0);
+      else
+        yield* run(machineFor(variant.shifts), first, width, (batch, at) =>
+          combine(variant, batch.values, width, at),
+        );
     }
     for (const [target, source] of squares)
-      for (let row = 0; row < count * stride; row += columns)
+      for (let row = 0; row < all.length; row += columns)
         values[row + target] = values[row + source] ** 2;
     const fewest = survived.subarray(0, count).reduce((a, b) => Math.min(a, b));
     sums.add(
@@ -87,7 +99,7 @@ export function* integrateVariants(
       { survived: (n) => survived[n], fates: () => ({ survived: fewest, strayed }) },
       values,
     );
-    sink?.(batch);
+    sink?.({ firstPath: first, count, values: all });
   }
   return sums.summary(chunk);
 }

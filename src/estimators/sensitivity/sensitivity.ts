@@ -1,11 +1,10 @@
 /** Derivatives of means: as means of the derivatives of paths where that is right, and else as differences on common paths. */
 import { inputError, suggest } from '../../../generator/errors.js';
-import { reversed } from '../../../generator/kernel/reverse.js';
 import { DIFFERENTIATIONS, type Differentiation, type Estimation } from '../../job/job.js';
 import { option } from '../../job/option.js';
 import { requireFewDropped } from '../dropped.js';
 import { defineEstimator } from '../estimator.js';
-import { withDerivatives } from './kernel.js';
+import { withDerivatives, withGradients } from './kernel.js';
 import { describeDerivatives, readDerivatives } from './read.js';
 
 export const sensitivities = defineEstimator({
@@ -78,5 +77,5 @@ export const sensitivities = defineEstimator({
 export const reverseMode = defineEstimator({
   options: {},
   isUsed: ({ sensitivity }) => !!sensitivity,
-  kernel: (kernel) => (kernel.gradients ? reversed(kernel) : kernel),
+  kernel: withGradients,
 });
