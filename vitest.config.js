@@ -20,6 +20,7 @@ const SLOW = [
   'build/plugin',
   'cli/commands',
   'docs',
+  'fitting/calibrate',
   'run/bias',
   'run/bundled',
   'run/c-target',

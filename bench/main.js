@@ -1,6 +1,7 @@
 // npm run bench [-- SECTION...]
 import { cpus } from 'node:os';
 import { accuracy, areas } from './accuracy.js';
+import calibration from './calibration.js';
 import check from './check.js';
 import { DATA_SECTIONS } from './data.js';
 import { reverse, sensitivities } from './derivatives.js';
@@ -42,6 +43,7 @@ const SECTIONS = {
   multilevel,
   sensitivities,
   reverse,
+  calibration,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -66,7 +66,7 @@ export function openFitting(
       );
       const values = { ...set, ...Object.fromEntries(found) };
       const moved = (path: string): string => movedPath(path, document.place.file, out);
-      output.write(heading(result, kinetics) + withValues(text, values, moved));
+      output.write(heading(result, kinetics) + withValues(text.replace(OLD_HEADING, ''), values, moved));
       return result;
     });
   }
@@ -97,6 +97,9 @@ function movedPath(path: string, model = '.', out: string): string {
   if (isAbsolute(path) || realpathSync(to) === from) return path;
   return relative(to, resolve(from, path.replaceAll('\\', '/'))).replaceAll(sep, '/');
 }
+
+const OLD_HEADING =
+  /^# (?:Fitted by itogen:|NOT CONVERGED\.).*\r?\n(?:# (?:Run it with --kinetics|Warnings:) .*\r?\n)*/;
 
 /** A file outlives the warnings of the command that wrote it. */
 function heading({ parameters, converged, warningCodes }: Fitted, kinetics?: string): string {

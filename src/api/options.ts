@@ -1,6 +1,7 @@
 /** The options of every function but `run` and `generate`. Each command loads this at its start, so it imports nothing heavy. */
 import type { GivenOptions } from '../../generator/scheme/options.js';
 import type { NoiseClass } from '../../generator/scheme/scheme.js';
+import type { Rows } from '../../generator/sheets/records.js';
 import type { ModelSpec } from '../../schemes/sections.js';
 import type { FreeSpec } from '../fitting/free.js';
 import type { Iteration } from '../fitting/verdict.js';
@@ -12,6 +13,7 @@ import {
   METHOD_OPTIONS,
   OUTPUT_TIME_OPTIONS,
   PATH_OPTIONS,
+  PLAIN_OPTIONS,
   SETTING_OPTIONS,
   type ExecutionOptions,
   type InputOptions,
@@ -114,6 +116,41 @@ export const FITTING = {
   plot: flagged('--plot <file>', 'the fit and its residuals, as .svg or .html'),
   /** Hears of each better point. */
   onIteration: option<(iteration: Iteration) => void>(),
+};
+
+export const CALIBRATE_OPTIONS = {
+  /** A CSV file, or its rows as objects: `observable`, `t`, `value`, and perhaps `weight` and parameters. */
+  targets: flagged<string | Rows>(
+    '--targets <file.csv>',
+    'the means to meet: columns observable, t, value, and perhaps weight and parameters',
+    'text',
+    { mandatory: true },
+  ),
+  ...FITTING,
+  scheme: METHOD_OPTIONS.scheme,
+  options: METHOD_OPTIONS.options,
+  boundary: METHOD_OPTIONS.boundary,
+  ...INPUT_OPTIONS,
+  /** Of the last round. Default: as many as the errors call for, within the budget. */
+  paths: numeric('--paths <count>', 'how many paths (default: as the errors call for)', {
+    check: (count) =>
+      count < 100 && [`${count} paths are too few to judge errors by`, 'Take at least 100.'],
+  }),
+  /** Default: short enough that its bias is small beside the other errors. */
+  dt: GRID_OPTIONS.dt,
+  seed,
+  /** The estimated seconds of one core that limit the paths and the step that are chosen. Default 60. */
+  budget: numeric(
+    '--budget <seconds>',
+    'the time of one core that chosen paths and steps may take (default 60)',
+    {
+      check: (seconds) => PLAIN_OPTIONS.budget.check!(seconds),
+    },
+  ),
+  backend: EXECUTION_OPTIONS.backend,
+  threads: EXECUTION_OPTIONS.threads,
+  /** Ends the search at its best point so far. */
+  signal: EXECUTION_OPTIONS.signal,
 };
 
 export const COMPARE_OPTIONS = {

@@ -2,7 +2,7 @@
 import type { Fitted, Iteration } from '../fitting/verdict.js';
 import { progress } from './progress.js';
 import { meanAndError, significant, table } from './tables.js';
-import { answer, Interrupted, printable, Status, supervised, warn } from './terminal.js';
+import { answer, Interrupted, interruption, printable, Status, supervised, warn } from './terminal.js';
 
 interface Watch {
   readonly signal: AbortSignal;
@@ -19,15 +19,24 @@ export async function reportSearch<T extends Fitted>(
   json: boolean | undefined,
   text: (result: T) => string,
 ): Promise<void> {
+  const stop = new AbortController();
+  const relay = (signal: AbortSignal): AbortSignal => {
+    signal.addEventListener('abort', () => stop.abort(signal.reason));
+    return signal;
+  };
+  let guard: AbortSignal | undefined;
   const onIteration = (own: Iteration): void => {
+    // From now on there is a point to lose, so Ctrl-C waits for a compilation that is under way.
+    guard ??= relay(interruption());
     const point = Object.entries(own.parameters).map(([name, x]) => `${name} ${significant(x, 4)}`);
     const line = `step ${own.iteration}, ${objective} ${significant(own.objective)}: ${point.join(', ')}`;
     progress.searching(printable(line));
   };
-  const [result, reason] = await supervised(
-    async ({ signal }) =>
-      [await search({ signal, onIteration }), signal.reason as unknown] as const,
-  );
+  const result = await supervised(({ signal }) => {
+    relay(signal);
+    return search({ signal: stop.signal, onIteration });
+  });
+  const reason: unknown = stop.signal.reason;
   answer(result, json, text);
   warn(result);
   if (!result.converged)

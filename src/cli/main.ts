@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../../generator/errors.js';
 import { VERSION } from '../package.js';
+import { addCalibrate } from './commands/calibrate.js';
 import { addCompare } from './commands/compare.js';
 import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
@@ -29,6 +30,7 @@ for (const add of [
   addInit,
   addImport,
   addRun,
+  addCalibrate,
   addGenerate,
   addDerive,
   addSchemes,

@@ -22,7 +22,7 @@ export interface Free {
   /** The parameter of the compiled model. It differs from `name` for a state, which starts from it. */
   readonly input: string;
   readonly start: number;
-  /** The user's bounds, narrowed to what the model allows. They may be infinite, and `admits` may refuse the very end. */
+  /** The user's bounds, narrowed to what the model allows. They may be infinite. */
   readonly lower: number;
   readonly upper: number;
 }
@@ -213,6 +213,8 @@ function allowedRange(
     }
     // Requirements leave some slack for rounding.
     const end = Math.abs(inside) < 1e-10 * size ? 0 : Number(inside.toPrecision(10));
-    return side * Math.max(side * end, side * start) + 0;
+    // The end itself may be forbidden, as 0 is for a positive rate.
+    const last = holds(end) ? end : end - side * 1e-9 * size;
+    return side * Math.max(side * last, side * start) + 0;
   });
 }

@@ -1,27 +1,7 @@
-import { blackScholes, lognormalCall, normalCdf } from '../support/finance.js';
+import { blackScholes, hestonCall, lognormalCall, normalCdf } from '../support/finance.js';
 import { cappedTime, integrate, rungeKutta, stopChance } from './numerics.js';
 
 const { cos, exp, log, PI, sqrt } = Math;
-
-/** Lewis's integral along Im = −½. The Riccati equations are stepped, which avoids a complex logarithm's branches. */
-function hestonCall({ r, kappa, theta, xi, rho, start, tEnd }, strike) {
-  const moneyness = log(start.S / strike) + r * tEnd;
-  const integrand = (u) => {
-    const [p, q] = [(rho * xi) / 2 - kappa, rho * xi * u];
-    const slope = ([re, im]) => [
-      -(u * u + 0.25) / 2 + p * re - q * im + (xi ** 2 * (re * re - im * im)) / 2,
-      p * im + q * re + xi ** 2 * re * im,
-      kappa * theta * re,
-      kappa * theta * im,
-    ];
-    const [re, im, levelRe, levelIm] = rungeKutta(slope, [0, 0, 0, 0], tEnd, 200);
-    const phase = levelIm + start.v * im + u * moneyness;
-    return (exp(levelRe + start.v * re) * cos(phase)) / (u * u + 0.25);
-  };
-  // The peak at 0 is narrow, and the tail is long.
-  const integral = integrate(integrand, 0, 4, 80) + integrate(integrand, 4, 100, 200);
-  return start.S - (sqrt(start.S * strike) * exp((-r * tEnd) / 2) * integral) / PI;
-}
 
 export const FINANCE = [
   {

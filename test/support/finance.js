@@ -1,4 +1,5 @@
 import { erf } from 'mathjs/number';
+import { integrate, rungeKutta } from '../corpus/numerics.js';
 
 export const normalCdf = (x) => (1 + erf(x / Math.SQRT2)) / 2;
 
@@ -20,6 +21,26 @@ export function mertonCall({ r = 0.05, sigma = 0.2, lambda = 1, m = -0.1, s = 0.
     value += chance * lognormalCall(forward, 100, sigma ** 2 + n * s ** 2);
   }
   return Math.exp(-r) * value;
+}
+
+/** Lewis's integral along Im = −½. The Riccati equations are stepped, which avoids a complex logarithm's branches. */
+export function hestonCall({ r, kappa, theta, xi, rho, start, tEnd }, strike) {
+  const moneyness = Math.log(start.S / strike) + r * tEnd;
+  const integrand = (u) => {
+    const [p, q] = [(rho * xi) / 2 - kappa, rho * xi * u];
+    const slope = ([re, im]) => [
+      -(u * u + 0.25) / 2 + p * re - q * im + (xi ** 2 * (re * re - im * im)) / 2,
+      p * im + q * re + xi ** 2 * re * im,
+      kappa * theta * re,
+      kappa * theta * im,
+    ];
+    const [re, im, levelRe, levelIm] = rungeKutta(slope, [0, 0, 0, 0], tEnd, 200);
+    const phase = levelIm + start.v * im + u * moneyness;
+    return (Math.exp(levelRe + start.v * re) * Math.cos(phase)) / (u * u + 0.25);
+  };
+  // The peak at 0 is narrow, and the tail is long.
+  const integral = integrate(integrand, 0, 4, 80) + integrate(integrand, 4, 100, 200);
+  return start.S - (Math.sqrt(start.S * strike) * Math.exp((-r * tEnd) / 2) * integral) / Math.PI;
 }
 
 export const GBM = {
