@@ -19,15 +19,26 @@ export default function calibration() {
     const flags = ['--targets', file, '--free', Object.keys(truth), '--seed', 1, '--json'];
     // With an empty cache, the time includes the C compiler's.
     const env = { ...process.env, ITOGEN_CACHE: join(scratch, `cache-${name}`) };
-    const result = measure(process.execPath, [CLI, 'calibrate', modelFile(name, model), ...flags], env);
+    const result = measure(
+      process.execPath,
+      [CLI, 'calibrate', modelFile(name, model), ...flags],
+      env,
+    );
     const found = Object.entries(result.parameters).map(([own, { value }]) => [own, value]);
-    const misses = hestonQuotes(Object.fromEntries(found)).map(({ value }, i) => value - targets[i].value);
+    const misses = hestonQuotes(Object.fromEntries(found)).map(
+      ({ value }, i) => value - targets[i].value,
+    );
     const largest = (values) => Math.max(...values.map(Math.abs));
     showTargets(
       `Calibrating Heston, Feller's condition ${name}: ${result.scheme}, ${result.paths} paths, dt ${result.dt}`,
       [
         target('seconds from the shell', result.wall, '<=', 30),
-        target('largest error of a parameter, in standard errors', largest(scores(result, truth)), '<=', 3),
+        target(
+          'largest error of a parameter, in standard errors',
+          largest(scores(result, truth)),
+          '<=',
+          3,
+        ),
         target('largest error of a Fourier price there, % of the spot', largest(misses), '<=', 0.1),
       ],
     );

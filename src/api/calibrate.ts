@@ -2,7 +2,7 @@ import { cached } from '../../generator/collections.js';
 import { Runner } from '../driver/solver.js';
 import { Ensembles } from '../fitting/calibration/ensembles.js';
 import type { Evaluation } from '../fitting/calibration/samples.js';
-import { QuantityCompiler } from '../fitting/calibration/reading.js';
+import { TargetCompiler } from '../fitting/calibration/outputs.js';
 import { calibration, misfitOf, type Calibration } from '../fitting/calibration/result.js';
 import { Search } from '../fitting/calibration/search.js';
 import { readTargets } from '../fitting/calibration/targets.js';
@@ -60,9 +60,9 @@ export async function calibrate(
       objective: misfitOf(targets, residuals),
     });
 
-  const solver = new QuantityCompiler(compiler.model.document, targets, tableauFile);
+  const solver = new TargetCompiler(compiler.model.document, targets, tableauFile);
   const search = (runner: Runner): Search => {
-    const ensembles = new Ensembles(runner, problem, targets, {
+    const ensembles = new Ensembles(runner, problem, targets, solver.outputs, {
       ...rest,
       seed: compiler.seed(options.seed),
       // A volatility moves many means only at second order, and mirror images take away the noise of the first.

@@ -66,7 +66,9 @@ export function openFitting(
       );
       const values = { ...set, ...Object.fromEntries(found) };
       const moved = (path: string): string => movedPath(path, document.place.file, out);
-      output.write(heading(result, kinetics) + withValues(text.replace(OLD_HEADING, ''), values, moved));
+      output.write(
+        heading(result, kinetics) + withValues(text.replace(OLD_HEADING, ''), values, moved),
+      );
       return result;
     });
   }

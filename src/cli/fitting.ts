@@ -2,7 +2,15 @@
 import type { Fitted, Iteration } from '../fitting/verdict.js';
 import { progress } from './progress.js';
 import { meanAndError, significant, table } from './tables.js';
-import { answer, Interrupted, interruption, printable, Status, supervised, warn } from './terminal.js';
+import {
+  answer,
+  Interrupted,
+  interruption,
+  printable,
+  Status,
+  supervised,
+  warn,
+} from './terminal.js';
 
 interface Watch {
   readonly signal: AbortSignal;

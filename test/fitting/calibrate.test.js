@@ -14,7 +14,7 @@ const csv = (rows) =>
 
 describe('columns', () => {
   const rows = [0.5, 2].flatMap((T) =>
-    [90, 110].map((K) => ({ T, K, value: blackScholes({ T, K, sigma: 0.3 }) })),
+    [100 - 10 * T, 100 + 10 * T].map((K) => ({ T, K, value: blackScholes({ T, K, sigma: 0.3 }) })),
   );
   const MATURING = {
     ...CALLS.model,
@@ -31,7 +31,11 @@ describe('columns', () => {
     const following = await calibrate(MATURING, { ...options, targets });
     expectFound(named.parameters.sigma, 0.3);
     expect(following.parameters).toEqual(named.parameters);
-    expect([named.ensembles, named.warningCodes, following.warningCodes]).toEqual([1, [], ['doubtful-data']]);
+    expect([named.ensembles, named.warningCodes, following.warningCodes]).toEqual([
+      1,
+      [],
+      ['doubtful-data'],
+    ]);
   });
 
   test('one that moves the paths takes an ensemble for each value', async () => {
@@ -46,18 +50,33 @@ describe('columns', () => {
 });
 
 describe('without noise', () => {
-  const LINE = { parameters: { a: 1, b: 1 }, state: { x: 'a' }, noise: 'W', equations: ['dx = b*dt + 0*dW'] };
+  const LINE = {
+    parameters: { a: 1, b: 1 },
+    state: { x: 'a' },
+    noise: 'W',
+    equations: ['dx = b*dt + 0*dW'],
+  };
   const DECAY = { ...LINE, parameters: { a: 1, b: 3 }, equations: ['dx = -b*x*dt + 0*dW'] };
   const options = { ...SMALL, paths: 100, free: 'a,b' };
 
   test('the errors are those of weighted linear regression', async () => {
-    const [values, weights] = [[1, 3, 2, 5, 4, 7, 9, 99], [1, 2, 1, 2, 1, 2, 1, 0]];
-    const targets = values.map((value, i) => ({ observable: 'x', t: i + 1, value, weight: weights[i] }));
+    const [values, weights] = [
+      [1, 3, 2, 5, 4, 7, 9, 99],
+      [1, 2, 1, 2, 1, 2, 1, 0],
+    ];
+    const targets = values.map((value, i) => ({
+      observable: 'x',
+      t: i + 1,
+      value,
+      weight: weights[i],
+    }));
     const total = (f) => targets.reduce((sum, row) => sum + row.weight * f(row), 0);
     const [t0, x0] = [total(({ t }) => t) / 10, total(({ value }) => value) / 10];
     const spread = total(({ t }) => (t - t0) ** 2);
     const slope = total(({ t, value }) => (t - t0) * value) / spread;
-    const stderr = Math.sqrt(total(({ t, value }) => (value - x0 - slope * (t - t0)) ** 2) / 5 / spread);
+    const stderr = Math.sqrt(
+      total(({ t, value }) => (value - x0 - slope * (t - t0)) ** 2) / 5 / spread,
+    );
     const { parameters, errors, warningCodes } = await calibrate(LINE, { ...options, targets });
     // The search stops within a tenth of a standard error.
     expect(Math.abs(parameters.b.value - slope)).toBeLessThan(stderr / 10);
@@ -110,7 +129,11 @@ describe('what the targets cannot tell', () => {
 
   test('a volatility that no mean depends on stays where it was', async () => {
     const forwards = [1, 2, 3].map((t) => ({ observable: 'S', t, value: 100 * Math.exp(0.1 * t) }));
-    const { parameters } = await calibrate(CALLS.model, { ...SMALL, targets: forwards, free: 'r,sigma' });
+    const { parameters } = await calibrate(CALLS.model, {
+      ...SMALL,
+      targets: forwards,
+      free: 'r,sigma',
+    });
     expect(parameters.sigma).toEqual({ value: 0.2, stderr: null });
     expectFound(parameters.r, 0.1);
   });
@@ -135,7 +158,16 @@ describe('the command', () => {
 
   test('has not converged where no path reaches a strike', () => {
     const targets = csv([500, 600].map((K) => ({ observable: 'call', t: 0.01, K, value: 1 })));
-    const result = cli(['calibrate', 'gbm', '--targets', targets, '--free', 'sigma', '--json', ...flags]);
+    const result = cli([
+      'calibrate',
+      'gbm',
+      '--targets',
+      targets,
+      '--free',
+      'sigma',
+      '--json',
+      ...flags,
+    ]);
     expect([result.status, result.json().converged]).toEqual([1, false]);
   });
 
@@ -144,7 +176,21 @@ describe('the command', () => {
     // A terminal hears of each step, which tells the test when to press Ctrl-C.
     const terminal = file('terminal.mjs', 'process.stderr.isTTY = true;');
     const { child, output, ended } = launch(
-      ['calibrate', 'gbm', '--targets', csv(CALLS.targets), '--free', 'sigma', '--out', out, '--json', '--paths', 1e9, '--backend', 'wasm'],
+      [
+        'calibrate',
+        'gbm',
+        '--targets',
+        csv(CALLS.targets),
+        '--free',
+        'sigma',
+        '--out',
+        out,
+        '--json',
+        '--paths',
+        1e9,
+        '--backend',
+        'wasm',
+      ],
       { NODE_OPTIONS: `--import ${terminal}` },
     );
     await until(() => /step [1-9]\d*, misfit/.test(output.stderr));
@@ -154,6 +200,8 @@ describe('the command', () => {
     expect([status, converged, parameters.sigma.stderr]).toEqual([130, false, null]);
     expect(parameters.sigma.value).toBeGreaterThan(0.2);
     expect(misfit).toBeGreaterThan(0);
-    expect(readFileSync(out, 'utf8')).toMatch(new RegExp(`NOT CONVERGED.*sigma: ${parameters.sigma.value}`, 's'));
+    expect(readFileSync(out, 'utf8')).toMatch(
+      new RegExp(`NOT CONVERGED.*sigma: ${parameters.sigma.value}`, 's'),
+    );
   });
 });

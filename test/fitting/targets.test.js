@@ -8,7 +8,15 @@ import { expectClose, expectMean, file } from '../support/index.js';
 
 test('a volatility and a rate are found from calls, in one ensemble', async () => {
   const { model, targets, truth } = CALLS;
-  const options = { targets, free: 'sigma,r', set: { sigma: 1.5, r: -0.02 }, paths: 4000, seed: 1, backend: 'wasm', threads: 1 };
+  const options = {
+    targets,
+    free: 'sigma,r',
+    set: { sigma: 1.5, r: -0.02 },
+    paths: 4000,
+    seed: 1,
+    backend: 'wasm',
+    threads: 1,
+  };
   const result = await calibrate(model, options);
   for (const [name, { value, stderr }] of Object.entries(result.parameters))
     expectMean({ mean: value, stderr }, truth[name], 0, { scale: truth.sigma });
@@ -43,14 +51,21 @@ describe('targets are refused', () => {
     ['observable,t,value\ncall,2,5', /T gives the end of a run, 1, but here t is 2/],
     ['type,t,value\nput,1,5', /no column "observable"/],
   ])('%j', (text, message) =>
-    expect(calibrate(MODEL, { targets: file('q.csv', text), free: 'sigma' })).rejects.toThrow(message),
+    expect(calibrate(MODEL, { targets: file('q.csv', text), free: 'sigma' })).rejects.toThrow(
+      message,
+    ),
   );
 });
 
 describe('the descent', () => {
   async function minimum(residualsAt, slopesAt, free) {
     const at = async (point) => residualsAt(point) && { point, residuals: residualsAt(point) };
-    const surface = { at, slopes: async (point) => slopesAt(point), negligible: () => 1e-24, roughness: () => 0 };
+    const surface = {
+      at,
+      slopes: async (point) => slopesAt(point),
+      negligible: () => 1e-24,
+      roughness: () => 0,
+    };
     const all = free.map((own) => ({ lower: -Infinity, upper: Infinity, ...own }));
     let last = await at(all.map(({ start }) => start));
     for await (const position of descend(all, surface, last, 0.01)) last = position;
@@ -102,8 +117,16 @@ test('a faint direction counts unless noise could have made it', () => {
       means: noiseOf(noise),
       errors: [0, 0, 0].map(() => [0, 0.1]),
     }));
-  const along = batches((noise) => [[1, 1 + noise], [1, 1 + noise], [0, 0.01]]);
-  const across = batches((noise) => [[1, 1], [1, 1], [0, 0.01 + noise]]);
+  const along = batches((noise) => [
+    [1, 1 + noise],
+    [1, 1 + noise],
+    [0, 0.01],
+  ]);
+  const across = batches((noise) => [
+    [1, 1],
+    [1, 1],
+    [0, 0.01 + noise],
+  ]);
   const care = { surely: 3.5, alone: 3 };
   expect(distinctSlopes(along, care)).toMatchObject({ isBlurred: false });
   const { matrix, isBlurred } = distinctSlopes(across, care);

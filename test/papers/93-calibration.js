@@ -21,7 +21,13 @@ async function honesty(what, { model, truth, targets }, seeds, options) {
   const converged = results.filter((own) => own.converged).length;
   return [
     check(`${what}: seeds that converge`, seeds, converged, 'all', converged === seeds),
-    between(`${what}: errors over standard errors`, 1, Math.sqrt(mean(squares)), Math.max(1 - slack, 0.25), 1 + slack),
+    between(
+      `${what}: errors over standard errors`,
+      1,
+      Math.sqrt(mean(squares)),
+      Math.max(1 - slack, 0.25),
+      1 + slack,
+    ),
   ];
 }
 
@@ -43,7 +49,8 @@ const heston = async () => [
 
 export default {
   title: 'The standard errors of a calibration',
-  source: 'Not one of the 24 papers: the targets are closed forms, so the true parameters are known.',
+  source:
+    'Not one of the 24 papers: the targets are closed forms, so the true parameters are known.',
   notes: `
 Each row is the root mean square, over seeds and parameters, of the true error divided by the reported one. The search chooses its own scheme and step, and for Heston's
 model its paths too.`,

@@ -8,7 +8,9 @@ const quotes = (times, strikes, price, observable = 'call') =>
 export const CALLS = {
   model: { ...GBM, observables: { call: 'exp(-r*t)*max(S - K, 0)' } },
   truth: { sigma: 0.3, r: 0.02 },
-  targets: quotes([0.5, 1, 2], [85, 100, 115], (T, K) => blackScholes({ T, K, sigma: 0.3, r: 0.02 })),
+  targets: quotes([0.5, 1, 2], [85, 100, 115], (T, K) =>
+    blackScholes({ T, K, sigma: 0.3, r: 0.02 }),
+  ),
 };
 
 const HESTON = {
@@ -32,13 +34,18 @@ export const hestonQuotes = (values) =>
 const heston = (truth) => ({ model: HESTON, truth, targets: hestonQuotes(truth) });
 
 /** 2 κ θ / ξ² is 1.5, and 0.33. */
-export const hestonWithFeller = () => heston({ kappa: 2, theta: 0.06, xi: 0.4, rho: -0.7, v0: 0.04 });
-export const hestonWithoutFeller = () => heston({ kappa: 1.5, theta: 0.04, xi: 0.6, rho: -0.7, v0: 0.05 });
+export const hestonWithFeller = () =>
+  heston({ kappa: 2, theta: 0.06, xi: 0.4, rho: -0.7, v0: 0.04 });
+export const hestonWithoutFeller = () =>
+  heston({ kappa: 1.5, theta: 0.04, xi: 0.6, rho: -0.7, v0: 0.05 });
 
 /** By the method of images. */
 function downAndOut(T, K, B, sigma) {
   const power = (2 * 0.05) / sigma ** 2 - 1;
-  return blackScholes({ T, K, sigma }) - (B / 100) ** power * blackScholes({ S: B ** 2 / 100, T, K, sigma });
+  return (
+    blackScholes({ T, K, sigma }) -
+    (B / 100) ** power * blackScholes({ S: B ** 2 / 100, T, K, sigma })
+  );
 }
 
 /** The barrier stops the paths, so each of its values takes an ensemble. */

@@ -115,6 +115,6 @@ export function audit(
     isFlat: rank < Math.min(inside.length, count),
     knowsBias: batches.every(({ biases }) => biases),
     resolution,
-    isBlurred,
+    isBlurred: isBlurred && tangles.length > 0,
   };
 }

@@ -9,7 +9,6 @@ import { secondsAPath } from '../../estimators/cost.js';
 import type { Freed } from '../free.js';
 import { pathsToChooseFor, type Terms } from './effort.js';
 import { squared, type Numbers } from './linear.js';
-import { nameOf } from './reading.js';
 import type { Batch, Evaluation } from './samples.js';
 import type { SlopeBatch } from './slopes.js';
 import type { Target } from './targets.js';
@@ -33,11 +32,12 @@ export class Ensembles {
   private readonly places: number[];
   private readonly roots: Numbers;
 
-  /** `options` has the seed, which all ensembles share. */
+  /** `outputs` names the output of each target. `options` has the seed, which all ensembles share. */
   constructor(
     private readonly runner: Runner,
     private readonly problem: Freed,
     private readonly targets: readonly Target[],
+    private readonly outputs: readonly string[],
     private readonly options: RunOptions,
   ) {
     const keys = new Map<string, number>();
@@ -115,7 +115,7 @@ export class Ensembles {
       const options = { ...this.optionsAt(own, point), check: false };
       return this.runner.driver(options, own.plain).job(options);
     });
-    const outputs = new Set(this.targets.map(nameOf)).size;
+    const outputs = new Set(this.outputs).size;
     return {
       dt: Math.max(...jobs.map(({ outset }) => outset.h)),
       seconds: jobs.reduce(
@@ -137,7 +137,8 @@ export class Ensembles {
     const [variance, size] = (['stderr', 'mean'] as const).map((key) =>
       squared(this.weighted(estimates.map((own) => own[key]))),
     );
-    return { point, residuals, estimates, variance, size, runs };
+    const isFarOff = this.all.some(({ plain }) => plain.check?.remedy !== undefined);
+    return { point, residuals, estimates, variance, size, isFarOff, runs };
   }
 
   /** From one batch of paths. Nothing, if they are not all finite. */
@@ -194,7 +195,7 @@ export class Ensembles {
   private sloping(): RunOptions {
     return {
       sensitivity: this.problem.free.map(({ input }) => input),
-      of: [...new Set(this.targets.map(nameOf))],
+      of: [...new Set(this.outputs)],
     };
   }
 
@@ -225,7 +226,7 @@ export class Ensembles {
 
   private read<T>(runs: readonly RunResult[], pick: (snapshot: Snapshot, name: string) => T): T[] {
     return this.targets.map((target, i) =>
-      pick(snapshotAt(runs[this.places[i]], target.t)!, nameOf(target)),
+      pick(snapshotAt(runs[this.places[i]], target.t)!, this.outputs[i]),
     );
   }
 }

@@ -78,7 +78,7 @@ export class Landscape implements Surface<Evaluation> {
     const inside = point.map((x, i) => {
       const { lower, upper, start } = free[i];
       const side = boundAt(free[i], x);
-      const nudge = 1e-4 * Math.min(upper - lower, Math.abs(x) || Math.abs(start) || 1);
+      const nudge = 3e-3 * Math.min(upper - lower, Math.abs(x) || Math.abs(start) || 1);
       return side ? x + (side === 'lower' ? nudge : -nudge) : x;
     });
     const where = ensembles.admits(inside) ? inside : point;

@@ -76,8 +76,10 @@ export function calibration(
       ...(audit ? errorWarnings(free, point, audit) : []),
       ...others,
       // The audit has measured the bias where it counts, in the parameters.
-      ...warningsIn(runs)
-        .filter(({ code }) => !audit?.knowsBias || !['step-bias', 'unknown-bias'].includes(code)),
+      ...warningsIn(runs).filter(
+        ({ code }) =>
+          !audit?.knowsBias || best.isFarOff || !['step-bias', 'unknown-bias'].includes(code),
+      ),
     ],
   );
   const [{ scheme, paths, seed }] = runs;
@@ -88,9 +90,7 @@ export function calibration(
     targets: targets.map(({ observable, t, reads, moves, value, weight }, i) => ({
       observable,
       t,
-      set: Object.fromEntries(
-        Object.entries({ ...moves, ...reads }).map(([name, own]) => [name, own === 't' ? t : own]),
-      ),
+      set: { ...moves, ...reads },
       value,
       weight,
       ...estimates[i],
@@ -112,7 +112,9 @@ export function calibration(
 /** Ensembles say the same things with other numbers, so each kind comes from the first that has it. */
 const warningsIn = (runs: readonly Warned[]): Warning[] =>
   runs.flatMap((run) =>
-    warningsOf(run).filter(({ code }) => run === runs.find((own) => own.warningCodes.includes(code))),
+    warningsOf(run).filter(
+      ({ code }) => run === runs.find((own) => own.warningCodes.includes(code)),
+    ),
   );
 
 /** Beside the size of the targets, or beside what their own average would leave. */

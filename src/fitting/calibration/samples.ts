@@ -9,6 +9,8 @@ export interface Evaluation extends Position {
   /** The weighted sums of the squares of those errors, and of those means. */
   readonly variance: number;
   readonly size: number;
+  /** Whether pilots found the step so long that half of it says little about its bias. */
+  readonly isFarOff: boolean;
   readonly runs: readonly RunResult[];
 }
 

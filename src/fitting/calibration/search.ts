@@ -30,8 +30,10 @@ const OTHER_STARTS = 3;
 /** The damping that a descent begins with. */
 const [FROM_AFAR, FROM_NEARBY] = [0.01, 1e-6];
 
-const STALLED = 'the slopes point to a better fit, which its steps did not reach. Try another start, or bounds';
-const FAILING = 'near this point, paths or their slopes are not finite. Try another start, bounds, or a smaller dt';
+const STALLED =
+  'the slopes point to a better fit, which its steps did not reach. Try another start, or bounds';
+const FAILING =
+  'near this point, paths or their slopes are not finite. Try another start, bounds, or a smaller dt';
 
 export class Search {
   private best?: Evaluation;
@@ -65,7 +67,12 @@ export class Search {
       const first = await ensembles.evaluate(from, paths);
       if (!isSound(first)) return this.failedAt(first);
       this.improve(await this.unmirrored(landscape, first));
-      for await (const better of descend(free, landscape, this.best!, round > 1 ? FROM_NEARBY : FROM_AFAR))
+      for await (const better of descend(
+        free,
+        landscape,
+        this.best!,
+        round > 1 ? FROM_NEARBY : FROM_AFAR,
+      ))
         this.improve(better);
       if (round === 1) await this.tryOtherStarts(landscape);
 
@@ -75,7 +82,11 @@ export class Search {
       isOpen = round === 1 || !audit || !hasStayed(from, best.point, audit);
       const isThere = !isOpen && audit!.distance <= 0.5;
       if ((!more && (isThere || ++repeats > MOST_REPEATS)) || round === MOST_ROUNDS)
-        return { best, audit, failure: !audit ? FAILING : audit.distance > 1 ? STALLED : undefined };
+        return {
+          best,
+          audit,
+          failure: !audit ? FAILING : audit.distance > 1 ? STALLED : undefined,
+        };
       // Only the audit shortens the step for good: what a pilot asks of a poor start says little about the end.
       if (more) effort = { ...more, dt: more.dt < cost.dt ? more.dt : effort.dt };
       if (more && more.dt < cost.dt) ensembles.shorten(more.dt);
@@ -127,7 +138,11 @@ export class Search {
 
 /** The scheme and the step were chosen at `from`, and may not suit another kind of place. Slopes that blur are a sign of that. */
 const hasStayed = (from: Numbers, to: Numbers, { covariance, isBlurred }: Audit): boolean =>
-  to.every((x, i) => Math.abs(x - from[i]) <= (isBlurred ? 0.1 : 0.5) * Math.abs(x) + 3 * Math.sqrt(covariance[i][i]));
+  to.every(
+    (x, i) =>
+      Math.abs(x - from[i]) <=
+      (isBlurred ? 0.1 : 0.5) * Math.abs(x) + 3 * Math.sqrt(covariance[i][i]),
+  );
 
 /** Anywhere between two bounds, and else within a factor of 8 of the user's start. */
 const otherStart = (free: readonly Free[], n: number): number[] =>

@@ -8,12 +8,16 @@ import { warning, type Warning } from '../../../generator/warnings.js';
 import { modelSettings } from '../../job/settings.js';
 import type { Parameters } from '../../job/work.js';
 import type { Freed } from '../free.js';
-import { movingParameters, parametersIn, type Quantity } from './reading.js';
+import { movingParameters, parametersIn } from './roles.js';
 
-export interface Target extends Quantity {
+export interface Target {
+  /** An observable or a state. */
+  readonly observable: string;
   readonly t: number;
   readonly value: number;
   readonly weight: number;
+  /** Its values of parameters that only the observable reads. */
+  readonly reads: Readonly<Record<string, number>>;
   /** Its values of parameters that move the paths. Each set of them takes an ensemble. */
   readonly moves: Readonly<Record<string, number>>;
 }
@@ -72,16 +76,16 @@ export function readTargets(
       records.fail(`the time ${t} is not after the start, ${tStart}`, 'Leave the row out.', row);
 
     // With "tEnd: T", a discount exp(-r*T) is meant to end where the row does.
-    const [open] = t === tEnd ? [] : ending.filter((name) => matters(name) && !given.has(name));
-    if (open !== undefined) {
+    const open = ending.find((name) => matters(name) && !given.has(name));
+    if (open !== undefined && end?.op === 'variable' && !moving.has(open)) given.set(open, t);
+    if (open !== undefined && t !== tEnd) {
       const remedy = `Add a column ${open} to say what it is in each row`;
-      if (moving.has(open) || end?.op !== 'variable')
+      if (!given.has(open))
         records.fail(
           `${open} gives the end of a run, ${tEnd}, but here t is ${t}`,
           `${remedy}.`,
           row,
         );
-      given.set(open, t);
       warnings.push(
         ...warning(
           'doubtful-data',
@@ -115,8 +119,7 @@ export function readTargets(
       !targets.some(({ reads, moves }) => Object.hasOwn({ ...reads, ...moves }, name)),
   );
   return {
-    // A stopped path has a time of its own.
-    targets: model.stop ? targets : withTimes(targets),
+    targets,
     warnings: [
       ...warnings,
       ...warning(
@@ -128,19 +131,6 @@ export function readTargets(
       ),
     ],
   };
-}
-
-/** A maturity that is the time of each row needs one observable for all its values. */
-function withTimes(targets: readonly Target[]): Target[] {
-  const names = new Set(targets.flatMap(({ reads }) => Object.keys(reads)));
-  for (const { reads, t } of targets)
-    for (const [name, value] of Object.entries(reads)) if (value !== t) names.delete(name);
-  return targets.map((target) => ({
-    ...target,
-    reads: Object.fromEntries(
-      Object.entries(target.reads).map(([name, value]) => [name, names.has(name) ? 't' : value]),
-    ),
-  }));
 }
 
 function requireFixedTimes(model: Model, free: readonly string[]): void {
