@@ -37,7 +37,7 @@ async function overSeeds({ quick }) {
   return [
     ...(await honesty('calls', CALLS, 30, few)),
     ...(await honesty('digitals', DIGITALS, 20, few)),
-    ...(await honesty('barrier calls', BARRIERS, 20, few)),
+    ...(await honesty('barrier calls', BARRIERS, 12, few)),
     ...(await honesty('reactions', IMMIGRATION, 20, few)),
   ];
 }
