@@ -10,6 +10,7 @@ import {
   lt,
   min,
   mul,
+  mulAll,
   neg,
   pow,
   select,
@@ -82,4 +83,22 @@ export function exprelFormula(x: Expr, n: number): Expr {
   );
   const series = powerSeries(x, 24, (k) => Rational.of(1, factorial(k) * BigInt(k + n + 1)));
   return select(lt(abs(x), 2), series, byParts);
+}
+
+/** log n! for any n above −1, by Stirling's series eight terms further on. */
+export function logFactorial(n: Expr): Expr {
+  const log = (of: Expr): Expr => call('log', of);
+  const x = add(n, 9);
+  const series = add(
+    div(1, mul(12, x)),
+    div(-1, mul(360, pow(x, 3))),
+    div(1, mul(1260, pow(x, 5))),
+  );
+  return add(
+    mul(sub(x, 0.5), log(x)),
+    neg(x),
+    div(log(mul(2, PI)), 2),
+    series,
+    neg(log(mulAll(range(8).map((i) => add(n, i + 1))))),
+  );
 }

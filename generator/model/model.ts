@@ -4,6 +4,7 @@ import type { Place } from '../errors.js';
 import type { Warning } from '../warnings.js';
 import type { Distribution } from './distribution.js';
 import type { Happenings, RandomEvent } from './events.js';
+import type { Measurement } from './measurements.js';
 import type { Slot } from './slot.js';
 import type { Vector } from './vector.js';
 
@@ -108,6 +109,8 @@ export interface Model extends Happenings {
   readonly colored: readonly State[];
   readonly definitions: ReadonlyMap<string, Expr>;
   readonly observables: ReadonlyMap<string, Expr>;
+  /** The laws of what is recorded, by the names of the columns of data. */
+  readonly measurements: ReadonlyMap<string, Measurement>;
   readonly tracks: readonly Track[];
   readonly invariants: ReadonlyMap<string, Expr>;
   /** The known means of states and observables that serve as control variates. */

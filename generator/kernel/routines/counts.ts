@@ -8,38 +8,20 @@ import {
   lt,
   max,
   mul,
-  mulAll,
   neg,
   pow,
   select,
   sqrt,
   sub,
 } from '../../algebra/arithmetic.js';
-import { NAN, PI, type Expr } from '../../algebra/expr.js';
-import { range } from '../../collections.js';
+import { NAN, type Expr } from '../../algebra/expr.js';
+import { logFactorial } from '../../algebra/special.js';
 import type { Builder } from '../builder.js';
 
 /** Each attempt succeeds at least three times in four. */
 const ATTEMPTS = 200;
 const LARGE_MEAN = 10;
 const log = (x: Expr): Expr => call('log', x);
-
-/** log n!, by Stirling's series eight terms further on. */
-function logFactorial(n: Expr): Expr {
-  const x = add(n, 9);
-  const series = add(
-    div(1, mul(12, x)),
-    div(-1, mul(360, pow(x, 3))),
-    div(1, mul(1260, pow(x, 5))),
-  );
-  return add(
-    mul(sub(x, 0.5), log(x)),
-    neg(x),
-    div(log(mul(2, PI)), 2),
-    series,
-    neg(log(mulAll(range(8).map((i) => add(n, i + 1))))),
-  );
-}
 
 /** By inversion for a small mean, and by Hörmann's transformed rejection (1993) for a large one. */
 export function poisson(mean: Expr, k: Builder): Expr {

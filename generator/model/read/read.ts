@@ -18,6 +18,7 @@ import { readDynamics } from './equations.js';
 import { counted, declareEvents, sparingHeld, whileFree } from './events.js';
 import { readControls, readExact } from './exact.js';
 import { delayRequirements, readDelays } from './history.js';
+import { readMeasurements } from './measurements.js';
 import { Names } from './names.js';
 import { declareNoises } from './noises.js';
 import { readObservables } from './observables.js';
@@ -58,6 +59,7 @@ const SECTIONS = [
   'history',
   'domain',
   'observables',
+  'measurements',
   'stop',
   'invariants',
   'controls',
@@ -155,6 +157,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     sections.equations ?? sections.diffusion ?? document,
   );
   const observables = readObservables(sections.observables, names);
+  const measurements = readMeasurements(sections.measurements, names);
   const ownStop = sections.stop && readCondition(sections.stop, names, 'stop');
   const invariants = new Map(
     [...(sections.invariants?.map() ?? [])].map(([name, entry]) => [
@@ -205,6 +208,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     colored: noises.colored,
     definitions,
     observables,
+    measurements,
     tracks,
     readings,
     stop,

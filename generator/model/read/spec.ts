@@ -10,6 +10,17 @@ export type Law =
   | { poisson: Formula | [mean: Formula] }
   | { discrete: { values: Formula[]; probabilities: Formula[] } };
 
+/** The arguments are formulas in the state, t and the parameters. */
+export type MeasurementSpec =
+  | { normal: [mean: Formula, sd: Formula] }
+  | { lognormal: [meanOfLog: Formula, sdOfLog: Formula] }
+  | { student: [mean: Formula, scale: Formula, degrees: Formula] }
+  | { gamma: [shape: Formula, scale: Formula] }
+  | { exponential: Formula | [rate: Formula] }
+  | { poisson: Formula | [mean: Formula] }
+  | { binomial: [trials: Formula, chance: Formula] }
+  | { negativeBinomial: [mean: Formula, size: Formula] };
+
 export type NoiseSpec =
   | 'wiener'
   | 'white'
@@ -143,6 +154,8 @@ export interface ModelSpec<Sections = Record<string, unknown>> {
   domain?: Record<string, [lower: Formula | null, upper: Formula | null]>;
   /** What to report besides the scalar states. */
   observables?: Record<string, Formula>;
+  /** The law of each column of data that is recorded with an error, for `fit`. */
+  measurements?: Record<string, MeasurementSpec>;
   /** A path ends where this condition, or any of these, holds. */
   stop?: string | string[];
   /** Conserved quantities, which are checked symbolically. */
