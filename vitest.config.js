@@ -21,6 +21,7 @@ const SLOW = [
   'cli/commands',
   'docs',
   'fitting/calibrate',
+  'fitting/fit',
   'run/bias',
   'run/bundled',
   'run/c-target',

@@ -9,6 +9,7 @@ export { compare, type CompareOptions } from './api/compare.js';
 export { converge, type ConvergeOptions } from './api/converge.js';
 export { derive, type Derivation, type DeriveOptions } from './api/derive.js';
 export { diffusivity, type Diffusivity, type DiffusivityOptions } from './api/diffusivity.js';
+export { fit, type FitOptions } from './api/fit.js';
 export { generate, type GenerateOptions, type GenerateResult } from './api/generate.js';
 export {
   generateAll,
@@ -33,6 +34,7 @@ export type { RunOptions } from './compile/conflicts.js';
 export type { RunResult } from './driver/report.js';
 export type { Solver } from './driver/solver.js';
 export type { Calibration } from './fitting/calibration/result.js';
+export type { FitResult } from './fitting/estimate.js';
 export { startWorker, type RunningWorker, type WorkerOptions } from './hosts/cluster/worker.js';
 export type { Path } from './job/options.js';
 export type { TableauSpec } from './job/tableau.js';

@@ -41,12 +41,7 @@ export function openFitting(
   const { out, plot, set, kinetics, observe } = options;
   const document = openDocument(source);
   const problem = freed(document, options, tableauFile);
-  const file = typeof table === 'string' ? table : undefined;
-  const records =
-    file === undefined
-      ? recordsOf(table as Rows, tableOption)
-      : readRecords({ file, text: readText(file, 'data') });
-  if (plot !== undefined) protectInputs([undefined, file], plot);
+  const records = openTable(table, tableOption, plot);
 
   async function withModelFile<T extends Fitted>(search: () => Promise<T>): Promise<T> {
     if (out === undefined) return search();
@@ -84,6 +79,14 @@ export function openFitting(
         async (result) => (await import('../plots/fit.js')).fitFigures(panelsOf(result)),
       ),
   };
+}
+
+/** A `plot` must not overwrite it. */
+export function openTable(table: TableSource | undefined, option: string, plot?: string): Records {
+  if (typeof table !== 'string') return recordsOf(table as Rows, option);
+  const records = readRecords({ file: table, text: readText(table, 'data') });
+  if (plot !== undefined) protectInputs([undefined, table], plot);
+  return records;
 }
 
 /** An object has no text, and a pipe cannot be read twice. Their data then go into the file. */

@@ -235,6 +235,35 @@ export const LYAPUNOV_OPTIONS = {
   ...EXECUTION_OPTIONS,
 };
 
+export const FIT_OPTIONS = {
+  /** A CSV file, several of them, or an object for each row. The columns are `t`, states or measurements, and `series` if there are several. */
+  data: flagged<string | readonly string[] | Rows>(
+    '--data <file.csv>',
+    'the columns t and states or measurements, and series if there are several; may be repeated',
+    'text',
+    { mandatory: true },
+  ),
+  ...FITTING,
+  set,
+  kinetics: INPUT_OPTIONS.kinetics,
+  /** When the model's initial state holds. Default the model's, or 0. */
+  tStart: numeric('--t-start <time>', "when the model's initial state holds", {
+    check: (t) => !Number.isFinite(t) && [`${t} is not a time`, 'Give a finite number.'],
+  }),
+  /** The longest step between two rows. Default: halved until it no longer moves the result. */
+  dt: numeric('--dt <step>', 'the longest step between two rows (default: short enough)', {
+    check: (dt) => !(dt > 0 && dt < Infinity) && [`${dt} is not a step`, 'Give a positive number.'],
+  }),
+  /** The particles of a filter, or the paths of a bridge. Default: enough for a quiet likelihood. */
+  paths: numeric(
+    '--paths <count>',
+    'how many particles (default: enough)',
+    whole('a number of particles', 2, 2 ** 22, '2^22'),
+  ),
+  seed,
+  signal: EXECUTION_OPTIONS.signal,
+};
+
 export const MOMENTS_OPTIONS = { tStart, tEnd, ...OUTPUT_TIME_OPTIONS, set };
 
 export const NOISE_OPTIONS = {

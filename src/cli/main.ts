@@ -6,6 +6,7 @@ import { addCompare } from './commands/compare.js';
 import { addConverge } from './commands/converge.js';
 import { addDerive } from './commands/derive.js';
 import { addDiffusivity } from './commands/diffusivity.js';
+import { addFit } from './commands/fit.js';
 import { addGenerate } from './commands/generate.js';
 import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
@@ -40,6 +41,7 @@ for (const add of [
   addMoments,
   addLyapunov,
   addDiffusivity,
+  addFit,
   addStability,
   addNoise,
   addReplay,

@@ -4,7 +4,7 @@ import { integrateRange, type Assignment, type Pool } from './pool.js';
 const MILLISECONDS_BETWEEN_PAUSES = 10;
 
 /** A browser has no `setImmediate`. */
-const pause = (): Promise<void> =>
+export const pause = (): Promise<void> =>
   new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(() => resume()));
 
 /** Works on the calling thread, and lets its event loop turn now and then. */
