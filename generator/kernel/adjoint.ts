@@ -7,23 +7,27 @@ import { add, mul, sub } from '../algebra/arithmetic.js';
 import { leavesOf, partial, weightOfTerm } from '../algebra/derivative.js';
 import {
   constant,
+  freeVariables,
   index,
+  isReduction,
   ONE,
   variable,
   ZERO,
   type Expr,
   type Index,
+  type Role,
   type Variable,
 } from '../algebra/expr.js';
-import { element, substitution, termAt } from '../algebra/indexing.js';
+import { element, substitution, sumOver, termAt } from '../algebra/indexing.js';
 import { ANY, ranges, type Range } from '../algebra/range.js';
-import { cached } from '../collections.js';
+import { cached, partition } from '../collections.js';
 import { slopedIn } from './activity.js';
 import { Builder } from './builder.js';
 import { independenceOf } from './independence.js';
 import {
   isCounting,
   mapBlock,
+  overAll,
   read,
   sizeOf,
   statementsOf,
@@ -51,6 +55,8 @@ const MOST_LOGGED = 2 ** 16;
 
 /** What stands for each variable at some point of the block. */
 type Values = Map<Variable, Expr>;
+/** For each output, unless the expression has no part in it. */
+type Weights = readonly (Expr | undefined)[];
 type Assignment = Statement & { kind: 'let' | 'set' };
 type Compound = Statement & { kind: 'for' | 'while' };
 
@@ -150,12 +156,16 @@ class Reverser {
     return backward;
   }
 
-  /** Adds to the adjoint of each operand the slope in it, times the weight that the expression has for that output. */
+  /**
+   * Adds to the adjoint of each operand the slope in it, times the weight that the expression has for that output.
+   * The expression may be a term of sums `over` some indices. Each operand then has a loop to itself, which stays sparse if the sum is.
+   */
   private pull(
     expr: Expr,
-    weights: readonly (Expr | undefined)[],
+    weights: Weights,
     now: (expr: Expr) => Expr,
     scopes: Scopes,
+    over: readonly Index[] = [],
   ): void {
     const { k } = this;
     for (const leaf of leavesOf(expr)) {
@@ -166,30 +176,40 @@ class Reverser {
       const shares = scopes.map((scope, n) =>
         moves(scope, n) ? mul(slope, weights[n]!) : undefined,
       );
-      if (leaf.op !== 'variable' && leaf.op !== 'element') {
-        const named = shares.map((share) => share && k.variable('share', share));
-        eachEntry(k, (leaf.args[0] as Index).length, (at) => {
-          const weight = now(weightOfTerm(leaf, at));
-          this.pull(
-            termAt(leaf, at),
-            named.map((share) => share && mul(share, weight)),
-            now,
-            scopes,
-          );
-        });
+      if (isReduction(leaf)) {
+        const at = index('n', (leaf.args[0] as Index).length, over.length + 1);
+        const named = (share: Expr): Expr => (over.length > 0 ? share : k.variable('share', share));
+        const ofTerm = shares.map(
+          (share) => share && mul(named(share), now(weightOfTerm(leaf, at))),
+        );
+        this.pull(termAt(leaf, at), ofTerm, now, scopes, [...over, at]);
         continue;
       }
-      const [of, at] = leaf.op === 'variable' ? [leaf] : [leaf.args[0], now(leaf.args[1])];
-      const isGathered =
-        !!at && !isCounting(at) && ['constant', 'parameter'].includes((of as Variable).role);
-      shares.forEach((share, n) => {
-        const target = scopes[n].get(of as Variable)!;
-        if (!share) return;
-        if (isGathered)
-          k.include([{ kind: 'set', target, subscript: at, value: share, scatters: true }]);
-        else k.set(target, add(at ? element(target, at) : target, share), at);
-      });
+      const [of, at] =
+        leaf.op === 'variable' ? [leaf] : [leaf.args[0] as Variable, now(leaf.args[1])];
+      shares.forEach(
+        (share, n) => share && this.addTo(scopes[n].get(of)!, at, share, over, of.role),
+      );
     }
+  }
+
+  private addTo(
+    bar: Variable,
+    at: Expr | undefined,
+    share: Expr,
+    over: readonly Index[],
+    role: Role,
+  ): void {
+    const [looped, summed] = partition(over, (own) => !!at && freeVariables(at).has(own));
+    const value = summed.reduce((term, own) => sumOver(own, term), share);
+    // Only a table is read at a place that differs between paths.
+    const scatters = !!at && !isCounting(at) && role === 'constant';
+    const old = scatters ? ZERO : at ? element(bar, at) : bar;
+    this.k.include(
+      overAll(looped, [
+        { kind: 'set', target: bar, subscript: at, value: add(old, value), scatters },
+      ]),
+    );
   }
 
   private compound(statement: Compound, values: Values, scopes: Scopes): Block {

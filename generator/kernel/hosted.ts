@@ -32,6 +32,8 @@ export interface Combination extends Columns {
   readonly selector?: string;
   /** Why the derivative of a path would not do. */
   readonly reason?: string;
+  /** Set if it only shows a pilot how the source changes over a bump. */
+  readonly isTerm?: boolean;
 }
 
 export interface Gradient extends Columns {

@@ -50,6 +50,11 @@ const tracers = new WeakMap<Kernel, { kernel: Kernel; solver: Solver }>();
 /** What failed and what to do about it, if a formula is to blame. */
 export function culpritOf(job: Job, { path, t, output }: Failure): string | undefined {
   const { model, plan, parameters, outset } = job;
+  const [moved] =
+    job.kernel.combinations?.find(({ value }) => value.replaceAll('\0', ', ') === output)?.bumped ??
+    [];
+  if (moved)
+    return `The path itself was finite, but not its run with ${moved.input} moved by a multiple of ${plan.bumps![moved.bump].size}. Take a smaller --bump, or a smaller dt.`;
   const { kernel, solver } = cached(tracers, job.kernel, () => {
     const observables = new Map(hiddenOf(model).map((own, n) => [trackName(n), own]));
     const plain = plainKernel({ ...model, observables }, job.method);

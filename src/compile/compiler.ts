@@ -13,7 +13,7 @@ import { PARTS } from '../estimators/bias/pilot.js';
 import { estimatorsOf } from '../estimators/index.js';
 import { bumpsFor } from '../estimators/sensitivity/bumps.js';
 import { pastFor } from '../job/dates.js';
-import { amended, parametersOf, splitValues } from '../job/inputs.js';
+import { amended, parametersOf, splitValues, stemsIn, withShifts } from '../job/inputs.js';
 import type { Estimation, Job, JobOverrides, KernelSpec, Program, Setting } from '../job/job.js';
 import {
   explained,
@@ -53,10 +53,14 @@ export class Compiler {
   }
 
   /** The model as one run sees it. */
-  inputs({ set, observe, kinetics }: InputOptions): { model: Model; parameters: Parameters } {
+  inputs({ set, observe, kinetics, sensitivity }: InputOptions & Pick<JobOptions, 'sensitivity'>): {
+    model: Model;
+    parameters: Parameters;
+  } {
     const [starts, values] = splitValues(this.model, set);
-    const model = this.models.get([starts, observe, kinetics], () =>
-      amended(this.model, starts, { observe, kinetics }),
+    const derived = stemsIn(sensitivity).filter((name) => this.model.definitions.has(name));
+    const model = this.models.get([starts, observe, kinetics, derived], () =>
+      withShifts(amended(this.model, starts, { observe, kinetics }), derived),
     );
     return { model, parameters: parametersOf(model, values) };
   }
@@ -113,6 +117,7 @@ export class Compiler {
       splitValues(model, options.set)[0],
       options.observe,
       options.kinetics,
+      model.parameters.size,
       choice?.id ?? options.scheme,
       { ...choice?.options, ...options.options },
       options.boundary,

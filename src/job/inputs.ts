@@ -38,5 +38,33 @@ export function amended(
   return readModel(kinetics ? document.amended('simulate', settings) : document);
 }
 
+/** The names in the keys of derivatives, without subscripts. */
+export const stemsIn = (keys: string | readonly string[] = []): string[] =>
+  [keys].flat().flatMap((key) =>
+    String(key)
+      .split(':')
+      .map((name) => name.replace(/\[.*/s, '').trim().normalize()),
+  );
+
+/** The array of zeros that is added to an array with a formula, so that its entries have derivatives. */
+export const shiftOf = (name: string): string => `${name}_shift`;
+
+/** The model with such an array for each of `names` that is an array with a formula. */
+export function withShifts(model: Model, names: readonly string[]): Model {
+  const section = model.document.map().get('parameters')?.map() ?? new Map<string, Entry>();
+  const changes = [...section].flatMap(([key, entry]): [string, Entry][] => {
+    const [stem, axes] = [stemOf(key), /\[.*\]/s.exec(key)?.[0]];
+    if (!axes || !names.includes(stem) || !model.definitions.has(stem)) return [];
+    const shift = shiftOf(stem) + axes;
+    return [
+      [key, documentFromObject(`(${entry.text()}) + ${shift}`)],
+      [shift, documentFromObject(0)],
+    ];
+  });
+  return changes.length > 0
+    ? readModel(model.document.amended('parameters', new Map(changes)))
+    : model;
+}
+
 export const parametersOf = (model: Model, changes: Parameters): Parameters =>
   Object.fromEntries([...bindParameters(model, changes)].map(([{ name }, value]) => [name, value]));

@@ -19,6 +19,7 @@ import { OPERATIONS, type TimeFormula } from '../runtime/interval.js';
 import { totalSteps, type Plan } from '../runtime/plan.js';
 import { meetingSwitches } from '../runtime/switches.js';
 import { calendarOf, checkDates } from './dates.js';
+import { stemsIn } from './inputs.js';
 
 export interface Grid {
   readonly plan: Plan;
@@ -103,9 +104,8 @@ export function gridFor(
   const extra = firstCut(plan, given);
   if (extra === undefined) return { plan, warnings: ofDates };
 
-  for (const input of sensitivity.flatMap((key) => key.split(':'))) {
-    const moves = (kink: Expr): boolean =>
-      dependsOn(kink, ({ name }) => name === input.trim().replace(/\[.*/, ''));
+  for (const input of stemsIn(sensitivity)) {
+    const moves = (kink: Expr): boolean => dependsOn(kink, ({ name }) => name === input);
     const fixed = meeting((dated) => cutAtSwitches(dated, followed, parameters, moves));
     if (totalSteps(fixed.plan) !== totalSteps(plan))
       throw inputError(

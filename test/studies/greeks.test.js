@@ -245,6 +245,25 @@ describe('a difference', () => {
     expectSlope(up.sensitivities.x, 1e-3 / Math.sqrt(2 * Math.PI));
   });
 
+  test('sees a narrow window, though a wide bump steps over it', async () => {
+    const model = {
+      state: { x: 100.5 },
+      noise: ['W'],
+      equations: ['dx = dW'],
+      observables: { near: 'abs(x - 100) < 1' },
+    };
+    const { near } = (await run(model, { seed: 1, paths: 1e5, dt: 1, sensitivity: 'x' }))
+      .observables;
+    const density = (z) => Math.exp(-(z ** 2) / 2) / Math.sqrt(2 * Math.PI);
+    expectSlope(near.sensitivities.x, density(1.5) - density(0.5), 0.03);
+  });
+
+  test('does not buy a small error bar with a huge bump', async () => {
+    const { digital: own } = (await run(OPTIONS, { ...QUICK, paths: 20, sensitivity: 'S:S' }))
+      .observables;
+    expect(own.sensitivities['S:S'].bump.S).toBeLessThan(30);
+  });
+
   test('says so where the mean has no derivative', async () => {
     const model = {
       parameters: { K: 2 },

@@ -130,6 +130,30 @@ describe("reverse mode gives forward mode's numbers", () => {
       { sensitivity: ['w[*]', 'A[*]', 'x[*]', 'w', 's', 'x[2]'] },
     ));
 
+  test('along edges, and in an array that has a formula', () =>
+    expectModesAgree(
+      {
+        indices: ring,
+        parameters: {
+          a: 0.3,
+          'w[i]': 'a*i',
+          'C[i,j]': {
+            edges: [
+              [0, 1, 1],
+              [1, 4, 0.5],
+              [4, 0, 2],
+              [4, 2, 1],
+            ],
+          },
+        },
+        state: { 'x[i]': { uniform: [0, 1] } },
+        noise: ['W[i]'],
+        equations: ['dx[i] = (w[i] + a*sum(j, C[i,j]*sin(x[j] - x[i])))*dt + dW[i]'],
+        observables: { size: 'sum(i, x[i]^2)' },
+      },
+      { sensitivity: ['w[*]', 'x[*]', 'a'] },
+    ));
+
   test('through dates, functionals and an implicit step', () =>
     expectModesAgree(
       {

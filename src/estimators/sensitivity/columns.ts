@@ -9,6 +9,10 @@ export const squareOf = (slope: string): string => partOf(slope, 'squared');
 export const bumpBiasOf = (slope: string): string => partOf(slope, 'the bias of the bump');
 export const entryOf = (slope: string, key: string): string => partOf(slope, key);
 
+/** For a pilot: the first or the second difference of an output in one bump. */
+export const termOf = (source: string, bump: string, order: number): string =>
+  slopeOf(source, `${bump} as a term of order ${order}`);
+
 /** A derivative of a path, from which the host makes another. */
 export const sourceOf = (name: string, inputs: readonly string[]): string =>
   slopeOf(name, `${inputs.join(' and ')} on one path`);

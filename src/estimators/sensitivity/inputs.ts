@@ -7,6 +7,7 @@ import { inputError, suggest } from '../../../generator/errors.js';
 import { isTable, type Source } from '../../../generator/kernel/nudge.js';
 import { withinLimit } from '../../../generator/limits.js';
 import type { Model } from '../../../generator/model/model.js';
+import { shiftOf } from '../../job/inputs.js';
 import { formulasIn } from './reach.js';
 
 export interface Input {
@@ -55,6 +56,16 @@ const shapeOf = (source: Source): readonly number[] =>
     ? source.axes.map(({ data }) => data.length)
     : (source.shape ?? (source.length ? [source.length] : []));
 
+function hintOn(model: Model, name: string): string {
+  if (model.definitions.has(name)) return 'It is computed from others; ask for those.';
+  const isSparse = nodesOf(formulasIn(model)).some(
+    ({ op, args }) => op === 'edge' && (args[0] as Variable).name === name,
+  );
+  return isSparse
+    ? 'The weights of edges have no derivatives. Multiply them by a parameter, or give the whole matrix.'
+    : suggest(name, sourcesOf(model).keys());
+}
+
 export function inputNamed(model: Model, name: string): Input {
   const [, stem, subscripts] = /^(.*?)(?:\[(.*)\])?$/s.exec(name.normalize())! as (
     string | undefined
@@ -67,11 +78,10 @@ export function inputNamed(model: Model, name: string): Input {
     );
   const found =
     sources.get(stem) ??
+    (model.definitions.has(stem) ? sources.get(shiftOf(stem)) : undefined) ??
     refuse(
       `"${stem}" is not a parameter, a state or a table that the model uses`,
-      model.definitions.has(stem)
-        ? 'It is computed from others; ask for those.'
-        : suggest(stem, sources.keys()),
+      hintOn(model, stem),
     );
   if (subscripts === undefined) return { name, ...found };
 

@@ -3,7 +3,12 @@ import { pow } from '../../../generator/algebra/arithmetic.js';
 import { ZERO, type Expr, type Variable } from '../../../generator/algebra/expr.js';
 import { Irreversible } from '../../../generator/kernel/adjoint.js';
 import { Builder } from '../../../generator/kernel/builder.js';
-import type { Columns, Combination, Gradient } from '../../../generator/kernel/hosted.js';
+import {
+  type Bumped,
+  type Columns,
+  type Combination,
+  type Gradient,
+} from '../../../generator/kernel/hosted.js';
 import type { Kernel } from '../../../generator/kernel/kernel.js';
 import { reversed } from '../../../generator/kernel/reverse.js';
 import { differentiated, slopelessLoop } from '../../../generator/kernel/tangent.js';
@@ -13,7 +18,7 @@ import type { Estimation } from '../../job/job.js';
 import type { Building } from '../estimator.js';
 import { changeOf } from '../multilevel/correction.js';
 import { chooseEstimators, isPlain, prefersReverse, type Choice } from './choice.js';
-import { bumpBiasOf, entryOf, slopeOf, sourceOf, squareOf } from './columns.js';
+import { bumpBiasOf, entryOf, slopeOf, sourceOf, squareOf, termOf } from './columns.js';
 import { derivativesOf, entryKeysOf, refuse, type Input } from './inputs.js';
 import { Knobs } from './knobs.js';
 
@@ -153,6 +158,22 @@ class Layout {
     if (bias) this.others.set(bias, undefined);
     const [selector] = derivative.inputs.flatMap((own) => knobs.selectors.get(own)?.name ?? []);
     this.combinations.push({ ...columns, source, bumped, selector, bias, reason });
+    if (this.settings.totals) for (const own of bumped) this.addTerms(source, own);
+  }
+
+  private addTerms(source: string, bumped: Bumped): void {
+    for (const each of [[bumped], [bumped, bumped]]) {
+      const value = termOf(source, bumped.bump, each.length);
+      if (this.others.has(value)) continue;
+      this.others.set(value, undefined).set(bumpBiasOf(value), undefined);
+      this.combinations.push({
+        value,
+        source,
+        bumped: each,
+        bias: bumpBiasOf(value),
+        isTerm: true,
+      });
+    }
   }
 
   private chainOf(output: Variable, { smooth }: Choice): Chain {

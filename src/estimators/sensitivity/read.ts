@@ -83,7 +83,7 @@ export function readDerivatives(raw: Result, { settings, metadata, plan, warn }:
     const { mean: bumpBias, stderr: bumpBiasStderr } = estimates[bumpBiasOf(slope)];
     const allowed = allowedBumpBias(mean!, stderr!, roundingOf(estimates[source!], bumps));
     const excess = (Math.abs(bumpBias!) - SURELY * bumpBiasStderr!) / allowed;
-    if (excess > MATTERS && t !== plan.spans[0].start) {
+    if (excess > MATTERS && stderr !== null && t !== plan.spans[0].start) {
       const narrower = Math.sqrt(allowed / Math.abs(bumpBias!));
       const remedy = new Set(
         bumped.map(({ input }, n) => `${input}=${roughly(narrower * bumps[n].size)}`),
@@ -123,7 +123,9 @@ export function readDerivatives(raw: Result, { settings, metadata, plan, warn }:
     };
   });
 
-  if (biased.length > 0 && (settings.level ?? 'base') === 'base')
+  // The corrections of a multilevel run are small, and most are 0.
+  if ((settings.level ?? 'base') !== 'base') return result;
+  if (biased.length > 0)
     warn('bump-bias', biased.reduce((a, b) => (b.excess > a.excess ? b : a)).text);
   const heavy = Object.keys(result.observables).flatMap((name) =>
     keys.flatMap((key) => (totals.get(slopeOf(name, key))?.heavyTailed ? `${name} in ${key}` : [])),
