@@ -1,6 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { merge, run, runShard } from '../../src/index.ts';
-import { blackScholes, mertonCall, normalCdf } from '../support/finance.js';
+import {
+  blackScholes,
+  derivative,
+  digitalCall,
+  downAndOutCall,
+  mertonCall,
+} from '../support/finance.js';
 import {
   BACKENDS,
   cli,
@@ -28,22 +34,7 @@ const IN_LOGS = {
 };
 const EXACT = { scheme: 'exact-transition', dt: 1, paths: 5e5, seed: 1 };
 
-const digital = ({ S = 100, sigma = 0.2 }) =>
-  Math.exp(-0.05) * normalCdf((Math.log(S / 100) + 0.05) / sigma - sigma / 2);
-/** Merton (1973), by reflection. */
-const downAndOut = ({ S = 100, sigma = 0.2 }) =>
-  blackScholes({ S, sigma }) -
-  (90 / S) ** (0.1 / sigma ** 2 - 1) * blackScholes({ S: 90 ** 2 / S, sigma });
-
-/** Of a closed form, to six digits or so. */
-function derivative(f, ...inputs) {
-  if (inputs.length === 0) return f({});
-  const [name, ...rest] = inputs;
-  const [value, step] = { S: [100, 0.01], sigma: [0.2, 1e-4] }[name];
-  const at = (shift) =>
-    derivative((own) => f({ ...own, [name]: (own[name] ?? value) + shift }), ...rest);
-  return (at(step) - at(-step)) / (2 * step);
-}
+const greek = (f, ...inputs) => derivative(f, { S: 100, sigma: 0.2 }, ...inputs);
 
 /** The bias that it reports is taken off, with the error of that. */
 function expectSlope({ mean, stderr, bumpBias = 0, bumpBiasStderr = 0 }, exact, share = 0.02) {
@@ -75,10 +66,10 @@ describe('Greeks meet their closed forms', () => {
       ['mixed', 'difference'],
       ['mixed', 'difference'],
     ]);
-    expectSlope(call['S:S'], derivative(blackScholes, 'S', 'S'));
-    expectSlope(call['S:sigma'], derivative(blackScholes, 'S', 'sigma'), 0.05);
-    expectSlope(bet.S, derivative(digital, 'S'));
-    expectSlope(bet['S:sigma'], derivative(digital, 'S', 'sigma'), 0.5);
+    expectSlope(call['S:S'], greek(blackScholes, 'S', 'S'));
+    expectSlope(call['S:sigma'], greek(blackScholes, 'S', 'sigma'), 0.05);
+    expectSlope(bet.S, greek(digitalCall, 'S'));
+    expectSlope(bet['S:sigma'], greek(digitalCall, 'S', 'sigma'), 0.05);
   });
 
   test.each([
@@ -89,7 +80,7 @@ describe('Greeks meet their closed forms', () => {
       await run({ ...IN_LOGS, ...barrier }, { ...EXACT, sensitivity: ['S', 'sigma'], of: ['out'] })
     ).observables;
     for (const input of ['S', 'sigma'])
-      expectSlope(out.sensitivities[input], derivative(downAndOut, input));
+      expectSlope(out.sensitivities[input], greek(downAndOutCall, input));
   });
 
   test('of the rate of jumps', async () => {
@@ -216,7 +207,7 @@ describe('a difference', () => {
     // The next term of the series is a tenth of the first.
     expectMean(
       { mean: mean - bias, stderr: stderr + biasStderr },
-      derivative(digital, 'S'),
+      greek(digitalCall, 'S'),
       Math.abs(bias) / 5,
     );
   });
@@ -284,7 +275,7 @@ describe('a difference', () => {
     const { digital: own } = (await run(OPTIONS, { ...QUICK, paths: 2 ** 16, ...more }))
       .observables;
     expect(own.sensitivities.S.estimator).toBe('difference');
-    expectSlope(own.sensitivities.S, derivative(digital, 'S'), 0.04);
+    expectSlope(own.sensitivities.S, greek(digitalCall, 'S'), 0.04);
   });
 
   test('is named in the table, with its reason', () => {

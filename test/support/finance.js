@@ -43,6 +43,23 @@ export function hestonCall({ r, kappa, theta, xi, rho, start, tEnd }, strike) {
   return start.S - (Math.sqrt(start.S * strike) * Math.exp((-r * tEnd) / 2) * integral) / Math.PI;
 }
 
+export const digitalCall = ({ S = 100, sigma = 0.2 } = {}) =>
+  Math.exp(-0.05) * normalCdf((Math.log(S / 100) + 0.05) / sigma - sigma / 2);
+
+/** With a barrier at 90, by reflection. */
+export const downAndOutCall = ({ S = 100, sigma = 0.2 } = {}) =>
+  blackScholes({ S, sigma }) -
+  (90 / S) ** (0.1 / sigma ** 2 - 1) * blackScholes({ S: 90 ** 2 / S, sigma });
+
+/** Of a closed form, in some of the `values` that it takes, to six digits or so. */
+export function derivative(f, values, ...inputs) {
+  if (inputs.length === 0) return f(values);
+  const [name, ...rest] = inputs;
+  const step = 3e-4 * values[name];
+  const at = (shift) => derivative(f, { ...values, [name]: values[name] + shift }, ...rest);
+  return (at(step) - at(-step)) / (2 * step);
+}
+
 export const GBM = {
   parameters: { r: 0.05, sigma: 0.2, K: 100 },
   state: { S: 100 },
