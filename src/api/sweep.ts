@@ -70,7 +70,11 @@ export async function sweep(
       const onProgress = (fraction: number): void =>
         options.onProgress?.((i + fraction) / sets.length);
       const isCommon = own[i].choice === common.choice && own[i].dt === common.dt;
-      const settled = isCommon ? own[i] : await runner.settle({ ...options, set }, common);
+      // Its bumps serve at any step of the same scheme.
+      const slopes = own[i].choice?.id === common.choice?.id ? own[i].slopes : undefined;
+      const settled = isCommon
+        ? own[i]
+        : await runner.settle({ ...options, set }, { ...common, slopes });
       const result = await runner.run({ ...options, seed, set, onProgress }, settled);
       results.push({
         parameters: points[i],

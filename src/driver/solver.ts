@@ -14,7 +14,7 @@ import type { Settled } from '../estimators/bias/reading.js';
 import { settle, type Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
-import { settleSlopes } from '../estimators/sensitivity/pilot.js';
+import { settleSlopes } from '../estimators/sensitivity/settle.js';
 import type { Job, Slopes } from '../job/job.js';
 import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';

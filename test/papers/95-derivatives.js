@@ -90,7 +90,7 @@ async function roots() {
     domain: { v: [0, Infinity] },
     observables: { call: 'max(S - 100, 0)' },
   };
-  const price = (own) => hestonCall({ ...own, r: 0, start: own.v0, tEnd: 1 }, 100);
+  const price = (own) => hestonCall({ ...own, r: 0, start: { S: 100, v: own.v0 }, tEnd: 1 }, 100);
   const terms = { F: 0.05, K: 0.05, a: 0.4 * 0.05 ** 0.7, beta: 0.3, T: 10 };
   const cev = {
     parameters: { a: terms.a, beta: terms.beta },
