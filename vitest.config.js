@@ -69,6 +69,7 @@ const SLOW = [
   'schemes/transitions',
   'studies/accuracy',
   'studies/areas',
+  'studies/greeks',
   'studies/slopes',
   'studies/sobol',
   'verify/catalogue',

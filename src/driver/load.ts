@@ -1,10 +1,12 @@
 /** Artifacts become machines. Threads load this file, so it must not import the generator. */
+import { PHASE } from '../../generator/kernel/hosted.js';
 import type { Artifact } from '../compile/artifact.js';
 import { evaluateScript } from '../job/script.js';
 import type { Parameters } from '../job/work.js';
 import type { Machine } from '../runtime/ensemble.js';
 import { Lanes } from '../runtime/lanes.js';
 import type { HostLayout } from '../runtime/layout.js';
+import { solverMachine } from '../runtime/solver.js';
 import { vectorMachine, type Routines } from '../runtime/vector-machine.js';
 import { hostOf } from '../runtime/wasm.js';
 import { SobolRandom } from './sobol-random.js';
@@ -52,9 +54,9 @@ export async function loadPortable(
 ): Promise<Binder> {
   if (artifact.backend === 'wasm') return binderOf(await loadWasm(artifact), artifact.layout);
   const solver = evaluateScript(artifact.script);
-  const bind: Binder = (parameters, seed) => ({
-    ...steeredScript(solver, parameters, new SobolRandom(seed)),
-    bind,
-  });
+  const bind: Binder = (parameters, seed) => {
+    const machineOf = PHASE in parameters ? steeredScript : solverMachine;
+    return { ...machineOf(solver, parameters, new SobolRandom(seed)), bind };
+  };
   return bind;
 }

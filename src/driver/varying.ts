@@ -50,7 +50,7 @@ export function* integrateVariants(
     const harvest = {
       outputs: [],
       columns: width,
-      stint,
+      stint: stint && stint / share,
       sink: (batch: Batch) => take(batch, batch.firstPath - first),
     };
     const work = integrateChunk(machine, parts, first / size, harvest);
