@@ -258,7 +258,9 @@ class Reverser {
     const count = isCounted ? substitution(values)(sub(loop.to, loop.from)) : constant(loop.limit);
     const most = Math.max(this.rangeOf(count)[1], 1);
     if (!isCounted && most > MOST_PASSES)
-      throw new Irreversible('events or iterations without a small limit');
+      throw new Irreversible(
+        'a loop of events, or of the terms of a series, that may take so many passes',
+      );
     if (!(most * sizeOf(logged) <= MOST_LOGGED))
       throw new Irreversible('so long a loop within a step');
     const log = new PassLog(

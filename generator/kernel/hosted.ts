@@ -34,6 +34,8 @@ export interface Combination extends Columns {
   readonly reason?: string;
   /** Set if it only shows a pilot how the source changes over a bump. */
   readonly isTerm?: boolean;
+  /** Set if it only serves a pilot to check a derivative of paths: the output of that, and one for the difference less that. */
+  readonly audit?: { readonly of: string; readonly gap: string };
 }
 
 export interface Gradient extends Columns {

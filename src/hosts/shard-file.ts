@@ -181,6 +181,7 @@ const ASPECTS: Readonly<Record<string, (identity: Identity) => unknown>> = {
   seed: ({ plan }) => plan.seed,
   'number of paths': ({ plan }) => plan.paths,
   'time grid': ({ plan }) => plan.spans,
+  'size of the bumps': ({ plan }) => byName(plan.bumps),
   'treatment of failed paths': ({ plan }) => plan.dropFailures,
   statistics: ({ plan }) => [plan.quantiles, plan.covariance],
   'back end': ({ build }) => build.backend,

@@ -42,8 +42,8 @@ export interface Estimation {
   /** Absent in a run that release 0.1.0 began, whose kernel has forward mode and no more. */
   readonly differentiation?: Differentiation;
   readonly outputTimes?: number;
-  /** The inputs that move a root whose zero is near. */
-  readonly wild?: readonly string[];
+  /** The inputs in which pilot paths have shown that the derivatives of paths will not do, and why. */
+  readonly wild?: Readonly<Record<string, string>>;
   /** In the paths that size the bumps: all the entries under a star move together. */
   readonly totals?: boolean;
   readonly of?: readonly string[];

@@ -71,20 +71,25 @@ export function variantsOf(
   const columns = new Map(outputs.map(({ name }, column) => [name, column]));
   const runs = new Map<string, Variant>();
   for (const combination of combinations) {
-    const { value, bias, entries, selector, bumped } = combination;
+    const { value, bias, entries, selector, bumped, audit } = combination;
     // A pilot tries the bumps of some inputs at a time.
     if (!bumped.every(({ bump }) => Object.hasOwn(plan.bumps ?? {}, bump))) continue;
     const [near, far] = [1, 2].map((times) => pointsOf(combination, plan, times));
     for (const [n, entry] of (entries ?? [undefined]).entries()) {
-      const addTo = (target: string | undefined, points: readonly Point[], share = 1): void => {
+      const addTo = (
+        target: string | undefined,
+        points: readonly Point[],
+        share = 1,
+        source = combination.source,
+      ): void => {
         for (const point of target === undefined ? [] : points) {
           const shifts = n > 0 ? { ...point.shifts, [selector!]: n } : point.shifts;
           const key = JSON.stringify(Object.entries(shifts).sort());
           cached(runs, key, () => ({ shifts, terms: [] })).terms.push({
             target: columns.get(target!)!,
-            source: columns.get(combination.source)!,
+            source: columns.get(source)!,
             weight: share * point.weight,
-            isCentred: bumped.length > 0,
+            isCentred: bumped.length > 0 && source === combination.source,
           });
         }
       };
@@ -93,6 +98,8 @@ export function variantsOf(
       // Twice the bump has four times the bias.
       addTo(bias, far, 1 / 3);
       addTo(bias, near, -1 / 3);
+      addTo(audit?.gap, near);
+      addTo(audit?.gap, [{ shifts: {}, weight: -1 }], 1, audit?.of);
     }
   }
   const squares = combinations.flatMap(({ value, square }) =>

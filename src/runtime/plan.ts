@@ -98,6 +98,8 @@ export interface Bump {
   readonly side?: number;
   /** Set if its part of the bias is not to be measured. */
   readonly isHeld?: boolean;
+  /** Set if some mean was smooth over no bump that was tried. */
+  readonly isRough?: boolean;
 }
 
 const MOST_OUTPUT_TIMES = 1e6;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { merge, run, runShard } from '../../src/index.ts';
+import { integrate } from '../corpus/numerics.js';
 import {
   blackScholes,
   derivative,
@@ -170,6 +171,64 @@ describe('a root', () => {
   });
 });
 
+describe('a pilot refutes the derivative of paths', () => {
+  const NORMAL = { parameters: { m: 0 }, state: { x: 'm' }, noise: ['W'], equations: ['dx = dW'] };
+  const slopeOf = async (model, sensitivity, more) =>
+    (await run(model, { seed: 1, paths: 4e4, dt: 1, sensitivity, of: ['f'], ...more })).observables
+      .f.sensitivities[sensitivity];
+
+  test('where a few paths decide between two wells', async () => {
+    const model = {
+      ...NORMAL,
+      equations: ['dx = (x - x^3)*dt + dW/5'],
+      observables: { f: 'x > 0 ? 1 - exp(-9*x^2) : 0' },
+    };
+    const slope = await slopeOf(model, 'm', { dt: 0.05, tEnd: 20, paths: 1e4 });
+    // The chance of the right well is the scale function between the wells, whose slope at 0 is this.
+    const scale = integrate((x) => Math.exp(-50 * (x ** 2 / 2 - x ** 4 / 4)), -1, 1, 200);
+    expect(slope.estimator).toBe('difference');
+    expectMean(slope, 1 / scale, 0.03 / scale, { precision: 0.2 });
+  });
+
+  test.each([
+    [
+      'a narrow spread',
+      'x + 1e6*(max(x, 0) - max(x - 1e-6, 0))',
+      'm',
+      1 + 1 / Math.sqrt(2 * Math.PI),
+    ],
+    [
+      'a kink that is written as a root',
+      'x^2 + sqrt(x^2 + 1e-12)',
+      'm:m',
+      2 + Math.sqrt(2 / Math.PI),
+    ],
+    ['two kinks that cancel', '(max(m, 0) - max(-m, 0))*x^2', 'm', 1],
+  ])('in %s', async (_, f, key, exact) =>
+    expectSlope(await slopeOf({ ...NORMAL, observables: { f } }, key), exact),
+  );
+
+  test('where it is not finite', async () => {
+    const model = {
+      parameters: { D: 0 },
+      state: { x: 0 },
+      noise: ['W'],
+      equations: ['dx = sqrt(2*D)*dW'],
+      observables: { f: 'x^2' },
+    };
+    expectSlope(await slopeOf(model, 'D'), 2);
+  });
+
+  test('and a bump grows from an input that is tiny', async () => {
+    const model = {
+      ...NORMAL,
+      parameters: { m: 0, K: 1e-12 },
+      observables: { f: 'max(x - K, 0)' },
+    };
+    expectSlope(await slopeOf(model, 'K:K'), 1 / Math.sqrt(2 * Math.PI), 0.03);
+  });
+});
+
 describe('a difference', () => {
   const QUICK = { ...EXACT, paths: 4096, of: ['digital'], sensitivity: 'S' };
 
@@ -194,6 +253,18 @@ describe('a difference', () => {
     expect(withoutTime(merge(files))).toEqual(
       withoutTime(await run(OPTIONS, { ...QUICK, backend: 'wasm', threads: 2 })),
     );
+  });
+
+  test('does not merge with one of another bump', async () => {
+    const files = [1, 2].map((size) => `${scratch()}/${size}.json`);
+    for (const [index, out] of files.entries())
+      await runShard(OPTIONS, {
+        ...QUICK,
+        bump: { S: index + 1 },
+        out,
+        shard: { index, count: 2 },
+      });
+    expect(() => merge(files)).toThrow(/size of the bumps/);
   });
 
   test('warns of a bump that is too wide, and measures its bias', async () => {

@@ -23,7 +23,11 @@ const NARROWER = 3;
 export const bumpedInputs = ({
   kernel: { combinations = [] },
 }: Pick<Job, 'kernel'>): Map<string, string> =>
-  new Map(combinations.flatMap(({ bumped }) => bumped.map(({ bump, input }) => [bump, input])));
+  new Map(
+    combinations
+      .filter(({ isTerm, audit }) => !isTerm && !audit)
+      .flatMap(({ bumped }) => bumped.map(({ bump, input }) => [bump, input])),
+  );
 
 /** Two digits, so that it reads well and near runs share it. */
 export const scaled = ({ size, side }: Bump, factor: number): Bump => ({
@@ -88,11 +92,6 @@ export function widestBumps(run: Run, name: string): Bump[] {
         .map((halvings) => scaled({ size, side }, 2 ** -halvings))
         .find((bump) => isWithinBounds(run, name, bump)) ?? [],
   );
-  if (bumps.length === 0)
-    refuse(
-      `the model allows no value of ${name} near its own`,
-      'A whole number has no derivative. Compare the runs of a "--sweep".',
-    );
   return bumps.sort((a, b) => Number(!!a.side) - Number(!!b.side) || b.size - a.size);
 }
 
@@ -105,9 +104,14 @@ export function bumpsFor(
   const bumpOf = ([key, name]: [string, string]): Bump => {
     if (!Object.hasOwn(given, name)) {
       const own = Object.hasOwn(chosen, key) ? chosen[key] : undefined;
-      return own && isWithinBounds(run, name, own)
-        ? own
-        : scaled(widestBumps(run, name)[0], CAUTIOUS);
+      if (own && isWithinBounds(run, name, own)) return own;
+      const widest =
+        widestBumps(run, name).at(0) ??
+        refuse(
+          `the model allows no value of ${name} near its own`,
+          'A whole number has no derivative. Compare the runs of a "--sweep".',
+        );
+      return scaled(widest, CAUTIOUS);
     }
     const bump = [{}, { side: 1 }, { side: -1 }]
       .map((side) => ({ size: given[name], ...side }))

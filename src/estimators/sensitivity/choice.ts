@@ -1,5 +1,4 @@
 /** Which estimator each derivative of each observable gets. */
-import { toText } from '../../../generator/algebra/notations.js';
 import { cached } from '../../../generator/collections.js';
 import type { Building } from '../estimator.js';
 import { refuse, type Derivative, type Input } from './inputs.js';
@@ -22,7 +21,7 @@ export function chooseEstimators(
   derivatives: readonly Derivative[],
   ofKernel: (input: Input) => string | undefined,
 ): Choice[] {
-  const { differentiation, wild = [] } = settings;
+  const { differentiation, wild = {} } = settings;
   const known = new Map<Input, { obstacles: Obstacles; everywhere?: string }>();
   const about = (input: Input): { obstacles: Obstacles; everywhere?: string } =>
     cached(known, input, () => {
@@ -30,9 +29,7 @@ export function chooseEstimators(
       const [{ root }, { id, withoutSlope }] = [obstacles, method.scheme];
       const reasons = [
         root && withoutSlope && `the step of ${id} has no derivative ${withoutSlope}`,
-        root &&
-          wild.includes(input.name) &&
-          `paths come near the zero of ${toText(root)}, where its slope has no bound`,
+        Object.hasOwn(wild, input.name) && wild[input.name],
         differentiation === 'difference' && 'that was asked for',
       ];
       return { obstacles, everywhere: ofKernel(input) ?? (reasons.find(Boolean) || undefined) };

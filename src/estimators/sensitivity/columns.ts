@@ -1,4 +1,4 @@
-/** The names of the outputs that derivatives add. */
+/** The names of the outputs that derivatives add, and of their bumps. */
 import { partOf } from '../../runtime/outputs.js';
 
 export const slopeOf = (name: string, key: string): string =>
@@ -13,6 +13,10 @@ export const entryOf = (slope: string, key: string): string => partOf(slope, key
 export const termOf = (source: string, bump: string, order: number): string =>
   slopeOf(source, `${bump} as a term of order ${order}`);
 
+/** For a pilot: the difference that a derivative of paths is held against, and the gap between the two. */
+export const auditOf = (slope: string): string => partOf(slope, 'as a difference');
+export const gapOf = (slope: string): string => partOf(slope, 'its gap');
+
 /** A derivative of a path, from which the host makes another. */
 export const sourceOf = (name: string, inputs: readonly string[]): string =>
   slopeOf(name, `${inputs.join(' and ')} on one path`);
@@ -21,3 +25,7 @@ export const isForASlope = (output: string): boolean => output.includes(slopeOf(
 
 /** The observable of a slope. */
 export const ownerOf = (slope: string): string => slope.slice(0, slope.indexOf(slopeOf('', '')));
+
+export const bumpNameOf = (input: string, order: number): string =>
+  order > 1 ? `${input}:` : input;
+export const auditBumpOf = (input: string): string => `${input}?`;

@@ -18,7 +18,18 @@ import type { Estimation } from '../../job/job.js';
 import type { Building } from '../estimator.js';
 import { changeOf } from '../multilevel/correction.js';
 import { chooseEstimators, isPlain, prefersReverse, type Choice } from './choice.js';
-import { bumpBiasOf, entryOf, slopeOf, sourceOf, squareOf, termOf } from './columns.js';
+import {
+  auditBumpOf,
+  auditOf,
+  bumpBiasOf,
+  bumpNameOf,
+  entryOf,
+  gapOf,
+  slopeOf,
+  sourceOf,
+  squareOf,
+  termOf,
+} from './columns.js';
 import { derivativesOf, entryKeysOf, refuse, type Input } from './inputs.js';
 import { Knobs } from './knobs.js';
 
@@ -101,7 +112,9 @@ class Layout {
       : entryKeysOf(choice.derivative)?.map((key) => entryOf(value, key));
     const isAdjoint = this.inReverse && isPlain(choice);
     const chain =
-      isAdjoint || entries || choice.bumped.length > 0 ? undefined : this.chainOf(output, choice);
+      isAdjoint || entries || choice.bumped.length > 0
+        ? undefined
+        : this.chainOf(output, choice.smooth);
     this.values.set(value, chain);
     if (square) others.set(square, chain && { ...chain, isSquared: true });
     for (const entry of entries ?? []) others.set(entry, undefined);
@@ -114,6 +127,8 @@ class Layout {
         input: knobs.inReverse(choice.smooth[0]),
       });
     else if (!chain) this.combine(output, choice, { value, square, entries });
+    if (this.settings.totals)
+      choice.smooth.forEach((_, n) => this.addAudit(output, choice.smooth.slice(0, n + 1)));
   }
 
   finish(): Kernel {
@@ -146,19 +161,47 @@ class Layout {
   private combine(output: Variable, choice: Choice, columns: Columns): void {
     const { knobs } = this;
     const { derivative, smooth, reason } = choice;
-    const names = smooth.map(({ name }) => name);
-    const source = smooth.length > 0 ? sourceOf(output.name, names) : output.name;
-    if (smooth.length > 0) this.sources.set(source, this.chainOf(output, choice));
+    const source = this.source(output, smooth);
     const bumped = choice.bumped.map((own, _, { length }) => ({
       input: own.name,
       parameter: knobs.of(own).name,
-      bump: length > 1 ? `${own.name}:` : own.name,
+      bump: bumpNameOf(own.name, length),
     }));
     const bias = bumped.length > 0 && !this.settings.pilot ? bumpBiasOf(columns.value) : undefined;
     if (bias) this.others.set(bias, undefined);
     const [selector] = derivative.inputs.flatMap((own) => knobs.selectors.get(own)?.name ?? []);
     this.combinations.push({ ...columns, source, bumped, selector, bias, reason });
     if (this.settings.totals) for (const own of bumped) this.addTerms(source, own);
+  }
+
+  /** A difference in the last of the inputs, beside the derivative of paths in them all. */
+  private addAudit(output: Variable, inputs: readonly Input[]): void {
+    const [of, source] = [inputs, inputs.slice(0, -1)].map((own) => this.source(output, own));
+    const [value, gap, last] = [auditOf(of), gapOf(of), inputs.at(-1)!];
+    if (this.others.has(value)) return;
+    const bumped = {
+      input: last.name,
+      parameter: this.knobs.of(last).name,
+      bump: auditBumpOf(last.name),
+    };
+    for (const name of [value, gap, bumpBiasOf(value)]) this.others.set(name, undefined);
+    this.combinations.push({
+      value,
+      source,
+      bumped: [bumped],
+      bias: bumpBiasOf(value),
+      audit: { of, gap },
+    });
+    this.addTerms(source, bumped);
+  }
+
+  /** The output that holds the derivative of each path in these inputs. */
+  private source(output: Variable, inputs: readonly Input[]): string {
+    if (inputs.length === 0) return output.name;
+    const names = inputs.map(({ name }) => name);
+    const source = sourceOf(output.name, names);
+    this.sources.set(source, this.chainOf(output, inputs));
+    return source;
   }
 
   private addTerms(source: string, bumped: Bumped): void {
@@ -176,7 +219,7 @@ class Layout {
     }
   }
 
-  private chainOf(output: Variable, { smooth }: Choice): Chain {
+  private chainOf(output: Variable, smooth: readonly Input[]): Chain {
     return { of: output, inputs: smooth.map((own) => this.knobs.of(own)) };
   }
 }

@@ -2,6 +2,7 @@
 import { findJump, jumpsIn } from '../../../generator/algebra/continuity.js';
 import {
   dependsOn,
+  freeVariables,
   hasRole,
   isStepFunction,
   nodesOf,
@@ -54,18 +55,20 @@ export class Obstacles {
     const { model } = this;
     const isMoved = (expr: Expr): boolean =>
       [this, other].every(({ moving }) => dependsOn(expr, moving));
+    const formulas = [...this.dynamics(), [name, model.observables.get(name) ?? ZERO] as const];
+    const readers = formulas.map(([, formula]) => formula);
     const extreme = [...model.tracks, ...model.readings].find(
-      ({ kind, of }) => /imum$/.test(kind) && isMoved(of),
+      ({ kind, of, variable }) =>
+        /imum$/.test(kind) &&
+        isMoved(of) &&
+        readers.some((own) => freeVariables(own).has(variable)),
     );
     if (extreme) return `the ${extreme.kind} of ${toText(extreme.of)} has a kink`;
     const bounded = model.states.find(
       ({ variable, lower, upper }) => (lower ?? upper) && isMoved(variable),
     );
     if (bounded) return `${labelOf(bounded)} has a kink at the edge of its domain`;
-    for (const [what, formula] of [
-      ...this.dynamics(),
-      [name, model.observables.get(name) ?? ZERO] as const,
-    ]) {
+    for (const [what, formula] of formulas) {
       const kink = nodesOf([formula]).find(
         (own) => (KINKS.includes(own.op) || isStepFunction(own)) && isMoved(own),
       );

@@ -14,14 +14,12 @@ import { movedBy } from './reach.js';
 
 export function describeDerivatives({ model, recipe, kernel }: Job): Partial<ResultMetadata> {
   const derivatives = derivativesOf(model, recipe.estimator.sensitivity!);
-  const moved = derivatives
-    .filter(({ inputs }) => inputs.length === 1)
-    .flatMap(({ key, inputs: [{ variables }] }) => {
-      const moving = movedBy(model, variables);
-      return [...model.observables].flatMap(([name, value]) =>
-        dependsOn(value, moving) ? [[name, key] as const] : [],
-      );
-    });
+  const moved = derivatives.flatMap(({ key, inputs }) => {
+    const moving = inputs.map(({ variables }) => movedBy(model, variables));
+    return [...model.observables].flatMap(([name, value]) =>
+      moving.every((own) => dependsOn(value, own)) ? [[name, key] as const] : [],
+    );
+  });
   const recipes: [string, SlopeRecipe][] = [
     ...(kernel.gradients ?? []).map(({ value }): [string, SlopeRecipe] => [
       value,
@@ -127,6 +125,14 @@ export function readDerivatives(raw: Result, { settings, metadata, plan, warn }:
   if ((settings.level ?? 'base') !== 'base') return result;
   if (biased.length > 0)
     warn('bump-bias', biased.reduce((a, b) => (b.excess > a.excess ? b : a)).text);
+  const rough = Object.values(recipes)
+    .flatMap(({ bumped = [] }) => bumped)
+    .find(({ bump }) => plan.bumps![bump].isRough);
+  if (rough)
+    warn(
+      'bump-bias',
+      `some mean has a kink or a jump in ${rough.input}, here or at each step of the grid. It may then have no derivative, and what is given is its change over a bump of ${plan.bumps![rough.bump].size}. Name fewer observables with --of to see which`,
+    );
   const heavy = Object.keys(result.observables).flatMap((name) =>
     keys.flatMap((key) => (totals.get(slopeOf(name, key))?.heavyTailed ? `${name} in ${key}` : [])),
   );
@@ -137,15 +143,22 @@ export function readDerivatives(raw: Result, { settings, metadata, plan, warn }:
     );
   for (const [name, key] of moved) {
     const [slope, { stderr }] = [totals.get(slopeOf(name, key)), result.observables[name]];
+    if (slope?.bump && slope.mean === 0 && !slope.stderr)
+      warn(
+        'flat-derivative',
+        `the derivative of ${name} in ${key} is a difference, which was 0 on every path. If the true one is not, take more paths or a wider --bump`,
+      );
     // A step may be written without any comparison, as tanh(1e9 x) is. It shows as an observable that varies and has no slope.
-    if (!stderr || !slope || Math.abs(slope.mean ?? 1) + (slope.stderr ?? 1) >= 1e-10 * stderr)
-      continue;
-    warn(
-      'flat-derivative',
-      slope.bump
-        ? `no path's ${name} changed with ${key}, so its derivative came out as 0. Take more paths, or a wider --bump`
-        : `the derivative of ${name} in ${key} was 0 on every path. If ${name} has a jump or a very steep part, the true one is not. Try --differentiation difference`,
-    );
+    else if (
+      stderr &&
+      slope &&
+      !key.includes(':') &&
+      Math.abs(slope.mean ?? 1) + (slope.stderr ?? 1) < 1e-10 * stderr
+    )
+      warn(
+        'flat-derivative',
+        `the derivative of ${name} in ${key} was 0 on every path. If ${name} has a jump or a very steep part, the true one is not. Try --differentiation difference`,
+      );
   }
   return result;
 }

@@ -15,6 +15,7 @@ export interface Reading {
 
 /** The first and the second difference of one output, each times its power of the bump: the terms of a Taylor series. */
 export interface Profile {
+  readonly source: string;
   readonly terms: readonly Reading[];
   /** The spread of the first term over that of the output. Near 1 the runs of a path have nothing in common. */
   readonly apart: number;
@@ -43,12 +44,16 @@ const isSeen = (own: Reading): boolean => sureBias(own) > own.allowed;
 const isLarge = (own: Reading): boolean =>
   isSeen(own) && Math.abs(own.bias) > SMALL * Math.abs(own.value);
 
-/** One term alone may vanish by symmetry, and its bias with it. */
-const isGross = ({ profiles }: Trial): boolean =>
-  profiles.some(({ terms }) => {
-    const size = Math.max(...terms.map(({ value }) => Math.abs(value)));
-    return terms.some((own) => sureBias(own) > own.rounding && Math.abs(own.bias) > GROSS * size);
-  });
+/** Whether the mean is smooth over the bump. One term alone may vanish by symmetry, and its bias with it. */
+export function isResolved({ terms }: Profile): boolean {
+  const size = Math.max(...terms.map(({ value }) => Math.abs(value)));
+  return !terms.some((own) => sureBias(own) > own.rounding && Math.abs(own.bias) > GROSS * size);
+}
+
+const isGross = ({ profiles }: Trial): boolean => !profiles.every(isResolved);
+
+/** No path changed. */
+const isBlank = ({ value, stderr }: Reading): boolean => value === 0 && stderr === 0;
 
 /** Narrows a bump while its bias is large, or widens it while all is noise. `attempt` gives nothing where paths fail, and then so may this. */
 export async function searchBump(
@@ -66,16 +71,37 @@ export async function searchBump(
     }
     const earlier = rungs.at(-1);
     rungs.push({ ...trial, scale });
+    // An input may be tiny beside all that it acts on.
+    const wider = trial.readings.every(isBlank)
+      ? Math.max(4, Math.min(first.size * scale, 1) ** -0.5)
+      : 4;
     mayWiden &&=
       n < MOST_RUNGS / 2 &&
       isNoise(trial, NOISY[scale > 1 ? 'then' : 'first']) &&
-      isAllowed(scaled(first, 4 * scale));
+      isAllowed(scaled(first, wider * scale));
     // One bias may be small by chance, where its bump spans a kink. It takes a narrower one to tell.
     const isConfirming = earlier && earlier.scale > scale && !isGross(earlier);
     if (isConfirming && !isGross(trial) && !trial.readings.some(isLarge)) break;
-    scale *= mayWiden ? 4 : isGross(trial) ? 1 / 4 : 1 / 2;
+    scale *= mayWiden ? wider : isGross(trial) ? 1 / 4 : 1 / 2;
   }
-  return rungs.length > 0 ? scaled(first, allowedScale(rungs.at(-1)!, rungs.at(-2))) : undefined;
+  if (rungs.length === 0) return undefined;
+  if (rungs.every(({ readings }) => readings.every(isBlank))) return first;
+  const troubles = rungs.map((rung) => troubleOf(rung, rungs));
+  if (troubles.at(-1) === 0) return scaled(first, allowedScale(rungs.at(-1)!, rungs.at(-2)));
+  // The mean has a kink or a jump, or is the grid's staircase. A narrower bump is then no better than a wide one.
+  const best = rungs.filter((_, n) => troubles[n] === Math.min(...troubles));
+  return { ...scaled(first, Math.max(...best.map(({ scale }) => scale))), isRough: true };
+}
+
+/** What is wrong with a bump, the worst counting most. It may be so narrow that nothing changes, though a wider one saw a change. */
+function troubleOf(rung: Rung, all: readonly Rung[]): number {
+  const isBlind = (own: Reading, i: number): boolean =>
+    isBlank(own) && all.some((other) => !isGross(other) && !isBlank(other.readings[i]));
+  return (
+    4 * rung.profiles.filter((own) => !isResolved(own)).length +
+    2 * rung.readings.filter(isBlind).length +
+    rung.readings.filter(isLarge).length
+  );
 }
 
 const isNoise = (trial: Trial, share: number): boolean =>
@@ -85,8 +111,6 @@ const isNoise = (trial: Trial, share: number): boolean =>
 
 /** By the square law, and no more than was tried. */
 function allowedScale(last: Rung, earlier?: Rung): number {
-  // A bias that never fell does not follow that law.
-  if (isGross(last) || last.readings.some(isLarge)) return last.scale;
   const wider = earlier && !isGross(earlier) ? earlier : undefined;
   const scales = last.readings.map((_, i) => {
     const curvature = ({ scale, readings }: Rung, errors: number): number =>

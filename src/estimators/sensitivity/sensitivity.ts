@@ -45,7 +45,7 @@ export const sensitivities = defineEstimator({
       onlyWith: ['sensitivity'],
     }),
   },
-  // A root near its zero needs a scheme that is made for it.
+  // What makes derivatives wild, as a root near its zero does, may need a scheme that is made for it.
   takesAnyScheme: ({ wild }) => !!wild,
   settings({ sensitivity = [], differentiation = 'auto', bump = {} }, { spans }): Estimation {
     const keys = [...new Set([sensitivity].flat())];
