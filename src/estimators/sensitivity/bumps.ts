@@ -1,4 +1,4 @@
-/** How far an input can be moved for a difference. */
+/** How far an input can be moved for a difference, and how much bias that may leave. */
 import { range } from '../../../generator/collections.js';
 import { InputError, inputError } from '../../../generator/errors.js';
 import { isTable } from '../../../generator/kernel/nudge.js';
@@ -7,7 +7,9 @@ import { bindParameters } from '../../../generator/model/parameters.js';
 import { entryOf } from '../../../generator/model/slot.js';
 import type { Job } from '../../job/job.js';
 import { reachOf } from '../../job/variants.js';
+import type { Estimate } from '../../runtime/estimate.js';
 import type { Bump, Plan } from '../../runtime/plan.js';
+import { OF_THE_ERROR, OF_THE_VALUE } from '../bias/reading.js';
 import { inputNamed, refuse, type Input } from './inputs.js';
 
 type Run = Pick<Job, 'model' | 'parameters' | 'outset' | 'kernel'>;
@@ -129,3 +131,13 @@ export function bumpsFor(
     ? Object.fromEntries(needed.map((own) => [own[0], bumpOf(own)]))
     : undefined;
 }
+
+/** What rounding leaves of a difference that is 0. */
+export const roundingOf = ({ mean, variance }: Estimate, bumps: readonly Bump[]): number =>
+  bumps.reduce(
+    (size, bump) => size / bump.size,
+    1e-13 * Math.sqrt((mean ?? 0) ** 2 + (variance ?? 0)),
+  );
+
+export const allowedBumpBias = (value: number, stderr: number, rounding: number): number =>
+  Math.max(OF_THE_ERROR * stderr, OF_THE_VALUE * Math.abs(value), rounding);

@@ -9,8 +9,8 @@ import type { Bump } from '../../runtime/plan.js';
 import { sampled, type Sample } from '../bias/sampler.js';
 import { secondsAPath } from '../cost.js';
 import type { Driver } from '../estimator.js';
+import { allowedBumpBias, roundingOf } from './bumps.js';
 import { ownerOf } from './columns.js';
-import { allowedBumpBias, roundingOf } from './read.js';
 import type { Reading, Trial } from './search.js';
 
 export type PilotOptions = PlainOptions & {

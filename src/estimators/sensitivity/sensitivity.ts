@@ -4,8 +4,9 @@ import { DIFFERENTIATIONS, type Differentiation, type Estimation } from '../../j
 import { option } from '../../job/option.js';
 import { requireFewDropped } from '../dropped.js';
 import { defineEstimator } from '../estimator.js';
+import { describeDerivatives } from './describe.js';
 import { withDerivatives, withGradients } from './kernel.js';
-import { describeDerivatives, readDerivatives } from './read.js';
+import { readDerivatives } from './read.js';
 
 export const sensitivities = defineEstimator({
   options: {
