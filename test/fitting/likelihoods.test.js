@@ -223,6 +223,22 @@ describe('particles', () => {
     await expectUnbiased(bounded(model), data, 'particle-filter', exact, fine, 0.01);
   });
 
+  test('reach both of the states that a measurement allows', async () => {
+    const model = {
+      parameters: { start: 0.3 },
+      state: { x: 'start' },
+      noise: 'W',
+      equations: ['dx = dW'],
+      measurements: { y: { normal: ['x^2', 0.2] } },
+    };
+    let integral = 0;
+    for (let x = -6; x < 6; x += 0.001)
+      integral += 0.001 * Math.exp(logNormal(x, 0.3, 1) + logNormal(1.5, x ** 2, 0.04));
+    await expectUnbiased(model, [{ t: 1, y: 1.5 }], 'particle-filter', Math.log(integral), {
+      paths: 512,
+    });
+  });
+
   test('of a bridge come to the density of a square-root process, which one step misses', async () => {
     const data = cirRows(1, { count: 12 });
     const exact = (await likelihoodOf(CIR, data)).at();

@@ -118,10 +118,11 @@ async function guided(
   return {
     method: hides ? 'particle-filter' : 'bridge',
     reason: hides
-      ? 'the data do not give the whole state, so particles are steered from each row to the next'
+      ? 'the data do not give the whole state, so particles carry it from each row to the next'
       : 'each row gives the state, and paths that are steered to the next give its density',
     noise: hides || jumps.length > 0 ? 'rough' : 'smooth',
     stepped: true,
+    maySteer: columns.some((own) => !isExact(own)),
     evaluate: filtering(cloud, series, grid, { hides, stepped: true }),
   };
 }

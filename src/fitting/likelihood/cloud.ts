@@ -11,7 +11,7 @@ import type { Machine } from '../../runtime/ensemble.js';
 import { Lanes } from '../../runtime/lanes.js';
 import type { Stretch } from '../../runtime/plan.js';
 import { vectorMachine } from '../../runtime/vector-machine.js';
-import type { Moments, Row } from './likelihood.js';
+import type { Effort, Moments, Row } from './likelihood.js';
 import type { Mover } from './sighting.js';
 
 export class Cloud {
@@ -46,9 +46,10 @@ export class Cloud {
     this.lanes = new Lanes(layout, loaded.memory);
   }
 
-  bind(parameters: Parameters, paths: number, seed: number): void {
+  bind(parameters: Parameters, { paths, seed, steers = true }: Effort): void {
     const { routines, memory } = this.loaded;
     this.machine = vectorMachine(routines, memory, this.layout, parameters, seed, this.lanes);
+    memory[this.placeOf(this.mover.sighting.steers)] = Number(steers);
     this.streams = 0;
     if (this.weights.length === paths) return;
     this.values = this.slots.map(() => new Float64Array(paths));

@@ -8,14 +8,23 @@ import {
   call,
   div,
   factorsOf,
+  mul,
   mulAll,
   sub,
 } from '../../../generator/algebra/arithmetic.js';
 import { partial } from '../../../generator/algebra/derivative.js';
 import { evaluator } from '../../../generator/algebra/evaluate.js';
-import { traversal, ZERO, type Expr, type Variable } from '../../../generator/algebra/expr.js';
-import { mapOperands } from '../../../generator/algebra/indexing.js';
+import {
+  hasRole,
+  traversal,
+  variable,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../../../generator/algebra/expr.js';
+import { mapOperands, substitution } from '../../../generator/algebra/indexing.js';
 import { dot, type Matrix } from '../../../generator/algebra/matrix.js';
+import { testZero } from '../../../generator/algebra/zero.js';
 import { partition } from '../../../generator/collections.js';
 import type { Mark } from '../../../generator/model/events.js';
 import type { Jump, ParameterValues, State } from '../../../generator/model/model.js';
@@ -135,4 +144,19 @@ function isGeometric(
         (given[j] > 0 || startsPositive) && ![given, ...rows].some((row) => row[j] <= 0),
     );
   return startsPositive && !!perUnit(model.drift.get(state), state) && model.jumps.length === 0;
+}
+
+/** It must equal its tangent at any other point. A jump or a kink fails that too. */
+export function isAffine(f: Expr, x: Diffusion['x']): boolean {
+  const others = x.map(({ name }, ordinal) => variable(`${name}'`, 'state', { ordinal }));
+  const moved = substitution(new Map(x.map((own, i) => [own, others[i]])));
+  const rise = x.map((own, i) => mul(partial(f, own), sub(others[i], own)));
+  return testZero(sub(moved(f), addAll([f, ...rise]))).holds;
+}
+
+/** Whether a formula only rises, or only falls, with one linear combination of the states. */
+export function isMonotone(f: Expr, x: Diffusion['x']): boolean {
+  const moving = f.args.filter((arg) => hasRole(arg, 'state'));
+  const keepsOrder = ['add', 'mul', 'exp', 'log'].includes(f.op) && moving.length === 1;
+  return keepsOrder ? isMonotone(moving[0], x) : isAffine(f, x);
 }

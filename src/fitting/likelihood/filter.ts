@@ -23,9 +23,10 @@ export function filtering(
   { hides, stepped }: { hides: boolean; stepped: boolean },
 ): Likelihood['evaluate'] {
   let resampler = new Resampler(0);
-  return (parameters, { halvings, paths, seed }, forecast) => {
+  return (parameters, effort, forecast) => {
+    const { halvings, paths, seed } = effort;
     const [random, stretchesOf] = [new Random(seed, OWN_STREAM), grid.at(parameters)];
-    cloud.bind(parameters, paths, seed);
+    cloud.bind(parameters, effort);
     if (resampler.size !== paths) resampler = new Resampler(paths);
     let [value, shortfall, failures, moves] = [0, 0, 0, 0];
     let bottleneck: Bottleneck | undefined;

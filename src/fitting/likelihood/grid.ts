@@ -1,5 +1,6 @@
 /** The steps from each row of the data to the next. They meet the model's dates and its switches in time. */
 import { freeVariables } from '../../../generator/algebra/expr.js';
+import { demand, roughly } from '../../../generator/errors.js';
 import { datesOf, formulasOfDates } from '../../../generator/model/events.js';
 import type { Model } from '../../../generator/model/model.js';
 import { bindParameters } from '../../../generator/model/parameters.js';
@@ -28,6 +29,7 @@ export const halved = ({ start, end, steps }: Stretch, halvings: number): Stretc
 
 /** Steps a little longer than the mean gap cross each of a row of equal gaps at once, however the times were rounded. */
 const SLACK = 1.05;
+const MOST_STEPS = 1e8;
 
 interface Cut {
   readonly plans: readonly Plan[];
@@ -49,7 +51,15 @@ export class Grid {
   ) {
     const sum = (of: (own: Series) => number): number => series.reduce((a, b) => a + of(b), 0);
     const gaps = sum(({ start, times }) => times.filter((t) => t > start).length);
-    const step = dt ?? (SLACK * sum(({ start, times }) => times.at(-1)! - start)) / gaps;
+    const span = sum(({ start, times }) => times.at(-1)! - start);
+    const step = dt ?? (SLACK * span) / gaps;
+    demand(
+      span / step <= MOST_STEPS,
+      'dt',
+      `this asks for ${roughly(span / step)} steps for each path`,
+      'Take a longer step.',
+      'too-large',
+    );
     this.regular = series.map(({ start: first, times }) => ({
       ...makePlan({ seed: 0 }),
       spans: times.map((end, i) => {

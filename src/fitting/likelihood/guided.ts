@@ -37,7 +37,7 @@ import { STEP as h } from '../../../generator/kernel/kernel.js';
 import { poisson } from '../../../generator/kernel/routines/counts.js';
 import { drawFrom } from '../../../generator/kernel/routines/laws.js';
 import { clipped } from '../../../generator/model/sde.js';
-import type { Diffusion } from './diffusion.js';
+import { isMonotone, type Diffusion } from './diffusion.js';
 import { isExact, LOG_TWO_PI, type ExactColumn } from './likelihood.js';
 import { Sighting, type Mover } from './sighting.js';
 
@@ -232,8 +232,10 @@ class Guide {
     const atEnd = this.at(mean, sighting.end);
     const ahead = this.driftAhead(mean, drift, rest);
     const targets = normal.flatMap((own, j) => {
-      if (!own) return [];
-      const [counts, exact] = [k.let('counts', mul(sighting.seen[j], steers)), isExact(columns[j])];
+      // A tangent would show a particle only one of several ways to the value.
+      if (!own || !isMonotone(own.mean, x)) return [];
+      const exact = isExact(columns[j]);
+      const counts = k.let('counts', mul(sighting.seen[j], steers, exact ? 1 : sighting.steers));
       const counted = (value: Expr): Expr => k.let('counted', select(counts, value, 0));
       const slopes = atEnd(x.map((state) => partial(own.mean, state))).map(counted);
       const [now, sd] = exact

@@ -1,20 +1,11 @@
 /** Kalman's filter: the exact likelihood of a linear model with normal noise, in the states or their logarithms. */
-import { addAll, call, mul, pow, sub } from '../../../generator/algebra/arithmetic.js';
+import { call, pow } from '../../../generator/algebra/arithmetic.js';
 import { partial } from '../../../generator/algebra/derivative.js';
-import {
-  freeVariables,
-  hasRole,
-  TIME,
-  variable,
-  ZERO,
-  type Expr,
-} from '../../../generator/algebra/expr.js';
+import { freeVariables, hasRole, TIME, ZERO, type Expr } from '../../../generator/algebra/expr.js';
 import { substitution } from '../../../generator/algebra/indexing.js';
 import { dot } from '../../../generator/algebra/matrix.js';
-import { testZero } from '../../../generator/algebra/zero.js';
-import { range } from '../../../generator/collections.js';
 import { atGridPoint, atMidstep } from '../../../generator/model/switches.js';
-import type { Diffusion } from './diffusion.js';
+import { isAffine, type Diffusion } from './diffusion.js';
 import { compileFormulas } from './formulas.js';
 import { halved, type Grid } from './grid.js';
 import {
@@ -125,14 +116,6 @@ export function kalman(
       return { value };
     },
   };
-}
-
-/** It must equal its tangent at any other point. A jump or a kink fails that too. */
-function isAffine(f: Expr, x: Diffusion['x']): boolean {
-  const others = x.map(({ name }, ordinal) => variable(`${name}'`, 'state', { ordinal }));
-  const moved = substitution(new Map(range(x.length).map((i) => [x[i], others[i]])));
-  const rise = x.map((own, i) => mul(partial(f, own), sub(others[i], own)));
-  return testZero(sub(moved(f), addAll([f, ...rise]))).holds;
 }
 
 /** What is known of the state. */

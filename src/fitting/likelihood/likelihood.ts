@@ -39,6 +39,8 @@ export interface Effort {
   readonly halvings: number;
   readonly paths: number;
   readonly seed: number;
+  /** False where steering towards the measurements does more harm than good. */
+  readonly steers?: boolean;
 }
 
 /** The row at which the fewest particles counted. */
@@ -74,6 +76,8 @@ export interface Likelihood {
   readonly noise: 'none' | 'smooth' | 'rough';
   /** Whether it has an error from the step. */
   readonly stepped: boolean;
+  /** Whether `Effort.steers` changes it. */
+  readonly maySteer?: boolean;
   readonly evaluate: (parameters: Parameters, effort: Effort, forecast?: Forecast) => Evaluation;
 }
 

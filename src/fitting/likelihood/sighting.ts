@@ -36,6 +36,8 @@ export class Sighting {
   /** The time of the row, and the start of the last step before it. */
   readonly end: Variable;
   readonly lastStep: Variable;
+  /** 0 if particles are not to be steered towards measurements. */
+  readonly steers: Variable;
   /** The parameters of the kernel that hold all these. */
   readonly inputs: Variable[] = [];
 
@@ -50,7 +52,7 @@ export class Sighting {
     };
     this.y = columns.map((_, j) => input(`y${j}`));
     this.seen = columns.map((_, j) => input(`seen${j}`));
-    [this.end, this.lastStep] = ['end', 'lastStep'].map(input);
+    [this.end, this.lastStep, this.steers] = ['end', 'lastStep', 'steers'].map(input);
   }
 
   /** Sets the states that the row gives exactly. */

@@ -63,6 +63,19 @@ export const bottleneckOf = (runs: readonly Evaluation[]): Evaluation['bottlenec
     .sort((a, b) => a.particles - b.particles)
     .at(runs.length >> 1);
 
+/** Both ways estimate one likelihood, and the noisier has the lower logarithm. A steered particle goes astray where the drift turns it. */
+export async function chooseSteering(search: Search): Promise<void> {
+  if (!search.problem.likelihood.maySteer) return;
+  const gains = await inTurn(range(12), async (seed) => {
+    const [steered, free] = await inTurn([true, false], (steers) =>
+      search.evaluate(search.point, { steers, seed }),
+    );
+    return free.value - steered.value;
+  });
+  // Near a tie steering stays, since it copes better with sharper measurements.
+  search.effort = { ...search.effort, steers: !(meanOf(gains) > 1) };
+}
+
 /** Takes more paths until the likelihood at the search's point is quiet enough, or they are too dear. */
 export async function quieten(search: Search): Promise<void> {
   const { likelihood, paths: given } = search.problem;

@@ -2,7 +2,7 @@
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { inputError } from '../../../generator/errors.js';
 import { whereIs } from '../likelihood/likelihood.js';
-import { firstEffort, gainOfHalving, halve, mayHalve, quieten } from './effort.js';
+import { chooseSteering, firstEffort, gainOfHalving, halve, mayHalve, quieten } from './effort.js';
 import { exceeds, noiseOfSeed, stepBias, type StepBias } from './errors.js';
 import { meanOf, type Point } from './numbers.js';
 import type { Search } from './search.js';
@@ -59,6 +59,7 @@ async function nearMaximum(search: Search): Promise<Matrix> {
     const gain = mayHalve(search, FOR_THE_VALUE) && (await gainOfHalving(search, 4));
     if (gain && exceeds(gain, FAR_OFF)) halve(search);
     else {
+      await chooseSteering(search);
       await quieten(search);
       // With too few particles it may have been led astray.
       if (search.effort.paths < 16 * paths) return steps;
@@ -78,6 +79,7 @@ const heightOf = async (search: Search, point: Point): Promise<number> =>
 const MOST_RESCUES = 6;
 
 async function firstApproach(search: Search): Promise<Matrix> {
+  await chooseSteering(search);
   const { start, effort } = search;
   const isPossible = async (): Promise<boolean> => (await search.height(start)) > -Infinity;
   for (let n = 0; n < MOST_RESCUES && mayHalve(search) && !(await isPossible()); n++) halve(search);

@@ -119,6 +119,8 @@ export class Search {
   }
 
   reach(point: Point, value: number): void {
+    // The top of a parabola was never tried, and may make no model.
+    if (!this.parametersAt(point)) return;
     [this.point, this.value] = [point, value];
     const parameters = namedValues(this.problem.free, point);
     this.problem.onIteration?.({ iteration: this.iterations++, parameters, objective: value });

@@ -48,6 +48,11 @@ export async function summit(search: Search, guess: Matrix, looksAround: boolean
         : likelihood.noise === 'rough'
           ? await surface(chart, axesIn(chart, steps))
           : await newton(chart, likelihood.noise === 'none' ? 1e-4 : 1e-2);
+    if (!search.parametersAt(chart.pointAt(peak.u)))
+      return {
+        chart,
+        peak: { u: chart.u, axes: [], failure: 'the best point lies beyond what the model allows' },
+      };
     search.point = chart.pointAt(peak.u);
     if (!looksAround && peak.axes.length === free.length) return { chart, peak };
     if (round === free.length + 3)
