@@ -13,7 +13,7 @@ const markdownTable = (header, rows) =>
 
 const INTRODUCTION = `# The papers
 
-\`npm run reproduce\` runs each paper's experiments through the library in about twenty minutes on two cores, and writes this page;
+\`npm run reproduce\` runs each paper's experiments through the library in over half an hour on two cores, and writes this page;
 \`npm run reproduce -- 13\` does one paper, and prints every check. The tables here hold each paper's
 headline experiment. A reference value is the paper's own unless the text says otherwise.
 
