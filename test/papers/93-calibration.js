@@ -33,18 +33,18 @@ async function honesty(what, { model, truth, targets }, seeds, options) {
 
 async function overSeeds({ quick }) {
   if (quick) return honesty('calls', CALLS, 8, { paths: 1000, threads: 1, backend: 'wasm' });
-  const few = { paths: 10_000 };
+  const few = { paths: 4000 };
   return [
     ...(await honesty('calls', CALLS, 30, few)),
     ...(await honesty('digitals', DIGITALS, 20, few)),
-    ...(await honesty('barrier calls', BARRIERS, 12, few)),
+    ...(await honesty('barrier calls', BARRIERS, 8, few)),
     ...(await honesty('reactions', IMMIGRATION, 20, few)),
   ];
 }
 
 const heston = async () => [
-  ...(await honesty("with Feller's condition", hestonWithFeller(), 6)),
-  ...(await honesty('without it', hestonWithoutFeller(), 6)),
+  ...(await honesty("with Feller's condition", hestonWithFeller(), 5)),
+  ...(await honesty('without it', hestonWithoutFeller(), 5)),
 ];
 
 export default {

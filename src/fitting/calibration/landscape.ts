@@ -1,6 +1,7 @@
 /** The misfit as a function of the parameters, at one number of paths and on the scheme and the step last settled. */
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
+import { InputError } from '../../../generator/errors.js';
 import type { Free } from '../free.js';
 import { boundAt } from '../verdict.js';
 import { audit, type Audit } from './audit.js';
@@ -32,9 +33,15 @@ export class Landscape implements Surface<Evaluation> {
   ) {}
 
   async at(point: Numbers): Promise<Evaluation | undefined> {
-    const { ensembles, paths } = this;
-    const found = ensembles.admits(point) && (await ensembles.evaluate(point, paths));
-    return found && isSound(found) ? found : undefined;
+    if (!this.ensembles.admits(point)) return undefined;
+    try {
+      const found = await this.ensembles.evaluate(point, this.paths);
+      return isSound(found) ? found : undefined;
+    } catch (error) {
+      // The start has run, so it is this point that a run refuses, as it does when it drops too many paths.
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
   }
 
   async slopes(point: Numbers): Promise<Matrix | undefined> {
