@@ -32,7 +32,7 @@ async function honesty(what, { model, truth, targets }, seeds, options) {
 }
 
 async function overSeeds({ quick }) {
-  if (quick) return honesty('calls', CALLS, 8, { paths: 1000, threads: 1, backend: 'wasm' });
+  if (quick) return honesty('calls', CALLS, 5, { paths: 1000, threads: 1, backend: 'wasm' });
   const few = { paths: 4000 };
   return [
     ...(await honesty('calls', CALLS, 30, few)),

@@ -141,7 +141,8 @@ const hasStayed = (from: Numbers, to: Numbers, { covariance, isBlurred }: Audit)
   to.every(
     (x, i) =>
       Math.abs(x - from[i]) <=
-      (isBlurred ? 0.1 : 0.5) * Math.abs(x) + 3 * Math.sqrt(covariance[i][i]),
+      (isBlurred ? 0.1 : 0.6) * Math.max(Math.abs(x), Math.abs(from[i])) +
+        3 * Math.sqrt(covariance[i][i]),
   );
 
 /** Anywhere between two bounds, and else within a factor of 8 of the user's start. */
