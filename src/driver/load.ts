@@ -31,12 +31,14 @@ export interface Loaded {
 }
 
 export function binderOf({ routines, memory }: Loaded, layout: HostLayout): Binder {
-  const steering = vectorSteering(memory, layout);
-  const bind: Binder = (parameters, seed) => {
-    const lanes = new Lanes(layout, memory);
-    const machine = vectorMachine(routines, memory, layout, parameters, seed, lanes);
-    return { ...machine, frames: framesOf(memory, layout, lanes), steering, bind };
-  };
+  const lanes = new Lanes(layout, memory);
+  const [frames, steering] = [framesOf(memory, layout, lanes), vectorSteering(memory, layout)];
+  const bind: Binder = (parameters, seed) => ({
+    ...vectorMachine(routines, memory, layout, parameters, seed, lanes),
+    frames,
+    steering,
+    bind,
+  });
   return bind;
 }
 

@@ -35,8 +35,8 @@ const MOST_RUNGS = 16;
 const SMALL = 0.02;
 /** Where a bump spans all that changes, the bias of the greater term is 1/6 or 1/4 of it. */
 const GROSS = 0.1;
-/** A run that would have a larger relative error tries a wider bump: wider than the input's size suggests, and then wider still. */
-const NOISY = { first: 0.05, then: 0.01 };
+/** A run that would have a larger relative error tries a wider bump: one that passes 0, where the model may have a mirror image, and then wider still. */
+const NOISY = { first: 1 / 3, then: 0.01 };
 const CLOSE = 0.25;
 
 const sureBias = ({ bias, error }: Reading): number => Math.abs(bias) - SURELY * error;
