@@ -6,25 +6,34 @@ import { dot, eigen, inTurn, moved, scaled, unit, type Point } from './numbers.j
 
 type Smooth = (u: Point) => Promise<number>;
 
-/** A difference reaches to where the likelihood has fallen by this: far above rounding, and well within the peak. */
-const FALL = 1e-3;
+/**
+ * A difference reaches to where the likelihood has fallen by this, which is well within the peak. That is far above
+ * rounding, and for an estimate from paths, above the kinks that they get at the edge of a domain.
+ */
+const FALLS = { none: 1e-3, smooth: 0.05 };
 const MOST_STEPS = 60;
 /** With the diagonal scaled to 1, a flatter direction is stepped along as if it had this curvature. */
 const FLATTEST = 1e-6;
 const RIDGE = 0.01;
 
 /** It ends once a step would move it by less than `precision` standard errors. */
-export async function newton(landscape: Landscape, precision: number): Promise<Peak> {
+export async function newton(
+  landscape: Landscape,
+  noise: keyof typeof FALLS,
+  precision: number,
+): Promise<Peak> {
   const { widest, reached } = landscape;
   const seed = landscape.seed();
   const f: Smooth = (u) => landscape.f(u, seed);
   const n = widest.length;
-  const worthwhile = precision ** 2 / 2;
+  const [fall, worthwhile] = [FALLS[noise], precision ** 2 / 2];
   let { u } = landscape;
   let value = await f(u);
   let reaches = u.map(() => 1e-3);
   for (let count = 0; count < MOST_STEPS; count++) {
-    reaches = await inTurn(range(n), (i) => reachAlong(f, u, value, i, reaches[i], widest[i]));
+    reaches = await inTurn(range(n), (i) =>
+      reachAlong(f, u, value, i, reaches[i], widest[i], fall),
+    );
     const { slopes, bends } = await differences(f, u, value, reaches);
     if (![...slopes, ...bends.flat()].every(isFinite))
       return { u, axes: [], failure: 'the likelihood ends beside the best point that it found' };
@@ -32,14 +41,14 @@ export async function newton(landscape: Landscape, precision: number): Promise<P
     const vectors = spectrum.map(({ vector }) => vector.map((own, i) => own * reaches[i]));
     const pulls = spectrum.map(({ vector }) => dot(vector, slopes));
     const weights = spectrum.map(
-      ({ value: bend }, k) => pulls[k] / Math.max(Math.abs(bend), FLATTEST * FALL),
+      ({ value: bend }, k) => pulls[k] / Math.max(Math.abs(bend), FLATTEST * fall),
     );
     const stepOf = (kept: Point): Step => ({
       by: moved(scaled(u, 0), vectors, kept),
       gain: dot(kept, pulls) / 2,
     });
     // A step along a flat ridge that curves falls off it, and would hold back the step across it.
-    const across = weights.map((own, k) => (spectrum[k].value > RIDGE * FALL ? own : 0));
+    const across = weights.map((own, k) => (spectrum[k].value > RIDGE * fall ? own : 0));
     const tried = await inTurn(
       [weights, ...(across.includes(0) ? [across] : [])]
         .map(stepOf)
@@ -54,12 +63,23 @@ export async function newton(landscape: Landscape, precision: number): Promise<P
     }
 
     const wider = await differences(f, u, value, scaled(reaches, 2));
-    const error = Math.max(
-      ...bends.flatMap((row, i) => row.map((own, j) => Math.abs(wider.bends[i][j] / 4 - own))),
-    );
-    const least = Math.max(isFinite(error) ? n * error : 0, FLATTEST * FALL);
+    const errors = bends.map((row, i) => row.map((own, j) => wider.bends[i][j] / 4 - own));
+    // An exact likelihood can afford a bound on the error in all directions. Kinks would make that hide a narrow peak.
+    const doubts = spectrum.map(({ value: bend, vector }) => {
+      if (noise === 'none') return n * Math.max(...errors.flat().map(Math.abs));
+      const doubt =
+        4 *
+        Math.abs(
+          dot(
+            vector,
+            errors.map((row) => dot(row, vector)),
+          ),
+        );
+      return bend > doubt ? 0 : doubt;
+    });
+    const least = Math.max(...doubts.filter(isFinite), FLATTEST * fall);
     const steep = range(n).filter((k) => spectrum[k].value > least);
-    const isSaddle = spectrum.some(({ value: bend }) => bend < -Math.max(least, FALL / 100));
+    const isSaddle = spectrum.some(({ value: bend }) => bend < -Math.max(least, fall / 100));
     const isShort = steep.some((k) => weights[k] * pulls[k] > 0.01);
     return {
       u,
@@ -68,10 +88,10 @@ export async function newton(landscape: Landscape, precision: number): Promise<P
           Math.min(bends[i][i], bends[j][j]) > least ? own / (reaches[i] * reaches[j]) : 0,
         ),
       ),
-      resolution: least / (2 * FALL),
+      resolution: least / (2 * fall),
       axes: steep.map((k) => scaled(vectors[k], 1 / Math.sqrt(spectrum[k].value))),
       failure:
-        isSaddle || isShort || least > FALL
+        isSaddle || isShort || least > fall
           ? 'the likelihood is no smooth peak at the best point that it found'
           : undefined,
     };
@@ -106,7 +126,7 @@ async function uphill(
   return { u: start, value: least };
 }
 
-/** How far along a coordinate the likelihood bends by about `FALL`. */
+/** How far along a coordinate the likelihood bends by about `fall`. */
 async function reachAlong(
   f: Smooth,
   u: Point,
@@ -114,12 +134,13 @@ async function reachAlong(
   i: number,
   guess: number,
   widest: number,
+  fall: number,
 ): Promise<number> {
   const axis = [unit(u.length, i)];
   let reach = guess;
   for (let tries = 0; tries < 12; tries++) {
     const sides = (await f(moved(u, axis, [reach]))) + (await f(moved(u, axis, [-reach])));
-    const factor = Math.sqrt(FALL / Math.abs(value - sides / 2));
+    const factor = Math.sqrt(fall / Math.abs(value - sides / 2));
     const next = Math.min(reach * Math.min(Math.max(factor, 0.03), 30), widest / 8);
     if (next < 1.3 * reach && reach < 1.3 * next) break;
     reach = next;

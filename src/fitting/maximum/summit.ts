@@ -30,7 +30,9 @@ export async function approach(
   const { u: near, axes } = await explore(chart, width);
   // Where paths are dear, the last of the way is best gone with few of them.
   const { u } =
-    likelihood.noise === 'smooth' ? await newton({ ...chart, u: near }, 0.3) : { u: near };
+    likelihood.noise === 'smooth'
+      ? await newton({ ...chart, u: near }, 'smooth', 0.3)
+      : { u: near };
   search.reach(chart.pointAt(u), await chart.f(u, search.seed()));
   return axes.map((axis) => chart.stepAt(u, axis));
 }
@@ -47,7 +49,7 @@ export async function summit(search: Search, guess: Matrix, looksAround: boolean
         ? { u: [], axes: [], curvature: [] }
         : likelihood.noise === 'rough'
           ? await surface(chart, axesIn(chart, steps))
-          : await newton(chart, likelihood.noise === 'none' ? 1e-4 : 1e-2);
+          : await newton(chart, likelihood.noise, likelihood.noise === 'none' ? 1e-4 : 1e-2);
     if (!search.parametersAt(chart.pointAt(peak.u)))
       return {
         chart,
@@ -119,7 +121,9 @@ async function alongRidge(search: Search, among: readonly number[]): Promise<Poi
       for (let step = 0; step < WALK.steps && among.length > 1; step++) {
         const others = among.filter((own) => own !== i);
         const chart = search.chart(others, false, point.with(i, point[i] * factor));
-        point = chart.pointAt((await newton({ ...chart, reached: () => undefined }, 0.03)).u);
+        point = chart.pointAt(
+          (await newton({ ...chart, reached: () => undefined }, 'none', 0.03)).u,
+        );
         const gain = (await search.height(point)) - height;
         if (gain > WALK.level) return point;
         if (!(gain > -WALK.level)) break;
