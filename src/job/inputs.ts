@@ -47,7 +47,7 @@ export const stemsIn = (keys: string | readonly string[] = []): string[] =>
   );
 
 /** The array of zeros that is added to an array with a formula, so that its entries have derivatives. */
-export const shiftOf = (name: string): string => `${name}_shift`;
+export const shiftOf = (name: string): string => `${name}__shift`;
 
 /** The model with such an array for each of `names` that is an array with a formula. */
 export function withShifts(model: Model, names: readonly string[]): Model {
@@ -55,6 +55,11 @@ export function withShifts(model: Model, names: readonly string[]): Model {
   const changes = [...section].flatMap(([key, entry]): [string, Entry][] => {
     const [stem, axes] = [stemOf(key), /\[.*\]/s.exec(key)?.[0]];
     if (!axes || !names.includes(stem) || !model.definitions.has(stem)) return [];
+    if (JSON.stringify(model.document.toData()).includes(shiftOf(stem)))
+      entry.fail(
+        `the derivatives in ${stem} need the name ${shiftOf(stem)}`,
+        'Rename what has it.',
+      );
     const shift = shiftOf(stem) + axes;
     return [
       [key, documentFromObject(`(${entry.text()}) + ${shift}`)],

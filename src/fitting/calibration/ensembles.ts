@@ -6,6 +6,7 @@ import type { RunResult } from '../../driver/report.js';
 import type { Runner } from '../../driver/solver.js';
 import type { Settled } from '../../estimators/bias/reading.js';
 import { secondsAPath } from '../../estimators/cost.js';
+import { settleSlopes } from '../../estimators/sensitivity/settle.js';
 import type { Freed } from '../free.js';
 import { pathsToChooseFor, type Terms } from './effort.js';
 import { squared, type Numbers } from './linear.js';
@@ -94,7 +95,7 @@ export class Ensembles {
   async chooseSlopes(point: Numbers): Promise<void> {
     for (const own of this.all) {
       const { choice, dt = own.options.dt } = own.plain;
-      const { slopes } = await this.runner.settle({
+      const options = {
         ...this.optionsAt(own, point),
         ...(choice && {
           scheme: choice.id,
@@ -103,8 +104,12 @@ export class Ensembles {
         ...this.sloping(),
         dt,
         paths: PATHS_FOR_BUMPS,
-        check: false,
-      });
+      };
+      const { slopes } = await settleSlopes(
+        (settled) => this.runner.driver(options, settled),
+        options,
+        (found) => Promise.resolve({ slopes: found }),
+      );
       own.sloped = { slopes, point };
     }
   }
