@@ -4,7 +4,7 @@ import { run, sweep } from '../../src/index.ts';
 import { COMPILERS, expectTargetsAgree } from '../support/c.js';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
-import { endsOf, refusalOf } from '../support/plain.js';
+import { endsOf } from '../support/plain.js';
 import { latticeChecks, LINEAR } from '../support/stiff.js';
 
 const end = async (model, options) =>
