@@ -226,7 +226,7 @@ describe('sensitivities', () => {
     }
   });
 
-  test('a step that no comparison shows is warned of, and a power of 0 has a slope', async () => {
+  test('a step that no comparison shows is found by a pilot or warned of, and a power of 0 has a slope', async () => {
     const model = {
       parameters: { p: 2 },
       state: { x: 0 },
@@ -234,13 +234,11 @@ describe('sensitivities', () => {
       equations: ['dx = dW'],
       observables: { step: 'tanh(1e9 x)', power: 'max(x, 0)^p' },
     };
-    const { warnings, observables } = await run(model, {
-      ...QUICK,
-      dt: 1,
-      paths: 1e5,
-      sensitivity: ['x', 'p'],
-    });
-    expect(warnings).toEqual([
+    const options = { ...QUICK, dt: 1, paths: 1e5, sensitivity: ['x', 'p'] };
+    const { warnings, observables } = await run(model, options);
+    expect(warnings).toEqual([]);
+    expectMean(observables.step.sensitivities.x, Math.sqrt(2 / Math.PI));
+    expect((await run(model, { ...options, check: false })).warnings).toEqual([
       expect.stringMatching(/derivative of step in x was 0 on every path/),
     ]);
     // E[x² log x; x > 0] = (2 − γ − log 2)/4

@@ -234,7 +234,7 @@ describe('a run', () => {
     // So many values cut the batches to a size that is no power of two.
     const options = {
       ...SOBOL,
-      paths: 8192,
+      paths: 96,
       dt: 1 / 4000,
       saveEvery: 1 / 4000,
       scheme: 'euler-maruyama',
@@ -244,17 +244,17 @@ describe('a run', () => {
       await run(
         {
           ...GBM,
-          observables: range(7).reduce((all, n) => ({ ...all, [`f${n}`]: `S + ${n}` }), {}),
+          observables: range(17).reduce((all, n) => ({ ...all, [`f${n}`]: `S + ${n}` }), {}),
         },
         {
           ...options,
           ...more,
-          onPath: ({ index, values }) => index < 200 && found.push(values.S.at(-1)),
+          onPath: ({ values }) => found.push(values.S.at(-1)),
         },
       );
       return found;
     };
-    expectClose(await ends({}), await ends({ paths: 200, backend: 'ts' }));
+    expectClose(await ends({ backend: 'wasm' }), await ends({ backend: 'ts' }));
   });
 });
 
