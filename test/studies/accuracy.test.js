@@ -238,7 +238,7 @@ describe('sensitivities', () => {
     const { warnings, observables } = await run(model, options);
     expect(warnings).toEqual([]);
     expectMean(observables.step.sensitivities.x, Math.sqrt(2 / Math.PI));
-    expect((await run(model, { ...options, check: false })).warnings).toEqual([
+    expect((await run(model, { ...options, differentiation: 'forward' })).warnings).toEqual([
       expect.stringMatching(/derivative of step in x was 0 on every path/),
     ]);
     // E[x² log x; x > 0] = (2 − γ − log 2)/4
