@@ -97,7 +97,7 @@ export const symmetric = (matrix: Matrix): Vector[] =>
   matrix.map((row, i) => Float64Array.from(matrix, (other, j) => (j <= i ? row[j] : other[i])));
 
 /** Over the length of `u`. */
-export function dot(u: Vector, v: Vector): number {
+export function dot(u: ArrayLike<number>, v: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < u.length; i++) sum += u[i] * v[i];
   return sum;

@@ -1,9 +1,9 @@
 /** Each value of the data beside what the fitted model expected of it, and what those say against the model. */
+import { dot } from '../../generator/algebra/spectrum.js';
 import { cached } from '../../generator/collections.js';
 import { roughly } from '../../generator/errors.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { whereIs, type Forecast, type Observations } from './likelihood/likelihood.js';
-import { dot } from './maximum/numbers.js';
 import type { Data } from './observations.js';
 
 export interface Residual {

@@ -38,13 +38,18 @@ export function amended(
   return readModel(kinetics ? document.amended('simulate', settings) : document);
 }
 
+/** The inputs in the key of a derivative: two in `S:vol[3]`. */
+export const namesInKey = (key: string): string[] =>
+  String(key)
+    .split(':')
+    .map((name) => name.trim());
+
 /** The names in the keys of derivatives, without subscripts. */
 export const stemsIn = (keys: string | readonly string[] = []): string[] =>
-  [keys].flat().flatMap((key) =>
-    String(key)
-      .split(':')
-      .map((name) => name.replace(/\[.*/s, '').trim().normalize()),
-  );
+  [keys]
+    .flat()
+    .flatMap(namesInKey)
+    .map((name) => name.replace(/\[.*/s, '').trim().normalize());
 
 /** The array of zeros that is added to an array with a formula, so that its entries have derivatives. */
 export const shiftOf = (name: string): string => `${name}__shift`;

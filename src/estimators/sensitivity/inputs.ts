@@ -7,7 +7,7 @@ import { inputError, suggest } from '../../../generator/errors.js';
 import { isTable, type Source } from '../../../generator/kernel/nudge.js';
 import { withinLimit } from '../../../generator/limits.js';
 import type { Model } from '../../../generator/model/model.js';
-import { shiftOf } from '../../job/inputs.js';
+import { namesInKey, shiftOf } from '../../job/inputs.js';
 import { formulasIn } from './reach.js';
 
 export interface Input {
@@ -109,9 +109,7 @@ export function inputNamed(model: Model, name: string): Input {
 export function derivativesOf(model: Model, keys: readonly string[]): Derivative[] {
   const inputs = new Map<string, Input>();
   return keys.map((key) => {
-    const own = key
-      .split(':')
-      .map((name) => cached(inputs, name.trim(), () => inputNamed(model, name.trim())));
+    const own = namesInKey(key).map((name) => cached(inputs, name, () => inputNamed(model, name)));
     if (own.length > 2)
       refuse(
         `${key} is a derivative of order ${own.length}`,

@@ -1,5 +1,6 @@
 /** Derivatives of means: as means of the derivatives of paths where that is right, and else as differences on common paths. */
 import { inputError, suggest } from '../../../generator/errors.js';
+import { namesInKey } from '../../job/inputs.js';
 import { DIFFERENTIATIONS, type Differentiation, type Estimation } from '../../job/job.js';
 import { option } from '../../job/option.js';
 import { requireFewDropped } from '../dropped.js';
@@ -50,11 +51,7 @@ export const sensitivities = defineEstimator({
   takesAnyScheme: ({ wild }) => !!wild,
   settings({ sensitivity = [], differentiation = 'auto', bump = {} }, { spans }): Estimation {
     const keys = [...new Set([sensitivity].flat())];
-    const inputs = keys.flatMap((key) =>
-      String(key)
-        .split(':')
-        .map((name) => name.trim()),
-    );
+    const inputs = keys.flatMap(namesInKey);
     const stray = Object.keys(bump).find((name) => !inputs.includes(name));
     if (stray !== undefined)
       throw inputError(

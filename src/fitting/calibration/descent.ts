@@ -1,9 +1,9 @@
 /** Levenberg and Marquardt's method within bounds, for residuals that take time to compute. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
 import { invert } from '../verdict.js';
-import { applied, gram, inner, squared, transposed, type Numbers } from './linear.js';
+import { applied, gram, squared, transposed, type Numbers } from './linear.js';
 
 export interface Position {
   readonly point: Numbers;
@@ -52,7 +52,7 @@ export async function* descend<P extends Position>(
       );
     const lengthOf = (step: Numbers): number =>
       Math.sqrt(
-        inner(
+        dot(
           scales,
           step.map((x) => x * x),
         ),
@@ -125,7 +125,7 @@ export function boundedStep(
   const all = range(point.length);
   const held = new Set<number>();
   let step = point.map(() => 0);
-  const gradientAt = (i: number): number => pull[i] + inner(curvature[i], step);
+  const gradientAt = (i: number): number => pull[i] + dot(curvature[i], step);
   for (let rounds = 0; rounds < 4 * all.length; rounds++) {
     const { inverse } = invert(
       curvature,

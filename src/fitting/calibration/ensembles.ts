@@ -2,6 +2,7 @@
 import { cached, range } from '../../../generator/collections.js';
 import { InputError } from '../../../generator/errors.js';
 import type { RunOptions } from '../../compile/conflicts.js';
+import { pause } from '../../driver/local-pool.js';
 import type { RunResult } from '../../driver/report.js';
 import type { Runner } from '../../driver/solver.js';
 import type { Settled } from '../../estimators/bias/reading.js';
@@ -218,7 +219,7 @@ export class Ensembles {
     const runs = [];
     for (const own of this.all) {
       // A short run never lets the event loop turn, and a signal would go unheard through hundreds of them.
-      await new Promise((resume) => setImmediate(resume));
+      await pause();
       const settled = {
         ...own.plain,
         ...(options.check === false && { check: undefined }),

@@ -1,13 +1,12 @@
 /** The little linear algebra of least squares. A matrix of slopes has a row for each target. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 
 export type Numbers = readonly number[];
 
 export const sum = (values: Numbers): number => values.reduce((a, b) => a + b, 0);
-export const inner = (u: Numbers, v: Numbers): number => sum(u.map((x, i) => x * v[i]));
-export const squared = (u: Numbers): number => inner(u, u);
+export const squared = (u: Numbers): number => dot(u, u);
 export const minus = (u: Numbers, v: Numbers): number[] => u.map((x, i) => x - v[i]);
-export const applied = (a: Matrix, v: Numbers): number[] => a.map((row) => inner(row, v));
+export const applied = (a: Matrix, v: Numbers): number[] => a.map((row) => dot(row, v));
 export const transposed = (a: Matrix): number[][] => a[0].map((_, j) => a.map((row) => row[j]));
 export const meanOf = (rows: Matrix): number[] =>
   transposed(rows).map((own) => sum(own) / rows.length);

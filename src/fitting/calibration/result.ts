@@ -1,11 +1,12 @@
 /** The end of a calibration as its result, with all that is to be said against it. */
+import { dot } from '../../../generator/algebra/spectrum.js';
 import { roughly } from '../../../generator/errors.js';
 import { warning, warningsOf, type Warned, type Warning } from '../../../generator/warnings.js';
 import type { Free } from '../free.js';
 import { verdict, type Fitted } from '../verdict.js';
 import type { Audit, ErrorParts } from './audit.js';
 import { biasExcesses } from './effort.js';
-import { inner, squared, sum, type Numbers } from './linear.js';
+import { squared, sum, type Numbers } from './linear.js';
 import type { Outcome } from './search.js';
 import type { Target } from './targets.js';
 
@@ -121,11 +122,11 @@ const warningsIn = (runs: readonly Warned[]): Warning[] =>
 function isPoorFit(targets: readonly Target[], { excess, noise }: Audit): boolean {
   const [values, weights] = [targets.map((own) => own.value), targets.map((own) => own.weight)];
   const about = (middle: number): number =>
-    inner(
+    dot(
       weights,
       values.map((value) => (value - middle) ** 2),
     );
-  const spread = about(inner(weights, values) / sum(weights));
+  const spread = about(dot(weights, values) / sum(weights));
   const allowed = Math.min(POOR ** 2 * about(0), spread / 2 + 1e-6 * about(0));
   return excess > allowed + 16 * noise;
 }

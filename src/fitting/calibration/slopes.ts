@@ -1,11 +1,10 @@
 /** Slopes come from paths, and have noise. Where the means do not change at all, that noise would pass for knowledge. */
-import { decompose, symmetric, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { decompose, dot, symmetric, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import {
   applied,
   deviations,
   gram,
-  inner,
   meanOf,
   squared,
   sum,
@@ -81,6 +80,6 @@ export function distinctSlopes(batches: readonly SlopeBatch[], { surely, alone }
 /** A vector less its parts along some orthonormal ones. */
 const without = (vector: Numbers, units: readonly Numbers[]): Numbers =>
   units.reduce((rest, unit) => {
-    const part = inner(rest, unit);
+    const part = dot(rest, unit);
     return rest.map((x, i) => x - part * unit[i]);
   }, vector);

@@ -1,18 +1,9 @@
 /** What a peak may be wrong by, besides the chance of the data: its seed, its step and its shape. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import { gainOfHalving } from './effort.js';
 import type { Objective, Peak } from './landscape.js';
-import {
-  deviationOf,
-  dot,
-  inTurn,
-  meanOf,
-  moved,
-  scaled,
-  spreadOf,
-  type Point,
-} from './numbers.js';
+import { deviationOf, inTurn, meanOf, moved, scaled, spreadOf, type Point } from './numbers.js';
 import type { Chart, Search } from './search.js';
 
 /** The lengths of differences, in standard errors. A rough likelihood needs a long one, to both sides. */

@@ -2,20 +2,10 @@
  * From a poor start to near the maximum, by an evolution strategy that adapts its covariance (CMA-ES). It goes by the
  * ranks of its trials alone, so noise, cliffs and points without a likelihood do it little harm.
  */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import type { Landscape } from './landscape.js';
-import {
-  dot,
-  eigen,
-  inTurn,
-  meanOf,
-  moved,
-  scaled,
-  spreadOf,
-  unit,
-  type Point,
-} from './numbers.js';
+import { eigen, inTurn, meanOf, moved, scaled, spreadOf, unit, type Point } from './numbers.js';
 
 /** It has stalled if so many generations were no better than as many before them. */
 const PATIENCE = 12;

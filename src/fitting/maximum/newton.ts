@@ -1,8 +1,8 @@
 /** The maximum of a smooth likelihood and its curvature, by Newton's method on central differences. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import type { Landscape, Peak } from './landscape.js';
-import { dot, eigen, inTurn, moved, scaled, unit, type Point } from './numbers.js';
+import { eigen, inTurn, moved, scaled, unit, type Point } from './numbers.js';
 
 type Smooth = (u: Point) => Promise<number>;
 

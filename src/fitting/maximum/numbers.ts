@@ -1,10 +1,8 @@
 /** Short vectors and samples. */
-import { decompose, symmetric, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { decompose, dot, symmetric, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 
 export type Point = readonly number[];
-
-export const dot = (u: Point, v: Point): number => u.reduce((sum, own, i) => sum + own * v[i], 0);
 
 export const scaled = (u: Point, factor: number): number[] => u.map((own) => own * factor);
 

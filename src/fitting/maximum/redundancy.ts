@@ -12,13 +12,13 @@ import {
   traversal,
   type Expr,
 } from '../../../generator/algebra/expr.js';
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { cached, partition } from '../../../generator/collections.js';
 import type { ParameterValues } from '../../../generator/model/model.js';
 import { valuation } from '../../../generator/model/parameters.js';
 import type { Free } from '../free.js';
 import { invert } from '../verdict.js';
-import { dot, scaled, spreadOf, unit } from './numbers.js';
+import { scaled, spreadOf, unit } from './numbers.js';
 
 /** The largest smooth parts of the formulas that hold single parameters alone. The likelihood sees no more of them. */
 export function coefficientsOf(formulas: readonly Expr[]): Expr[] {

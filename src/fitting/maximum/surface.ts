@@ -2,13 +2,12 @@
  * The maximum of a rough likelihood and its curvature, from a parabola that is fitted to many values around it. The
  * fit also gives the error that the noise leaves in the top.
  */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import { invert } from '../verdict.js';
 import type { Landscape, Peak } from './landscape.js';
 import {
   deviationOf,
-  dot,
   eigen,
   inTurn,
   meanOf,
