@@ -3,9 +3,14 @@ import { integrateRange, type Assignment, type Pool } from './pool.js';
 
 const MILLISECONDS_BETWEEN_PAUSES = 10;
 
-/** A browser has no `setImmediate`. */
+/** A browser has no `setImmediate`, and its timers wait 4 ms, or a second in a hidden tab. */
 export const pause = (): Promise<void> =>
-  new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(() => resume()));
+  new Promise((resume) => {
+    if (typeof setImmediate === 'function') return void setImmediate(resume);
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resume(port1.close());
+    port2.postMessage(undefined);
+  });
 
 /** Works on the calling thread, and lets its event loop turn now and then. */
 export function localPool(bind: Binder): Pool {
