@@ -1,18 +1,9 @@
 /** itogen/browser: the parser, the compiler, the WebAssembly back end and the verifier, with nothing of Node's. */
-import { documentFromObject, type Entry } from '../generator/document.js';
-import { inputError, InputError } from '../generator/errors.js';
-import { requireModestSize } from '../generator/model/read/sizes.js';
-import { documentFromText } from '../generator/yaml/read.js';
-import { readModel, type ModelSpec } from '../schemes/sections.js';
+import { InputError } from '../generator/errors.js';
+import type { ModelSpec } from '../schemes/sections.js';
+import { BROWSER, BROWSER_SOURCES, documentOf, type BrowserOptions } from './api/browser-host.js';
 import { verifyWith, type VerifyOptions } from './api/verifier.js';
-import { portableArtifact } from './compile/artifact.js';
 import { Compiler } from './compile/compiler.js';
-import type { RunOptions } from './compile/conflicts.js';
-import { deliveryTo } from './driver/delivery.js';
-import type { Host } from './driver/host.js';
-import { loadPortable } from './driver/load.js';
-import { localPool } from './driver/local-pool.js';
-import { Session } from './driver/session.js';
 import { solverOf, type Solver } from './driver/solver.js';
 import type { TableauSpec } from './job/tableau.js';
 import type { Verification } from './verify/report.js';
@@ -20,42 +11,7 @@ import type { Verification } from './verify/report.js';
 export { InputError };
 export type { RunResult } from './driver/report.js';
 export type { Path } from './job/options.js';
-export type { ModelSpec, Solver, TableauSpec, Verification, VerifyOptions };
-
-const OF_NODE = ['out', 'plot', 'plotOf', 'checkpoint', 'redis', 'wait'] as const;
-
-export type BrowserOptions = Omit<RunOptions, (typeof OF_NODE)[number]>;
-
-const needsNode = (what: string, path: string): never => {
-  throw inputError('unavailable', `${what} needs Node`, 'Import "itogen" there, or leave it out.', {
-    path,
-  });
-};
-
-/** Works on the calling thread, which may be a web worker's. */
-const BROWSER: Host = {
-  chooseBackend(_, wanted = 'auto') {
-    const choice = documentFromObject(wanted, 'backend').choice(['auto', 'ts', 'wasm']);
-    return choice === 'auto' ? 'wasm' : choice;
-  },
-  chooseThreads: (_work, _backend, wanted = 1) =>
-    wanted > 1 ? needsNode('more than one thread', 'threads') : 1,
-  async open(job, { backend }) {
-    const artifact = portableArtifact(job, backend === 'ts' ? 'ts' : 'wasm');
-    return new Session(localPool(await loadPortable(artifact)), backend, 1);
-  },
-  deliver(jobOf, options, compute) {
-    for (const name of OF_NODE) if (options[name] !== undefined) needsNode('this option', name);
-    return compute(options.onPath ? deliveryTo(jobOf(), options.onPath) : {});
-  },
-};
-
-function documentOf(model: string | ModelSpec): Entry {
-  const document =
-    typeof model === 'string' ? documentFromText(model, 'model') : documentFromObject(model);
-  requireModestSize(document);
-  return document;
-}
+export type { BrowserOptions, ModelSpec, Solver, TableauSpec, Verification, VerifyOptions };
 
 /** A solver for a model, which is the text of a model file or an object. */
 export const compile = (
@@ -66,11 +22,4 @@ export const compile = (
 
 /** Derives the orders of a scheme or a tableau, and holds them against what is claimed. */
 export const verify = (scheme: string | TableauSpec, options: VerifyOptions = {}): Verification =>
-  verifyWith(
-    {
-      model: (model) => readModel(documentOf(model)),
-      algebra: () => needsNode('solving for the free symbols of a tableau', 'scheme'),
-    },
-    scheme,
-    options,
-  );
+  verifyWith(BROWSER_SOURCES, scheme, options);

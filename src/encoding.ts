@@ -1,27 +1,42 @@
-/** Bytes become text, in whichever encoding an editor saved them. */
-import { isAscii, isUtf8 } from 'node:buffer';
+/** Bytes become text, in whichever encoding an editor saved them. It needs no Node. */
 import { inputError } from '../generator/errors.js';
 
 const SAVE_AS_UTF8 = 'Save it as UTF-8.';
 
-type Decoder = (bytes: Buffer, last: boolean) => string;
+type Decoder = (bytes: Uint8Array, last: boolean) => string;
 
 /** A piece of text for each piece of bytes. */
-export function* decode(pieces: Iterable<Buffer>, file: string): Generator<string> {
+export function* decode(pieces: Iterable<Uint8Array>, file: string): Generator<string> {
   let decoder: Decoder | undefined;
-  let held: Buffer | undefined;
+  let held: Uint8Array | undefined;
   for (const piece of pieces) {
     decoder ??= decoderFor(piece, file);
     // Bytes beyond ASCII are judged by their neighbours, so a run of them stays together.
     const cut = held ? 1 + held.findLastIndex((byte) => byte < 0x80) : 0;
     if (cut > 0) yield decoder(held!.subarray(0, cut), false);
-    held = held ? Buffer.concat([held.subarray(cut), piece]) : piece;
+    held = held ? joined(held.subarray(cut), piece) : piece;
   }
   if (decoder) yield decoder(held!, true);
 }
 
+function joined(first: Uint8Array, second: Uint8Array): Uint8Array {
+  const both = new Uint8Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
+/** In characters, if the bytes are UTF-8. */
+function lengthAsUtf8(bytes: Uint8Array): number | undefined {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes).length;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Without a sign of UTF-16, the first piece that is not all ASCII decides between UTF-8 and Windows-1252. */
-function decoderFor(first: Buffer, file: string): Decoder {
+function decoderFor(first: Uint8Array, file: string): Decoder {
   const wide = utf16Encoding(first);
   const unicode = new TextDecoder(wide);
   let hadUtf8 = false;
@@ -29,8 +44,9 @@ function decoderFor(first: Buffer, file: string): Decoder {
   let firstNotUtf8: number | undefined;
   return (bytes, last) => {
     if (!wide && !bytes.includes(0)) {
-      if (!isUtf8(bytes)) firstNotUtf8 ??= lines + lineNotUtf8(bytes);
-      hadUtf8 ||= firstNotUtf8 === undefined && !isAscii(bytes);
+      const length = lengthAsUtf8(bytes);
+      if (length === undefined) firstNotUtf8 ??= lines + lineNotUtf8(bytes);
+      hadUtf8 ||= firstNotUtf8 === undefined && length! < bytes.length;
       for (let i = -1; !last && (i = bytes.indexOf(10, i + 1)) >= 0;) lines++;
       if (firstNotUtf8 !== undefined) {
         const text = fromWindows1252(bytes);
@@ -53,7 +69,7 @@ function decoderFor(first: Buffer, file: string): Decoder {
 }
 
 /** By the byte-order mark or, as YAML has it, by the zero byte of a first character in ASCII. */
-function utf16Encoding([first, second]: Buffer): string | undefined {
+function utf16Encoding([first, second]: Uint8Array): string | undefined {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return undefined;
@@ -65,14 +81,15 @@ const WINDOWS_1252 = '€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD
 /** An undefined byte; a word of accents, as other code pages give; or what UTF-8 makes of é, σ or −. */
 const NOT_WINDOWS_1252 = /\uFFFD|[À-ÖØ-öø-ÿ]{3}|^ï»¿|[ÂÃÎÏ][\xa0-\xbf€–-›ƒˆ˜™Œ-ž]|â[€ˆ‰‹]/;
 
-const fromWindows1252 = (bytes: Buffer): string =>
-  bytes
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+const fromLatin1 = (bytes: Uint8Array): string =>
+  new TextDecoder('utf-16le').decode(new Uint16Array(bytes));
 
-const lineNotUtf8 = (bytes: Buffer): number =>
+const fromWindows1252 = (bytes: Uint8Array): string =>
+  fromLatin1(bytes).replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+
+const lineNotUtf8 = (bytes: Uint8Array): number =>
   1 +
-  bytes
-    .toString()
+  new TextDecoder()
+    .decode(bytes)
     .split('\n')
     .findIndex((row) => row.includes('\uFFFD'));

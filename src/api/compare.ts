@@ -13,7 +13,8 @@ import { resolveInputs, resolveJob, type ModelSource } from '../source.js';
 import { rank, type Point } from '../studies/ranking.js';
 import type { Comparison } from '../studies/results.js';
 import { timeLevels } from '../studies/timing.js';
-import { converge, defaultReference } from './converge.js';
+import { converge } from './converge.js';
+import { defaultReference } from './convergence-study.js';
 import { COMPARE_OPTIONS, type Documented } from './options.js';
 
 export type CompareOptions = Documented<typeof COMPARE_OPTIONS, 'dt' | 'paths'>;

@@ -1,22 +1,16 @@
 import { inputError } from '../../generator/errors.js';
-import { USUAL_PAST } from '../../generator/scheme/stepper.js';
-import { warned, warning, type Warned } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
 import { checkOptions } from '../job/option.js';
-import { resolveJob, type ModelSource } from '../source.js';
-import { TARGETS } from '../targets/index.js';
+import { compilerOf, type ModelSource } from '../source.js';
 import { GENERATE_OPTIONS } from './generate-options.js';
 import type { Documented } from './options.js';
+import { solverCode, type SolverCode } from './solver-code.js';
 
 export type GenerateOptions = Documented<typeof GENERATE_OPTIONS, 'out'>;
 
 export type Freshness = 'written' | 'current' | 'stale';
 
-export interface GenerateResult extends Warned {
-  readonly scheme: string;
-  readonly schemeReason?: string;
-  /** The text of the solver. */
-  readonly code: string;
+export interface GenerateResult extends SolverCode {
   /** Absent without `out`. */
   readonly status?: Freshness;
 }
@@ -27,28 +21,13 @@ export async function generate(
   options: GenerateOptions = {},
 ): Promise<GenerateResult> {
   checkOptions(options, [GENERATE_OPTIONS]);
-  const { out, check } = options;
+  const { out, check, ...ofCode } = options;
   if (check && out === undefined)
     throw inputError('conflicting-options', 'there is no file to check', 'Add --out FILE.', {
       path: 'check',
     });
-  const job = resolveJob(source, { ...options, check: undefined }, { leastPast: USUAL_PAST });
-  const { model, method } = job;
-  const { write } = await TARGETS[options.target ?? 'ts'].load();
-  const code = await write(job);
-  const result = {
-    scheme: method.scheme.id,
-    schemeReason: method.reason,
-    code,
-    ...warned(
-      job.warnings,
-      warning(
-        'idle-option',
-        model.controls.size > 0 && 'the controls are not used in a generated solver',
-      ),
-    ),
-  };
-  return out === undefined ? result : { ...result, status: renew(out, code, check) };
+  const result = await solverCode(compilerOf(source), ofCode);
+  return out === undefined ? result : { ...result, status: renew(out, result.code, check) };
 }
 
 /** Brings a generated file up to date, or with `check` only says whether it is. */

@@ -42,11 +42,13 @@ function biasText({ bias, biasStderr }: Estimate): string {
     : meanAndError({ mean: bias, stderr: biasStderr }).join(' ± ');
 }
 
-/** One row for each observable of each group, led by the group's labels. */
-export function estimatesTable(
-  labelNames: readonly string[],
-  groups: readonly (readonly [labels: readonly string[], Estimates])[],
-): string {
+type Groups = readonly (readonly [labels: readonly string[], Estimates])[];
+
+export const estimatesTable = (labelNames: readonly string[], groups: Groups): string =>
+  table(estimateRows(labelNames, groups), labelNames.length + 1);
+
+/** A header, and one row for each observable of each group, led by the group's labels. */
+export function estimateRows(labelNames: readonly string[], groups: Groups): string[][] {
   const hasBias = groups.some(([, estimates]) =>
     Object.values(estimates).some(({ biasStderr }) => biasStderr !== undefined),
   );
@@ -59,8 +61,5 @@ export function estimatesTable(
       ...(hasBias ? [biasText(estimate)] : []),
     ]),
   );
-  return table(
-    [[...labelNames, '', 'mean', 'stderr', 'variance', ...(hasBias ? ['bias'] : [])], ...rows],
-    labelNames.length + 1,
-  );
+  return [[...labelNames, '', 'mean', 'stderr', 'variance', ...(hasBias ? ['bias'] : [])], ...rows];
 }

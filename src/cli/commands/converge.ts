@@ -1,8 +1,7 @@
 import { Option, type Command } from 'commander';
 import { CONVERGE_OPTIONS } from '../../api/options.js';
-import type { Convergence } from '../../studies/results.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, significant, table } from '../tables.js';
+import { convergenceText } from '../study-text.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 /** The option `kind` is two flags. */
@@ -26,43 +25,8 @@ export function addConverge(program: Command): void {
       const result = await supervised((supervision) =>
         converge(model, { ...options, ...supervision }),
       );
-      answer(result, flags.json, text);
+      answer(result, flags.json, convergenceText);
       warn(result);
       if (result.levels[0].error === null) process.exitCode = Status.doesNotHold;
     });
-}
-
-function text({
-  scheme,
-  kind,
-  of,
-  reference,
-  paths,
-  seed,
-  levels,
-  order,
-  interval,
-  expectedOrder,
-  roughness,
-}: Convergence): string {
-  const against =
-    {
-      exact: 'the exact solution',
-      self: 'the next finer level, which cannot show that the limit is right',
-    }[reference] ?? `${reference} on a finer step`;
-  const rows = levels.map(({ dt, error, stderr, swampedBy }) => [
-    significant(dt),
-    significant(error, 4),
-    significant(stderr, 2),
-    swampedBy ? `swamped by ${swampedBy}` : '',
-  ]);
-  const measured =
-    order === null
-      ? 'not measured'
-      : `${order.toFixed(3)}, 95% interval ${interval!.map((end) => end.toFixed(3)).join(' to ')}`;
-  return [
-    `${scheme}: ${kind} error of ${of.length > 6 ? 'the state' : of.join(', ')} on ${count(paths)} paths, seed ${seed}\nagainst ${against}`,
-    table([['dt', 'error', 'stderr', ''], ...rows], Infinity),
-    `order ${measured}; declared ${expectedOrder ?? 'none'}${roughness ? ` for smooth coefficients, but ${roughness}` : ''}`,
-  ].join('\n\n');
 }
