@@ -16,6 +16,7 @@ const LAYERS = [
   'src/api',
   'src/plugin',
   'src/cli',
+  'src/playground',
 ];
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
@@ -37,6 +38,11 @@ export default {
       'no-node-below-hosts',
       { path: `^(${LAYERS.slice(0, LAYERS.indexOf('src/hosts')).join('|')})/` },
       { dependencyTypes: ['core'] },
+    ),
+    rule(
+      'no-host-in-the-playground',
+      { path: '^src/playground/' },
+      { path: '^src/(hosts/|files|source|package)', reachable: true },
     ),
     rule(
       'no-host-in-the-browser',

@@ -12,6 +12,7 @@ import kinetics from './kinetics.js';
 import lattice from './lattice.js';
 import { multilevel } from './tolerance.js';
 import peers from './peers.js';
+import playground from './playground.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 import qe from './qe.js';
 import refusals from './refusals.js';
@@ -44,6 +45,7 @@ const SECTIONS = {
   sensitivities,
   reverse,
   calibration,
+  playground,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = wanted.find((name) => !Object.hasOwn(SECTIONS, name));

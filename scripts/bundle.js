@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import installed from '../dist/src/home/installed.js';
+import { buildPlayground } from './playground.js';
 
 const common = { bundle: true, platform: 'node', minify: true };
 
@@ -56,6 +57,8 @@ writeFileSync(
   'dist/home.js',
   `import { bundled } from './src/home/bundled.js';\nexport default bundled(${JSON.stringify(copies)});\n`,
 );
+
+await buildPlayground();
 
 // The first run leaves its bytecode for the others.
 spawnSync(process.execPath, ['bin/itogen.js', 'run', 'heston', '--paths', '1000']);

@@ -22,6 +22,7 @@ export { init, type InitOptions } from './api/init.js';
 export { lyapunov, type Lyapunov, type LyapunovOptions } from './api/lyapunov.js';
 export { moments, type Moments, type MomentsOptions } from './api/moments.js';
 export { exportNoise, type NoiseExport, type NoiseOptions } from './api/noise.js';
+export { playground, type Playground, type PlaygroundOptions } from './api/playground.js';
 export { replay, type ReplayOptions } from './api/replay.js';
 export { compile, run } from './api/run.js';
 export { schemes, type SchemeInfo } from './api/schemes.js';

@@ -1,11 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { stringify } from 'yaml';
 import { documentFromObject, type Entry } from '../generator/document.js';
 import { inputError, suggest } from '../generator/errors.js';
 import type { Model } from '../generator/model/model.js';
 import { bindParameters } from '../generator/model/parameters.js';
 import { withFiles } from '../generator/model/read/files.js';
 import { requireModestSize } from '../generator/model/read/sizes.js';
+import type { Sheet } from '../generator/sheets/shapes.js';
 import { documentFromText } from '../generator/yaml/read.js';
 import type { ModelSpec } from '../schemes/sections.js';
 import { readModel } from '../schemes/sections.js';
@@ -23,7 +25,9 @@ export type ModelSource = string | ModelSpec;
 
 export function openDocument(source: ModelSource): Entry {
   const document =
-    typeof source === 'string' ? readSource(source) : withData(documentFromObject(source), '.');
+    typeof source === 'string'
+      ? readSource(source)
+      : withFiles(documentFromObject(source), dataIn('.'));
   requireModestSize(document);
   return document;
 }
@@ -36,8 +40,14 @@ export function dataFile(name: Entry, folder: string): string {
   return isAbsolute(path) ? path : join(folder, path);
 }
 
-const withData = (document: Entry, folder: string): Entry =>
-  withFiles(document, (name) => {
+/** The text of a model, and the way to the files that it names. */
+export interface ModelText extends Sheet {
+  readonly data: (name: Entry) => Sheet;
+}
+
+const dataIn =
+  (folder: string): ModelText['data'] =>
+  (name) => {
     const file = dataFile(name, folder);
     if (!existsSync(file))
       name.fail(
@@ -46,17 +56,33 @@ const withData = (document: Entry, folder: string): Entry =>
         'file-access',
       );
     return { file, text: readText(file, 'data') };
-  });
+  };
 
-const readModelFile = (file: string): Entry => withData(readDocument(file), dirname(file));
+export const exampleText = (name: string): ModelText => ({
+  ...readExample(name),
+  data: (file) => exampleData(file.text()),
+});
 
 /** A file of that name comes before an example, but a folder of that name does not. */
-function readSource(source: string): Entry {
-  if (!/^[\w-]{1,64}$/.test(source)) return readModelFile(source);
+function namesExample(source: string): boolean {
+  if (!/^[\w-]{1,64}$/.test(source)) return false;
   const found = attempt('read', source, () => statSync(source, { throwIfNoEntry: false }));
-  if (found && !found.isDirectory()) return readModelFile(source);
-  const { text, file } = readExample(source);
-  return withFiles(documentFromText(text, file), (name) => exampleData(name.text()));
+  return !found || found.isDirectory();
+}
+
+export function modelText(source: ModelSource): ModelText {
+  if (typeof source !== 'string')
+    return { file: 'model.yaml', text: modelAsYaml(source), data: dataIn('.') };
+  if (namesExample(source)) return exampleText(source);
+  return { file: source, text: readText(source, 'document'), data: dataIn(dirname(source)) };
+}
+
+export const modelAsYaml = (model: unknown): string =>
+  stringify(documentFromObject(model).toData(), { schema: 'failsafe', lineWidth: 0 });
+
+function readSource(source: string): Entry {
+  const { text, file, data } = modelText(source);
+  return withFiles(documentFromText(text, file), data);
 }
 
 export function openModel(source: ModelSource): Model {

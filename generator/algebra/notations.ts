@@ -63,7 +63,7 @@ export function latexName(name: string): string {
   return parts ? `${word(parts[1])}_{${word(parts[2] ?? parts[3])}}` : word(name);
 }
 
-const LATEX: Notation = {
+export const LATEX: Notation = {
   ...TEXT,
   variable: ({ name }) => latexName(name),
   number: (value) => String(value).replace(/e\+?(.+)/, ' \\cdot 10^{$1}'),

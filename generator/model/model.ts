@@ -118,6 +118,8 @@ export interface Model extends Happenings {
   readonly exact: Exact;
   readonly declared: Declared;
   readonly requirements: readonly Requirement[];
+  /** As the user gave them, in noises that may be correlated. */
+  readonly differentials: Differentials;
   /** The equations and correlations as the user gave them, for reports and headers. */
   readonly statement: readonly string[];
   readonly warnings: readonly Warning[];

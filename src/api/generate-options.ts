@@ -2,7 +2,7 @@
 import { suggest } from '../../generator/errors.js';
 import { flagged, option } from '../job/option.js';
 import { TARGETS, type TargetName } from '../targets/index.js';
-import { SOLVER } from './options.js';
+import { outDir, SOLVER } from './options.js';
 
 /** What decides a generated solver's text. */
 export const CODE_OPTIONS = {
@@ -30,14 +30,7 @@ export const GENERATE_OPTIONS = {
 export const GENERATE_ALL_OPTIONS = {
   ...GENERATE_OPTIONS,
   /** The folder to write to, which is made if need be. Each solver has its model file's base name. */
-  outDir: flagged(
-    '--out-dir <folder>',
-    "a solver for each model, under its file's base name",
-    'text',
-    {
-      check: (folder) => folder === '' && ['the name of the folder is empty', 'Give one.'],
-    },
-  ),
+  outDir: outDir("a solver for each model, under its file's base name"),
   /** Go on until `signal` aborts, and renew a solver when a file that it came from changes. */
   watch: flagged<boolean>('--watch', 'renew a solver when its model, data or scheme changes'),
 };

@@ -54,6 +54,11 @@ const whole = (what: string, least: number, most: number, shown = `${most}`): Op
     ],
 });
 
+export const outDir = (help: string): Option<string> =>
+  flagged('--out-dir <folder>', help, 'text', {
+    check: (folder) => folder === '' && ['the name of the folder is empty', 'Give one.'],
+  });
+
 const libraryOnly = <T>(declared: Option<T>): Option<T> => ({ ...declared, flag: undefined });
 
 const { tStart, tEnd, seed, onFailure } = SETTING_OPTIONS;
@@ -213,6 +218,17 @@ export const IMPORT_OPTIONS = {
 export const INIT_OPTIONS = {
   /** The name of a bundled example to copy, in place of the starter. */
   example: flagged('--example <name>', 'copy a bundled example instead'),
+};
+
+export const PLAYGROUND_OPTIONS = {
+  /** On 127.0.0.1. Default 1944, or any that is free if that one is not. 0 is any that is free. */
+  port: numeric(
+    '--port <number>',
+    'default: 1944, or any that is free',
+    whole('a port', 0, 65_535),
+  ),
+  /** A folder to write the page to, in place of serving it. It is made if need be. */
+  outDir: outDir('write the page as static files instead'),
 };
 
 export const LYAPUNOV_OPTIONS = {

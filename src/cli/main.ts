@@ -14,6 +14,7 @@ import { addLyapunov } from './commands/lyapunov.js';
 import { addMerge } from './commands/merge.js';
 import { addMoments } from './commands/moments.js';
 import { addNoise } from './commands/noise.js';
+import { addPlayground } from './commands/playground.js';
 import { addReplay } from './commands/replay.js';
 import { addRun } from './commands/run.js';
 import { addSchemes } from './commands/schemes.js';
@@ -31,6 +32,7 @@ for (const add of [
   addInit,
   addImport,
   addRun,
+  addPlayground,
   addCalibrate,
   addGenerate,
   addDerive,

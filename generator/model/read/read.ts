@@ -219,6 +219,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     requirements: [...requirements, ...(correlation?.requirements ?? []), ...constants].filter(
       ({ holds }) => holds !== ONE,
     ),
+    differentials,
     statement: [
       ...[...differentials].map(([state, value]) => `d${labelOf(state)} = ${toText(value)}`),
       ...(correlation?.statement ?? []),

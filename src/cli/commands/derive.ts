@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { latexName } from '../../../generator/algebra/notations.js';
-import { documentFromObject } from '../../../generator/document.js';
 import type { Derivation, Formula } from '../../api/derive.js';
 import { DERIVE_OPTIONS } from '../../api/options.js';
 import {
@@ -27,13 +26,9 @@ export function addDerive(program: Command): void {
     .option(...jsonFlag)
     .action(async (model: string, flags: Flags) => {
       const { derive } = await import('../../api/derive.js');
-      const { stringify } = await import('yaml');
+      const { modelAsYaml } = await import('../../source.js');
       const options = libraryOptions(DERIVE_OPTIONS, flags);
-      const asModel = ({ modified }: Derivation): string =>
-        stringify(documentFromObject(modified).toData(), {
-          schema: 'failsafe',
-          lineWidth: 0,
-        }).trimEnd();
+      const asModel = ({ modified }: Derivation): string => modelAsYaml(modified).trimEnd();
       const plain =
         options.modified !== undefined && !options.at && !options.operators ? asModel : text;
       const result = derive(model, options);

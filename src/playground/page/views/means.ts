@@ -1,0 +1,67 @@
+/** The table of means, and how they were come by. */
+import { shown } from '../../../api/faults.js';
+import { extras, heading } from '../../../cli/run-text.js';
+import { count, estimateRows, significant } from '../../../cli/tables.js';
+import type { Outcome } from '../../protocol.js';
+import { element, scrolling } from '../dom.js';
+import { paragraphs } from '../messages.js';
+
+const MOST_ROWS = 200;
+
+/** `labels` is how many columns name a row. */
+function table(name: string, [header, ...rows]: readonly string[][], labels: number): HTMLElement {
+  const cell = (text: string, n: number): HTMLElement =>
+    n < labels ? element('th', { scope: 'row' }, shown(text)) : element('td', {}, text);
+  const more =
+    rows.length > MOST_ROWS && `These are the first ${MOST_ROWS} rows. The command shows all.`;
+  return scrolling(
+    name,
+    element(
+      'table',
+      {},
+      element(
+        'thead',
+        {},
+        element('tr', {}, ...header.map((text) => element('th', { scope: 'col' }, text || 'of'))),
+      ),
+      element(
+        'tbody',
+        {},
+        ...rows.slice(0, MOST_ROWS).map((row) => element('tr', {}, ...row.map(cell))),
+      ),
+    ),
+    more && element('p', { className: 'quiet' }, more),
+  );
+}
+
+export function meansOf({ result, wanted, isPreview }: Outcome): HTMLElement[] {
+  const { observables, series, paths } = result;
+  const rows = estimateRows([], [[[], observables]]);
+  const atEnd = isPreview
+    ? rows.map((row, n) => [...row, n === 0 ? 'bias' : 'not measured'])
+    : rows;
+  const part = `${count(paths)} of ${count(wanted)} paths`;
+  const caveat = isPreview
+    ? `A preview: ${part}, on a step that is not checked.`
+    : paths < wanted && `So far: ${part}.`;
+  const earlier = series
+    .slice(0, MOST_ROWS + 1)
+    .map(({ t, observables: at }) => [[significant(t, 10)], at] as const);
+  return [
+    caveat && element('p', {}, element('strong', {}, caveat)),
+    rows.length > 1
+      ? table('Means at the end', atEnd, 1)
+      : element('p', {}, 'Only scalar states and observables have means. Add an observable.'),
+    element(
+      'div',
+      { className: 'quiet' },
+      ...heading(result)
+        .split('\n')
+        .map((line) => element('p', {}, shown(line))),
+    ),
+    ...extras(result).flatMap(paragraphs),
+    rows.length > 1 &&
+      series.length > 0 &&
+      table('Means on the way', estimateRows(['t'], earlier), 2),
+  ].filter((own) => !!own) as HTMLElement[];
+}

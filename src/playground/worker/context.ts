@@ -1,0 +1,33 @@
+import type { Update } from '../protocol.js';
+import type { Workshop } from './workshop.js';
+
+/** What a task works with. */
+export interface Context {
+  readonly workshop: Workshop;
+  /** Whether the user pressed a button for it, so that it may take long. */
+  readonly isAsked: boolean;
+  readonly signal: AbortSignal;
+  readonly post: (update: Update) => void;
+}
+
+/** Ends a task that would take too long, when nobody has asked for it. */
+export class Held extends Error {
+  constructor(readonly seconds: number) {
+    super();
+  }
+}
+
+/** A page that is shared must show the same numbers, so the seed is never drawn. */
+export const USUAL_SEED = 1;
+
+const MILLISECONDS_BETWEEN_UPDATES = 120;
+
+/** Says yes now and then, and not at first. */
+export function pacer(): () => boolean {
+  let last = performance.now();
+  return () => {
+    const isDue = performance.now() - last >= MILLISECONDS_BETWEEN_UPDATES;
+    if (isDue) last = performance.now();
+    return isDue;
+  };
+}

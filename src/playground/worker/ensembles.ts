@@ -1,0 +1,109 @@
+/** The driver on the browser's host, with a view of each run as it goes. */
+import { cached, memoize } from '../../../generator/collections.js';
+import type { Kernel } from '../../../generator/kernel/kernel.js';
+import { BROWSER } from '../../api/browser-host.js';
+import { portableArtifact } from '../../compile/artifact.js';
+import type { Compiler } from '../../compile/compiler.js';
+import type { RunOptions } from '../../compile/conflicts.js';
+import type { Journal } from '../../driver/host.js';
+import { loadPortable, type Binder } from '../../driver/load.js';
+import { localPool } from '../../driver/local-pool.js';
+import { report, type RunResult } from '../../driver/report.js';
+import { Session } from '../../driver/session.js';
+import { Runner } from '../../driver/solver.js';
+import type { Settled } from '../../estimators/bias/reading.js';
+import type { Job } from '../../job/job.js';
+import { PATHS_THAT_FILL } from '../../job/lanes.js';
+import type { Work } from '../../job/work.js';
+import { Tally } from '../../runtime/tally.js';
+import type { Outcome, Samples } from '../protocol.js';
+import { pacer } from './context.js';
+import { Bins } from './histogram.js';
+import { plottedColumns, samplePaths } from './sample.js';
+
+const builds = memoize((_: Kernel) => new Map<number, Promise<Binder>>());
+
+/** A session ends with its run, which may be aborted at any time. Its code is kept for the next. */
+export async function openSession(work: Work): Promise<Session> {
+  const bind = cached(builds(work.kernel), Math.min(work.plan.paths, PATHS_THAT_FILL), () =>
+    loadPortable(portableArtifact(work, 'wasm')),
+  );
+  return new Session(localPool(await bind), 'wasm', 1);
+}
+
+type Sight = Pick<Outcome, 'result' | 'histograms'>;
+
+/** Hears of the run so far, and at last of the whole. The samples come with the first word. */
+type Watcher = (sight: Sight, samples?: Samples) => void;
+
+export class Ensembles {
+  /** What the last whole run chose. A draft takes the same. */
+  choices: Settled = {};
+
+  constructor(private readonly compiler: Compiler) {}
+
+  job(options: RunOptions, settled: Settled): Job {
+    return this.runner().driver(options, settled).job(options);
+  }
+
+  async settle(options: RunOptions): Promise<Settled> {
+    const settled = await this.runner().during((runner) => runner.settle(options));
+    this.choices = { choice: settled.choice, dt: settled.dt };
+    return settled;
+  }
+
+  /** `mayRefine` lets the sample paths take shorter steps than the run. */
+  async run(
+    options: RunOptions,
+    settled: Settled,
+    mayRefine: boolean,
+    watch: Watcher,
+  ): Promise<RunResult> {
+    let bins = new Map<string, Bins>();
+    let samples: Samples | undefined;
+    const show = (result: RunResult): void => {
+      const histograms = new Map([...bins].map(([name, own]) => [name, own.histogram()]));
+      watch({ result, histograms }, samples);
+      samples = undefined;
+    };
+    const journal: Journal = {
+      async integrate(session, job, { describe, signal }) {
+        const plotted = plottedColumns(job.kernel);
+        const { columns, places } = plotted;
+        samples = await samplePaths(session, job, plotted, { mayRefine, signal });
+        bins = new Map([...places.keys()].map((name) => [name, new Bins()]));
+
+        const [tally, isDue, began] = [new Tally(), pacer(), performance.now()];
+        const stride = job.plan.spans.length * columns;
+        const metadata = (): ReturnType<typeof describe> => describe([], tally.total.firstFailure);
+        const { seconds } = await session.integrate(job, {
+          tally,
+          signal,
+          columns,
+          onProgress: options.onProgress,
+          sink({ count, values }) {
+            for (const [name, column] of places) {
+              const own = bins.get(name)!;
+              for (let i = 1; i <= count; i++) own.add(values[i * stride - columns + column]);
+            }
+          },
+          onRange() {
+            if (!isDue()) return;
+            const { total } = tally;
+            const plan = { ...job.plan, paths: total.count + total.failed };
+            show(report(metadata(), plan, total, (performance.now() - began) / 1000));
+          },
+        });
+        return { nodes: tally.nodes, seconds, metadata: metadata() };
+      },
+    };
+    const result = await this.runner(journal).during((runner) => runner.run(options, settled));
+    show(result);
+    return result;
+  }
+
+  /** A journal is handed the session of the run, which is all that a watcher needs. */
+  private runner(journal?: Journal): Runner {
+    return new Runner(this.compiler, { ...BROWSER, open: openSession, journal: () => journal });
+  }
+}
