@@ -17,8 +17,8 @@ import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import type { Work } from '../../job/work.js';
 import { Tally } from '../../runtime/tally.js';
 import type { Outcome, Samples } from '../protocol.js';
-import { pacer } from './context.js';
 import { Bins } from './histogram.js';
+import { pacer } from './pacer.js';
 import { plottedColumns, samplePaths } from './sample.js';
 
 const builds = memoize((_: Kernel) => new Map<number, Promise<Binder>>());

@@ -7,9 +7,10 @@ import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import { modelDefaults, modelSettings } from '../../job/settings.js';
 import { secondsOf } from '../../job/work.js';
 import { UNASKED_SECONDS, type RunTask, type Settings } from '../protocol.js';
-import { Held, pacer, USUAL_SEED, type Context } from './context.js';
+import { Held, USUAL_SEED, type Context } from './context.js';
 import { describe } from './describe.js';
 import { flagsOf } from './flags.js';
+import { pacer } from './pacer.js';
 
 const PREVIEW_PATHS = 10_000;
 /** Estimated, for a preview while a slider moves, and for one of a long run. */

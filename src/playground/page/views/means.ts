@@ -34,7 +34,7 @@ function table(name: string, [header, ...rows]: readonly string[][], labels: num
   );
 }
 
-export function meansOf({ result, wanted, isPreview }: Outcome): HTMLElement[] {
+export function meansOf({ result, wanted, isPreview }: Outcome): (HTMLElement | false)[] {
   const { observables, series, paths } = result;
   const rows = estimateRows([], [[[], observables]]);
   const atEnd = isPreview
@@ -63,5 +63,5 @@ export function meansOf({ result, wanted, isPreview }: Outcome): HTMLElement[] {
     rows.length > 1 &&
       series.length > 0 &&
       table('Means on the way', estimateRows(['t'], earlier), 2),
-  ].filter((own) => !!own) as HTMLElement[];
+  ];
 }
