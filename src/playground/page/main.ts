@@ -1,6 +1,7 @@
 /** The page. It holds the state and shows results, and leaves all other work to workers. */
 import type { Opening } from '../../api/playground/opening.js';
 import { FORMULA_FILE, MODEL_FILE, type Source } from '../protocol.js';
+import type { Activity } from './activity.js';
 import { Address, savedState } from './address.js';
 import { bind, mountTabs, mountTheme, schemeOptions } from './controls.js';
 import { byId, download, fill } from './dom.js';
@@ -30,12 +31,15 @@ function sourceOf(store: Store, usesFormula: () => boolean): () => Source {
   };
 }
 
-function mountHeader(store: Store, address: Address): void {
+function mountHeader(store: Store, address: Address, run: Activity): void {
   const select = byId<HTMLSelectElement>('examples');
   const own = Object.assign(new Option('your model', ''), { disabled: true });
   fill(select, own, ...Object.keys(examples).map((name) => new Option(name, name)));
-  select.onchange = () =>
+  select.onchange = () => {
     address.goTo({ ...UNTOUCHED, name: select.value, model: examples[select.value] });
+    // To pick an example is to ask for its run.
+    run.start(true);
+  };
   store.watch(['name', 'model'], (state) => (select.value = isExample(state) ? state.name : ''));
   byId('share').onclick = () => address.share();
   byId('save').onclick = () => download(`${store.state.name}.yaml`, store.state.model);
@@ -56,7 +60,6 @@ function mount(store: Store, address: Address): void {
     store.state.model,
   );
   store.watch(['model'], ({ model }) => editor.show(model));
-  mountHeader(store, address);
   mountFiles(store, address);
   mountTabs(store);
   fill(
@@ -83,6 +86,7 @@ function mount(store: Store, address: Address): void {
     code: mountCode(page),
     study: mountStudy({ ...page, source: sourceOf(store, () => true) }),
   };
+  mountHeader(store, address, activities.run);
   addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
     if (key === 'Enter' && (ctrlKey || metaKey)) activities[store.state.tab].start(true);
   });

@@ -39,6 +39,7 @@ type Watcher = (sight: Sight, samples?: Samples) => void;
 export class Ensembles {
   /** What the last whole run chose. A draft takes the same. */
   choices: Settled = {};
+  hasRun = false;
 
   constructor(private readonly compiler: Compiler) {}
 
@@ -98,6 +99,7 @@ export class Ensembles {
       },
     };
     const result = await this.runner(journal).during((runner) => runner.run(options, settled));
+    this.hasRun = true;
     show(result);
     return result;
   }

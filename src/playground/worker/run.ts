@@ -51,28 +51,32 @@ export async function run({ settings, moves, isDraft }: RunTask, context: Contex
   const unchecked = { ...options, check: false };
   const estimate = (): number => secondsOf(ensembles.job(unchecked, ensembles.choices), 'wasm');
 
-  /** Runs the first paths, and says how long all would take. */
-  const preview = async (seconds: number): Promise<number> => {
+  /** Runs the first paths, unless even those take long, and says how long all would take. */
+  const preview = async (seconds: number): Promise<number | undefined> => {
     const whole = estimate();
     const affordable = Math.max(Math.floor((wanted * seconds) / whole), PATHS_THAT_FILL);
     const paths = Math.min(wanted, PREVIEW_PATHS, affordable);
-    if ((whole * paths) / wanted > UNASKED_SECONDS) throw new Held(whole);
+    if ((whole * paths) / wanted > UNASKED_SECONDS) return undefined;
     return ((await integrate({ ...unchecked, paths }, ensembles.choices, true)) * wanted) / paths;
   };
+  const isLong = (): boolean => !isAsked && estimate() > UNASKED_SECONDS / 2;
   // An estimate knows nothing of paths that stop early, so a preview has the last word.
-  const holdIfLong = async (): Promise<void> => {
-    if (isAsked || !(estimate() > UNASKED_SECONDS / 2)) return;
+  const holdUnlessQuick = async (): Promise<void> => {
     const seconds = await preview(PREVIEW_SECONDS.long);
-    if (seconds > UNASKED_SECONDS) throw new Held(seconds);
+    if (seconds === undefined || seconds > UNASKED_SECONDS) throw new Held(seconds ?? estimate());
   };
 
   if (isDraft) return void (await preview(PREVIEW_SECONDS.draft));
   post({ kind: 'flags', flags: flagsOf(options) });
-  await holdIfLong();
+  if (isLong()) await holdUnlessQuick();
+  // The pilot takes longer to compile than the run, and need not be waited for if it cannot change the step.
+  else if (!isStepOpen && !ensembles.hasRun) await preview(PREVIEW_SECONDS.draft);
+
   post({ kind: 'stage', text: 'Checking the step, and measuring its bias…' });
   const before = JSON.stringify(ensembles.choices);
   const settled = await ensembles.settle(options);
-  if (isStepOpen && JSON.stringify(ensembles.choices) !== before) await holdIfLong();
+  if (JSON.stringify(ensembles.choices) !== before && isStepOpen && isLong())
+    await holdUnlessQuick();
 
   post({ kind: 'stage', text: 'Running…' });
   const isDue = pacer();

@@ -48,7 +48,7 @@ export function meansOf({ result, wanted, isPreview }: Outcome): (HTMLElement | 
     .slice(0, MOST_ROWS + 1)
     .map(({ t, observables: at }) => [[significant(t, 10)], at] as const);
   return [
-    caveat && element('p', {}, element('strong', {}, caveat)),
+    !!caveat && element('p', {}, element('strong', {}, caveat)),
     rows.length > 1
       ? table('Means at the end', atEnd, 1)
       : element('p', {}, 'Only scalar states and observables have means. Add an observable.'),
