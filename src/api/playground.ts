@@ -2,7 +2,6 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { demand, inputError } from '../../generator/errors.js';
-import { warned, type Warned } from '../../generator/warnings.js';
 import { attempt, presentContent, writeAtomically } from '../files.js';
 import { checkOptions, type Values } from '../job/option.js';
 import type { ModelSource } from '../source.js';
@@ -12,7 +11,7 @@ import { MARK, siteFor, type Site } from './playground/site.js';
 
 export type PlaygroundOptions = Values<typeof PLAYGROUND_OPTIONS>;
 
-export interface Playground extends Warned {
+export interface Playground {
   /** Of the page: on loopback, or with `outDir` of its `index.html`. */
   readonly url: string;
   /** With `outDir`: all that was written. */
@@ -35,14 +34,13 @@ export async function playground(
     'Leave out --port or --out-dir.',
     'conflicting-options',
   );
-  const { site, warnings } = siteFor(source);
-  if (outDir === undefined) return { ...(await serve(site, port)), ...warned(warnings) };
+  const site = siteFor(source);
+  if (outDir === undefined) return serve(site, port);
   const files = write(site, outDir);
   return {
     url: pathToFileURL(join(outDir, 'index.html')).href,
     files,
     close: () => Promise.resolve(),
-    ...warned(warnings),
   };
 }
 

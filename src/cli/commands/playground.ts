@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { PLAYGROUND_OPTIONS } from '../../api/options.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { answer, warn } from '../terminal.js';
+import { answer } from '../terminal.js';
 
 export function addPlayground(program: Command): void {
   const command = program
@@ -19,6 +19,5 @@ export function addPlayground(program: Command): void {
           ? `${files.length} files written. Open ${url}`
           : `The playground is at ${url}\nCtrl-C stops it.`,
       );
-      warn(page);
     });
 }
