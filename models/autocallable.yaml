@@ -17,3 +17,8 @@ observables:
   value: 'exp(-r*t)*(count(autocall) ? 100 + 4*coupon*t : breached ? S : 100)'
   life: t
 simulate: { tEnd: 2, paths: 100000 }
+
+# Observables are taken where a path stops, so t in "value" is the time of repayment, and the chance
+# of a stop is the chance of a call. The barrier is watched all the time. For one that is watched at
+# each day's close, give knockIn "at: { every: 1/252 }" and "if: S <= barrier" in place of "when"
+# and "atStart".

@@ -24,3 +24,7 @@ observables:
   geometric: call(product(i, (S[i]/S0[i])^w[i]))
   worstOf: call(minOver(i, S[i]/S0[i]))
 simulate: { tEnd: 1, paths: 100000 }
+
+# Both files label the assets, so their rows may be in different orders. The logarithm of the
+# geometric basket has the mean (r - sum w[i] sigma[i]^2/2) t and the variance
+# sum w[i] w[j] sigma[i] sigma[j] rho[i,j] t. "--sensitivity sigma" is the vega of a parallel shift.

@@ -9,3 +9,7 @@ observables:
   major: R + I > N/10
   peak: maximum(I)
 simulate: { tEnd: 365 }
+
+# An outbreak dies out early with a chance of about 1/R0, where R0 = beta/gamma. A major one reaches
+# the share z = 1 - exp(-R0 z), here about 797 people. The mean of R lies between the two outcomes,
+# where hardly any outbreak ends. "--kinetics mean" knows only the major one.

@@ -18,3 +18,6 @@ observables:
   variance: sum(i, j, u[i,j]^2)/L^2
   neighbours: sum(i, j, u[i,j]*u[i+1,j])/L^2
 simulate: { tEnd: 2, paths: 200 }
+
+# With g = 0 the mode (p, q) relaxes at the rate k = m + 2 D (2 - cos p - cos q), where p and q are
+# multiples of 2 pi/L. "variance" is then the mean over the modes of T (1 - exp(-2 k t))/k.

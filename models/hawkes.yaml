@@ -12,3 +12,6 @@ events:
 observables:
   claims: count(claim)
 simulate: { tEnd: 5, paths: 100000 }
+
+# The number of claims by the time t has the mean 2t - 1 + exp(-t) and the variance
+# 8t - 11 + (4t + 11) exp(-t). From kick = decay on, the rate has no stationary law.

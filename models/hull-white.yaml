@@ -16,3 +16,6 @@ observables:
   rate: r
   discount: exp(-integral(r))
 simulate: { tEnd: 10, saveAt: [1, 2, 5], paths: 20000 }
+
+# The forward rates are invented. This form needs no derivative of the curve. The usual one,
+# dr = (theta(t) - a r) dt + sigma dW, has fwd'(t) in theta, and so needs a linear or cubic table.

@@ -16,3 +16,6 @@ equations:
 observables:
   call[k]: max(S - K[k], 0)
 simulate: { tEnd: T, paths: 100000 }
+
+# At t = 1, Black's formula takes the forward 200, the strike K + 100 and the variance
+# (0.12^3 - 0.1^3)/0.06. "--sweep T=0.5,1,2" gives other maturities.

@@ -17,3 +17,7 @@ events:
 observables:
   rate: (count(spike) - at(count(spike), 5))/(20*10) # once the start is forgotten
 simulate: { tEnd: 15, paths: 1000 }
+
+# Siegert (1951): 1/rate = refractory + sqrt(pi) times the integral of exp(u^2) (1 + erf u) from
+# -drive/sigma to (1 - drive)/sigma. A loop that looks at the threshold only after each step misses
+# the crossings in between, and its rate is too low. "--no-bridge --dt 0.01" shows by how much.

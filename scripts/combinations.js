@@ -14,7 +14,7 @@ export const combinationsPage = (table) => `# What combines
 
 \`npm run generate\` writes this page from what each option needs and rules out. Two options of \`run\` that no row pairs go
 together. The library's options have the same names; \`onPath\` is like \`--out\`. With \`--shard\`, \`--out\` names the shard file, and conflicts with nothing.
-A model can rule out more: [stops](passage.md) do, and \`--hermite\` refuses [controls](accuracy.md).
+A model can rule out more: [stops](events.md#stops) do, and \`--hermite\` refuses [controls](accuracy.md#control-variates).
 
 ${table(
   ['Option', 'Is refused with'],

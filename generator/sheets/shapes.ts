@@ -1,4 +1,4 @@
-/** Reads tables of numbers as spreadsheets save them. docs/spreadsheets.md says what is accepted. */
+/** Reads tables of numbers as spreadsheets save them. docs/tables.md says what is accepted. */
 export { readEdges } from './edges.js';
 export type { Sheet } from './grid.js';
 export type { Orders } from './labels.js';

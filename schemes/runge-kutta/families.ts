@@ -1,4 +1,4 @@
-/** The families of tableaux, each a mapping of its arrays onto the general form. docs/verification.md has their formulas. */
+/** The families of tableaux, each a mapping of its arrays onto the general form. docs/formulas.md has their formulas. */
 import { addAll, div, mul, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { ONE, ZERO, type Expr } from '../../generator/algebra/expr.js';
 import type { Calculus } from '../../generator/model/model.js';

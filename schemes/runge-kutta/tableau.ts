@@ -1,4 +1,4 @@
-/** Reads a tableau. docs/verification.md gives the format. */
+/** Reads a tableau. docs/formulas.md gives the format. */
 import { evaluator } from '../../generator/algebra/evaluate.js';
 import {
   freeVariables,

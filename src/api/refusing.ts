@@ -12,7 +12,7 @@ export function refusing<T>(model: Model, command: string, build: () => T): T {
     throw inputError(
       'unfit-method',
       `${command} does not fit this model: ${error.message}`,
-      `"itogen run" takes any model; docs/exponential.md says which ones ${command} takes.`,
+      `"itogen run" takes any model; docs/commands.md says which ones ${command} takes.`,
       { file: model.document.place.file },
     );
   }

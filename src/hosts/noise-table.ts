@@ -1,4 +1,4 @@
-/** Reads the table that `exportNoise` writes. docs/convergence.md gives the format. */
+/** Reads the table that `exportNoise` writes. docs/results.md gives the format. */
 import { cached } from '../../generator/collections.js';
 import { inputError, type InputError } from '../../generator/errors.js';
 import { positionsOf } from '../../generator/sheets/labels.js';

@@ -10,7 +10,7 @@ import {
 import { readTableau, type Tableau } from '../../schemes/runge-kutta/tableau.js';
 import { Conditions } from '../verify/conditions.js';
 
-/** A tableau or a formula as an object, with the keys of its file. See docs/verification.md and docs/formulas.md. */
+/** A tableau or a formula as an object, with the keys of its file. See docs/formulas.md. */
 export interface TableauSpec {
   readonly family: string;
   readonly [key: string]: unknown;

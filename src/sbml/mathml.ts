@@ -187,6 +187,6 @@ function unknown(element: Element): never {
   return refuse(
     element,
     `${what} has no counterpart in a formula`,
-    'docs/sbml.md lists the MathML that can be imported.',
+    'docs/reactions.md lists the MathML that can be imported.',
   );
 }

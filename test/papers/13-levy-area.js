@@ -223,7 +223,7 @@ path and gives neither it nor the initial value, so its numbers cannot be reprod
 from an independent simulation, of the median relative error from x(0) = (1, 0). Scheme C is printed
 with the wrong sign of A, which costs it its order. The sampler's tables come out as published. The
 tail is covered here by further wedges in place of the paper's nine envelopes. Its timings belong to its
-hardware; ours are in [performance.md](performance.md).`,
+hardware; ours are in docs/performance.md.`,
   experiments: [
     { name: 'The bilinear system to T = 0.25', headline: true, run: shortHorizon },
     { name: 'The bilinear system to T = 5 (Table 3)', run: longHorizon },

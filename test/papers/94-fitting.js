@@ -38,6 +38,6 @@ export default {
   notes: `
 Each row counts the data sets, of 100, in which the value ± 1.96 standard errors holds the truth. The fits take no flags but their start and seed.
 The data have uneven times, and are made without itogen: by exact transitions for the first two models, and by 500 Euler steps a gap for the double well.
-[Fitting](fitting.md#how-often-the-intervals-hold) describes them.`,
+docs/validation.md describes them.`,
   experiments: [{ name: 'How often a 95% interval holds', headline: true, run: coverage }],
 };
