@@ -8,6 +8,7 @@ import type { ExecutionOptions } from '../job/options.js';
 import type { Backend, Work } from '../job/work.js';
 import type { Failure } from '../runtime/tally.js';
 import type { Delivery } from './delivery.js';
+import type { RunResult } from './report.js';
 import type { Schedule } from './schedule.js';
 import type { Session } from './session.js';
 
@@ -30,11 +31,11 @@ export interface Host {
   /** If the options ask for one. */
   journal?(options: RunOptions): Journal | undefined;
   /** Computes a result, and writes the files that the options ask for beside it. */
-  deliver<T>(
+  deliver(
     job: () => Job,
     options: RunOptions,
-    compute: (delivery: Delivery) => Promise<T>,
-  ): Promise<T>;
+    compute: (delivery: Delivery) => Promise<RunResult>,
+  ): Promise<RunResult>;
 }
 
 /** Keeps the ensembles of a run, in their order, so that the same run need not compute them again. */
