@@ -48,6 +48,7 @@ const SLOW = [
   'model/roughness',
   'model/shapes',
   'papers/headlines',
+  'plots/figures',
   'runtime/path',
   'runtime/stream',
   'runtime/vectorised',

@@ -5,7 +5,7 @@ import { Checkpoint } from '../hosts/checkpoint.js';
 import { delivering } from '../hosts/paths.js';
 import { chooseBackend, chooseThreads, openLocally } from '../hosts/sessions.js';
 import { withPlot } from '../plots/file.js';
-import { plottedNames } from '../plots/sample.js';
+import { subjectsOf } from '../plots/subjects.js';
 
 export const NODE: Host = {
   chooseBackend,
@@ -21,12 +21,13 @@ export const NODE: Host = {
     const { out, onPath, plot, plotOf } = options;
     if ((out ?? onPath ?? plot) === undefined) return compute({});
     const job = jobOf();
-    const names = plot === undefined ? [] : plottedNames(job.model, plotOf);
+    const subjects = plot === undefined ? [] : subjectsOf(job.model, plotOf, 'paths');
     return withPlot(
       plot,
       job.model,
       () => delivering(job, options, compute),
-      async () => (await import('../plots/ensemble.js')).ensembleFigures(job, names, options),
+      async (result) =>
+        (await import('../plots/ensemble.js')).ensembleFigures(job, result, subjects, options),
     );
   },
 };

@@ -7,12 +7,14 @@ import type { Settled } from '../estimators/bias/reading.js';
 import type { Precedent } from '../estimators/bias/settle.js';
 import { splitValues } from '../job/inputs.js';
 import { checkOptions, copyOf, type Values } from '../job/option.js';
-import { EXECUTION_OPTIONS, QUEUE_OPTIONS } from '../job/options.js';
+import { EXECUTION_OPTIONS, PLOT_OPTIONS, QUEUE_OPTIONS } from '../job/options.js';
 import { requireReportable, resolvePlan } from '../job/settings.js';
+import { withPlot } from '../plots/file.js';
+import { subjectsOf } from '../plots/subjects.js';
 import { compilerOf, type ModelSource } from '../source.js';
 import { NODE } from './node-host.js';
 
-const SWEEP_OPTIONS = { ...JOB_OPTIONS, ...EXECUTION_OPTIONS, ...QUEUE_OPTIONS };
+const SWEEP_OPTIONS = { ...JOB_OPTIONS, ...EXECUTION_OPTIONS, ...PLOT_OPTIONS, ...QUEUE_OPTIONS };
 export type SweepOptions = Values<typeof SWEEP_OPTIONS>;
 
 export interface SweepResult {
@@ -30,7 +32,9 @@ export async function sweep(
   values: Readonly<Record<string, readonly number[]>>,
   given: SweepOptions = {},
 ): Promise<SweepResult> {
-  const options = copyOf(given);
+  // The plot is of the results, so no run knows of it, and it goes with a tolerance too.
+  const { plot, plotOf, ...rest } = copyOf(given);
+  const options = plot === undefined ? { ...rest, plotOf } : rest;
   rejectConflicts({ ...options, sweep: values });
   checkOptions(options, [SWEEP_OPTIONS]);
   const points = grid(values);
@@ -52,13 +56,17 @@ export async function sweep(
     );
   // A bad value is found before any work.
   const sets = points.map((point) => ({ ...options.set, ...point }));
-  const [{ model }] = sets.map((set) => compiler.inputs({ ...options, set }));
+  const models = sets.map((set) => compiler.inputs({ ...options, set }).model);
+  const [model] = models;
+  // Sizes may be swept, and the largest arrays have all the entries.
+  const largest = models.reduce((a, b) => (b.observables.size > a.observables.size ? b : a));
+  const subjects = plot === undefined ? [] : subjectsOf(largest, plotOf, 'results');
   const { spans, seed } = resolvePlan(model, { ...options, set: sets[0] });
   requireReportable(model, spans.length * points.length);
 
   // With a tolerance, each point sizes its own work.
   const isUniform = options.tolerance === undefined;
-  return new Runner(compiler, NODE, isUniform ? points.length : 1).during(async (runner) => {
+  const runAll = async (runner: Runner): Promise<SweepResult> => {
     // All points share the scheme and the step that the hardest needs, and so their random numbers.
     const own: Settled[] = [];
     const precedent = (binding: boolean): Precedent | undefined =>
@@ -83,7 +91,13 @@ export async function sweep(
       });
     }
     return { sweep: results };
-  });
+  };
+  return withPlot(
+    plot,
+    model,
+    () => new Runner(compiler, NODE, isUniform ? points.length : 1).during(runAll),
+    async (result) => (await import('../plots/estimates.js')).sweepFigures(result.sweep, subjects),
+  );
 }
 
 function grid(values: Readonly<Record<string, readonly number[]>>): Record<string, number>[] {

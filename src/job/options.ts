@@ -170,14 +170,14 @@ export const PATH_OPTIONS = {
 export const PLOT_OPTIONS = {
   plot: option<string>({
     flag: '--plot <file>',
-    help: 'sample paths, histograms and a phase portrait, as .svg or .html',
+    help: 'figures of the run or the sweep, as .svg or .html',
     syntax: 'text',
-    needs: ['size', 'oneResult'],
+    needs: ['size'],
   }),
-  /** The states and observables to plot. The first two make the phase portrait. */
+  /** The states, observables and arrays to plot. The first two scalars make the phase portrait. */
   plotOf: option<readonly string[]>({
     flag: '--plot-of <names>',
-    help: 'the states and observables to plot',
+    help: 'the states, observables and arrays to plot',
     syntax: 'names',
     idle: ({ plot }) => plot === undefined && 'there is no --plot',
   }),

@@ -1,14 +1,14 @@
-import { dot, line, text } from '@observablehq/plot';
+import { dot, line } from '@observablehq/plot';
 import type { Comparison } from '../studies/results.js';
-import type { Figure } from './page.js';
+import { COLOURS, emptyFigure, sentences, withLegend, type Figure } from './figure.js';
 
-const COLOURS = ['#4269d0', '#d1495b', '#3ca951', '#a463f2', '#e08a00', '#00798c'];
+const NAMED = 6;
 
 /** The best few schemes, and Euler's as a landmark, have names and colours. The rest are grey. */
 export function comparisonFigures({ kind, schemes }: Comparison): Figure[] {
   const curves = schemes.map(({ scheme, levels }, place) => ({
     scheme,
-    colour: COLOURS[place] ?? (scheme.endsWith('euler-maruyama') ? '#222' : undefined),
+    colour: place < NAMED ? COLOURS[place] : scheme.endsWith('euler-maruyama') ? '#222' : undefined,
     points: levels.flatMap(({ error, seconds, swampedBy }) =>
       error && !swampedBy ? [[1e6 * seconds, error] as [number, number]] : [],
     ),
@@ -20,26 +20,23 @@ export function comparisonFigures({ kind, schemes }: Comparison): Figure[] {
       .map(({ points, colour }) =>
         line(points, { stroke: colour ?? '#ddd', strokeWidth: colour ? 1.5 : 1 }),
       ),
-    ...named.flatMap(({ scheme, points, colour }, row) => [
-      dot(points, { fill: colour, r: 2.5 }),
-      text([scheme], {
-        frameAnchor: 'top-right',
-        textAnchor: 'start',
-        dx: 8,
-        dy: 13 * row,
-        fill: colour,
-      }),
-    ]),
+    ...named.map(({ points, colour }) => dot(points, { fill: colour, r: 2.5 })),
   ];
+  const title = `${kind} error against time`;
+  if (curves.every(({ points }) => points.length === 0))
+    return [emptyFigure(title, 'No error was measured.')];
+  const axis = { type: 'log', inset: 10, ticks: 5 } as const;
   return [
     {
-      title: `${kind} error against time`,
-      options: {
-        marginRight: 150,
-        x: { type: 'log', label: 'microseconds a path', inset: 10, ticks: 5, tickFormat: '~g' },
-        y: { type: 'log', label: null, inset: 10, ticks: 5, tickFormat: '.0e' },
-        marks,
-      },
+      title,
+      note: sentences(
+        'Each dot is a step size. Lower left is better.',
+        named.length < curves.length && 'Grey: the other schemes.',
+      ),
+      options: withLegend(
+        { x: { ...axis, label: 'microseconds a path' }, y: { ...axis, label: 'error' }, marks },
+        named.map(({ scheme, colour }) => [scheme, colour!]),
+      ),
     },
   ];
 }

@@ -1,6 +1,6 @@
 import { dot, line, ruleX, text } from '@observablehq/plot';
 import type { Convergence } from '../studies/results.js';
-import { INK, type Figure } from './page.js';
+import { emptyFigure, INK, numeral, sentences, tickLabel, type Figure } from './figure.js';
 
 export function convergenceFigures({
   scheme,
@@ -49,10 +49,15 @@ export function convergenceFigures({
       fill: points.map(({ swampedBy }) => (swampedBy ? 'white' : INK)),
     }),
   ];
-  const tickFormat = (value: number): string => String(Number(value.toPrecision(3)));
+  const title = `${scheme}, ${kind} error: ${measured}`;
+  if (points.length === 0) return [emptyFigure(title, 'No error was measured.')];
   return [
     {
-      title: `${scheme}, ${kind} error: ${measured}`,
+      title,
+      note: sentences(
+        'Bars: ±2 standard errors.',
+        points.some(({ swampedBy }) => swampedBy) && 'Hollow dots are left out of the order.',
+      ),
       options: {
         x: {
           type: 'log',
@@ -60,9 +65,9 @@ export function convergenceFigures({
           insetLeft: 60,
           insetRight: 10,
           ticks: points.map(({ dt }) => dt),
-          tickFormat,
+          tickFormat: (dt: number) => numeral(dt, 3),
         },
-        y: { type: 'log', label: null, inset: 10, ticks: 5, tickFormat: '.0e' },
+        y: { type: 'log', label: 'error', inset: 10, ticks: 5, tickFormat: tickLabel },
         color: { type: 'identity' },
         marks,
       },

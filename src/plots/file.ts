@@ -3,7 +3,7 @@ import { inputError } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
 import { filesOf } from '../../generator/model/read/files.js';
 import { protectInputs, writing } from '../files.js';
-import type { Figure } from './page.js';
+import type { Figure } from './figure.js';
 
 /** Computes a result and, if there is a file, plots it. A bad file is found before the work. */
 export async function withPlot<T>(
@@ -22,7 +22,9 @@ export async function withPlot<T>(
   return writing(file, async (output) => {
     const result = await compute();
     const { toHtml, toSvg } = await import('./page.js');
-    output.write((format === '.svg' ? toSvg : toHtml)(model.name, await figuresOf(result)));
+    const { painted } = await import('./raster.js');
+    const figures = (await figuresOf(result)).map(painted);
+    output.write((format === '.svg' ? toSvg : toHtml)(model.name, figures));
     return result;
   });
 }

@@ -1,6 +1,6 @@
 /** Data beside the fitted model, and the residuals beside that. */
-import { areaY, dot, line, ruleX, ruleY, text, type Markish } from '@observablehq/plot';
-import { ACCENT, INK, type Figure } from './page.js';
+import { areaY, dot, line, ruleX, ruleY, type Markish } from '@observablehq/plot';
+import { COLOURS, GREY, withLegend, type Figure } from './figure.js';
 
 export interface FitPoint {
   readonly x: number;
@@ -22,7 +22,6 @@ export interface Panel {
   readonly curves: readonly { readonly label?: string; readonly points: readonly FitPoint[] }[];
 }
 
-const COLOURS = [INK, ACCENT, '#3ca951', '#a463f2', '#00798c', '#d1495b', '#8a6d1d', '#555'];
 const MOST_PANELS = 12;
 const MOST_POINTS = 4000;
 
@@ -36,29 +35,24 @@ export const fitFigures = (panels: readonly Panel[]): Figure[] =>
       points: points.filter((_, i) => i % every === 0).sort((a, b) => a.x - b.x),
     }));
     const r = count > 200 ? 1.2 : 2.5;
-    const legend = curves.flatMap(({ label, colour }, row) =>
-      label
-        ? text([label], {
-            frameAnchor: 'top-right',
-            textAnchor: 'start',
-            dx: 8,
-            dy: 13 * row,
-            fill: colour,
-          })
-        : [],
+    const legend = curves.flatMap(({ label, colour }) =>
+      label ? [[label.replace(/^\d+$/, 'series $&'), colour] as const] : [],
     );
-    const figure = (title: string, marks: Markish[]): Figure => ({
+    const has = (key: 'spread' | 'stderr'): boolean =>
+      curves.some(({ points }) => points.some((point) => point[key]));
+    const figure = (title: string, note: string, marks: Markish[]): Figure => ({
       title: `${panel.title}: ${title}${every > 1 ? `, 1 point in ${every}` : ''}`,
-      options: {
-        ...(legend.length > 0 && { marginRight: 100 }),
-        x: { label: panel.x, inset: 8 },
-        y: { label: null, inset: 8, tickFormat: '~g' },
-        marks: [...marks, ...legend],
-      },
+      note,
+      footnote:
+        panels.length > MOST_PANELS
+          ? `The first ${MOST_PANELS} of ${panels.length} quantities are shown.`
+          : '',
+      options: withLegend({ x: { label: panel.x, inset: 8 }, y: { inset: 8 }, marks }, legend),
     });
     return [
       figure(
         'data (dots) and model (line)',
+        has('spread') ? 'Band: ±2 standard deviations.' : '',
         curves.flatMap(({ points, colour }) => [
           areaY(points, {
             x: 'x',
@@ -77,8 +71,8 @@ export const fitFigures = (panels: readonly Panel[]): Figure[] =>
           dot(points, { x: 'x', y: 'observed', r, fill: colour }),
         ]),
       ),
-      figure(panel.residual, [
-        ruleY([0], { stroke: '#888' }),
+      figure(panel.residual, has('stderr') ? 'Bars: ±2 standard errors.' : '', [
+        ruleY([0], { stroke: GREY }),
         ...curves.flatMap(({ points, colour }) => [
           ruleX(
             points.filter(({ stderr }) => stderr),

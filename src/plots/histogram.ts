@@ -18,8 +18,19 @@ import {
   type Coordinate,
   type Marginal,
 } from '../studies/density.js';
-import { ACCENT, INK, type Figure } from './page.js';
-import { FEW_PATHS, type Sample } from './sample.js';
+import {
+  ACCENT,
+  bodyOf,
+  count,
+  emptyFigure,
+  extent,
+  INK,
+  isFlat,
+  numeral,
+  sentences,
+  type Figure,
+} from './figure.js';
+import { FEW_PATHS, type Sample } from './paths.js';
 
 const BINS = 60;
 /** The share of the exact density that may be cut off at each side. */
@@ -27,6 +38,7 @@ const TAIL = 0.001;
 
 export interface Histogram {
   readonly title: string;
+  readonly note?: string;
   /** Each `height` is a probability density. */
   readonly bins: readonly { from: number; to: number; height: number }[];
   readonly exact?: readonly (readonly [x: number, density: number])[];
@@ -55,18 +67,19 @@ function keepsDensity({ noiseTerm }: Model, state: State, rule?: BoundaryRule): 
 /** The sample has paths for `name` and for all of its `group`. */
 export function histogram(
   job: Job,
-  { t, paths, weights }: Sample,
+  { t, paths, weights, stops }: Sample,
   name: string,
   group: readonly Coordinate[],
 ): Histogram {
   const { averageFrom } = job.recipe.estimator;
-  const time = (value: number): number => Number(value.toPrecision(10));
+  const time = (value: number): string => numeral(value, 10);
+  const kept = paths.get(name)!.length;
   const [from, when] =
     averageFrom !== undefined
       ? [averageFrom, `from t = ${time(averageFrom)} on`]
-      : paths.get(name)!.length < FEW_PATHS
+      : kept < FEW_PATHS
         ? [t[0], 'over the whole run']
-        : [t.at(-1)!, `at t = ${time(t.at(-1)!)}`];
+        : [t.at(-1)!, stops?.length === kept ? 'where paths stop' : `at t = ${time(t.at(-1)!)}`];
   const first = t.findIndex((own) => own >= from);
   const pooled = (all: readonly Float64Array[]): Float64Array => {
     const values = new Float64Array(all.length * (t.length - first));
@@ -79,11 +92,24 @@ export function histogram(
   const bulks = group.map((coordinate) => bulkOf(pooled(paths.get(nameOf(coordinate))!)));
   const known = group.length > 0 && bulks.every(({ spread }) => spread > 0);
   const law = known && marginal(job.model, valuation(job.outset.parameters), group, bulks);
-  const span = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  const span = bodyOf(values);
   const bins = binned(values, weights && pooled(weights), span);
+  const beyond = values.filter((value) => value < span[0] || value > span[1]).length;
+  const note = sentences(
+    `Of ${count(kept, 'path')}.`,
+    beyond > 0 &&
+      `Not shown: ${count(beyond, 'value')} far out. All lie from ${extent(values)
+        .map((end) => numeral(end, 3))
+        .join(' to ')}.`,
+  );
   return law
-    ? { title: `${name} ${when}, and the exact stationary density`, bins, exact: curve(law, span) }
-    : { title: `${name} ${when}`, bins };
+    ? {
+        title: `${name} ${when}, and the exact stationary density`,
+        note,
+        bins,
+        exact: curve(law, span),
+      }
+    : { title: `${name} ${when}`, note, bins };
 }
 
 function bulkOf(values: Float64Array): Bulk {
@@ -92,19 +118,24 @@ function bulkOf(values: Float64Array): Bulk {
   return { centre: quantile(0.5), spread: (quantile(0.75) - quantile(0.25)) / 2 };
 }
 
+/** Values that differ only by rounding have one bin, of no width. Each bin of whole numbers holds equally many of them. */
 function binned(
   values: Float64Array,
   weights: Float64Array | undefined,
   [low, high]: number[],
 ): Histogram['bins'] {
-  const count = high > low ? Math.min(BINS, Math.ceil(Math.sqrt(values.length))) : 1;
-  const [start, width] = high > low ? [low, (high - low) / count] : [low - 0.5, 1];
-  const sums = new Float64Array(count);
+  if (isFlat([low, high])) return [{ from: low, to: low, height: Infinity }];
+  const wanted = Math.min(BINS, Math.ceil(Math.sqrt(values.length)));
+  const isWhole = values.every(Number.isSafeInteger);
+  const [start, span] = isWhole ? [low - 0.5, high - low + 1] : [low, high - low];
+  const width = isWhole ? Math.ceil(span / wanted) : span / wanted;
+  const sums = new Float64Array(isWhole ? Math.ceil(span / width) : wanted);
   values.forEach((x, i) => {
-    sums[Math.min(Math.floor((x - start) / width), count - 1)] += weights?.[i] ?? 1;
+    if (x < low || x > high) return;
+    sums[Math.min(Math.floor((x - start) / width), sums.length - 1)] += weights?.[i] ?? 1;
   });
-  const total = sums.reduce((a, b) => a + b);
-  return range(count).map((i) => ({
+  const total = weights?.reduce((a, b) => a + b) ?? values.length;
+  return range(sums.length).map((i) => ({
     from: start + i * width,
     to: start + (i + 1) * width,
     height: sums[i] / total / width,
@@ -121,15 +152,22 @@ function curve({ x, density, mass }: Marginal, [low, high]: number[]): Histogram
   });
 }
 
-export function histogramFigure(name: string, { title, bins, exact = [] }: Histogram): Figure {
+export function histogramFigure(
+  name: string,
+  { title, note, bins, exact = [] }: Histogram,
+): Figure {
+  if (bins.length === 0) return emptyFigure(title, 'No path stayed finite.');
+  if (bins[0].height === Infinity)
+    return { ...emptyFigure(title, `Always ${numeral(bins[0].from, 10)}.`), note };
   // A density that is infinite at an end would flatten the bars.
   const ceiling = 3 * Math.max(...bins.map(({ height }) => height));
   const visible = exact.filter(([, density]) => density <= ceiling);
   return {
     title,
+    note,
     options: {
       x: { label: name },
-      y: { label: null },
+      y: { label: 'density' },
       marks: [
         rectY(bins, { x1: 'from', x2: 'to', y: 'height', fill: INK, fillOpacity: 0.7 }),
         line(visible, { stroke: ACCENT, strokeWidth: 2 }),
@@ -137,4 +175,15 @@ export function histogramFigure(name: string, { title, bins, exact = [] }: Histo
       ],
     },
   };
+}
+
+/** The stopping times of those among `paths` that have one. */
+export function stopsFigure(stops: readonly number[], paths: number): Figure {
+  const title = 'stopping time';
+  if (stops.length === 0) return emptyFigure(title, `None of ${count(paths, 'path')} stopped.`);
+  return histogramFigure('t', {
+    title,
+    note: `${stops.length.toLocaleString('en-US')} of ${count(paths, 'path')} stopped.`,
+    bins: binned(Float64Array.from(stops), undefined, extent(stops)),
+  });
 }
