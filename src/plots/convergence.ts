@@ -67,7 +67,7 @@ export function convergenceFigures({
           ticks: points.map(({ dt }) => dt),
           tickFormat: (dt: number) => numeral(dt, 3),
         },
-        y: { type: 'log', label: 'error', inset: 10, ticks: 5, tickFormat: tickLabel },
+        y: { type: 'log', label: null, inset: 10, ticks: 5, tickFormat: tickLabel },
         color: { type: 'identity' },
         marks,
       },

@@ -1,7 +1,7 @@
 /** The page's plots. They are figures like the command's, drawn at the width that they are given. */
 import { areaY, line, plot, rectY, ruleY, type Markish } from '@observablehq/plot';
 import { count, significant } from '../../cli/tables.js';
-import { ACCENT, INK, type Figure } from '../../plots/page.js';
+import { ACCENT, INK, type Figure } from '../../plots/figure.js';
 import type { Histogram, Samples } from '../protocol.js';
 import { element, fill } from './dom.js';
 

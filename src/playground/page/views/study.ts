@@ -2,7 +2,7 @@
 import { convergenceText, gridText } from '../../../cli/study-text.js';
 import { verificationText } from '../../../cli/verify-text.js';
 import { convergenceFigures } from '../../../plots/convergence.js';
-import type { Figure } from '../../../plots/page.js';
+import type { Figure } from '../../../plots/figure.js';
 import { stabilityFigures } from '../../../plots/stability.js';
 import { FORMULA_FILE, type StudyPart, type Update } from '../../protocol.js';
 import { Activity } from '../activity.js';
