@@ -76,10 +76,10 @@ function project() {
   return { cwd, env: { ...process.env, PATH }, encoding: 'utf8' };
 }
 
-/** What a script prints on both streams. It must succeed, unless it ends in "# status N". */
-function shell(script, folder) {
+/** What a script prints on both streams. */
+function shell(script, folder, expectedStatus = 0) {
   const { status, stdout } = spawnSync('sh', ['-ec', `exec 2>&1\n${script}`], folder);
-  expect(status, `${script}\n${stdout}`).toBe(Number(/# status (\d+)$/.exec(script)?.[1] ?? 0));
+  expect(status, `${script}\n${stdout}`).toBe(expectedStatus);
   return stdout;
 }
 
@@ -91,7 +91,8 @@ const literally = (text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 
 function expectSession(session, folder) {
   for (const [, command, shown] of session.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-    const [printed, expected] = [shell(command, folder), shown].map(portable);
+    const status = shown.startsWith('error:') ? 2 : 0;
+    const [printed, expected] = [shell(command, folder, status), shown].map(portable);
     const parts = expected.split(/^\.\.\.\n/m).map(literally);
     const matches = new RegExp(`^${parts.join('(?:.*\n)+')}$`).test(printed);
     expect.soft(matches ? expected : printed, command).toBe(expected);
