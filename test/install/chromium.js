@@ -1,28 +1,20 @@
-import { available, scratch } from '../support/index.js';
-import { attempt, shell } from './project.js';
+import { chromiumPath, launchChromium } from '../../scripts/chromium.js';
+import { available } from '../support/index.js';
 
-export const hasChromium = available(attempt('.', ['chromium', '--version']).status === 0);
-
-// Chromium's virtual time runs out at once if the page only waits, as it does while WebAssembly compiles.
-const BUSY =
-  'setInterval(() => { for (let i = 0; i < 1e5; i++) globalThis.spin = Math.sin(i); }, 1)';
+export const hasChromium = available(chromiumPath);
 
 /** A script that puts the value of an expression, or of its promise, where `shownAt` reads it. */
 export const showing = (expression) =>
-  `{ const busy = ${BUSY}; Promise.resolve(${expression}).catch(String).then((value) => { clearInterval(busy); document.body.textContent = encodeURIComponent(JSON.stringify(value)); }) }`;
+  `Promise.resolve(${expression}).catch(String).then((value) => { globalThis.shown = JSON.stringify(value); });`;
 
-export function shownAt(url) {
-  const dom = shell('.', [
-    'chromium',
-    '--headless',
-    '--no-sandbox', // which root, as in CI, cannot have
-    '--disable-gpu',
-    '--disable-background-networking',
-    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    '--virtual-time-budget=60000',
-    `--user-data-dir=${scratch()}`,
-    '--dump-dom',
-    url,
-  ]);
-  return JSON.parse(decodeURIComponent(/<body>(.*)<\/body>/s.exec(dom)[1]));
+export async function shownAt(url) {
+  const browser = await launchChromium();
+  try {
+    const page = await browser.newPage();
+    await page.goto(url);
+    const shown = await page.waitForFunction(() => globalThis.shown, null, { timeout: 60_000 });
+    return JSON.parse(await shown.jsonValue());
+  } finally {
+    await browser.close();
+  }
 }

@@ -134,6 +134,11 @@ export function testProject(installed) {
     expect(readFileSync(join(project, 'starter.svg'), 'utf8')).toContain('<title>starter</title>');
   });
 
+  test('the playground was built', () => {
+    shell(project, [ITOGEN, 'playground', '--out-dir', 'site']);
+    expect(readFileSync(join(project, 'site/worker.js'), 'utf8')).toContain('euler-maruyama');
+  });
+
   test('a solver generated there prices Heston', () => {
     expectMean(report.heston, 16.070155, HESTON_BIAS);
     expect(report.state).toEqual({ S: 109.75, v: expect.closeTo(0.2, 14) });

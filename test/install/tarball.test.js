@@ -69,7 +69,7 @@ function shownBy(script, expression) {
 
 test.runIf(hasChromium)("bundled solvers give Node's result in Chromium", async () => {
   const script = await bundle(file('page.js', PAGE, project));
-  const inBrowser = shownBy(script, 'bundle.results');
+  const inBrowser = await shownBy(script, 'bundle.results');
   const inNode = new Function(`${script}\nreturn bundle.results;`)();
   const numbers = (results) => results.flatMap((all) => Object.values(all).flatMap(Object.values));
   // Engines may differ in the last bit of Math.exp.
@@ -101,7 +101,7 @@ test.runIf(hasChromium).each(['esbuild', 'vite'])(
       await run('heston', { seed: 1, paths: 1000, backend: 'wasm' }),
       await run('heston', { seed: 1, tolerance: 0.2, backend: 'wasm' }),
     ];
-    expect(shownBy(script, `bundle.solve(${model})`)).toEqual([
+    expect(await shownBy(script, `bundle.solve(${model})`)).toEqual([
       inNode.map(({ backend, observables }) => [backend, observables]),
       JSON.parse(JSON.stringify(verify('heun'))),
     ]);

@@ -79,7 +79,7 @@ describe.each(MODULES)('with the target %s', (target) => {
     async (command) => {
       const options = { ...SETTINGS, scheme: SCHEME, backend: target, check: false };
       const inNode = await Promise.all(MODELS.map((name) => run(name, options)));
-      const inBrowser = shownAt(await serve(command, env));
+      const inBrowser = await shownAt(await serve(command, env));
       expect(inBrowser.map(({ backend }) => backend)).toEqual(MODELS.map(() => target));
       // Engines may differ in the last bit of Math.exp.
       expectClose(numbers(inBrowser), numbers(inNode), 1e-12);

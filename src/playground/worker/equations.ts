@@ -13,9 +13,12 @@ import { DT } from '../../../generator/model/read/names.js';
 import type { Description } from '../protocol.js';
 
 /** The page typesets on its own thread, so it gets no more than this. */
-const MOST = { lines: 30, nodes: 200, characters: 4000 };
+const MOST = { lines: 30, nodes: 500, characters: 6000 };
 
 const ARROW = /->|→/;
+
+/** In italics, a word would look like a product of its letters. */
+const symbolOf = (name: string): string => latexName(name).replaceAll('\\mathit', '\\mathrm');
 
 export function typeset(model: Model): Pick<Description, 'equations' | 'notes'> {
   const { calculus, differentials, wieners, jumps, delays, events, statement, stop } = model;
@@ -30,18 +33,18 @@ export function typeset(model: Model): Pick<Description, 'equations' | 'notes'> 
   ]);
   const notation = {
     ...LATEX,
-    variable: (own: Variable) => symbols.get(own) ?? latexName(own.name),
+    variable: (own: Variable) => symbols.get(own) ?? symbolOf(own.name),
   };
   const print = (expr: Expr, level?: number): string =>
     new Printer(notation, MOST.nodes).print(expr, level);
   for (const { value, of, lag } of delays)
-    symbols.set(value.variable, `${latexName(of.variable.name)}(t - ${print(lag, Level.product)})`);
+    symbols.set(value.variable, `${symbolOf(of.variable.name)}(t - ${print(lag, Level.product)})`);
 
   const reaction = ({ name, rate }: RandomEvent): string =>
     name
       .split(ARROW)
       .map((side) =>
-        side.replace(/[\p{L}_][\p{L}\p{N}_]*/gu, (species) => `\\,${latexName(species)}`),
+        side.replace(/[\p{L}_][\p{L}\p{N}_]*/gu, (species) => `\\,${symbolOf(species)}`),
       )
       .join(`\\xrightarrow{${print(rate)}}`);
   const reactions = events.filter(isRandom).filter(({ name }) => ARROW.test(name));

@@ -53,11 +53,25 @@ function binsFor(sorted: Float64Array): Omit<Growing, 'total'> {
     const width = Math.abs(low) / 10 || 1;
     return bins(low - 1.5 * width, width, 3);
   }
-  // Each bin must hold as many whole numbers as the next.
-  if (sorted.every(Number.isSafeInteger)) {
-    const width = Math.ceil((high - low + 1) / MOST_BINS);
-    return bins(low - 0.5, width, Math.ceil((high - low + 1) / width));
+  // Each bin must hold as many points of a lattice as the next.
+  const gap = latticeOf(sorted, high - low);
+  if (gap) {
+    const points = Math.round((high - low) / gap) + 1;
+    const each = Math.ceil(points / MOST_BINS);
+    return bins(low - gap / 2, each * gap, Math.ceil(points / each));
   }
   const length = Math.min(MOST_BINS, Math.ceil(1.5 * Math.sqrt(sorted.length)));
   return bins(low, high / (length - 0.5) - low / (length - 0.5), length);
+}
+
+/** The least gap between values, if all their gaps are multiples of it, as those of counts are. */
+function latticeOf(sorted: Float64Array, span: number): number | undefined {
+  const gaps = sorted
+    .subarray(1)
+    .map((value, i) => value - sorted[i])
+    .filter((gap) => gap > 1e-9 * span);
+  const least = Math.min(...gaps);
+  const isMultiple = (gap: number): boolean =>
+    Math.abs(gap / least - Math.round(gap / least)) < 1e-6;
+  return gaps.length > 0 && gaps.every(isMultiple) ? least : undefined;
 }

@@ -6,9 +6,9 @@ import type { Description } from '../../protocol.js';
 import { byId, element, fill, scrolling } from '../dom.js';
 
 function equation(latex: string): HTMLElement {
-  const node = element('div');
-  katex.render(latex, node, {
-    displayMode: true,
+  const node = element('div', { className: 'equation' });
+  // Unlike a display, this breaks into lines.
+  katex.render(`\\displaystyle ${latex}`, node, {
     throwOnError: false,
     strict: false,
     trust: false,
