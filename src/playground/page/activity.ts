@@ -12,9 +12,11 @@ export interface Work {
   readonly script: () => Promise<string>;
   readonly source: () => Source;
   readonly task: () => Task;
-  readonly show: (update: Update) => void;
-  /** Hears the error at the end of each task, or that there is none. */
+  readonly show: (update: Update, task: Task) => void;
+  /** Hears of an error, and that it is gone. */
   readonly mark?: (fault?: Fault) => void;
+  /** Hears that nothing more will come. */
+  readonly end?: () => void;
 }
 
 function duration(seconds: number): string {
@@ -88,9 +90,8 @@ export class Activity {
 
   private press(): void {
     if (!this.isBusy) return this.start(true);
-    clearTimeout(this.timer);
     this.agent.cancel();
-    this.say('Cancelled.', 'waiting');
+    this.end('Cancelled.', 'waiting');
   }
 
   private submit(task: Task, manner: { isAsked: boolean; isBrief: boolean }): void {
@@ -110,14 +111,16 @@ export class Activity {
       if (update.kind === 'stage') return this.say(update.text, 'busy');
       if (update.kind === 'progress') return void (this.progress.value = update.fraction);
       if (update.kind === 'outcome') this.report();
-      this.work.show(update);
+      this.work.show(update, task);
     };
     this.agent.submit({ ...manner, task, source: this.work.source(), listener });
   }
 
   private end(text: string, state: 'idle' | 'waiting', fault?: Fault): void {
+    clearTimeout(this.timer);
     this.say(text, state);
     this.report(fault);
+    this.work.end?.();
   }
 
   private report(fault?: Fault): void {

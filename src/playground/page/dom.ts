@@ -22,9 +22,10 @@ export const byId = <Found extends HTMLElement = HTMLElement>(id: string): Found
 export const scrolling = (ariaLabel: string, ...children: Child[]): HTMLElement =>
   element('div', { className: 'scrolling', tabIndex: 0, role: 'group', ariaLabel }, ...children);
 
-/** For what no longer answers to the controls. */
+/** What no longer answers to the controls is greyed, and a screen reader skips it. */
 export function markStale(part: HTMLElement, isStale: boolean): void {
   part.classList.toggle('stale', isStale);
+  part.inert = isStale;
 }
 
 export function download(name: string, text: string): void {

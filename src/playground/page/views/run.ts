@@ -7,6 +7,7 @@ import {
   type Outcome,
   type RunTask,
   type Samples,
+  type Task,
   type Update,
 } from '../../protocol.js';
 import { Activity } from '../activity.js';
@@ -29,6 +30,8 @@ export function mountRun(
     byId<HTMLSelectElement>('plotted'),
   ];
   let [samples, outcome]: [Samples?, Outcome?] = [];
+  /** Those that the results are of. While a slider moves, it is ahead of them. */
+  let moves = store.state.moves;
   let [described, warnings] = ['', ''];
 
   const plot = (withPaths: boolean): void => {
@@ -47,16 +50,16 @@ export function mountRun(
     );
   };
 
-  const show = (update: Update): void => {
+  const show = (update: Update, task: Task): void => {
     if (update.kind === 'flags') fill(command, commandLine(['run', file(), ...update.flags]));
     if (update.kind === 'model') {
       if (described !== (described = JSON.stringify(update.description)))
         showDescription(update.description);
-      for (const id of ['description', 'sliders']) markStale(byId(id), false);
+      markStale(byId('description'), false);
       onModel(update.description);
     }
     if (update.kind !== 'outcome') return;
-    [outcome, samples] = [update.outcome, update.samples ?? samples];
+    [outcome, samples, moves] = [update.outcome, update.samples ?? samples, task.moves];
     const { result, wanted } = outcome;
     // A screen reader reads out whatever is put there, even if it is the same.
     if (warnings !== (warnings = result.warnings.join()))
@@ -88,6 +91,7 @@ export function mountRun(
       if (fault) markStale(output, true);
       mark(fault);
     },
+    end: () => moves !== store.state.moves && markStale(output, true),
   });
 
   select.oninput = () => store.update({ plotted: select.value });
@@ -101,7 +105,7 @@ export function mountRun(
     if (!isRenewed && !changed('moves')) return;
     markStale(output, true);
     fill(command);
-    if (isEdited) for (const id of ['description', 'sliders']) markStale(byId(id), true);
+    if (isEdited) markStale(byId('description'), true);
     if (isRenewed) activity.schedule(MILLISECONDS_AFTER_A_CHANGE);
     else activity.draft(task(true), MILLISECONDS_AFTER_A_CHANGE);
   });
