@@ -1,4 +1,4 @@
-// How soon the playground shows a plot, in Chromium. With PICTURE=FILE it also saves a picture of the page.
+// How soon the playground shows a plot, in Chromium.
 import { playground } from '../dist/src/index.js';
 import { chromiumPath, launchChromium } from '../scripts/chromium.js';
 import { figure, showTargets, target } from './harness.js';
@@ -61,7 +61,6 @@ export default async function page() {
     await page.close();
   }
   const { page } = await load(browser, site.url);
-  if (process.env.PICTURE) await page.screenshot({ path: process.env.PICTURE });
   for (let n = 0; n < MOVES; n++) moves.push(await move(page));
   showTargets(
     `The playground on the Heston model, 250 steps a path, in Chromium ${browser.version()}`,

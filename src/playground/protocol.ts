@@ -105,6 +105,9 @@ export interface Histogram {
   readonly total: number;
 }
 
+/** Of a table. A result comes with one time more than this at most, so that it is quick to hand over. */
+export const MOST_ROWS = 200;
+
 /** A run as far as it has come. */
 export interface Outcome {
   readonly result: RunResult;

@@ -16,7 +16,7 @@ import type { Job } from '../../job/job.js';
 import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import type { Work } from '../../job/work.js';
 import { Tally } from '../../runtime/tally.js';
-import type { Outcome, Samples } from '../protocol.js';
+import { MOST_ROWS, type Outcome, type Samples } from '../protocol.js';
 import { Bins } from './histogram.js';
 import { pacer } from './pacer.js';
 import { plottedColumns, samplePaths } from './sample.js';
@@ -64,7 +64,8 @@ export class Ensembles {
     let samples: Samples | undefined;
     const show = (result: RunResult): void => {
       const histograms = new Map([...bins].map(([name, own]) => [name, own.histogram()]));
-      watch({ result, histograms }, samples);
+      const series = result.series.slice(0, MOST_ROWS + 1);
+      watch({ result: { ...result, series }, histograms }, samples);
       samples = undefined;
     };
     const journal: Journal = {

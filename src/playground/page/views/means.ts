@@ -2,11 +2,9 @@
 import { shown } from '../../../api/faults.js';
 import { extras, heading } from '../../../cli/run-text.js';
 import { count, estimateRows, significant } from '../../../cli/tables.js';
-import type { Outcome } from '../../protocol.js';
+import { MOST_ROWS, type Outcome } from '../../protocol.js';
 import { element, scrolling } from '../dom.js';
 import { paragraphs } from '../messages.js';
-
-const MOST_ROWS = 200;
 
 /** `labels` is how many columns name a row. */
 function table(name: string, [header, ...rows]: readonly string[][], labels: number): HTMLElement {
@@ -22,7 +20,13 @@ function table(name: string, [header, ...rows]: readonly string[][], labels: num
       element(
         'thead',
         {},
-        element('tr', {}, ...header.map((text) => element('th', { scope: 'col' }, text || 'of'))),
+        element(
+          'tr',
+          {},
+          ...header.map((text, n) =>
+            element('th', { scope: 'col', className: n < labels ? '' : 'number' }, text || 'of'),
+          ),
+        ),
       ),
       element(
         'tbody',
@@ -44,9 +48,7 @@ export function meansOf({ result, wanted, isPreview }: Outcome): (HTMLElement | 
   const caveat = isPreview
     ? `A preview: ${part}, on a step that is not checked.`
     : paths < wanted && `So far: ${part}.`;
-  const earlier = series
-    .slice(0, MOST_ROWS + 1)
-    .map(({ t, observables: at }) => [[significant(t, 10)], at] as const);
+  const earlier = series.map(({ t, observables: at }) => [[significant(t, 10)], at] as const);
   return [
     !!caveat && element('p', {}, element('strong', {}, caveat)),
     rows.length > 1
