@@ -1,41 +1,49 @@
 /** The figures of a run. */
 import type { RunResult } from '../driver/report.js';
 import type { Job } from '../job/job.js';
-import type { ExecutionOptions } from '../job/options.js';
+import type { ExecutionOptions, PlainOptions } from '../job/options.js';
+import { totalSteps } from '../runtime/plan.js';
 import { nameOf } from '../studies/density.js';
 import { viewsOf } from './arrays.js';
 import { observableFigures, snapshotsOf } from './estimates.js';
-import { count, spreadOver, withFootnote, type Figure } from './figure.js';
+import { count, sentences, spreadOver, withFootnote, type Figure } from './figure.js';
 import { groupOf, histogram, histogramFigure, stopsFigure } from './histogram.js';
-import { pathsFigure, portrait, TIMES_FOR_FEW_PATHS, type Fan } from './paths.js';
-import { sample, sampleArrays } from './sample.js';
+import { pathsFigure, portrait, type Fan } from './paths.js';
+import { FEWEST_STEPS, onShortSteps, sample, sampleArrays } from './sample.js';
 import type { Subject } from './subjects.js';
 
+const MOST_SAVED_TIMES = 1000;
+
 export async function ensembleFigures(
-  job: Job,
+  given: Job,
   result: RunResult,
   subjects: readonly Subject[],
-  options: ExecutionOptions,
+  options: ExecutionOptions & PlainOptions,
 ): Promise<Figure[]> {
+  const job = onShortSteps(given, options);
   const end = job.plan.spans.at(-1)!.end;
   const arrays = subjects.filter(({ indices }) => indices.length > 0);
+  const states = arrays.filter(({ isState }) => isState);
   const scalars = subjects.filter((own) => !arrays.includes(own)).map(({ name }) => name);
   const figures = [
-    ...(await arrayFigures(
-      job,
-      arrays.filter(({ isState }) => isState),
-      options,
-    )),
+    ...(await arrayFigures(job, states, options)),
     ...(await scalarFigures(job, result, scalars, options)),
     ...arrays.flatMap((own) => (own.isState ? [] : observableFigures(own, result, end))),
   ];
   const { failedPaths, paths } = result;
-  return failedPaths > 0
-    ? withFootnote(
-        figures,
-        `${failedPaths.toLocaleString('en-US')} of ${count(paths, 'path')} failed. Bands and histograms leave them out, and are biased by that.`,
-      )
-    : figures;
+  const [steps, own] = [job, given].map(({ plan }) => totalSteps(plan));
+  const hasPaths = states.length + scalars.length > 0;
+  const footnote = sentences(
+    failedPaths > 0 &&
+      `${failedPaths.toLocaleString('en-US')} of ${count(paths, 'path')} failed. Bands and histograms leave them out, and are biased by that.`,
+    hasPaths &&
+      steps > own &&
+      `The run took ${count(own, 'step')}. The paths here are others, on ${steps}.`,
+    hasPaths &&
+      steps < FEWEST_STEPS &&
+      `Nothing is known of a path between its ${steps + 1} points.`,
+  );
+  return withFootnote(figures, footnote);
 }
 
 async function arrayFigures(
@@ -83,10 +91,7 @@ function reportedFan(
   probabilities: readonly number[],
 ): (Fan & { paths: number }) | undefined {
   if (result.averageFrom !== undefined) return undefined;
-  const snapshots = spreadOver(
-    [...snapshotsOf(result, plan.spans.at(-1)!.end)],
-    TIMES_FOR_FEW_PATHS,
-  );
+  const snapshots = spreadOver([...snapshotsOf(result, plan.spans.at(-1)!.end)], MOST_SAVED_TIMES);
   const levels = probabilities.map((p) => ({
     p,
     values: snapshots.map(([, { observables }]) => observables[name]?.quantiles?.[p].value ?? NaN),

@@ -18,7 +18,7 @@ export function heatMap({ title, note, x, y, at, colours, isSpace }: HeatMap): F
   const [across, up] = [x, y].map(cellsOf);
   const cells = range(x.values.length).flatMap((i) => y.values.map((_, j) => [i, j]));
   const missing = cells.filter(([i, j]) => !Number.isFinite(at(i, j))).length;
-  if (missing === cells.length) return emptyFigure(title, 'No values: paths failed.');
+  if (missing === cells.length) return emptyFigure(title, 'No values.');
 
   const labels = ticksOf(colours).map(([, label]) => label.length);
   const right = BAR + LAYOUT.character * Math.max(...labels, 6);

@@ -25,7 +25,7 @@ export interface Sample {
 /** Fewer paths have no quantiles worth drawing, and their histogram is over time instead. */
 export const FEW_PATHS = 20;
 /** With few paths there is room for finer detail. */
-export const TIMES_FOR_FEW_PATHS = 4000;
+export const timesFor = (paths: number): number => (paths < FEW_PATHS ? 4000 : 250);
 
 const SHOWN_PATHS = 5;
 const USUAL = [0.05, 0.25, 0.5, 0.75, 0.95];
@@ -65,7 +65,7 @@ export const bandsOf = ({ x, levels }: Fan): Markish[] =>
 
 /** A histogram may have more times than a line can show. */
 function drawable({ t, paths }: Sample, name: string): { t: number[]; paths: Float64Array[] } {
-  const rows = spreadOver(range(t.length), 2 * TIMES_FOR_FEW_PATHS);
+  const rows = spreadOver(range(t.length), 1 + timesFor(paths.get(name)!.length));
   return {
     t: rows.map((row) => t[row]),
     paths: paths.get(name)!.map((path) => Float64Array.from(rows, (row) => path[row])),

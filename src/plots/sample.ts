@@ -2,20 +2,21 @@
 import type { Kernel } from '../../generator/kernel/kernel.js';
 import { DIAGNOSTIC } from '../../generator/model/model.js';
 import { openSession } from '../hosts/sessions.js';
-import { reportingOften, reportingSeldom } from '../job/grids.js';
+import { reportingOften, reportingSeldom, withSteps } from '../job/grids.js';
 import type { Job } from '../job/job.js';
-import type { ExecutionOptions } from '../job/options.js';
+import type { ExecutionOptions, PlainOptions } from '../job/options.js';
 import { plainKernel, WEIGHT } from '../job/plain.js';
-import { columnNames } from '../job/work.js';
+import { modelSettings } from '../job/settings.js';
+import { columnNames, secondsOf } from '../job/work.js';
 import type { Batch } from '../runtime/ensemble.js';
-import type { Plan } from '../runtime/plan.js';
+import { totalSteps, type Plan } from '../runtime/plan.js';
 import { STOP } from '../runtime/result.js';
 import type { ArraySample, Wanted } from './arrays.js';
-import { FEW_PATHS, TIMES_FOR_FEW_PATHS, type Sample } from './paths.js';
+import { FEW_PATHS, timesFor, type Sample } from './paths.js';
 
 const MOST_PATHS = 2000;
 const CHUNK = 32;
-const TIMES = 250;
+const TIMES = timesFor(MOST_PATHS);
 /** Over all paths, for a histogram that pools them over time. */
 const POOLED = 100_000;
 const MOST_VALUES = 2e8;
@@ -25,6 +26,27 @@ const LEAST_TIMES = 4;
 
 /** For the band of an array at the end. */
 const MOST_ENDS = 500;
+
+/** Fewer steps than this do not look like a path. */
+export const FEWEST_STEPS = 40;
+/** What shorter steps may add to the estimated cost. */
+const SECONDS = 2;
+
+/**
+ * An exact scheme needs only one step, which would draw as a straight line. So steps are cut where they
+ * are few, unless the user gave them, or the kernel fits one grid only.
+ */
+export function onShortSteps(job: Job, { dt, set }: PlainOptions): Job {
+  const steps = totalSteps(job.plan);
+  if (steps >= FEWEST_STEPS || job.refit || (dt ?? modelSettings(job.model, set).dt)) return job;
+  const paths = Math.min(job.plan.paths, MOST_PATHS);
+  const cost = (plan: Plan): number => secondsOf({ ...job, plan: { ...plan, paths } }, 'wasm');
+  for (let parts = Math.floor(TIMES / steps); parts > 1; parts = Math.floor(parts / 2)) {
+    const plan = withSteps(job.plan, (own) => own * parts);
+    if (cost(plan) <= cost(job.plan) + SECONDS) return { ...job, plan };
+  }
+  return job;
+}
 
 /** The same steps, reported at the start and about `count` times on the way, or as often as memory allows. */
 function reporting(plan: Plan, count: number, width: number): Plan {
@@ -68,7 +90,7 @@ export async function sample(
     job.recipe.estimator.averageFrom === undefined
       ? 0
       : Math.min(POOLED, MOST_VALUES / CHUNK / width) / count;
-  const times = Math.max(count < FEW_PATHS ? TIMES_FOR_FEW_PATHS : TIMES, pooled);
+  const times = Math.max(timesFor(count), pooled);
 
   async function along(whole: Plan): Promise<Sample & { plan: Plan }> {
     const plan = { ...reporting(whole, times, width), paths: count };

@@ -261,6 +261,19 @@ describe('a scalar', () => {
     for (const [, t] of panels[2].ticks('x')) expectNear(t, 2, 0.75);
   });
 
+  test('whose run takes one exact step is drawn on shorter ones, unless that was asked for', async () => {
+    const decay = { state: { n: 10_000 }, reactions: { 'n -> 0': '5*n' } };
+    const options = { scheme: undefined, paths: 1 };
+    const { panels, source } = await ran(decay, { ...options, dt: undefined });
+    const [[path]] = panels[0].shapes('line');
+    expect(path.length).toBeGreaterThan(200);
+    // The deviation of a binomial count of 10,000 is at most 50.
+    for (const [t, n] of path) expectNear(n, 10_000 * Math.exp(-5 * t), 250);
+    expect(source).toContain('The run took 1 step');
+    const coarse = await ran(decay, { ...options, dt: 1 });
+    expect(coarse.panels[0].shapes('line').flat(2)).toHaveLength(2);
+  });
+
   test('that is constant, whole or far out has a histogram that says so', async () => {
     const observe = { one: '1 + 0*t', side: 'x > 0', wild: 'x > 2.5 ? 1e30 : x' };
     const { panels } = await ran(WIENER, { paths: 1000, observe, plotOf: Object.keys(observe) });
