@@ -4,6 +4,7 @@ import type { Files } from '../api/playground/opening.js';
 import type { SolverCode } from '../api/solver-code.js';
 import type { StabilityStudy } from '../api/stability-study.js';
 import type { RunResult } from '../driver/report.js';
+import type { Sample } from '../plots/paths.js';
 import type { Convergence, Stability } from '../studies/results.js';
 import type { TargetName } from '../targets/index.js';
 import type { Verification } from '../verify/report.js';
@@ -82,23 +83,17 @@ export interface Description {
   readonly names: readonly string[];
 }
 
-/** The first paths of one state or observable. */
-export interface Sample {
-  readonly lines: readonly Float64Array[];
-  /** The quantiles at 5%, 25%, 50%, 75% and 95%, if there are paths enough. */
-  readonly bands?: readonly Float64Array[];
-}
-
-export interface Samples {
-  readonly t: readonly number[];
-  readonly paths: number;
+/** The first paths of a run, with those that failed. */
+export interface Samples extends Sample {
+  /** The end of the run, which they do not reach if all have stopped. */
+  readonly end: number;
   /** Set if the run's own steps are too few to draw, and these paths took shorter ones. */
   readonly isFiner: boolean;
-  readonly of: ReadonlyMap<string, Sample>;
 }
 
 export interface Histogram {
   readonly start: number;
+  /** 0 if the first values were all the same. */
   readonly width: number;
   readonly counts: readonly number[];
   /** With those beyond the bins. */
@@ -112,6 +107,8 @@ export const MOST_ROWS = 200;
 export interface Outcome {
   readonly result: RunResult;
   readonly histograms: ReadonlyMap<string, Histogram>;
+  /** Of the times at which paths stopped, if the model has a stop. */
+  readonly stops?: Histogram;
   /** How many paths the whole run has. */
   readonly wanted: number;
   /** Set if these are the first paths only, on a step that was not checked. */

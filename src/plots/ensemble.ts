@@ -5,12 +5,14 @@ import type { ExecutionOptions, PlainOptions } from '../job/options.js';
 import { totalSteps } from '../runtime/plan.js';
 import { nameOf } from '../studies/density.js';
 import { viewsOf } from './arrays.js';
+import { histogramFigure } from './bars.js';
 import { observableFigures, snapshotsOf } from './estimates.js';
 import { count, sentences, spreadOver, withFootnote, type Figure } from './figure.js';
-import { groupOf, histogram, histogramFigure, stopsFigure } from './histogram.js';
+import { groupOf, histogram, stopsFigure } from './histogram.js';
 import { pathsFigure, portrait, type Fan } from './paths.js';
-import { FEWEST_STEPS, onShortSteps, sample, sampleArrays } from './sample.js';
+import { sample, sampleArrays } from './sample.js';
 import type { Subject } from './subjects.js';
+import { FEWEST_STEPS, onShortSteps } from './tracing.js';
 
 const MOST_SAVED_TIMES = 1000;
 

@@ -1,5 +1,4 @@
 /** Histograms of a run, against the exact stationary density where that is known. */
-import { line, rectY, ruleY } from '@observablehq/plot';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
 import { isEventful } from '../../generator/model/events.js';
@@ -18,13 +17,12 @@ import {
   type Coordinate,
   type Marginal,
 } from '../studies/density.js';
+import { histogramFigure, type Histogram } from './bars.js';
 import {
-  ACCENT,
   bodyOf,
   count,
   emptyFigure,
   extent,
-  INK,
   isFlat,
   numeral,
   sentences,
@@ -35,14 +33,6 @@ import { FEW_PATHS, type Sample } from './paths.js';
 const BINS = 60;
 /** The share of the exact density that may be cut off at each side. */
 const TAIL = 0.001;
-
-export interface Histogram {
-  readonly title: string;
-  readonly note?: string;
-  /** Each `height` is a probability density. */
-  readonly bins: readonly { from: number; to: number; height: number }[];
-  readonly exact?: readonly (readonly [x: number, density: number])[];
-}
 
 /** The coordinates that the marginal of `name` is computed from, itself first. */
 export function groupOf({ model, method }: Job, name: string): Coordinate[] {
@@ -150,31 +140,6 @@ function curve({ x, density, mass }: Marginal, [low, high]: number[]): Histogram
     const shown = (own >= low && own <= high) || (below > TAIL && below < 1 - TAIL);
     return shown ? [[own, density[i]] as const] : [];
   });
-}
-
-export function histogramFigure(
-  name: string,
-  { title, note, bins, exact = [] }: Histogram,
-): Figure {
-  if (bins.length === 0) return emptyFigure(title, 'No path stayed finite.');
-  if (bins[0].height === Infinity)
-    return { ...emptyFigure(title, `Always ${numeral(bins[0].from, 10)}.`), note };
-  // A density that is infinite at an end would flatten the bars.
-  const ceiling = 3 * Math.max(...bins.map(({ height }) => height));
-  const visible = exact.filter(([, density]) => density <= ceiling);
-  return {
-    title,
-    note,
-    options: {
-      x: { label: name },
-      y: { label: 'density' },
-      marks: [
-        rectY(bins, { x1: 'from', x2: 'to', y: 'height', fill: INK, fillOpacity: 0.7 }),
-        line(visible, { stroke: ACCENT, strokeWidth: 2 }),
-        ruleY([0]),
-      ],
-    },
-  };
 }
 
 /** The stopping times of those among `paths` that have one. */

@@ -1,7 +1,15 @@
 /** The page's plots. They are figures like the command's, drawn at the width that they are given. */
-import { areaY, line, plot, rectY, ruleY, type Markish } from '@observablehq/plot';
-import { count, significant } from '../../cli/tables.js';
-import { ACCENT, INK, type Figure } from '../../plots/figure.js';
+import { plot, type ScaleOptions } from '@observablehq/plot';
+import { histogramFigure } from '../../plots/bars.js';
+import {
+  count,
+  emptyFigure,
+  numeral,
+  sentences,
+  tickLabel,
+  type Figure,
+} from '../../plots/figure.js';
+import { pathsFigure } from '../../plots/paths.js';
 import type { Histogram, Samples } from '../protocol.js';
 import { element, fill } from './dom.js';
 
@@ -16,8 +24,18 @@ const resizing = new ResizeObserver((entries) => {
   }
 });
 
+const axis = (given?: ScaleOptions): ScaleOptions | undefined =>
+  given && {
+    tickFormat: tickLabel,
+    ticks: 5,
+    labelAnchor: 'center',
+    labelArrow: 'none',
+    ...given,
+    label: given.label ?? null,
+  };
+
 export function draw(parent: HTMLElement, figure: Figure): HTMLElement {
-  const width = parent.clientWidth;
+  const [{ title, note, options }, width] = [figure, parent.clientWidth];
   if (!figures.has(parent)) resizing.observe(parent);
   figures.set(parent, { figure, width });
   const svg =
@@ -26,64 +44,56 @@ export function draw(parent: HTMLElement, figure: Figure): HTMLElement {
       width,
       height: Math.min(Math.round(0.6 * width), 300),
       marginTop: 10,
-      marginLeft: 48,
-      marginBottom: 34,
+      marginLeft: options.y?.label ? 62 : 52,
+      marginBottom: 37,
       marginRight: 14,
       grid: true,
       style: { fontSize: '11px' },
-      ariaLabel: figure.title,
-      ...figure.options,
+      ariaLabel: title,
+      ...options,
+      x: axis(options.x),
+      y: axis(options.y),
     });
   if (svg) svg.role = 'img';
-  return fill(parent, element('figcaption', {}, figure.title), svg);
+  return fill(
+    parent,
+    element('figcaption', {}, title),
+    svg,
+    note && element('p', { className: 'quiet' }, note),
+  );
 }
 
-/** Short at any size, where the library's own would run out of the margin. */
-const tickFormat = (value: number): string =>
-  Math.abs(value) >= 1e6 ? Number(value.toPrecision(4)).toExponential() : significant(value);
-
-export function pathsFigure(name: string, { t, paths, isFiner, of }: Samples): Figure {
-  const { lines, bands } = of.get(name)!;
-  const band = (y1: Float64Array, y2: Float64Array): Markish =>
-    areaY(t, { x: t, y1, y2, fill: INK, fillOpacity: 0.14 });
-  const what = bands ? `; median, 50% and 90% of ${paths}` : '';
-  return {
-    title: `${name}: ${lines.length} path${lines.length > 1 ? 's' : ''}${what}${isFiner ? ', on shorter steps' : ''}`,
-    options: {
-      x: { label: 't', tickFormat },
-      y: { label: null, tickFormat, ticks: 5 },
-      marks: [
-        bands && [band(bands[0], bands[4]), band(bands[1], bands[3])],
-        lines.map((y) => line(t, { x: t, y, stroke: INK, strokeWidth: 0.8, strokeOpacity: 0.85 })),
-        bands && line(t, { x: t, y: bands[2], stroke: ACCENT, strokeWidth: 2 }),
-      ],
-    },
-  };
+export function samplesFigure(name: string, samples: Samples): Figure {
+  const all = samples.paths.get(name)!;
+  // A mean over time has no value at the start.
+  const finite = all.filter((path) => path.subarray(1).every(Number.isFinite));
+  const figure = pathsFigure(name, { ...samples, paths: new Map([[name, finite]]) });
+  const lost = all.length - finite.length;
+  const note = sentences(
+    figure.note,
+    samples.isFiner && "They take shorter steps than the run's.",
+    lost > 0 && `Left out: ${count(lost, 'path')} on which it was not finite.`,
+  );
+  return { ...figure, note };
 }
 
-export function histogramFigure(
-  name: string,
-  end: number,
+export function countsFigure(
+  title: string,
+  axisName: string,
   { start, width, counts, total }: Histogram,
 ): Figure {
   const beyond = total - counts.reduce((a, b) => a + b, 0);
-  const rest = beyond > 0 ? `, ${significant((100 * beyond) / total, 2)}% out of view` : '';
-  return {
-    title: `${name} at t = ${significant(end)}: density of ${count(total)} path${total === 1 ? '' : 's'}${rest}`,
-    options: {
-      x: { label: name, tickFormat, ticks: 5 },
-      y: { label: null, tickFormat, ticks: 5 },
-      marks: [
-        rectY(counts, {
-          x1: (_, i) => start + i * width,
-          x2: (_, i) => start + (i + 1) * width,
-          y: (own: number) => own / total / width,
-          fill: INK,
-          fillOpacity: 0.7,
-          shapeRendering: 'crispEdges',
-        }),
-        ruleY([0]),
-      ],
-    },
-  };
+  const note = sentences(
+    `Of ${count(total, 'path')}.`,
+    beyond > 0 && `${numeral((100 * beyond) / total, 2)}% lie beyond.`,
+  );
+  if (total === 0) return emptyFigure(title, 'No path has one.');
+  if (width === 0 && beyond > 0)
+    return { ...emptyFigure(title, `Nearly always ${numeral(start, 10)}.`), note };
+  const bins = counts.map((own, i) => ({
+    from: start + i * width,
+    to: start + (i + 1) * width,
+    height: own / total / width,
+  }));
+  return histogramFigure(axisName, { title, note, bins });
 }

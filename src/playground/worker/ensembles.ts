@@ -12,14 +12,14 @@ import { report, type RunResult } from '../../driver/report.js';
 import { Session } from '../../driver/session.js';
 import { Runner } from '../../driver/solver.js';
 import type { Settled } from '../../estimators/bias/reading.js';
+import type { ResultMetadata } from '../../estimators/estimator.js';
 import type { Job } from '../../job/job.js';
 import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import type { Work } from '../../job/work.js';
 import { Tally } from '../../runtime/tally.js';
 import { MOST_ROWS, type Outcome, type Samples } from '../protocol.js';
-import { Bins } from './histogram.js';
 import { pacer } from './pacer.js';
-import { plottedColumns, samplePaths } from './sample.js';
+import { Plotted } from './plotted.js';
 
 const builds = memoize((_: Kernel) => new Map<number, Promise<Binder>>());
 
@@ -31,7 +31,7 @@ export async function openSession(work: Work): Promise<Session> {
   return new Session(localPool(await bind), 'wasm', 1);
 }
 
-type Sight = Pick<Outcome, 'result' | 'histograms'>;
+type Sight = Pick<Outcome, 'result' | 'histograms' | 'stops'>;
 
 /** Hears of the run so far, and at last of the whole. The samples come with the first word. */
 type Watcher = (sight: Sight, samples?: Samples) => void;
@@ -53,42 +53,26 @@ export class Ensembles {
     return settled;
   }
 
-  /** `mayRefine` lets the sample paths take shorter steps than the run. */
-  async run(
-    options: RunOptions,
-    settled: Settled,
-    mayRefine: boolean,
-    watch: Watcher,
-  ): Promise<RunResult> {
-    let bins = new Map<string, Bins>();
+  async run(options: RunOptions, settled: Settled, watch: Watcher): Promise<RunResult> {
+    let plotted: Plotted;
     let samples: Samples | undefined;
     const show = (result: RunResult): void => {
-      const histograms = new Map([...bins].map(([name, own]) => [name, own.histogram()]));
       const series = result.series.slice(0, MOST_ROWS + 1);
-      watch({ result: { ...result, series }, histograms }, samples);
+      watch({ result: { ...result, series }, ...plotted.histograms() }, samples);
       samples = undefined;
     };
     const journal: Journal = {
-      async integrate(session, job, { describe, signal }) {
-        const plotted = plottedColumns(job.kernel);
-        const { columns, places } = plotted;
-        samples = await samplePaths(session, job, plotted, { mayRefine, signal });
-        bins = new Map([...places.keys()].map((name) => [name, new Bins()]));
-
+      async integrate(session, job, { describe, onProgress, signal }) {
+        plotted = new Plotted(job);
+        samples = await plotted.sample(session, options);
         const [tally, isDue, began] = [new Tally(), pacer(), performance.now()];
-        const stride = job.plan.spans.length * columns;
-        const metadata = (): ReturnType<typeof describe> => describe([], tally.total.firstFailure);
+        const metadata = (): ResultMetadata => describe([], tally.total.firstFailure);
         const { seconds } = await session.integrate(job, {
           tally,
+          onProgress,
           signal,
-          columns,
-          onProgress: options.onProgress,
-          sink({ count, values }) {
-            for (const [name, column] of places) {
-              const own = bins.get(name)!;
-              for (let i = 1; i <= count; i++) own.add(values[i * stride - columns + column]);
-            }
-          },
+          columns: plotted.columns,
+          sink: (batch) => plotted.add(batch),
           onRange() {
             if (!isDue()) return;
             const { total } = tally;

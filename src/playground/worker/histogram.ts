@@ -26,7 +26,7 @@ export class Bins {
 
 function count(histogram: Growing, value: number): void {
   const { start, width, counts } = histogram;
-  const bin = Math.floor((value - start) / width);
+  const bin = value === start ? 0 : Math.floor((value - start) / width);
   if (bin >= 0 && bin < counts.length) counts[bin]++;
   histogram.total++;
 }
@@ -49,10 +49,7 @@ function binsFor(sorted: Float64Array): Omit<Growing, 'total'> {
     sorted[cut] < sorted.at(-1 - cut)!
       ? [sorted[cut], sorted.at(-1 - cut)!]
       : [sorted[0], sorted.at(-1)!];
-  if (low === high) {
-    const width = Math.abs(low) / 10 || 1;
-    return bins(low - 1.5 * width, width, 3);
-  }
+  if (low === high) return bins(low, 0, 1);
   // Each bin must hold as many points of a lattice as the next.
   const gap = latticeOf(sorted, high - low);
   if (gap) {

@@ -43,7 +43,7 @@ export async function run({ settings, moves, isDraft }: RunTask, context: Contex
     settled: Settled,
     isPreview: boolean,
   ): Promise<number> => {
-    const { seconds } = await ensembles.run(own, settled, isStepOpen, (sight, samples) =>
+    const { seconds } = await ensembles.run(own, settled, (sight, samples) =>
       post({ kind: 'outcome', outcome: { ...sight, wanted, isPreview }, samples }),
     );
     return seconds;

@@ -1,6 +1,7 @@
 /** The results of the model, which follow the editor, the sliders and the settings. */
 import { shown } from '../../../api/faults.js';
 import { count, significant } from '../../../cli/tables.js';
+import { shortened } from '../../../plots/figure.js';
 import {
   FORMULA_FILE,
   type Description,
@@ -12,7 +13,7 @@ import {
 } from '../../protocol.js';
 import { Activity } from '../activity.js';
 import { byId, element, fill, markStale } from '../dom.js';
-import { draw, histogramFigure, pathsFigure } from '../figures.js';
+import { countsFigure, draw, samplesFigure } from '../figures.js';
 import { commandLine, warningBoxes } from '../messages.js';
 import { workerUrl } from '../scripts.js';
 import { SETTINGS } from '../state.js';
@@ -36,18 +37,19 @@ export function mountRun(
 
   const plot = (withPaths: boolean): void => {
     if (!samples || !outcome) return;
-    const names = [...samples.of.keys()];
+    const { histograms, stops } = outcome;
+    const names = [...histograms.keys()];
     if ([...select.options].map(({ value }) => value).join() !== names.join())
-      fill(select, ...names.map((name) => new Option(name, name)));
-    const name = (select.value = samples.of.has(store.state.plotted)
+      fill(select, ...names.map((name) => new Option(shortened(name), name)));
+    const name = (select.value = histograms.has(store.state.plotted)
       ? store.state.plotted
       : names[0]);
     byId('plots').hidden = false;
-    if (withPaths) draw(byId('paths-figure'), pathsFigure(name, samples));
-    draw(
-      byId('histogram-figure'),
-      histogramFigure(name, samples.t.at(-1)!, outcome.histograms.get(name)!),
-    );
+    byId('stops-figure').hidden = !stops;
+    const title = `${name} at ${stops ? 'the stop, or at ' : ''}t = ${significant(samples.end)}`;
+    if (withPaths) draw(byId('paths-figure'), samplesFigure(name, samples));
+    draw(byId('histogram-figure'), countsFigure(title, name, histograms.get(name)!));
+    if (stops) draw(byId('stops-figure'), countsFigure('stopping time', 't', stops));
   };
 
   const show = (update: Update, task: Task): void => {
@@ -72,7 +74,7 @@ export function mountRun(
     plot(!!update.samples);
     fill(byId('means'), ...meansOf(outcome));
     markStale(output, false);
-    const taken = { paths: wanted, dt: result.dt, tEnd: samples!.t.at(-1)!, seed: result.seed };
+    const taken = { paths: wanted, dt: result.dt, tEnd: samples!.end, seed: result.seed };
     for (const [id, value] of Object.entries(taken))
       byId<HTMLInputElement>(id).placeholder = id === 'dt' ? significant(value, 4) : `${value}`;
   };
