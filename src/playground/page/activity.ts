@@ -135,6 +135,6 @@ export class Activity {
     this.bar.className = `activity ${state}`;
     this.button.textContent = this.isBusy ? 'Cancel' : 'Run';
     this.progress.hidden = !this.isBusy;
-    this.progress.removeAttribute('value');
+    this.progress.value = 0;
   }
 }

@@ -8,32 +8,21 @@ import { paragraphs } from '../messages.js';
 
 /** `labels` is how many columns name a row. */
 function table(name: string, [header, ...rows]: readonly string[][], labels: number): HTMLElement {
+  const classOf = (n: number): string => (n < labels ? '' : `number ${header[n]}`);
+  const heads = header.map((text, n) =>
+    element('th', { scope: 'col', className: classOf(n) }, text || 'of'),
+  );
   const cell = (text: string, n: number): HTMLElement =>
-    n < labels ? element('th', { scope: 'row' }, shown(text)) : element('td', {}, text);
+    n < labels
+      ? element('th', { scope: 'row' }, shown(text))
+      : element('td', { className: classOf(n) }, text);
+  const head = element('thead', {}, element('tr', {}, ...heads));
+  const body = rows.slice(0, MOST_ROWS).map((row) => element('tr', {}, ...row.map(cell)));
   const more =
     rows.length > MOST_ROWS && `These are the first ${MOST_ROWS} rows. The command shows all.`;
   return scrolling(
     name,
-    element(
-      'table',
-      {},
-      element(
-        'thead',
-        {},
-        element(
-          'tr',
-          {},
-          ...header.map((text, n) =>
-            element('th', { scope: 'col', className: n < labels ? '' : 'number' }, text || 'of'),
-          ),
-        ),
-      ),
-      element(
-        'tbody',
-        {},
-        ...rows.slice(0, MOST_ROWS).map((row) => element('tr', {}, ...row.map(cell))),
-      ),
-    ),
+    element('table', {}, head, element('tbody', {}, ...body)),
     more && element('p', { className: 'quiet' }, more),
   );
 }
