@@ -50,6 +50,9 @@ export const WARNING_CODES = {
   'stationary-only': 'the scheme samples a stationary law, which may not exist or not be reached',
   'failed-paths': 'some paths did not stay finite',
   'huge-values': 'values are so large that the step may be unstable',
+  'coarse-sampling': 'a signal changes faster than it is sampled, which distorts its spectrum',
+  'short-segment':
+    'a signal remembers for much of a segment, which smears the peaks of its spectrum',
   'unstopped-paths': 'some paths had not stopped by the end',
   'not-settled': 'the run is too short for a long-time quantity',
   'unreliable-error-bar': 'the true error may be well above the standard error',

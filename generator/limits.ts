@@ -64,6 +64,8 @@ export const LIMITS = {
   /** Each takes about 30 kB while paths are summed. */
   digests: limit(2000, 'values', 'Ask for fewer output times or observables.'),
   covariances: limit(1e6, 'covariances', 'Ask for fewer output times or observables.'),
+  /** Over all signals. Each takes about 500 bytes on each thread. */
+  samples: limit(2 ** 20, 'samples', 'Take a shorter segment, or sample less often.'),
   pathValues: limit(5e7, 'values', 'Ask for fewer output times.'),
   cells: limit(1e10, 'cells', 'Ask for fewer paths or output times.'),
 } as const;

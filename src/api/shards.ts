@@ -6,6 +6,7 @@ import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { report, type RunResult } from '../driver/report.js';
 import { missing } from '../driver/schedule.js';
 import { Runner } from '../driver/solver.js';
+import { RunTally } from '../driver/tally.js';
 import { AtomicFile, protectInputs } from '../files.js';
 import type { Build } from '../hosts/build.js';
 import { Checkpoint, shardRange } from '../hosts/checkpoint.js';
@@ -14,7 +15,6 @@ import { differenceOfRuns, isSameBuild, mixedBuilds } from '../hosts/upgrade.js'
 import { checkOptions, type Values } from '../job/option.js';
 import { CHECKPOINT_OPTIONS, EXECUTION_OPTIONS, QUEUE_OPTIONS } from '../job/options.js';
 import { modelSettings } from '../job/settings.js';
-import { Tally } from '../runtime/tally.js';
 import { compilerOf, type ModelSource } from '../source.js';
 import { NODE } from './node-host.js';
 
@@ -127,7 +127,7 @@ export function merge(files: readonly string[]): RunResult {
       { file: files[0] },
     );
   const fileOf = new Map<number, string>();
-  const tally = new Tally();
+  const tally = new RunTally();
   const builds: Build[] = [];
   let [seconds, caption, firstFailed] = [0, first.caption, Infinity];
   for (const file of files) {
@@ -183,7 +183,7 @@ function checkBelongs(part: Part, file: string, first: Part, firstFile: string):
       { file },
     );
   }
-  if (missing(shardRange(part.identity.plan, part.shard), new Tally(part.nodes)).length > 0) {
+  if (missing(shardRange(part.identity.plan, part.shard), new RunTally(part.nodes)).length > 0) {
     throw inputError(
       'incomplete-run',
       'this is the checkpoint of an unfinished run',

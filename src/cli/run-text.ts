@@ -4,6 +4,7 @@ import type { ArrayHeader, RunResult } from '../driver/report.js';
 import type { Extrapolation } from '../estimators/romberg.js';
 import type { Estimate, Estimates } from '../runtime/estimate.js';
 import { derivativesText } from './derivatives-text.js';
+import { signalsText } from './signals-text.js';
 import { count, estimatesTable, meanAndError, significant, table } from './tables.js';
 
 export function heading(result: RunResult): string {
@@ -32,6 +33,8 @@ export function heading(result: RunResult): string {
     result.antithetic && 'each path is paired with its mirror image',
     result.controls && `with the control variates ${result.controls.join(', ')}`,
     result.averageFrom !== undefined && `time averages from t = ${result.averageFrom}`,
+    result.sampleEvery &&
+      `a sample every ${significant(result.sampleEvery)}, in segments of ${significant(result.segment!)}`,
     result.extrapolation && 'extrapolated to a step of 0',
     result.stoppedPaths !== undefined &&
       `${count(result.stoppedPaths)} paths stopped, and ${count(result.unstoppedPaths!)} did not`,
@@ -112,15 +115,14 @@ function detailsText(
   ];
 }
 
-export function extras({
-  observables,
-  covariance,
-  levels,
-  passage,
-  diagnostics,
-}: RunResult): string[] {
+export function extras(result: RunResult): string[] {
+  const { observables, covariance, levels, passage, diagnostics } = result;
   const withError = (mean: number | null, stderr: number | null): string =>
     meanAndError({ mean, stderr }).join(' ± ');
+  const byProbability = (own: Estimate['quantiles'] = {}): [string, string][] =>
+    Object.entries(own)
+      .sort(([p], [q]) => Number(p) - Number(q))
+      .map(([p, { value, stderr }]) => [p, withError(value, stderr)]);
   const titled = (title: string, estimates?: Estimates): string[] =>
     estimates ? [`${title}:\n${estimatesTable([], [[[], estimates]])}`] : [];
   const byLevel = levels?.map(
@@ -128,11 +130,11 @@ export function extras({
   );
   return [
     ...derivativesText(observables),
-    ...detailsText('Quantiles', observables, ({ quantiles = {} }) =>
-      Object.entries(quantiles)
-        .sort(([p], [q]) => Number(p) - Number(q))
-        .map(([p, { value, stderr }]) => [p, withError(value, stderr)]),
+    ...detailsText('Quantiles', observables, ({ quantiles }) => byProbability(quantiles)),
+    ...detailsText('Means beyond the quantiles', observables, ({ shortfall }) =>
+      byProbability(shortfall),
     ),
+    ...signalsText(result),
     ...detailsText('Covariances', observables, (_, name) =>
       Object.entries(covariance?.[name] ?? {}).map(([other, value]) => [
         other,

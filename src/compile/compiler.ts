@@ -81,11 +81,15 @@ export class Compiler {
     const { plan: regular, estimator } = planRun(model, options, overrides);
     const values = bindParameters(model, parameters);
     const averaged = estimator.averageFrom !== undefined;
-    const { plan, warnings } = gridFor(model, values, regular, {
+    const { plan: dated, warnings } = gridFor(model, values, regular, {
       averaged,
       bridge: options.bridge,
       sensitivity: estimator.sensitivity,
     });
+    const plan = estimatorsOf(estimator, model).reduce(
+      (own, each) => each.plan?.(own, options, model) ?? own,
+      dated,
+    );
     const t = plan.spans[0].start;
     const run = {
       parameters: values,
@@ -170,8 +174,8 @@ export class Compiler {
 }
 
 /** The most steps that a kernel takes within one of the grid. */
-const partsOf = ({ pilot, level, extrapolate = 0 }: Estimation): number =>
-  (pilot ? PARTS : level ? 2 : 1) * 2 ** extrapolate;
+const partsOf = ({ pilot, pairsSignals, level, extrapolate = 0 }: Estimation): number =>
+  (pilot || pairsSignals ? PARTS : level ? 2 : 1) * 2 ** extrapolate;
 
 function build(
   model: Model,

@@ -28,7 +28,7 @@ export function planRun(
     slopes?.wild && { wild: slopes.wild },
     slopes?.asReleased && { differentiation: undefined, outputTimes: undefined },
   ) as Estimation;
-  const { adapt, averageFrom } = estimator;
+  const { adapt, averageFrom, shortfall } = estimator;
   const length = first.spans.at(-1)!.end - first.spans[0].start;
   const settings = {
     ...options,
@@ -36,6 +36,7 @@ export function planRun(
     dt:
       options.dt ??
       (adapt && !modelDefaults(model).dt ? length / leastAdaptiveSteps(model, options) : undefined),
+    quantiles: shortfall ? [...(first.quantiles ?? []), ...shortfall] : options.quantiles,
     covariance: options.covariance || model.controls.size > 0,
   };
   const plan = resolvePlan(model, settings, averageFrom === undefined ? [] : [averageFrom]);

@@ -3,10 +3,12 @@ import type { Variants } from '../job/variants.js';
 import type { Parameters } from '../job/work.js';
 import { integrateChunk, type Batch, type Machine } from '../runtime/ensemble.js';
 import { totalSteps, type Plan } from '../runtime/plan.js';
-import { Tally, type Summary } from '../runtime/tally.js';
+import type { Summary } from '../runtime/tally.js';
 import type { BoundMachine } from './load.js';
+import { Recorder } from './recording.js';
 import { ReplicateSums } from './replicates.js';
 import { Reversing } from './reversing.js';
+import { RunTally } from './tally.js';
 import { Resumable, type Underway } from './underway.js';
 import { integrateVariants, shifted, type Varier } from './varying.js';
 
@@ -53,6 +55,14 @@ export interface Pool {
 
 const MILLISECONDS_BETWEEN_SAVES = 1000;
 
+/** Its buffers serve all the ranges of an ensemble. */
+const recorders = new WeakMap<Machine, Recorder | undefined>();
+
+function recorderFor({ plan, outputs }: Assignment, machine: Machine): Recorder | undefined {
+  if (!recorders.has(machine)) recorders.set(machine, Recorder.of(plan, outputs, machine.capacity));
+  return recorders.get(machine);
+}
+
 /** Pauses after about every `stint` path-steps, with their number. */
 export function* integrateRange(
   machine: BoundMachine,
@@ -62,16 +72,19 @@ export function* integrateRange(
 ): Generator<number, Summary[]> {
   const { plan, outputs, columns = outputs.length, stint, underway, hasReplicates } = assignment;
   const { parameters, variants, tape } = assignment;
-  const withGradients = (own: BoundMachine): Machine =>
-    tape ? new Reversing(own, own.steering!, tape, totalSteps(plan)) : own;
+  const recorder = recorderFor(assignment, machine);
+  const plain = (own: BoundMachine): Machine => {
+    const reversing = tape ? new Reversing(own, own.steering!, tape, totalSteps(plan)) : own;
+    return recorder?.around(reversing, own) ?? reversing;
+  };
   const varied: Varier = (shifts) => {
     const own = machine.bind!(shifted(parameters, shifts), plan.seed);
-    return shifts ? own : withGradients(own);
+    return shifts ? own : plain(own);
   };
-  const whole = withGradients(machine);
-  // Frames alone do not hold a path that is run more than once.
-  const frames = tape || variants ? undefined : machine.frames;
-  const tally = new Tally();
+  const whole = plain(machine);
+  // Frames alone do not hold a path that is run more than once, or its samples.
+  const frames = tape || variants || recorder ? undefined : machine.frames;
+  const tally = new RunTally();
   let taken = 0;
   for (let chunk = first; chunk < last; chunk++) {
     const earlier = underway?.find((own) => own.chunk === chunk);
@@ -99,7 +112,11 @@ export function* integrateRange(
       yield taken;
       taken = 0;
     }
-    tally.add(replicates ? { ...state.value, replicates: replicates.total() } : state.value);
+    tally.add({
+      ...state.value,
+      ...(replicates && { replicates: replicates.total() }),
+      ...(recorder && { signals: recorder.total() }),
+    });
   }
   yield taken;
   return tally.nodes;

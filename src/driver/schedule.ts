@@ -1,8 +1,9 @@
 /** Hands ranges of chunks to a pool, and gathers what comes back. */
 import type { Batch } from '../runtime/ensemble.js';
 import { countChunks, totalSteps, type Plan } from '../runtime/plan.js';
-import { Tally } from '../runtime/tally.js';
+import type { Tally } from '../runtime/tally.js';
 import type { Assignment, Pool, Range } from './pool.js';
+import { RunTally } from './tally.js';
 import type { Underway } from './underway.js';
 
 export interface Schedule {
@@ -30,7 +31,7 @@ const LONG_CHUNK_SECONDS = 0.1;
 
 export async function schedule(pool: Pool, given: Assignment, options: Schedule): Promise<Tally> {
   const { plan, stint, columns } = given;
-  const { range = [0, countChunks(plan)], tally = new Tally(), sink, signal } = options;
+  const { range = [0, countChunks(plan)], tally = new RunTally(), sink, signal } = options;
   signal?.throwIfAborted();
   const gaps = missing(range, tally);
   const size = (ranges: readonly Range[]): number =>

@@ -15,16 +15,18 @@ import { settle, type Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
 import { settleSlopes } from '../estimators/sensitivity/settle.js';
+import { settleSignals } from '../estimators/signals/settle.js';
+import { signalsIn } from '../estimators/signals/signals.js';
 import type { Job, Slopes } from '../job/job.js';
 import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';
 import type { Backend, Work } from '../job/work.js';
 import { countChunks } from '../runtime/plan.js';
-import { Tally } from '../runtime/tally.js';
 import type { Delivery } from './delivery.js';
 import type { Host, Journal, JournalSchedule, Placement } from './host.js';
 import { metadataFor, report, type RunResult } from './report.js';
 import type { Session } from './session.js';
+import { RunTally } from './tally.js';
 
 /** A model that is compiled once and run many times. */
 export interface Solver<Options = RunOptions> {
@@ -84,18 +86,29 @@ export class Runner implements Solver {
     });
   }
 
-  /** The scheme, the step and the bumps, which depend on neither the seed nor the place. A tolerance chooses its own steps. */
+  /** The scheme, the step, the bumps and the sampling, which depend on neither the seed nor the place. A tolerance chooses its own steps. */
   async settle(options: RunOptions, precedent?: Precedent): Promise<Settled> {
     if (precedent?.binding && precedent.check && options.check !== false) {
       const { binding: _binding, ...kept } = precedent;
       return kept;
     }
     const { seed: _seed, ...own } = jobOptionsIn(options);
-    const withStep = async (slopes?: Slopes): Promise<Settled> => ({
-      ...(options.tolerance === undefined &&
-        (await settle(this.driver(options, { slopes }), own, precedent))),
-      ...(slopes && { slopes }),
-    });
+    const forMeans = (start: Precedent | undefined, more: Settled): Promise<Settled> =>
+      settle(this.driver(options, more), own, start);
+    const withStep = async (slopes?: Slopes): Promise<Settled> => {
+      const kept = slopes && { slopes };
+      if (options.tolerance !== undefined) return { ...kept };
+      const first = await forMeans(precedent, { slopes });
+      if (options.check === false || signalsIn(options).length === 0) return { ...first, ...kept };
+      const binding = !!precedent?.binding;
+      const { dt, signals } = await settleSignals(this.driver(options), own, first, binding);
+      // The means get the bias of the step that the signals need.
+      const last =
+        dt === first.dt
+          ? first
+          : await forMeans({ choice: first.choice, dt, binding: true }, { slopes, signals });
+      return { ...last, dt, signals, ...kept };
+    };
     const known = this.settled.get([own, precedent], () => ({}));
     return (known.value ??= await (options.sensitivity?.length && !precedent?.slopes
       ? settleSlopes((settled) => this.driver(options, settled), own, withStep)
@@ -124,6 +137,7 @@ export class Runner implements Solver {
     delivery: Delivery = {},
   ): Driver {
     const { compiler, host, repeats } = this;
+    const { signals } = settled ?? {};
     const backendFor = (work: Work): Backend => host.chooseBackend(work, options.backend, repeats);
     const integrate = async (job: Job, request: EnsembleRequest = {}): Promise<Ensemble> => {
       const { whole = job, nodes, onProgress = options.onProgress } = request;
@@ -155,7 +169,7 @@ export class Runner implements Solver {
         });
       const { tally, seconds } = await session.integrate(job, {
         ...schedule,
-        tally: new Tally(nodes),
+        tally: new RunTally(nodes),
       });
       return {
         nodes: tally.nodes,
@@ -171,6 +185,7 @@ export class Runner implements Solver {
           {
             ...own,
             dt: own.dt ?? settled?.dt,
+            ...(signals && { sampleEvery: signals.sampleEvery, segment: signals.segment }),
             check: settled?.check?.readings.length ? false : own.check,
           },
           { choice: settled?.choice, slopes: settled?.slopes, ...overrides },
@@ -189,7 +204,7 @@ export class Runner implements Solver {
       backendFor,
       integrate,
       report: ({ plan }, { metadata, nodes, seconds }) =>
-        report(metadata, plan, new Tally(nodes).total, seconds),
+        report(metadata, plan, new RunTally(nodes).total, seconds),
     };
   }
 

@@ -30,6 +30,8 @@ export interface Estimator<Declared = Options, Settings = unknown, Fields = obje
   /** The hooks below are called only if this holds. */
   isUsed(settings: Estimation & Settings, model?: Model): boolean;
 
+  /** Once the grid meets the model's dates and switches. */
+  plan?(plan: Plan, options: Values<Declared> & PlainOptions, model: Model): Plan;
   stepper?(stepper: Stepper, context: Building<Settings>): Stepper;
   /** In place of the plain kernel of one stepper. */
   assemble?(stepper: Stepper, context: Building<Settings>): Kernel;
@@ -53,6 +55,9 @@ export interface Estimator<Declared = Options, Settings = unknown, Fields = obje
 export const defineEstimator = <Declared, Settings = unknown, Fields = object>(
   estimator: Estimator<Declared, Settings, Fields>,
 ): Estimator<Declared, Settings, Fields> => estimator;
+
+/** Takes from a run's options what its pilot paths have no use for. */
+export const MEANS_ONLY = { quantiles: undefined, shortfall: undefined, covariance: undefined };
 
 export interface Building<Settings = unknown> {
   readonly model: Model;

@@ -12,12 +12,18 @@ import { hermite } from './hermite.js';
 import { multilevel } from './multilevel/multilevel.js';
 import { romberg } from './romberg.js';
 import { reverseMode, sensitivities } from './sensitivity/sensitivity.js';
+import { shortfall } from './shortfall.js';
+import { signalPairs } from './signals/pairs.js';
+import { signals } from './signals/signals.js';
 import { sobol } from './sobol.js';
 
 const ALL = [
+  shortfall,
+  signals,
   averages,
   adaptiveSteps,
   pilot,
+  signalPairs,
   romberg,
   multilevel,
   hermite,

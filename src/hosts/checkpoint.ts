@@ -4,13 +4,13 @@ import { InputError, inputError } from '../../generator/errors.js';
 import type { Journal, JournalSchedule } from '../driver/host.js';
 import type { Range } from '../driver/pool.js';
 import type { Session } from '../driver/session.js';
+import { RunTally } from '../driver/tally.js';
 import { MOST_BYTES_UNDERWAY, type Underway } from '../driver/underway.js';
 import type { Settled } from '../estimators/bias/reading.js';
 import type { Ensemble } from '../estimators/estimator.js';
 import type { Job } from '../job/job.js';
 import type { Backend } from '../job/work.js';
 import { countChunks, type Plan } from '../runtime/plan.js';
-import { Tally } from '../runtime/tally.js';
 import { identify, readPart, writePart, type Part, type ShardNumber } from './shard-file.js';
 import { computesTheSame, differenceOfRuns, isSameBuild, mixedBuilds } from './upgrade.js';
 
@@ -81,7 +81,7 @@ export class Checkpoint implements Journal {
     const warnings =
       earlierBuilds.length > 0 ? mixedBuilds([...earlierBuilds, identity.build]) : [];
 
-    const tally = new Tally(earlier?.nodes ?? nodes);
+    const tally = new RunTally(earlier?.nodes ?? nodes);
     const saved =
       earlier && isSameBuild(earlier.identity.build, identity.build) ? earlier.underway : [];
     const underway = new Map(saved?.map((own) => [own.chunk, own]));

@@ -54,13 +54,14 @@ export const identify = (
 /** JSON keeps every finite double exactly; the others go as text. */
 export type EncodedSummary = Omit<
   Summary,
-  'mean' | 'squares' | 'products' | 'digests' | 'replicates'
+  'mean' | 'squares' | 'products' | 'digests' | 'replicates' | 'signals'
 > & {
   mean: Encoded;
   squares: Encoded;
   products?: Encoded;
   digests?: Encoded[];
   replicates?: Encoded;
+  signals?: Encoded[];
 };
 type Encoded = (number | string)[];
 
@@ -74,6 +75,7 @@ export function encodeSummary(node: Summary): EncodedSummary {
     products: node.products && encode(node.products),
     digests: node.digests?.map(encode),
     replicates: node.replicates && encode(node.replicates),
+    signals: node.signals?.map(encode),
   };
 }
 
@@ -86,6 +88,7 @@ export function decodeSummary(node: EncodedSummary): Summary {
     products: node.products && decode(node.products),
     digests: node.digests?.map(decode),
     replicates: node.replicates && decode(node.replicates),
+    signals: node.signals?.map(decode),
   };
 }
 
@@ -184,6 +187,7 @@ const ASPECTS: Readonly<Record<string, (identity: Identity) => unknown>> = {
   'size of the bumps': ({ plan }) => byName(plan.bumps),
   'treatment of failed paths': ({ plan }) => plan.dropFailures,
   statistics: ({ plan }) => [plan.quantiles, plan.covariance],
+  'sampling of the signals': ({ plan }) => plan.sampling,
   'back end': ({ build }) => build.backend,
   'use of fused multiply-add': ({ build }) => build.fused,
   'version of itogen': ({ build }) => build.version,

@@ -22,6 +22,8 @@ export interface Threshold {
   readonly value: number;
   /** The chance that a change of the value by its own size would add, at the density there. */
   readonly elasticity: number;
+  /** Given if it is the mean of this tail that is judged: the upper one (1) or the lower (−1). */
+  readonly tail?: { readonly side: number; readonly share: number };
 }
 
 export const DIFFERENTIATIONS = ['auto', 'forward', 'reverse', 'difference'] as const;
@@ -36,6 +38,11 @@ export interface Slopes extends Pick<Estimation, 'wild'>, Pick<Plan, 'bumps'> {
 /** What the estimators have made of their options, as far as others than themselves read it. Shard files hold it. */
 export interface Estimation {
   readonly averageFrom?: number;
+  readonly shortfall?: readonly number[];
+  /** What is sampled along each path, for spectra and autocorrelations. */
+  readonly signals?: readonly string[];
+  /** In the coupled paths that measure the bias of those. */
+  readonly pairsSignals?: boolean;
   /** The number of halvings. */
   readonly extrapolate?: number;
   readonly sensitivity?: readonly string[];
@@ -101,6 +108,6 @@ export interface JobOverrides {
   /** What `auto` stands for, if that is settled. */
   readonly choice?: Choice;
   /** For one ensemble of an estimator that takes several. */
-  readonly stage?: Pick<Estimation, 'level' | 'polynomials' | 'pilot' | 'totals'>;
+  readonly stage?: Pick<Estimation, 'level' | 'polynomials' | 'pilot' | 'totals' | 'pairsSignals'>;
   readonly slopes?: Slopes;
 }

@@ -40,7 +40,7 @@ function coalesced(groups: [number, number][]): [number, number][] {
   return runs;
 }
 
-const groupsOf = (digest: Digest): [number, number][] =>
+export const groupsOf = (digest: Digest): [number, number][] =>
   Array.from({ length: digest.length / 2 }, (_, i) => [digest[2 * i], digest[2 * i + 1]]);
 
 /** Sorts `values` in place. */

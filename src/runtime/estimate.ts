@@ -7,11 +7,18 @@ export interface Estimate {
   readonly quantiles?: Readonly<
     Record<string, { readonly value: number | null; readonly stderr: number | null }>
   >;
+  /** With `shortfall`: by probability. */
+  readonly shortfall?: Readonly<Record<string, Shortfall>>;
   /** With `sensitivity`: the derivatives of the mean, by input. */
   readonly sensitivities?: Readonly<Record<string, Sensitivity>>;
   /** The estimated mean at this step less the true one, or `null` if that is not known. With `tolerance`, only its size. */
   readonly bias?: number | null;
   readonly biasStderr?: number | null;
+}
+
+/** The mean beyond a quantile. */
+export interface Shortfall extends Pick<Estimate, 'stderr' | 'bias' | 'biasStderr'> {
+  readonly value: number | null;
 }
 
 /** Its `bias` is that of the step and of any bump together. */

@@ -90,6 +90,29 @@ export interface Plan extends Pick<Settings, 'quantiles' | 'covariance'> {
   readonly chunkSize: number;
   /** Where derivatives are differences. */
   readonly bumps?: Readonly<Record<string, Bump>>;
+  /** Where spectra or autocorrelations are wanted. */
+  readonly sampling?: Sampling;
+}
+
+/** Sample n is taken at `from + (n + 1) * every`. Those of a path fall into blocks, and segments that overlap cover each block. */
+export interface Sampling {
+  readonly signals: readonly Signal[];
+  readonly from: number;
+  readonly every: number;
+  /** Of the grid. A whole number of them make `every`. */
+  readonly step: number;
+  readonly blocks: number;
+  /** Their numbers of samples. */
+  readonly block: number;
+  readonly segment: number;
+  /** The highest frequency of a spectrum, over the rate of sampling. */
+  readonly band: number;
+}
+
+export interface Signal {
+  readonly name: string;
+  readonly spectrum: boolean;
+  readonly autocorrelation: boolean;
 }
 
 /** How far an input is moved. With a `side`, it is moved only up (1) or only down (−1). */

@@ -27,6 +27,8 @@ export interface Summary {
   readonly digests?: readonly Digest[];
   /** With Sobol points: the count of each randomisation, then its sum of each statistic in turn, and last each statistic's sum of fourth powers about its chunk's mean. */
   readonly replicates?: Float64Array;
+  /** With `Plan.sampling`: the moments of each signal's curves. */
+  readonly signals?: readonly Float64Array[];
 }
 
 /** Chan, Golub and LeVeque's update, for `a` just before `b`. */
@@ -55,7 +57,6 @@ function combine(a: Summary, b: Summary): Summary {
           (sum, n) => sum + b.products![n] + gap(pairs[n][0]) * gap(pairs[n][1]) * a.count * weight,
         ),
     }),
-    ...(a.replicates && { replicates: a.replicates.map((sum, i) => sum + b.replicates![i]) }),
     ...(digests && {
       digests: digests.map((digest, i) => joinDigests(digest, b.digests![i], count)),
     }),
@@ -78,7 +79,7 @@ export class Tally {
       return;
     }
     this.byFirst.delete(sibling.first);
-    this.add(isLeft ? combine(node, sibling) : combine(sibling, node));
+    this.add(isLeft ? this.combine(node, sibling) : this.combine(sibling, node));
   }
 
   get nodes(): Summary[] {
@@ -86,6 +87,10 @@ export class Tally {
   }
 
   get total(): Summary {
-    return this.nodes.reduce(combine);
+    return this.nodes.reduce((a, b) => this.combine(a, b));
+  }
+
+  protected combine(a: Summary, b: Summary): Summary {
+    return combine(a, b);
   }
 }

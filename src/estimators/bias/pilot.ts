@@ -1,8 +1,10 @@
 /** The kernel that measures a run's bias: the run's own step and a quarter of it, on one Brownian path. */
 import {
+  add,
   addAll,
   div,
   le,
+  max,
   mul,
   pow,
   select,
@@ -46,7 +48,15 @@ function judgedIn(
   thresholds: readonly Threshold[],
 ): Map<string, Expr> {
   const judged = new Map(observables);
-  for (const { name, of, value } of thresholds) judged.set(name, le(observables.get(of)!, value));
+  for (const { name, of, value, tail } of thresholds) {
+    const own = observables.get(of)!;
+    judged.set(
+      name,
+      tail
+        ? add(value, mul(tail.side / tail.share, max(mul(tail.side, sub(own, value)), 0)))
+        : le(own, value),
+    );
+  }
   for (const state of model.states) {
     const { index } = state;
     if (index && model.observables.size === 0)

@@ -132,4 +132,14 @@ export interface Settled {
   /** Absent if no check was wanted. */
   readonly check?: StepCheck;
   readonly slopes?: Slopes;
+  readonly signals?: SettledSignals;
+}
+
+/** What pilot paths have shown of the signals of spectra and autocorrelations. */
+export interface SettledSignals {
+  readonly sampleEvery?: number;
+  readonly segment?: number;
+  /** Whether they have judged the rate of sampling. */
+  readonly isProbed: boolean;
+  readonly warnings: readonly Warning[];
 }

@@ -13,9 +13,10 @@ import { chunkSizeFor, type Plan } from '../../runtime/plan.js';
 import { makeResult, type Snapshot } from '../../runtime/result.js';
 import type { Summary } from '../../runtime/tally.js';
 import { secondsAPath } from '../cost.js';
-import type { Driver } from '../estimator.js';
+import { MEANS_ONLY, type Driver } from '../estimator.js';
 import { changeOf, coarseOf } from '../multilevel/correction.js';
 import { refined } from '../multilevel/level.js';
+import { shortfallName, tailAt } from '../shortfall.js';
 import { ABRUPT, PARTS, squareOf } from './pilot.js';
 
 export interface Sample {
@@ -33,7 +34,7 @@ export interface Sampler {
 }
 
 /** Not the run's, so that every seed gets the same step, and no run's paths have had a say in it. */
-const SEED = 2 ** 52 + 1;
+export const PILOT_SEED = 2 ** 52 + 1;
 /** Over all observables and output times. */
 const MOST_READINGS = 2048;
 /** A kernel with more nodes takes over a second to compile again, and is compared in law unless its run takes longer. */
@@ -51,9 +52,8 @@ export function samplerFor(
   // With enough paths, no estimator adds outputs for its own error bars.
   const plain = {
     ...options,
+    ...MEANS_ONLY,
     paths: 1000,
-    quantiles: undefined,
-    covariance: undefined,
     sampler: undefined,
     check: false,
   };
@@ -83,9 +83,10 @@ export async function sampled(
     ...seldom,
     paths,
     chunkSize: chunkSizeFor(paths),
-    seed: SEED,
+    seed: PILOT_SEED,
     dropFailures: true,
     covariance: false,
+    sampling: undefined,
     ...more,
   };
   const summary = await driver.sample({ ...job, plan });
@@ -146,7 +147,7 @@ function inLaw(driver: Driver, job: Job): Sampler {
       const own = detuned ? offTune(job) : job;
       const coarse = await sampled(driver, own, paths);
       const fine = await sampled(driver, refined(own, Math.log2(PARTS), 0), paths, {
-        seed: SEED + 1,
+        seed: PILOT_SEED + 1,
       });
       const failed = Math.max(coarse.summary.failed, fine.summary.failed);
       return {
@@ -179,12 +180,15 @@ export async function thresholdsFor(
   const paths = Math.ceil(
     Math.min(QUANTILE_PATHS, run.plan.paths, seconds / secondsAPath(job, 'wasm')),
   );
-  const { observables } = (await sampled(driver, job, paths, { seed: SEED + 2 })).rows.at(-1)!;
+  const { observables } = (await sampled(driver, job, paths, { seed: PILOT_SEED + 2 })).rows.at(
+    -1,
+  )!;
   return Object.entries(observables)
     .flatMap(([of, { quantiles = {}, variance }]) =>
       Object.entries(quantiles).flatMap(([p, { value, stderr }]): Threshold[] => {
         if (!variance || value === null || stderr === null) return [];
         const density = stderr ? Math.sqrt((+p * (1 - +p)) / paths) / stderr : 0;
+        const isShortfall = run.recipe.estimator.shortfall?.includes(+p);
         // A value that many paths share may differ between them by rounding.
         return [
           {
@@ -193,6 +197,9 @@ export async function thresholdsFor(
             value: value + 1e-9 * Math.abs(value),
             elasticity: density * Math.abs(value),
           },
+          ...(isShortfall
+            ? [{ name: shortfallName(of, +p), of, value, elasticity: 0, tail: tailAt(+p) }]
+            : []),
         ];
       }),
     )

@@ -194,7 +194,7 @@ const shown = (value: number): string =>
   value < 1e6 ? `${roughly(value)}` : roughly(value).toExponential();
 
 /** To one digit. */
-function roundedDown(value: number): number {
+export function roundedDown(value: number): number {
   const unit = 10 ** Math.floor(Math.log10(value));
   return Number((Math.floor(value / unit) * unit).toPrecision(1));
 }

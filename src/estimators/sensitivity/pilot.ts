@@ -8,7 +8,7 @@ import type { Estimates } from '../../runtime/estimate.js';
 import type { Bump } from '../../runtime/plan.js';
 import { sampled, type Sample } from '../bias/sampler.js';
 import { secondsAPath } from '../cost.js';
-import type { Driver } from '../estimator.js';
+import { MEANS_ONLY, type Driver } from '../estimator.js';
 import { allowedBumpBias, roundingOf } from './bumps.js';
 import { ownerOf } from './columns.js';
 import type { Reading, Trial } from './search.js';
@@ -48,8 +48,9 @@ export class Pilot {
       ...this.options,
       tolerance: undefined,
       sampler: undefined,
-      quantiles: undefined,
-      covariance: undefined,
+      ...MEANS_ONLY,
+      spectrum: undefined,
+      autocorrelation: undefined,
       check: false,
     };
     return (this.own ??= this.driver.job(plain, { stage: { totals: true } }));
