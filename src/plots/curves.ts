@@ -1,6 +1,5 @@
 /** Estimates along one axis, with their errors. */
-import { areaY, dot, line, ruleX, type Markish } from '@observablehq/plot';
-import { axisOf, type Dimension } from './axes.js';
+import { areaY, dot, line, ruleX, type Markish, type ScaleOptions } from '@observablehq/plot';
 import { COLOURS, emptyFigure, extent, sentences, withLegend, type Figure } from './figure.js';
 
 /** NaN stands for what is not known, and breaks a line. */
@@ -11,7 +10,8 @@ export interface Reading {
 
 export interface Curve {
   readonly label?: string;
-  /** One for each value of the axis. */
+  /** Along the axis, and one reading for each. */
+  readonly places: readonly number[];
   readonly readings: readonly Reading[];
 }
 
@@ -31,20 +31,19 @@ export function spansDecades(values: Iterable<number>): boolean {
 
 export function curvesFigure(
   title: string,
-  dimension: Dimension,
+  scale: ScaleOptions,
   curves: readonly Curve[],
-  { note, isLog: wanted }: { note?: string; isLog?: boolean } = {},
+  { note, isLog: wanted, under }: { note?: string; isLog?: boolean; under?: Markish },
 ): Figure {
   const all = curves.flatMap(({ readings }) => readings);
   const values = all.map(({ value }) => value);
-  if (!values.some(Number.isFinite)) return emptyFigure(title, 'No values: paths failed.');
-  const { places: x, scale } = axisOf(dimension);
+  if (!values.some(Number.isFinite)) return emptyFigure(title, 'No values.');
   const isLog = wanted ?? spansDecades(values);
-  const hasBars = x.length <= MOST_BARS;
+  const hasBars = curves.every(({ places }) => places.length <= MOST_BARS);
   // A bar that reaches 0 has no end on a log scale.
   const floor = isLog ? extent(values.filter((value) => value > 0))[0] / 3 : -Infinity;
 
-  const marks = curves.flatMap(({ readings }, n): Markish[] => {
+  const marks = curves.flatMap(({ places: x, readings }, n): Markish[] => {
     const colour = COLOURS[n];
     const y = readings.map(({ value }) => (value > floor ? value : NaN));
     const y1 = readings.map(({ stderr }, i) => Math.max(y[i] - 2 * stderr, floor));
@@ -83,7 +82,7 @@ export function curvesFigure(
           ...(hasGaps && { insetBottom: 12 + 6 * curves.length }),
           ...(isLog && { type: 'log', ticks: 5 }),
         },
-        marks,
+        marks: [under, ...marks],
       },
       curves.flatMap(({ label }, n) => (label ? [[label, COLOURS[n]] as const] : [])),
     ),

@@ -11,6 +11,7 @@ import { count, sentences, spreadOver, withFootnote, type Figure } from './figur
 import { groupOf, histogram, stopsFigure } from './histogram.js';
 import { pathsFigure, portrait, type Fan } from './paths.js';
 import { sample, sampleArrays } from './sample.js';
+import { signalFigures } from './signals.js';
 import type { Subject } from './subjects.js';
 import { FEWEST_STEPS, onShortSteps } from './tracing.js';
 
@@ -28,6 +29,7 @@ export async function ensembleFigures(
   const states = arrays.filter(({ isState }) => isState);
   const scalars = subjects.filter((own) => !arrays.includes(own)).map(({ name }) => name);
   const figures = [
+    ...signalFigures([{ result }]),
     ...(await arrayFigures(job, states, options)),
     ...(await scalarFigures(job, result, scalars, options)),
     ...arrays.flatMap((own) => (own.isState ? [] : observableFigures(own, result, end))),

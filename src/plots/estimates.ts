@@ -6,6 +6,7 @@ import type { Snapshot } from '../runtime/result.js';
 import type { Dimension } from './axes.js';
 import { readingOf, type Reading } from './curves.js';
 import {
+  COLOURS,
   count,
   emptyFigure,
   numeral,
@@ -14,6 +15,7 @@ import {
   withFootnote,
   type Figure,
 } from './figure.js';
+import { signalFigures } from './signals.js';
 import { entryOf, type Subject } from './subjects.js';
 import { tableFigures } from './table.js';
 
@@ -25,16 +27,23 @@ const meanOf = (own?: Pick<Estimate, 'mean' | 'stderr'>): Reading =>
 
 const MOST_DERIVATIVES = 6;
 const MOST_TIMES = 250;
+const PASSAGE = [
+  ['probability', 'chance of stopping'],
+  ['timeIfStopped', 'mean stopping time of the paths that stop'],
+] as const;
 
 /** The mean, and whatever else the run was asked for. */
 function statisticsOf(name: string, { averageFrom }: RunResult, example?: Estimate): Statistic[] {
   const of = averageFrom === undefined ? name : `the time average of ${name}`;
+  const byProbability = (key: 'quantiles' | 'shortfall', noun: string): Statistic[] =>
+    Object.keys(example?.[key] ?? {}).map((p) => [
+      `${percent(Number(p))} ${noun} of ${of}`,
+      (own) => readingOf(own?.[key]?.[p].value, own?.[key]?.[p].stderr),
+    ]);
   return [
     [`mean of ${of}`, meanOf],
-    ...Object.keys(example?.quantiles ?? {}).map((p): Statistic => [
-      `${percent(Number(p))} quantile of ${of}`,
-      (own) => readingOf(own?.quantiles?.[p].value, own?.quantiles?.[p].stderr),
-    ]),
+    ...byProbability('quantiles', 'quantile'),
+    ...byProbability('shortfall', 'shortfall'),
     ...Object.keys(example?.sensitivities ?? {})
       .slice(0, MOST_DERIVATIVES)
       .map((input): Statistic => [
@@ -62,13 +71,8 @@ function subjectFigures(
     indices.length > 0
       ? `${subject.name}[${indices.map(({ name }) => name).join()}]`
       : subject.name;
-  const example =
-    result.observables[
-      entryOf(
-        subject,
-        indices.map(() => 0),
-      )
-    ];
+  const origin = indices.map(() => 0);
+  const example = result.observables[entryOf(subject, origin)];
   return statisticsOf(label, result, example).flatMap(([title, read]) =>
     tableFigures({
       title,
@@ -122,22 +126,18 @@ export function sweepFigures(points: readonly Point[], subjects: readonly Subjec
   const isUniform = points.every(({ paths }) => paths === first.paths);
   const note = isUniform ? `${count(first.paths, 'path')} a point.` : '';
 
-  const passage = first.passage
-    ? (
-        [
-          ['probability', 'chance of stopping'],
-          ['timeIfStopped', 'mean stopping time of the paths that stop'],
-        ] as const
-      ).flatMap(([key, title]) =>
-        tableFigures({
-          title,
-          note,
-          dimensions,
-          at: (point) => meanOf(resultAt(point).passage![key]),
-        }),
-      )
-    : [];
+  const passage = (first.passage ? PASSAGE : []).flatMap(([key, title]) =>
+    tableFigures({ title, note, dimensions, at: (point) => meanOf(resultAt(point).passage![key]) }),
+  );
+  const runs = spreadOver(points, COLOURS.length).map((result) => ({
+    result,
+    label: dimensions
+      .filter(({ values }) => values.length > 1)
+      .map(({ name }) => `${name} = ${numeral(result.parameters[name], 4)}`)
+      .join(', '),
+  }));
   const figures = [
+    ...signalFigures(runs),
     ...passage,
     ...subjects.flatMap((own) => subjectFigures(own, first, dimensions, resultAt, note)),
   ];

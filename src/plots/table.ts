@@ -1,7 +1,7 @@
 /** Estimates on a grid of any dimensions: parameters of a sweep, indices of an observable, or time. */
 import { coordinateOf, countOf } from '../../generator/algebra/positions.js';
 import { partition, range } from '../../generator/collections.js';
-import type { Dimension } from './axes.js';
+import { axisOf, type Dimension } from './axes.js';
 import { coloursFor } from './colours.js';
 import { curvesFigure, spansDecades, type Reading } from './curves.js';
 import { COLOURS, extent, numeral, sentences, spreadOver, type Figure } from './figure.js';
@@ -31,8 +31,11 @@ export function tableFigures({ title, note, dimensions, at }: Table): Figure[] {
       ...fixed.map((own) => setting(own, own.values[0])),
       ...rest.map((value, n) => setting(others[n], value)),
     ].join(', ');
-  if (!y)
-    return [curvesFigure(named(), x, [{ readings: x.values.map((own) => read(own)) }], { note })];
+  if (!y) {
+    const { places, scale } = axisOf(x);
+    const readings = x.values.map((own) => read(own));
+    return [curvesFigure(named(), scale, [{ places, readings }], { note })];
+  }
 
   const sizes = others.map(({ values }) => values.length);
   const total = countOf(sizes);
@@ -66,9 +69,11 @@ export function tableFigures({ title, note, dimensions, at }: Table): Figure[] {
     among.values,
     among.values.length > COLOURS.length ? 5 : COLOURS.length,
   );
+  const { places, scale } = axisOf(along);
   const curves = chosen.map((own) => ({
     label: setting(among, own),
+    places,
     readings: along.values.map((other) => (along === x ? read(other, own) : read(own, other))),
   }));
-  return [...maps, curvesFigure(named(), along, curves, { note })];
+  return [...maps, curvesFigure(named(), scale, curves, { note })];
 }

@@ -282,3 +282,35 @@ describe('a scalar', () => {
     expect(panels[5].heading).toMatch(/Not shown: \d+ values far out.* to 1e30/);
   });
 });
+
+describe('a signal', () => {
+  const OU = {
+    parameters: { k: 1 },
+    state: { x: { normal: [0, 1] } },
+    noise: ['W'],
+    equations: ['dx = -k*x*dt + sqrt(2*k)*dW'],
+  };
+  const LONG = { paths: 40, tEnd: 100, dt: 0.02, sampleEvery: 0.1, segment: 25.6 };
+
+  test('has its spectrum on log axes and its autocorrelation, within their bands', async () => {
+    const { result, panels } = await ran(OU, { ...LONG, spectrum: ['x'], autocorrelation: ['x'] });
+    const { frequency, density } = result.spectra.x;
+    expectNear(
+      panels[0].shapes('line', 'xy').flat(3).map(Math.log),
+      frequency.flatMap((own, i) => (i > 0 ? [own, density[i]].map(Math.log) : [])),
+    );
+    const { lag, value, stderr } = result.autocorrelations.x;
+    const edge = (errors) => lag.map((own, i) => [own, value[i] + errors * stderr[i]]);
+    expectNear(panels[1].shapes('line'), edge(0));
+    expectNear(panels[1].shapes('area'), [edge(2), edge(-2).reverse()]);
+  });
+
+  test('has a curve for each point of a sweep', async () => {
+    const { result, panels } = await swept(OU, { k: [1, 3] }, { ...LONG, autocorrelation: ['x'] });
+    const curves = result.sweep.map(({ autocorrelations: { x } }) =>
+      x.lag.map((own, i) => [own, x.value[i]]),
+    );
+    expectNear(panels[0].shapes('line'), curves);
+    expect(panels[0].text).toEqual(expect.arrayContaining(['k = 1', 'k = 3']));
+  });
+});
