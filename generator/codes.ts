@@ -23,7 +23,7 @@ export const ERROR_CODES = {
   'file-protected': 'writing would destroy a file',
   'other-run': 'a shard or a checkpoint belongs to another run, or to another build',
   'incomplete-run': 'shards are missing, repeated or unfinished',
-  unavailable: 'a compiler, a package or a feature of Node is missing, or does not work',
+  unavailable: 'a compiler, a package, a port or a feature of Node is missing, or does not work',
   'queue-failed': 'the queue cannot be reached, or its workers do not do the work',
   'worker-failed': 'a worker process on this machine died',
   'solver-closed': 'the solver was used after it was closed',
