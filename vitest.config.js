@@ -35,6 +35,7 @@ const SLOW = [
   'run/event-mixtures',
   'run/host',
   'run/native',
+  'run/signals',
   'run/splitting',
   'run/switches',
   'run/underway',
