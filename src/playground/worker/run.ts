@@ -75,8 +75,7 @@ export async function run({ settings, moves, isDraft }: RunTask, context: Contex
   post({ kind: 'stage', text: 'Checking the step, and measuring its bias…' });
   const before = JSON.stringify(ensembles.choices);
   const settled = await ensembles.settle(options);
-  if (JSON.stringify(ensembles.choices) !== before && isStepOpen && isLong())
-    await holdUnlessQuick();
+  if (JSON.stringify(ensembles.choices) !== before && isLong()) await holdUnlessQuick();
 
   post({ kind: 'stage', text: 'Running…' });
   const isDue = pacer();
