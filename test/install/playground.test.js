@@ -284,8 +284,8 @@ describe.runIf(hasChromium)('the playground', () => {
       );
     }
     expect(reached.join()).toMatch(/^Example,.*,Model,Reset,k,.*,Seed,Results$/);
-    await page.keyboard.press('ArrowRight');
-    expect(await page.locator('#code').isVisible()).toBe(true);
+    await page.keyboard.press('End');
+    expect(await page.locator('#study').isVisible()).toBe(true);
 
     server.kill('SIGINT');
     expect(await once(server, 'exit')).toEqual([0, null]);
