@@ -98,7 +98,9 @@ type EncodedUnderway = Omit<Underway, 'answers' | 'frames'> & {
   frames: Omit<Underway['frames'], 'bytes'> & { bytes: string };
 };
 
-const toBase64 = ({ buffer }: ArrayBufferView): string => Buffer.from(buffer).toString('base64');
+/** What a worker process sends is a view into its whole message. */
+const toBase64 = ({ buffer, byteOffset, byteLength }: ArrayBufferView): string =>
+  Buffer.from(buffer, byteOffset, byteLength).toString('base64');
 const fromBase64 = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'base64'));
 
 const encodeUnderway = ({ answers, frames, ...rest }: Underway): EncodedUnderway => ({

@@ -1,10 +1,12 @@
 // Checkpoints within a chunk, for paths that take long.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
 import { expect, test } from 'vitest';
 import { portableArtifact } from '../../src/compile/artifact.ts';
 import { loadPortable } from '../../src/driver/load.ts';
 import { Resumable } from '../../src/driver/underway.ts';
+import { readPart, writePart } from '../../src/hosts/shard-file.ts';
 import { run } from '../../src/index.ts';
 import { inputsOf, scalarOutputs } from '../../src/job/work.ts';
 import { integrateChunk } from '../../src/runtime/ensemble.ts';
@@ -66,6 +68,16 @@ test('frames that do not fit the code are passed over', async () => {
   const whole = await course(job, 20);
   const { summary, steps } = await course(job, 20, whole.saves[2], 1000);
   expect({ summary, steps }).toEqual({ summary: whole.summary, steps: 100 });
+});
+
+test('a pause that came in a message from a worker process goes on from its file', async () => {
+  const job = resolveJob('heston', { paths: 3, seed: 3, dt: 0.01, saveAt: [0.1], check: false });
+  const whole = await course(job, 60);
+  const checkpoint = join(scratch(), 'heston.checkpoint');
+  writePart(checkpoint, { nodes: [], underway: [deserialize(serialize(whole.saves[2]))] });
+  const [saved] = readPart(checkpoint).underway;
+  expect(saved).toEqual(whole.saves[2]);
+  expect((await course(job, 60, saved)).summary).toEqual(whole.summary);
 });
 
 test('a single path that is interrupted goes on from its checkpoint, with other threads', async () => {
