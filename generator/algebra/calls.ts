@@ -83,7 +83,7 @@ function overAnIndex(parser: Grammar, op: OverAnIndex): Expr {
 }
 
 /** Whether a comma comes before the bracket closes. */
-function hasComma({ tokens, position }: Cursor): boolean {
+export function hasComma({ tokens, position }: Pick<Cursor, 'tokens' | 'position'>): boolean {
   for (let n = position, depth = 0; depth >= 0 && n < tokens.length; n++) {
     const { text } = tokens[n];
     if (text === ',' && depth === 0) return true;

@@ -183,3 +183,33 @@ describe('events without end are named', () => {
     expectMean(observables.seen, 2 * normalCdf(-1));
   });
 });
+
+describe('two indices of one size', () => {
+  const indices = { i: { size: 2 }, j: { size: 2 } };
+  const counting = (when, key = 'hit') =>
+    once({
+      indices,
+      state: { n: 0, 'x[i]': 0 },
+      drift: { 'x[i]': 1 },
+      definitions: { pairs: 'sum(i != j, x[i] + x[j])' },
+      events: { [key]: { when, set: { n: 'n + 1' } } },
+    });
+
+  test.each([
+    ['sum(i, j, x[i] + x[j]) > 1', 1],
+    ['sum(i, j != i, x[i] + x[j]) > 1', 1],
+    ['pairs > 1', 1],
+    ['sum(j, i == j ? x[j] : 0) > 0.5', 2],
+    ['x[i] + sum(j != i, x[j]) > 1', 2],
+    ['x[j] + sum(i, j, x[j]) > 1', 2],
+  ])('%s makes %i event(s)', async (when, count) => {
+    const { observables, warnings } = await counting(when);
+    expect([observables.n.mean, warnings]).toEqual([count, []]);
+  });
+
+  test('a sum over pairs that leaves an index to the event gets a warning', async () => {
+    const when = 'sum(i != j, x[i] + x[j]) > 1';
+    expect((await counting(when)).warnings.join()).toMatch(/an event for each j/);
+    expect((await counting(when, 'hit[j]')).warnings).toEqual([]);
+  });
+});

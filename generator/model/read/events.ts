@@ -11,8 +11,6 @@ import {
   type Variable,
 } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
-import { OVER_AN_INDEX } from '../../algebra/scope.js';
-import { tokenize } from '../../algebra/tokens.js';
 import { cached } from '../../collections.js';
 import type { Entry } from '../../document.js';
 import {
@@ -29,9 +27,10 @@ import {
 import { everywhere, lawRequirements, readLaw } from '../laws.js';
 import type { Differentials, Requirement, State } from '../model.js';
 import { entryOf, type Slot } from '../slot.js';
-import { readDates } from './dates.js';
-import type { Axis, Names } from './names.js';
 import { readCondition } from './condition.js';
+import { readDates } from './dates.js';
+import { impliedAxis } from './implied-axis.js';
+import type { Axis, Names } from './names.js';
 import { addingUp } from './pairs.js';
 import { changesOf } from './targets.js';
 
@@ -71,22 +70,6 @@ export function declareEvents(
     return { name, axis, entry, fields };
   });
   return (states) => new Reader(names, states).read(declared);
-}
-
-/** `when: v[i] >= 1` makes an event for each i, whether or not its name says so. */
-function impliedAxis(
-  { when, rate, if: guard }: Declared['fields'],
-  names: Names,
-  entry: Entry,
-): Axis | undefined {
-  const words = [when, rate, guard]
-    .flatMap((own) => (own?.isList ? own.list() : (own ?? [])))
-    .flatMap((own) => own.read(tokenize).map(({ text }) => text));
-  const summed = words.filter((_, n) => OVER_AN_INDEX.some((op) => op === words[n - 2]));
-  const free = words.filter(
-    (word) => names.meaning(word)?.kind === 'index' && !summed.includes(word),
-  );
-  return free.length > 0 ? names.axis([...new Set(free)], entry) : undefined;
 }
 
 class Reader {
