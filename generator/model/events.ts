@@ -34,6 +34,11 @@ export interface Mark {
   readonly law: Distribution;
 }
 
+export const mapMark = ({ variable, law }: Mark, change: (formula: Expr) => Expr): Mark => ({
+  variable,
+  law: { ...law, args: law.args.map(change), chances: law.chances?.map(change) },
+});
+
 export interface Action {
   readonly name: string;
   /** Set if each entry of an array has an event of its own. */

@@ -212,4 +212,20 @@ describe('two indices of one size', () => {
     expect((await counting(when)).warnings.join()).toMatch(/an event for each j/);
     expect((await counting(when, 'hit[j]')).warnings).toEqual([]);
   });
+
+  test('each entry draws a discrete mark with its own probabilities', async () => {
+    const z = { discrete: { values: [10, 20], probabilities: ['p[j]', '1 - p[j]'] } };
+    const result = await once({
+      indices,
+      parameters: { 'p[j]': [0, 1] },
+      state: { 'x[i]': 0, 'm[j]': 0 },
+      drift: { 'x[i]': 1 },
+      events: {
+        first: { when: 'x[i] > 0.3' },
+        second: { when: 'x[j] > 0.5', marks: { z }, set: { 'm[j]': 'z' } },
+      },
+      observables: { 'drawn[j]': 'm[j]' },
+    });
+    expect(means(result)).toEqual([20, 10]);
+  });
 });

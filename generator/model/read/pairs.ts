@@ -9,6 +9,7 @@ import { replace } from '../../algebra/replace.js';
 import {
   isBroad,
   isRandom,
+  mapMark,
   oldValue,
   type Action,
   type Change,
@@ -62,10 +63,7 @@ export function alongEdges(event: ModelEvent): ModelEvent {
       index: e,
       rate: moved(event.rate),
       guard: moved(event.guard),
-      marks: event.marks.map((mark) => ({
-        ...mark,
-        law: { ...mark.law, args: mark.law.args.map(moved), chances: mark.law.chances?.map(moved) },
-      })),
+      marks: event.marks.map((mark) => mapMark(mark, moved)),
       changes: event.changes.map((own) => ({
         ...own,
         position: own.position && moved(own.position),

@@ -25,6 +25,7 @@ import {
   faultCode,
   formulasOf,
   isCrossing,
+  mapMark,
   type CrossingEvent,
 } from '../../model/events.js';
 import { entryOf, type Model, type Slot, type State } from '../../model/model.js';
@@ -126,10 +127,7 @@ function reindexed(event: CrossingEvent, index: Index): CrossingEvent {
     index,
     condition: moved(event.condition),
     changes: changes.map(movedBy(moved)),
-    marks: event.marks.map((mark) => ({
-      ...mark,
-      law: { ...mark.law, args: mark.law.args.map(moved) },
-    })),
+    marks: event.marks.map((mark) => mapMark(mark, moved)),
   };
 }
 
