@@ -30,7 +30,9 @@ export function reversedAtWalls({ states, drift, noiseTerm }: Model): Map<State,
     positions.flatMap((q) => {
       const p = states.find(
         (other) =>
-          other !== q && other.index === q.index && isConstant(div(drift.get(q), entryOf(other))),
+          other !== q &&
+          other.index?.length === q.index?.length &&
+          isConstant(div(drift.get(q), entryOf(other, q.index))),
       );
       return p ? [[q, p]] : [];
     }),
@@ -42,8 +44,10 @@ export function ruled(model: Model, rule: BoundaryRule): [State, Expr][] {
   const next = new Map(
     model.states.map((state) => [state, BOUNDARY_RULES[rule](state, entryOf(state))]),
   );
-  for (const [q, p] of rule === 'reflect' ? reversedAtWalls(model) : [])
-    next.set(p, select(isOutside(q, entryOf(q)), neg(next.get(p)!), next.get(p)!));
+  for (const [q, p] of rule === 'reflect' ? reversedAtWalls(model) : []) {
+    const hasPassed = new Vector([[q, isOutside(q, entryOf(q))]]).get(q, p.index);
+    next.set(p, select(hasPassed, neg(next.get(p)!), next.get(p)!));
+  }
   return [...next];
 }
 

@@ -228,4 +228,15 @@ describe('two indices of one size', () => {
     });
     expect(means(result)).toEqual([20, 10]);
   });
+
+  test('a wall reverses a momentum that is declared in the other index', async () => {
+    const model = {
+      indices,
+      state: { 'x[i]': 0.5, 'v[j]': [1, 0.25] },
+      drift: { 'x[i]': 'v[i]', 'v[j]': 0 },
+      domain: { 'x[i]': [0, 1] },
+      observables: { 'speed[j]': 'v[j]' },
+    };
+    expect(means(await once(model, { boundary: 'reflect' }))).toEqual([-1, 0.25]);
+  });
 });
