@@ -1,4 +1,5 @@
 /** One number for each value of an index. */
+import { range } from '../collections.js';
 import { NONE } from './delimiter.js';
 import { address } from './faults.js';
 import { Grid, textAt, type Sheet } from './grid.js';
@@ -74,18 +75,36 @@ function gridOf(sheet: Sheet, { column, length }: Wanted): Grid {
   );
 }
 
-/** The values of a file that has them in one row, perhaps after a label or below their ids. */
-function alongRow(grid: Grid, { length, index }: Wanted): number[] | undefined {
-  const { body } = grid;
-  const heading = textAt(grid.header, grid.columns[0]);
+/** The values of a file that has them in one row, perhaps after a label or below their ids or names. */
+function alongRow(grid: Grid, { length, index, orders }: Wanted): number[] | undefined {
+  const { body, header } = grid;
+  const heading = textAt(header, grid.columns[0]);
   if (heading === index || NAMES_IDS.test(folded(heading))) return undefined;
   const row = body.at(-1)!;
   const labelled = grid.columns.length > length && !isNumber(textAt(row, grid.columns[0]));
   const columns = grid.columns.slice(labelled ? 1 : 0);
   if (columns.length !== length || body.length > 2 || body.length === length) return undefined;
-  const order =
-    body.length === 1 ? columns.keys() : orderOfIds(columns.map((at) => textAt(body[0], at)));
-  return order && Array.from(order, (position) => grid.number(row, columns[position]));
+  const own =
+    body.length === 1 ? range(length) : orderOfIds(columns.map((at) => textAt(body[0], at)));
+  if (!own) return undefined;
+
+  const labels = columns.map((at) => textAt(header, at));
+  const known = (areNames(labels) && closestTo(labels, orders)) || [];
+  const named = orderOfNames(labels, known);
+  const odd = named ? undefined : strangerAmong(labels, known);
+  if (odd !== undefined)
+    grid.failAt(
+      header!,
+      columns[odd],
+      'has no match of its own in an earlier file, so the order of the values is not known',
+      eachOnce(known),
+    );
+  const order = named ?? own;
+  remember(
+    orders,
+    order.map((position) => labels[position]),
+  );
+  return order.map((position) => grid.number(row, columns[position]));
 }
 
 /** The column that says which row is which. `value` is the column that was asked for. */

@@ -186,6 +186,14 @@ describe('a vector', () => {
     ['mass,rank,omega\n5,2,0.5\n5,1,2\n5,3,-1.25', 'omega'],
   ])('is read from %j', ([text, column]) => expect(read(text, column)).toEqual([0.5, 2, -1.25]));
 
+  test('of one row sets and follows the order of its names', () => {
+    const wanted = { length: 3, index: 'i', orders: [] };
+    const read = (text) => readVector(sheet(text), wanted);
+    for (const text of ['A,B,C\n4,5,6', 'name,v\nC,6\nA,4\nB,5', ',B,C,A\nspot,5,6,4'])
+      expect(read(text)).toEqual([4, 5, 6]);
+    expectRefusal(() => read('B,A,X\n5,4,6'), 1, /"X".*has no match/);
+  });
+
   test('keeps values that happen to be a permutation', () => {
     expect(read('2\n0\n1')).toEqual([2, 0, 1]);
     expect(read('name,I\na,2\nb,0\nc,1', 'I')).toEqual([2, 0, 1]);
