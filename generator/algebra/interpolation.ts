@@ -18,7 +18,7 @@ import {
   sub,
   termsOf,
 } from './arithmetic.js';
-import { fraction, NAN, ONE, table, ZERO, type Expr, type Variable } from './expr.js';
+import { constant, fraction, NAN, ONE, table, ZERO, type Expr, type Variable } from './expr.js';
 import { element } from './indexing.js';
 import { curvatures, isStepped, type Grid, type Knots, type Spline } from './spline.js';
 
@@ -111,7 +111,7 @@ const inverseWidths = memoize(({ name, data }: Knots) =>
 
 const inverseWidth = (knots: Knots, interval: Expr): Expr =>
   isEven(knots)
-    ? mul((knots.data.length - 1) / (knots.data.at(-1)! - knots.data[0]))
+    ? constant((knots.data.length - 1) / (knots.data.at(-1)! - knots.data[0]))
     : element(inverseWidths(knots), interval);
 
 /** The interval that holds `x`, which is within the knots, and how much of it lies before `x`. */

@@ -1,5 +1,5 @@
 /** Time averages, and the error of one path's average from the scatter of its parts. */
-import { add, div, le, lt, max, mul, pow, select, sub } from '../algebra/arithmetic.js';
+import { add, div, le, lift, lt, max, mul, pow, select, sub } from '../algebra/arithmetic.js';
 import { constant, ONE, TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
@@ -29,7 +29,7 @@ export function averaged(
   const { weight = ONE, taken = STEP } = stepper;
   const [carried, initial]: [Variable[], Expr[]] = [[], []];
   const keep = (name: string, value: Expr | number = 0): Variable => {
-    initial.push(add(value));
+    initial.push(lift(value));
     return carried[carried.push(variable(name, 'state')) - 1];
   };
   const counts = lt(constant(from), add(TIME, div(STEP, 2)));

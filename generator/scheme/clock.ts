@@ -24,7 +24,7 @@ import {
 /** A path with more jumps than this in one step fails. */
 export const MOST_JUMPS_A_STEP = 2 ** 24;
 
-/** A instance within its step: its noise covers the time `covered` from `since` on. */
+/** An instance within its step: its noise covers the time `covered` from `since` on. */
 interface Progress {
   readonly since: Variable;
   readonly covered: Variable;
@@ -64,7 +64,7 @@ export class Clock {
     this.k.set(this.wait, select(lt(0, rate), div(waitingTime(this.k), rate), Number.MAX_VALUE));
   }
 
-  /** Takes a instance over the step from `t` to `t + h`. `inside` crosses that step, whole or in parts. */
+  /** Takes an instance over the step from `t` to `t + h`. `inside` crosses that step, whole or in parts. */
   step(instance: StepperInstance, t: Expr, h: Expr, inside: () => void): void {
     const { k } = this;
     const own = {

@@ -3,7 +3,6 @@ import { marksMissing } from './faults.js';
 import { textAt, type Grid } from './grid.js';
 import { isInOrder, orderOfIds, orderOfNames } from './labels.js';
 import { isNumber } from './numerals.js';
-
 import type { Row } from './rows.js';
 import { SPACE } from './split.js';
 

@@ -17,8 +17,6 @@ import { decimalsOf } from './numerals.js';
 import type { Row } from './rows.js';
 
 interface Wanted extends Size {
-  /** The order of the rows and columns, if their labels are these. */
-  names?: readonly string[];
   orders?: Orders;
 }
 
@@ -39,8 +37,7 @@ export function readMatrix(sheet: Sheet, wanted: Wanted = {}): Matrix {
   const [down, along] = ordersOf(grid, frame, wanted);
   const { rowLabels, columnLabels } = frame;
   const labels = columnLabels ?? rowLabels ?? [];
-  const isNew =
-    areNames(labels) && !closestTo(labels, [wanted.names ?? [], ...(wanted.orders ?? [])]);
+  const isNew = areNames(labels) && !closestTo(labels, wanted.orders);
   remember(wanted.orders, columnLabels && along.map((j) => columnLabels[j]));
   remember(wanted.orders, rowLabels && down.map((i) => rowLabels[i]));
   const isShifted = wanted.symmetric && isUpperFromLeft(frame);
@@ -82,14 +79,10 @@ const isUpperFromLeft = ({ rows, columns }: Frame): boolean =>
   );
 
 /** For each row and each column of the result, its position in the frame. */
-function ordersOf(
-  grid: Grid,
-  frame: Frame,
-  { names, orders, symmetric }: Wanted,
-): [number[], number[]] {
+function ordersOf(grid: Grid, frame: Frame, { orders, symmetric }: Wanted): [number[], number[]] {
   const { rows, columns, rowLabels, columnLabels } = frame;
   const namesFor = (labels: readonly string[]): readonly string[] | undefined =>
-    closestTo(labels, [names ?? [], ...(orders ?? [])]);
+    closestTo(labels, orders);
   const match = (labels: readonly string[], wanted: readonly string[]): number[] | undefined =>
     orderOfNames(labels, wanted) ?? refusePartialMatch(grid, frame, labels, wanted);
   const own = (labels?: readonly string[]): number[] | undefined =>

@@ -5,14 +5,8 @@ import { symbolsIn } from '../../generator/algebra/notations.js';
 import { inputError } from '../../generator/errors.js';
 import type { Model, ParameterValues } from '../../generator/model/model.js';
 import { valuation } from '../../generator/model/parameters.js';
-import {
-  followedBy,
-  isCurve,
-  isDate,
-  timeTests,
-  treeOf,
-  type TimeTests,
-} from '../../generator/model/switches.js';
+import { followedBy, isDate } from '../../generator/model/switches.js';
+import { isCurve, timeTests, treeOf, type TimeTests } from '../../generator/model/time-tests.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { meetingDates } from '../runtime/dates.js';
 import { OPERATIONS, type TimeFormula } from '../runtime/interval.js';

@@ -1,5 +1,6 @@
 import { datesOf } from '../../generator/model/events.js';
-import { followedBy, type TimeTests } from '../../generator/model/switches.js';
+import { followedBy } from '../../generator/model/switches.js';
+import type { TimeTests } from '../../generator/model/time-tests.js';
 import type { Job } from '../job/job.js';
 import { gridTests } from '../job/switches.js';
 

@@ -176,7 +176,7 @@ test('any text gives finite numbers or a message', () => {
     (sheet) => readTable(sheet, { column: 'a' }).values,
     (sheet) => readVector(sheet, { length: 2, index: 'i' }),
     (sheet) => readMatrix(sheet, {}).values.flat(),
-    (sheet) => readMatrix(sheet, { symmetric: true, names: ['a', 'i'] }).values.flat(),
+    (sheet) => readMatrix(sheet, { symmetric: true, orders: [['a', 'i']] }).values.flat(),
     (sheet) => readEdges(sheet, { rows: 3, columns: 3 }).weights,
   ];
   check(noise, (text) => {

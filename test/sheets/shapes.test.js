@@ -249,7 +249,7 @@ describe('a matrix', () => {
     'c,1\na,-0.2,1\nb,0.25,0.5,1',
     ',c,a,b\nc,1,,\na,-0.2,1,\nb,0.25,0.5,1',
   ])('takes the order of the names in %j', (text) => {
-    const wanted = { names: ['a', 'b', 'c'], symmetric: true };
+    const wanted = { orders: [['a', 'b', 'c']], symmetric: true };
     expect(readMatrix(sheet(text), wanted).values).toEqual(CORRELATION);
   });
 
@@ -276,7 +276,7 @@ describe('a matrix', () => {
     [',0.5\n0.5,1', {}, 1, /cell A1.*empty/],
     ['1,\n0.5,1', { symmetric: false }, 1, /cell B1.*empty/],
     [',a,b\nb,0.5,1\nx,1,0.5', {}, 3, /label "x" has no match/],
-    ['b,x\n1,0.5\n0.5,1', { names: ['a', 'b'] }, 1, /label "x" has no match/],
+    ['b,x\n1,0.5\n0.5,1', { orders: [['a', 'b']] }, 1, /label "x" has no match/],
   ])('is refused in %j', ([text, wanted, line, cause]) =>
     expectRefusal(() => readMatrix(sheet(text), { symmetric: true, ...wanted }), line, cause),
   );

@@ -3,7 +3,7 @@ import type { Variable } from '../../algebra/expr.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { prune } from '../../kernel/prune.js';
 import type { Model, ParameterValues } from '../../model/model.js';
-import type { TimeTests } from '../../model/switches.js';
+import type { TimeTests } from '../../model/time-tests.js';
 import { mentions, readableKernel } from '../readable/layout.js';
 import { formatted } from './format.js';
 import { SolverWriter } from './functions.js';

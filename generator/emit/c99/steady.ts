@@ -3,7 +3,7 @@ import type { Expr, Variable } from '../../algebra/expr.js';
 import { partition } from '../../collections.js';
 import { formulasOfDates, type Dates } from '../../model/events.js';
 import type { Requirement } from '../../model/model.js';
-import { treeOf, type TimeTests, type Tree } from '../../model/switches.js';
+import { treeOf, type TimeTests, type Tree } from '../../model/time-tests.js';
 import { computing } from '../readable/layout.js';
 import { definition, type SolverWriter } from './functions.js';
 import { BOUNDS } from './intervals.js';

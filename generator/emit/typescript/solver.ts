@@ -4,7 +4,7 @@ import { ARGUMENT, formulaOf, SPECIAL_NAMES, type SpecialName } from '../../alge
 import { share } from '../../kernel/cse.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { type Model, type ParameterValues } from '../../model/model.js';
-import type { TimeTests } from '../../model/switches.js';
+import type { TimeTests } from '../../model/time-tests.js';
 import { Identifiers } from '../readable/identifiers.js';
 import { mentions, readableKernel } from '../readable/layout.js';
 import type { Holder } from '../readable/statements.js';

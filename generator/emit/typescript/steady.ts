@@ -2,7 +2,7 @@
 import type { Expr, Variable } from '../../algebra/expr.js';
 import { formulasOfDates } from '../../model/events.js';
 import type { Model, Requirement } from '../../model/model.js';
-import { treeOf, type TimeTests, type Tree } from '../../model/switches.js';
+import { treeOf, type TimeTests, type Tree } from '../../model/time-tests.js';
 import { computing } from '../readable/layout.js';
 import type { SolverWriter } from './functions.js';
 import type { FunctionParts } from './parts.js';

@@ -84,9 +84,7 @@ export function readCorrelation(
   const order = scalars.map(({ name }) => name);
   // A file may label the noise W_S by its state.
   const orders = [order, order.map((name) => name.replace(/^[WBZ]_?(?=\D)/, '')), ...names.orders];
-  const sheet = given
-    ? undefined
-    : readMatrix(sheetOf(section), { orders: [...orders], symmetric: true });
+  const sheet = given ? undefined : readMatrix(sheetOf(section), { orders, symmetric: true });
   const size = sheet?.values.length ?? sizeOf(given!, names);
   const isOfScalars =
     section.isList && (size === scalars.length || scalars.length === wieners.length);

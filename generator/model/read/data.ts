@@ -1,5 +1,6 @@
 /** The numbers of an array: a list, a list of lists, or the text of a file. */
 import type { EdgeList } from '../../algebra/edges.js';
+import { countOf } from '../../algebra/positions.js';
 import type { Entry } from '../../document.js';
 import { readEdges, readMatrix, readVector, type Orders, type Sheet } from '../../sheets/shapes.js';
 import { partsOf, sizesOf, type Axis } from './axes.js';
@@ -30,9 +31,8 @@ export function readNested(
 ): number[] {
   const items = entry.list();
   const [size, ...inner] = sizes;
-  const count = inner.reduce((all, own) => all * own, size);
   const isFlat = !items.some(({ isList }) => isList);
-  if (inner.length > 0 && isFlat && items.length === count) return items.map(readNumber);
+  if (inner.length > 0 && isFlat && items.length === countOf(sizes)) return items.map(readNumber);
   if (items.length !== size || (inner.length > 0 && isFlat))
     entry.fail(
       `${items.length} ${isFlat ? 'values' : 'rows'}`,

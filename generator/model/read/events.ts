@@ -24,12 +24,13 @@ import {
   type ModelEvent,
   type Register,
 } from '../events.js';
-import { everywhere, lawRequirements, readLaw } from '../laws.js';
+import { everywhere } from '../laws.js';
 import type { Differentials, Requirement, State } from '../model.js';
 import { entryOf, type Slot } from '../slot.js';
 import { readCondition } from './condition.js';
 import { readDates } from './dates.js';
 import { impliedAxis } from './implied-axis.js';
+import { lawRequirements, readLaw } from './laws.js';
 import type { Axis, Names } from './names.js';
 import { addingUp } from './pairs.js';
 import { changesOf } from './targets.js';

@@ -1,6 +1,7 @@
 /** The `measurements` section. An array of them is one for each entry, as columns of data name it. */
 import type { Entry } from '../../document.js';
 import { MEASUREMENT_LAWS, type Measurement, type MeasurementLaw } from '../measurements.js';
+import { argumentsOfLaw } from './laws.js';
 import type { Names } from './names.js';
 import { readEach } from './observables.js';
 
@@ -35,12 +36,5 @@ function lawIn(entry: Entry): [MeasurementLaw, readonly Entry[]] {
       'Write { normal: [x, 0.1] } or { poisson: x }. A state that is seen exactly needs no measurement: give its column its name.',
     );
   const [[law, content]] = given;
-  const args = content.isList ? content.list() : [content];
-  const wanted = MEASUREMENT_LAWS[law].args;
-  if (args.length !== wanted.length)
-    entry.fail(
-      `a ${law} law takes ${wanted.length} argument(s), and was given ${args.length}`,
-      `Write { ${law}: [${wanted.join(', ')}] }.`,
-    );
-  return [law, args];
+  return [law, argumentsOfLaw(law, MEASUREMENT_LAWS[law].args, content, entry)];
 }

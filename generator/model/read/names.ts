@@ -39,9 +39,9 @@ export class Names extends Glossary implements Reader {
     if (text) cached(this.doubts, text, () => place);
   }
 
-  /** Parses an entry, from `offset` on, with the indices of `axes` in scope. */
-  read(entry: Entry, context: Context, axes: readonly (Axis | undefined)[] = [], offset = 0): Expr {
-    return this.parse({ entry, context, bindings: entry.read(() => bindingsOf(axes)) }, offset);
+  /** Parses an entry with the indices of `axes` in scope. */
+  read(entry: Entry, context: Context, axes: readonly (Axis | undefined)[] = []): Expr {
+    return this.parse({ entry, context, bindings: entry.read(() => bindingsOf(axes)) });
   }
 
   /** `rewrite` sees the text from `offset` on. */

@@ -13,7 +13,7 @@ import {
   type Variable,
 } from '../../algebra/expr.js';
 import type { Entry } from '../../document.js';
-import { everywhere, lawRequirements, readLaw, staysFinite } from '../laws.js';
+import { everywhere, staysFinite } from '../laws.js';
 import {
   type Distribution,
   type Jump,
@@ -23,6 +23,7 @@ import {
 } from '../model.js';
 import { entryOf, type Slot } from '../slot.js';
 import { shapeOf } from './axes.js';
+import { lawRequirements, readLaw } from './laws.js';
 import { DT, type Axis, type Names } from './names.js';
 
 const FIELDS = {

@@ -31,7 +31,7 @@ import { reactantCheck, type Change, type RandomEvent } from '../events.js';
 import type { Calculus, Differentials, Requirement, State, Wiener } from '../model.js';
 import { DT, type Names } from './names.js';
 
-export const KINETICS = ['exact', 'langevin', 'mean'] as const;
+const KINETICS = ['exact', 'langevin', 'mean'] as const;
 export type Kinetics = (typeof KINETICS)[number];
 
 const LARGEST_ORDER = 100;

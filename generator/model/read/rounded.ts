@@ -5,11 +5,9 @@ import {
   smallestEigenvalue,
 } from '../../algebra/correlation.js';
 import type { Entry } from '../../document.js';
-import { located } from '../../errors.js';
+import { located, roughly } from '../../errors.js';
 import { warning, type Warning } from '../../warnings.js';
 import { ROUNDING } from './cholesky.js';
-
-const brief = (value: number): number => Number(value.toPrecision(2));
 
 const decimalsIn = (matrix: readonly number[][]): number =>
   matrix
@@ -34,10 +32,10 @@ export function whyIndefinite(
     '"repair: nearest", beside "file" or "matrix", takes the nearest correlation matrix.';
   return isRounded
     ? [
-        `${reason}: its smallest eigenvalue is ${brief(least)}, which rounding to ${decimals} decimals can explain`,
+        `${reason}: its smallest eigenvalue is ${roughly(least)}, which rounding to ${decimals} decimals can explain`,
         `Give more decimals, or mend it: ${repair}`,
       ]
-    : [`${reason}: its smallest eigenvalue is ${brief(least)}`, `${impossible} Or ${repair}`];
+    : [`${reason}: its smallest eigenvalue is ${roughly(least)}`, `${impossible} Or ${repair}`];
 }
 
 export function requireCorrelation(
@@ -80,6 +78,6 @@ export function requireCorrelation(
   const most = changes.reduce((a, b) => Math.max(a, b));
   if (most <= ROUNDING) return { matrix, warnings: [] };
   const [at, m] = [changes.indexOf(most), matrix.length];
-  const text = `the correlation matrix was mended. Its smallest eigenvalue was ${brief(smallestEigenvalue(symmetric))}, and the largest change is ${brief(most)}, between ${labels[Math.floor(at / m)]} and ${labels[at % m]}`;
+  const text = `the correlation matrix was mended. Its smallest eigenvalue was ${roughly(smallestEigenvalue(symmetric))}, and the largest change is ${roughly(most)}, between ${labels[Math.floor(at / m)]} and ${labels[at % m]}`;
   return { matrix, warnings: warning('mended-correlation', located(section.place, text)) };
 }

@@ -3,12 +3,13 @@ import { le, lt } from '../../algebra/arithmetic.js';
 import { table, variable, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import type { Entry } from '../../document.js';
-import { everywhere, lawRequirements, readLaw, typicalValue } from '../laws.js';
+import { everywhere, typicalValue } from '../laws.js';
 import { type Distribution, type Requirement, type State } from '../model.js';
 import { labelOf, type Slot } from '../slot.js';
 import { shapeOf } from './axes.js';
 import { namesData, readArray } from './data.js';
 import { findSlot } from './declarations.js';
+import { lawRequirements, readLaw } from './laws.js';
 import type { Axis, Names } from './names.js';
 
 function readDistribution(entry: Entry, names: Names, axis?: Axis): Distribution {

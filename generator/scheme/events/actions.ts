@@ -1,5 +1,5 @@
 /** What an event does once it fires. */
-import { add, eq, mul, ne } from '../../algebra/arithmetic.js';
+import { eq, mul, ne } from '../../algebra/arithmetic.js';
 import {
   dependsOn,
   freeVariables,
@@ -20,6 +20,7 @@ import {
   allEvents,
   FAULT,
   isBroad,
+  newValue,
   oldValue,
   reactantCheck,
   STOPPING,
@@ -80,7 +81,7 @@ function apply(action: Action, k: Builder): void {
     isBroad(own, action) ? (own.position as Index) : undefined;
   const values = action.changes.map((own) => {
     const [target, over] = [own.slot.variable, spanOf(own)];
-    const value = own.adds ? add(oldValue(own), own.value) : own.value;
+    const value = newValue(own);
     const stale =
       dependsOn(value, (found) => changed.has(found)) || (over && otherEntries(value, own).length);
     changed.add(target);
