@@ -3,11 +3,12 @@ import type { Matrix } from '../../generator/algebra/spectrum.js';
 import { roughly } from '../../generator/errors.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { whereIs, type Evaluation, type Method } from './likelihood/likelihood.js';
+import { gram } from './linear.js';
 import { bottleneckOf, replicas } from './maximum/effort.js';
 import { exceeds, misshapen } from './maximum/errors.js';
 import { maximise, type Maximum } from './maximum/maximise.js';
-import { deviationOf, meanOf, spreadOf } from './maximum/numbers.js';
 import { withSpares } from './maximum/redundancy.js';
+import { deviationOf, meanOf } from './maximum/samples.js';
 import { Interruption, type Search } from './maximum/search.js';
 import type { Data } from './observations.js';
 import { misfits, residualsOf, type Residual } from './residuals.js';
@@ -96,7 +97,7 @@ async function completed(
       hear,
     ),
   );
-  const noise = spreadOf(
+  const noise = gram(
     (peak.noise ?? []).map((own) => chart.stepAt(peak.u, own)),
     free.length,
   );
@@ -120,7 +121,7 @@ async function completed(
   ]);
 
   const slopes = chart.slopesAt(peak.u);
-  const errors = spreadOf(peak.axes, peak.u.length);
+  const errors = gram(peak.axes, peak.u.length);
   const estimates = free.map(({ name }, i): [string, Estimate] => {
     const [own, k] = [fitted.parameters[name], chart.among.indexOf(i)];
     if (own.stderr === null || k < 0) return [name, own];

@@ -2,10 +2,11 @@
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
-import { boundAt, invert } from '../verdict.js';
+import { invert } from '../invert.js';
+import { applied, deviations, gram, meanRow, minus, squared, sum, transposed } from '../linear.js';
+import { boundAt } from '../verdict.js';
 import { lastStep } from './descent.js';
 import type { Batch, Evaluation } from './samples.js';
-import { applied, deviations, gram, meanOf, minus, squared, sum, transposed } from './linear.js';
 import type { Slopes } from './slopes.js';
 
 /** The parts of a parameter's standard error. Its square is the sum of theirs. */
@@ -75,7 +76,7 @@ export function audit(
   );
   const sampling = gram(noises.map(response));
   const shifts = batches.map(({ biases = residuals.map(() => 0) }) => response(biases));
-  const [bias, doubt] = [meanOf(shifts), gram(deviations(shifts))];
+  const [bias, doubt] = [meanRow(shifts), gram(deviations(shifts))];
 
   const rank = Math.round(sum(inverse.map((row, i) => applied([row], curvature[i])[0])));
   const freedom = count - rank;

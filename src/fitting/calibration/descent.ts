@@ -2,8 +2,8 @@
 import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
-import { invert } from '../verdict.js';
-import { applied, gram, squared, transposed, type Numbers } from './linear.js';
+import { invert } from '../invert.js';
+import { applied, gram, squared, transposed, type Numbers } from '../linear.js';
 
 export interface Position {
   readonly point: Numbers;

@@ -3,12 +3,12 @@ import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
 import { InputError } from '../../../generator/errors.js';
 import type { Free } from '../free.js';
+import { squared, type Numbers } from '../linear.js';
 import { boundAt } from '../verdict.js';
 import { audit, type Audit } from './audit.js';
 import type { Surface } from './descent.js';
 import type { Ensembles } from './ensembles.js';
 import type { Evaluation } from './samples.js';
-import { squared, type Numbers } from './linear.js';
 import { distinctSlopes, type Slopes } from './slopes.js';
 
 /** A step along noise does less harm than a real direction that is left out, so steering takes more of a chance. */

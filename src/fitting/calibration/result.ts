@@ -3,10 +3,10 @@ import { dot } from '../../../generator/algebra/spectrum.js';
 import { roughly } from '../../../generator/errors.js';
 import { warning, warningsOf, type Warned, type Warning } from '../../../generator/warnings.js';
 import type { Free } from '../free.js';
+import { squared, sum, type Numbers } from '../linear.js';
 import { verdict, type Fitted } from '../verdict.js';
 import type { Audit, ErrorParts } from './audit.js';
 import { biasExcesses } from './effort.js';
-import { squared, sum, type Numbers } from './linear.js';
 import type { Outcome } from './search.js';
 import type { Target } from './targets.js';
 

@@ -1,7 +1,7 @@
 /** What the paths give at one point. */
 import type { RunResult } from '../../driver/report.js';
+import type { Numbers } from '../linear.js';
 import type { Position } from './descent.js';
-import type { Numbers } from './linear.js';
 
 export interface Evaluation extends Position {
   /** Of each target, without its weight. They are NaN where paths failed. */

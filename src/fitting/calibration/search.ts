@@ -2,6 +2,7 @@
 import { inputError } from '../../../generator/errors.js';
 import { warningsOf } from '../../../generator/warnings.js';
 import type { Free } from '../free.js';
+import { minus, squared, type Numbers } from '../linear.js';
 import { INTERRUPTED } from '../verdict.js';
 import type { Audit } from './audit.js';
 import { descend } from './descent.js';
@@ -9,7 +10,6 @@ import { affordable, firstEffort, moreEffort, type Terms } from './effort.js';
 import type { Ensembles } from './ensembles.js';
 import type { Evaluation } from './samples.js';
 import { isSound, Landscape } from './landscape.js';
-import { minus, squared, type Numbers } from './linear.js';
 
 export interface Outcome {
   readonly best: Evaluation;

@@ -5,12 +5,12 @@ import {
   applied,
   deviations,
   gram,
-  meanOf,
+  meanRow,
   squared,
   sum,
   transposed,
   type Numbers,
-} from './linear.js';
+} from '../linear.js';
 
 /** What one batch of paths gives: the slopes, and the standard error of each. */
 export interface SlopeBatch {
@@ -45,10 +45,10 @@ export function distinctSlopes(batches: readonly SlopeBatch[], { surely, alone }
   const errors = transposed(batches.flatMap((own) => own.errors)).map(
     (column) => Math.sqrt(squared(column)) / batches.length,
   );
-  const sizes = transposed(shaped(meanOf(flattened)))
+  const sizes = transposed(shaped(meanRow(flattened)))
     .map((column) => Math.sqrt(squared(column)))
     .map((size, i) => (size > alone * errors[i] ? size : 0));
-  const [mean, ...noises] = [meanOf(flattened), ...deviations(flattened)].map((own) =>
+  const [mean, ...noises] = [meanRow(flattened), ...deviations(flattened)].map((own) =>
     shaped(own).map((row) => row.map((x, i) => sizes[i] && x / sizes[i])),
   );
 

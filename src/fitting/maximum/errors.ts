@@ -1,9 +1,10 @@
 /** What a peak may be wrong by, besides the chance of the data: its seed, its step and its shape. */
 import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
+import { gram, moved, scaled, type Point } from '../linear.js';
 import { gainOfHalving } from './effort.js';
 import type { Objective, Peak } from './landscape.js';
-import { deviationOf, inTurn, meanOf, moved, scaled, spreadOf, type Point } from './numbers.js';
+import { deviationOf, inTurn, meanOf } from './samples.js';
 import type { Chart, Search } from './search.js';
 
 /** The lengths of differences, in standard errors. A rough likelihood needs a long one, to both sides. */
@@ -59,7 +60,7 @@ const MEASURED = { precision: 0.15, fewest: 8, most: 24 };
 export async function stepBias(search: Search, chart: Chart, peak: Peak): Promise<StepBias> {
   const { noise } = search.problem.likelihood;
   const finer = chart.with({ halvings: search.effort.halvings + 1 });
-  const errors = spreadOf(peak.axes, peak.u.length).map((row, i) => Math.sqrt(row[i]) || Infinity);
+  const errors = gram(peak.axes, peak.u.length).map((row, i) => Math.sqrt(row[i]) || Infinity);
   const samples: Point[] = [];
   const summary = (): Bias[] =>
     errors.map((error, i) => {

@@ -4,8 +4,9 @@
  */
 import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
+import { eigen, gram, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape } from './landscape.js';
-import { eigen, inTurn, meanOf, moved, scaled, spreadOf, unit, type Point } from './numbers.js';
+import { inTurn, meanOf } from './samples.js';
 
 /** It has stalled if so many generations were no better than as many before them. */
 const PATIENCE = 12;
@@ -67,7 +68,7 @@ export async function explore(
       ),
     );
     shapePath = along(shapePath, rates.path, y);
-    const learnt = spreadOf(
+    const learnt = gram(
       [
         scaled(shapePath, Math.sqrt(rates.one)),
         ...kept.map((own, k) => scaled(own.y, Math.sqrt(rates.all * weights[k]))),

@@ -1,6 +1,6 @@
 /** What a method of search takes and gives. */
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
-import type { Point } from './numbers.js';
+import type { Point } from '../linear.js';
 
 /** The log-likelihood in coordinates. Calls with one seed share their random numbers. */
 export type Objective = (u: Point, seed: number) => Promise<number>;

@@ -2,9 +2,10 @@
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { inputError } from '../../../generator/errors.js';
 import { whereIs } from '../likelihood/likelihood.js';
+import type { Point } from '../linear.js';
 import { chooseSteering, firstEffort, gainOfHalving, halve, mayHalve, quieten } from './effort.js';
 import { exceeds, noiseOfSeed, stepBias, type StepBias } from './errors.js';
-import { meanOf, type Point } from './numbers.js';
+import { meanOf } from './samples.js';
 import type { Search } from './search.js';
 import { approach, NEARBY, summit, type Summit } from './summit.js';
 

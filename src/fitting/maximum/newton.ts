@@ -1,8 +1,9 @@
 /** The maximum of a smooth likelihood and its curvature, by Newton's method on central differences. */
 import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
+import { applied, eigen, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape, Peak } from './landscape.js';
-import { eigen, inTurn, moved, scaled, unit, type Point } from './numbers.js';
+import { inTurn } from './samples.js';
 
 type Smooth = (u: Point) => Promise<number>;
 
@@ -67,14 +68,7 @@ export async function newton(
     // An exact likelihood can afford a bound on the error in all directions. Kinks would make that hide a narrow peak.
     const doubts = spectrum.map(({ value: bend, vector }) => {
       if (noise === 'none') return n * Math.max(...errors.flat().map(Math.abs));
-      const doubt =
-        4 *
-        Math.abs(
-          dot(
-            vector,
-            errors.map((row) => dot(row, vector)),
-          ),
-        );
+      const doubt = 4 * Math.abs(dot(vector, applied(errors, vector)));
       return bend > doubt ? 0 : doubt;
     });
     const least = Math.max(...doubts.filter(isFinite), FLATTEST * fall);

@@ -17,8 +17,8 @@ import { cached, partition } from '../../../generator/collections.js';
 import type { ParameterValues } from '../../../generator/model/model.js';
 import { valuation } from '../../../generator/model/parameters.js';
 import type { Free } from '../free.js';
-import { invert } from '../verdict.js';
-import { scaled, spreadOf, unit } from './numbers.js';
+import { invert } from '../invert.js';
+import { applied, gram, scaled, unit } from '../linear.js';
 
 /** The largest smooth parts of the formulas that hold single parameters alone. The likelihood sees no more of them. */
 export function coefficientsOf(formulas: readonly Expr[]): Expr[] {
@@ -69,7 +69,7 @@ export function sufficient(
   count: number,
   among: readonly number[],
 ): readonly number[] {
-  const spare = invert(spreadOf(slopes, count), among).tangles[0]?.at(-1);
+  const spare = invert(gram(slopes, count), among).tangles[0]?.at(-1);
   return spare === undefined
     ? among
     : sufficient(
@@ -81,18 +81,11 @@ export function sufficient(
 
 /** The curvature in all the parameters, from that in the `kept` ones, which is 0 in the rows of the others. */
 export function withSpares(curvature: Matrix, slopes: Matrix, kept: readonly number[]): Matrix {
-  const overlap = spreadOf(slopes, curvature.length);
+  const overlap = gram(slopes, curvature.length);
   const { inverse } = invert(overlap, kept);
   // For each parameter, the change of the kept ones that does what a unit of it does.
   const same = overlap.map((own, i) =>
-    kept.includes(i) ? unit(own.length, i) : inverse.map((row) => dot(row, own)),
+    kept.includes(i) ? unit(own.length, i) : applied(inverse, own),
   );
-  return same.map((a) =>
-    same.map((b) =>
-      dot(
-        a,
-        curvature.map((row) => dot(row, b)),
-      ),
-    ),
-  );
+  return same.map((a) => same.map((b) => dot(a, applied(curvature, b))));
 }

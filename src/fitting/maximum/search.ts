@@ -7,10 +7,11 @@ import { Random } from '../../runtime/random.js';
 import type { Free } from '../free.js';
 import type { Chosen } from '../likelihood/choose.js';
 import type { Effort, Evaluation } from '../likelihood/likelihood.js';
+import type { Point } from '../linear.js';
 import { namedValues, type Iteration } from '../verdict.js';
 import { coordinateOf } from './coordinate.js';
 import type { Landscape } from './landscape.js';
-import { inTurn, type Point } from './numbers.js';
+import { inTurn } from './samples.js';
 
 export interface Problem {
   readonly free: readonly Free[];

@@ -1,12 +1,13 @@
 /** The highest point at one effort: the stages of a search, and its dealings with bounds and plateaus. */
 import type { Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
+import { eigen, gram, scaled, type Point } from '../linear.js';
 import { boundAt } from '../verdict.js';
 import { explore } from './explore.js';
 import type { Peak } from './landscape.js';
 import { newton } from './newton.js';
-import { deviationOf, eigen, inTurn, meanOf, scaled, spreadOf, type Point } from './numbers.js';
 import { sufficient } from './redundancy.js';
+import { deviationOf, inTurn, meanOf } from './samples.js';
 import type { Chart, Search } from './search.js';
 import { surface } from './surface.js';
 
@@ -71,7 +72,7 @@ export async function summit(search: Search, guess: Matrix, looksAround: boolean
 function axesIn({ among, u, slopesAt }: Chart, steps: Matrix): Matrix {
   const slopes = slopesAt(u);
   const own = steps.map((step) => among.map((i, k) => step[i] / slopes[k]));
-  const spectrum = eigen(spreadOf(own, among.length));
+  const spectrum = eigen(gram(own, among.length));
   const widest = Math.max(...spectrum.map(({ value }) => value));
   return spectrum.map(({ value, vector }) =>
     scaled(vector, Math.sqrt(Math.max(value, 1e-12 * widest))),

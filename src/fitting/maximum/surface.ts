@@ -4,18 +4,10 @@
  */
 import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
 import { range } from '../../../generator/collections.js';
-import { invert } from '../verdict.js';
+import { invert } from '../invert.js';
+import { applied, eigen, gram, moved, scaled, type Point } from '../linear.js';
 import type { Landscape, Peak } from './landscape.js';
-import {
-  deviationOf,
-  eigen,
-  inTurn,
-  meanOf,
-  moved,
-  scaled,
-  spreadOf,
-  type Point,
-} from './numbers.js';
+import { deviationOf, inTurn, meanOf } from './samples.js';
 
 const MOST_ROUNDS = 20;
 /** What is aimed at, in standard errors for the top, and as a share for the curvature. */
@@ -186,9 +178,9 @@ function regress(
   y: Point,
 ): { values: number[]; variances: number[]; scatter: number } {
   const n = rows[0].length;
-  const { inverse } = invert(spreadOf(rows, n), range(n));
+  const { inverse } = invert(gram(rows, n), range(n));
   const products = moved(scaled(rows[0], 0), rows, y);
-  const values = inverse.map((row) => dot(row, products));
+  const values = applied(inverse, products);
   const residuals = rows.map((row, k) => y[k] - dot(row, values));
   const scatter = dot(residuals, residuals) / (rows.length - n);
   return { values, variances: inverse.map((row, i) => scatter * row[i]), scatter };
@@ -203,12 +195,12 @@ function peakOf(
   const n = u.length;
   const least = Math.max(2.5 * bendError, 0.02);
   const steep = range(n).filter((k) => spectrum[k].value > least);
-  const spread = spreadOf(turned, n);
+  const spread = gram(turned, n);
   const { inverse } = invert(spread, range(n));
   const duals = steep.map((k) =>
     inverse.map((row) => dot(row, turned[k]) * Math.sqrt(spectrum[k].value)),
   );
-  const curvature = spreadOf(duals, n);
+  const curvature = gram(duals, n);
   const matters = range(n).map((i) => curvature[i][i] * spread[i][i] > least);
   return {
     u,
