@@ -63,6 +63,9 @@ export interface Track {
   readonly variable: Variable;
 }
 
+export const hasExtremes = ({ tracks }: Pick<Model, 'tracks'>): boolean =>
+  tracks.some(({ kind }) => kind !== 'integral');
+
 /** Each state's differential, linear in `dt` and the increments. */
 export type Differentials = Map<State, Expr>;
 

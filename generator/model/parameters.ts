@@ -1,6 +1,6 @@
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import { freeVariables, type Variable } from '../algebra/expr.js';
-import { inputError, suggest } from '../errors.js';
+import { InputError, inputError, suggest } from '../errors.js';
 import type { Model, ParameterValue, ParameterValues } from './model.js';
 
 export const valuation =
@@ -43,6 +43,16 @@ export function bindParameters(
     throw inputError('unmet-requirement', shown ? `${reason} (${shown})` : reason, hint, place);
   }
   return values;
+}
+
+/** Whether `bindParameters` would take these changes. */
+export function allows(model: Model, changes: Readonly<Record<string, ParameterValue>>): boolean {
+  try {
+    return !!bindParameters(model, changes);
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }
 
 function fitted({ name, length }: Variable, value: ParameterValue): ParameterValue {

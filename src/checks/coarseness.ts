@@ -10,7 +10,7 @@ import {
   watchesStop,
   type CrossingEvent,
 } from '../../generator/model/events.js';
-import type { Model } from '../../generator/model/model.js';
+import { hasExtremes, type Model } from '../../generator/model/model.js';
 import { stiffRate } from '../../generator/model/stiffness.js';
 import { Structure } from '../../generator/model/structure.js';
 import { withinStep } from '../../generator/scheme/bridge.js';
@@ -49,7 +49,7 @@ export function coarseness({
     model.jumps.filter((jump) => !jumps.includes(jump)),
     outset,
   );
-  if (skipped > FEW_SWITCHES && (stop ?? tracks.some(({ kind }) => kind !== 'integral')))
+  if (skipped > FEW_SWITCHES && (stop ?? hasExtremes(model)))
     warnings.push(
       ...warning(
         'missed-extremes',

@@ -14,7 +14,7 @@ import { jumpsAStep } from '../../schemes/jumps/rates.js';
 import type { Job } from '../job/job.js';
 import { plainKernel } from '../job/plain.js';
 import { evaluateScript } from '../job/script.js';
-import { columnNames, secondsAPathStep } from '../job/work.js';
+import { columnNames, nameInFailure, secondsAPathStep } from '../job/work.js';
 import type { Machine } from '../runtime/ensemble.js';
 import { stretchesOf } from '../runtime/plan.js';
 import { Random } from '../runtime/random.js';
@@ -51,8 +51,7 @@ const tracers = new WeakMap<Kernel, { kernel: Kernel; solver: Solver }>();
 export function culpritOf(job: Job, { path, t, output }: Failure): string | undefined {
   const { model, plan, parameters, outset } = job;
   const [moved] =
-    job.kernel.combinations?.find(({ value }) => value.replaceAll('\0', ', ') === output)?.bumped ??
-    [];
+    job.kernel.combinations?.find(({ value }) => nameInFailure(value) === output)?.bumped ?? [];
   if (moved)
     return `The path itself was finite, but not its run with ${moved.input} moved by a multiple of ${plan.bumps![moved.bump].size}. Take a smaller --bump, or a smaller dt.`;
   const { kernel, solver } = cached(tracers, job.kernel, () => {

@@ -30,7 +30,7 @@ const DISTURBANCE = 1e-9;
 const MARGIN = 1.4;
 
 /** What a scheme does wrong. An implicit one may cure it if it is `unstable`. */
-export interface Flaw {
+interface Flaw {
   readonly text: string;
   readonly unstable?: boolean;
 }

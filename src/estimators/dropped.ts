@@ -7,7 +7,7 @@ import { demand } from '../../generator/errors.js';
 import type { Plan } from '../runtime/plan.js';
 
 /** So few that they move a mean by less than its standard error, unless they lie four deviations out. */
-const areFew = (failed: number, paths: number): boolean => failed <= Math.sqrt(paths) / 4;
+export const areFew = (failed: number, paths: number): boolean => failed <= Math.sqrt(paths) / 4;
 
 export function requireFewDropped(estimator: string, failed: number, plan: Plan): void {
   demand(

@@ -1,9 +1,9 @@
 /** The parameters that a search may change: how they are written, where they start and how far they may go. */
 import { freeVariables } from '../../generator/algebra/expr.js';
 import { documentFromObject, type Entry } from '../../generator/document.js';
-import { InputError, inputError, suggest } from '../../generator/errors.js';
+import { inputError, suggest } from '../../generator/errors.js';
 import type { Model } from '../../generator/model/model.js';
-import { bindParameters } from '../../generator/model/parameters.js';
+import { allows } from '../../generator/model/parameters.js';
 import { readNumber } from '../../generator/model/read/numbers.js';
 import { namesIn, stemOf } from '../../generator/model/read/parameters.js';
 import { Compiler } from '../compile/compiler.js';
@@ -86,7 +86,7 @@ export function freed(
     admits: (point, more) =>
       free.every(({ lower, upper }, i) => point[i] >= lower && point[i] <= upper) &&
       point.every(Number.isFinite) &&
-      meets(model, { ...parameters, ...valuesAt(point), ...more }),
+      allows(model, { ...parameters, ...valuesAt(point), ...more }),
   };
 }
 
@@ -173,15 +173,6 @@ function startedFrom(starts: ReadonlyMap<string, string>, document: Entry, given
   }, document);
 }
 
-function meets(model: Model, values: Parameters): boolean {
-  try {
-    return !!bindParameters(model, values);
-  } catch (error) {
-    if (error instanceof InputError && error.code === 'unmet-requirement') return false;
-    throw error;
-  }
-}
-
 /**
  * How far one parameter can go each way before it fails a requirement that no other free one has a part in. A search
  * can slide along such a bound, where it could only back away from a refusal.
@@ -198,7 +189,7 @@ function allowedRange(
   });
   if (requirements.length === 0) return [-Infinity, Infinity];
   const holds = (x: number): boolean =>
-    meets({ ...model, requirements }, { ...values, [input]: x });
+    allows({ ...model, requirements }, { ...values, [input]: x });
   const start = values[input] as number;
   const size = Math.abs(start) || 1;
   return [-1, 1].map((side) => {

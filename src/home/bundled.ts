@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Home } from './home.js';
 
 /** What `scripts/bundle.js` copies from the package. */
-export interface Copies {
+interface Copies {
   readonly version: string;
   readonly thread: string;
   readonly examples: Readonly<Record<string, string>>;

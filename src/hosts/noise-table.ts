@@ -12,7 +12,7 @@ import { Spool } from './spool.js';
 export type NoisePath = Omit<Path, 'index'>;
 
 /** The values of one path in one column. */
-export interface Column {
+interface Column {
   readonly length: number;
   at(row: number): number | undefined;
 }

@@ -30,6 +30,9 @@ export const optimizeOnce = memoize((kernel: Kernel) => bounded(() => optimize(k
 export const scalarOutputs = ({ outputs }: Kernel): string[] =>
   outputs.filter(({ length }) => !length).map(({ name }) => name);
 
+/** An output as a `Failure` names it, with commas between its parts. */
+export const nameInFailure = (output: string): string => output.replaceAll('\0', ', ');
+
 export const columnNames = (variables: Kernel['outputs']): string[] =>
   variables.flatMap((own) =>
     own.length ? Array.from({ length: own.length }, (_, i) => entryName(own, i)) : own.name,

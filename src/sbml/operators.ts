@@ -15,7 +15,7 @@ import {
   type Formula,
 } from './formula.js';
 
-export interface Operator {
+interface Operator {
   readonly least: number;
   readonly most: number;
   /** The element that may give it one more value. */

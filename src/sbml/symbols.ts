@@ -28,7 +28,9 @@ export interface Quantity {
   eventAssignment?: Element;
 }
 
-type Setter = 'initialAssignment' | 'assignmentRule' | 'rateRule' | 'eventAssignment';
+const SETTERS = ['initialAssignment', 'assignmentRule', 'rateRule', 'eventAssignment'] as const;
+
+type Setter = (typeof SETTERS)[number];
 
 /** The pairs of setters that one quantity may have. */
 const COMPATIBLE = [
@@ -37,8 +39,6 @@ const COMPATIBLE = [
   'rateRule eventAssignment',
   'eventAssignment eventAssignment',
 ];
-
-const SETTERS = ['initialAssignment', 'assignmentRule', 'rateRule', 'eventAssignment'] as const;
 
 export const isSpecies = ({ element }: Quantity): boolean => element.name === 'species';
 

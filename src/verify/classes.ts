@@ -5,7 +5,7 @@ import type { NoiseClass } from '../../generator/scheme/scheme.js';
 import { tree, type Colour, type Grammar, type Tree } from './trees.js';
 
 /** For each independent differential: a tree that stands for it, and how much of it each tree holds. */
-export type Quotient = { tree: Tree; shares: [Tree, Rational][] }[];
+type Quotient = { tree: Tree; shares: [Tree, Rational][] }[];
 
 /** Two noises show every way in which columns meet; a third shows how pairs of them do. */
 export const NOISE_COUNT: Record<NoiseClass, number> = {

@@ -33,7 +33,7 @@ export function flowed(
   share: number,
 ): Series[] {
   const { ring, variables, limit } = algebra;
-  const read = ring.reader(() => ring.zero);
+  const read = ring.reader();
   const terms = taylorTerms(model, (limit - 1) / 2).map(([word, f]) => {
     const unit =
       word.length > 0

@@ -186,7 +186,7 @@ export class StepExpansion {
   /** For each state, the sum of L_w x I_w over the words of one order. */
   private taylorTerm(algebra: SeriesAlgebra, order: number): Coefficient[] {
     const { ring } = algebra;
-    const integral = ring.reader(() => ring.zero);
+    const integral = ring.reader();
     const terms = taylorTerms(this.model, order).filter(([word]) => orderOf(word) === order);
     return this.model.states.map((state) =>
       ring.sum(

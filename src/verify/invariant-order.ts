@@ -23,10 +23,16 @@ import type { Scheme } from '../../generator/scheme/scheme.js';
 import { buildStepper, type Method } from '../../generator/scheme/stepper.js';
 import { Interpreter } from './interpret.js';
 import { RandomVariables } from './moments.js';
-import { isNegligible, rounded } from './numbers.js';
 import { genericPoint } from './point.js';
 import type { Failure } from './report.js';
-import { MOST_LOST_TERMS, NotExpandable, SeriesAlgebra, vanishes, type Series } from './series.js';
+import {
+  cleaned,
+  MOST_LOST_TERMS,
+  NotExpandable,
+  SeriesAlgebra,
+  vanishes,
+  type Series,
+} from './series.js';
 import { interpreterAt } from './start.js';
 
 /** The highest order that is looked for, without and with a map from states to samples. */
@@ -114,14 +120,7 @@ function mapOf(model: Model, method: Method, noise: Noise): RandomMap {
  * the rounding error would grow with each pass until it hid real terms.
  */
 const asExact = ({ terms }: Series): Series => ({
-  terms: terms.map(([power, coefficient]) => [
-    power,
-    new Map(
-      [...coefficient].flatMap(([monomial, c]) =>
-        isNegligible(c) ? [] : [[monomial, rounded(c.value)]],
-      ),
-    ),
-  ]),
+  terms: terms.map(([power, coefficient]) => [power, cleaned(coefficient)]),
   precision: Infinity,
 });
 

@@ -26,7 +26,7 @@ export function unmetJumpTrees(
 ): Failure[] {
   const variables = new RandomVariables();
   const ring = new Ring(DOUBLES, variables.unit);
-  const [read, number] = [ring.reader(() => ring.zero), (x: number) => ring.constant(rounded(x))];
+  const [read, number] = [ring.reader(), (x: number) => ring.constant(rounded(x))];
 
   /** The iterated integral of a word over a unit step with jumps at these times, by Chen's relation. */
   function exact(word: readonly number[], times: readonly number[]): Coefficient {

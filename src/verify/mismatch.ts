@@ -55,7 +55,7 @@ export function wrongTerms(
   order: number,
   residual: Coefficient,
 ): string | undefined {
-  const read = ring.reader(() => ring.zero);
+  const read = ring.reader();
   const wordsOf = (rest: number): Word[] =>
     rest <= 0
       ? rest === 0

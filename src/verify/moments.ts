@@ -18,7 +18,7 @@ export class RandomVariables {
   private readonly signs = new Set<Variable>();
   readonly unit = Monomial.unit(this.signs);
   private readonly ring = new Ring(RATIONALS, this.unit);
-  private readonly read = this.ring.reader(() => this.ring.zero);
+  private readonly read = this.ring.reader();
   private readonly byName = new Map<string, Variable>();
   private readonly words = new Map<Variable, Word>();
   private readonly laws = new Map<Variable, Law>();
@@ -37,9 +37,7 @@ export class RandomVariables {
   squareIntegral = (j: number): Expr => mul(2, this.J([j, j, 0]));
 
   independent(name: string, law: Law): Variable {
-    const found = cached(this.byName, name, () =>
-      variable(name, 'noise', { ordinal: this.byName.size }),
-    );
+    const found = this.named(name);
     if ([2, 4].every((power) => law(power).equals(Rational.ONE))) this.signs.add(found);
     this.laws.set(found, law);
     return found;
@@ -69,14 +67,16 @@ export class RandomVariables {
     });
   }
 
+  private named(name: string): Variable {
+    return cached(this.byName, name, () => variable(name, 'noise', { ordinal: this.byName.size }));
+  }
+
   private basic(lyndon: Word): Variable {
     const name =
       lyndon.length === 1
         ? `dW${lyndon[0]}`
         : `J_${lyndon.join(lyndon.some((letter) => letter > 9) ? '_' : '')}`;
-    const found = cached(this.byName, name, () =>
-      variable(name, 'noise', { ordinal: this.byName.size }),
-    );
+    const found = this.named(name);
     this.words.set(found, lyndon);
     return found;
   }

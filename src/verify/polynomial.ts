@@ -108,9 +108,9 @@ export class Ring<T> {
     );
   }
 
-  /** Reads sums, products and whole powers. Anything else is for `other` to read. */
+  /** Reads sums, products and whole powers. Anything else is for `other` to read, and by default is 0. */
   reader(
-    other: (expr: Expr, read: (expr: Expr) => Polynomial<T>) => Polynomial<T>,
+    other: (expr: Expr, read: (expr: Expr) => Polynomial<T>) => Polynomial<T> = () => this.zero,
   ): (expr: Expr) => Polynomial<T> {
     return traversal((expr, read) => {
       if (expr.op === 'constant') return this.rational(expr.value);

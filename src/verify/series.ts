@@ -82,12 +82,6 @@ export class SeriesAlgebra {
 
   /** The series as if it were given, with no rounding error from how it was found. */
   fresh({ terms, precision }: Series): Series {
-    const cleaned = (coefficient: Coefficient): Coefficient =>
-      new Map(
-        [...coefficient].flatMap(([monomial, c]) =>
-          isNegligible(c) ? [] : [[monomial, rounded(c.value)]],
-        ),
-      );
     return this.gather(
       terms.map(([n, c]) => [n, cleaned(c)]),
       precision,
@@ -230,3 +224,11 @@ export class SeriesAlgebra {
 
 export const vanishes = (coefficient: Coefficient): boolean =>
   [...coefficient.values()].every(isNegligible);
+
+/** Without the terms that are only rounding error, and with no such error in the rest. */
+export const cleaned = (coefficient: Coefficient): Coefficient =>
+  new Map(
+    [...coefficient].flatMap(([monomial, c]) =>
+      isNegligible(c) ? [] : [[monomial, rounded(c.value)]],
+    ),
+  );

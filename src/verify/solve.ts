@@ -12,7 +12,7 @@ import type { Condition } from './conditions.js';
 import { surdExpression } from './numbers.js';
 import type { Monomial } from './polynomial.js';
 
-export type Solution = ReadonlyMap<Variable, Expr>;
+type Solution = ReadonlyMap<Variable, Expr>;
 
 const MOST_SOLUTIONS = 8;
 const MOST_ATTEMPTS = 200;

@@ -36,7 +36,7 @@ export function setNoise(
   piece = 0,
   share = 1,
 ): void {
-  const read = algebra.ring.reader(() => algebra.ring.zero);
+  const read = algebra.ring.reader();
   for (const [found, value, power] of unitDraws(model, noise, algebra.variables, piece))
     machine.set(
       found,

@@ -2,7 +2,7 @@
 import { ZERO, type Expr } from '../../../generator/algebra/expr.js';
 import { isCrossing, watchesStop } from '../../../generator/model/events.js';
 import { initialEvaluator } from '../../../generator/model/initial.js';
-import type { Model } from '../../../generator/model/model.js';
+import { hasExtremes, type Model } from '../../../generator/model/model.js';
 import { Structure } from '../../../generator/model/structure.js';
 import type { BoundaryRule } from '../../../generator/scheme/boundary.js';
 import type { Job, Threshold } from '../../job/job.js';
@@ -32,8 +32,7 @@ export function orderOfBias({ model, method, orders, recipe }: Job, strayed: num
   // Noise that vanishes at the barrier lets paths linger there.
   const crosses = watchesStop(model) || model.events.some(isCrossing);
   if (crosses && Structure.of(model).diffusionHasCusp) return 0.5;
-  if (watchesStop(model) || model.tracks.some(({ kind }) => kind !== 'integral'))
-    return Math.min(orders.weak!, 1);
+  if (watchesStop(model) || hasExtremes(model)) return Math.min(orders.weak!, 1);
   return Math.min(orders.weak! + (recipe.estimator.extrapolate ?? 0), 2);
 }
 

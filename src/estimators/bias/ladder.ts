@@ -27,7 +27,7 @@ import { samplerFor, thresholdsFor } from './sampler.js';
 import { allowedBiases, LEAST_PATHS, Pilot, type Patience, type Trial } from './trial.js';
 
 /** What a ladder is climbed for. */
-export interface Aim {
+interface Aim {
   /** The run's. */
   readonly options: PlainOptions;
   /** `isHard` once a step has been found wanting. */

@@ -7,6 +7,7 @@ import {
   isRandom,
   watchesStop,
 } from '../../../generator/model/events.js';
+import { hasExtremes } from '../../../generator/model/model.js';
 import { isPureJump } from '../../../generator/scheme/events/orders.js';
 import { chooseScheme } from '../../../schemes/choose.js';
 import { halvingsToFollow } from '../../checks/forcing.js';
@@ -45,9 +46,7 @@ export async function settle(
   // Without the bridge, the grid is part of what was asked.
   const isMonitored =
     given.bridge === false &&
-    (watchesStop(model) ||
-      model.events.some(isCrossing) ||
-      model.tracks.some(({ kind }) => kind !== 'integral'));
+    (watchesStop(model) || model.events.some(isCrossing) || hasExtremes(model));
   if (isPureJump(model) && !isMonitored && !setting.run.averaged) {
     // Lanes idle least if no step makes them wait for one another.
     const isWhole = isStepOpen && !allEvents(model).filter(isRandom).every(hasSteadyRate);

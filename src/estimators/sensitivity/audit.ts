@@ -5,6 +5,7 @@
 import { toText } from '../../../generator/algebra/notations.js';
 import type { Combination } from '../../../generator/kernel/hosted.js';
 import type { Slopes } from '../../job/job.js';
+import { nameInFailure } from '../../job/work.js';
 import type { Estimates } from '../../runtime/estimate.js';
 import type { Bump } from '../../runtime/plan.js';
 import { MATTERS } from '../bias/reading.js';
@@ -70,7 +71,7 @@ async function lostInput(pilot: Pilot): Promise<string | undefined> {
   const audits = pilot.job.kernel.combinations?.filter((own) => own.audit) ?? [];
   if (audits.length === 0) return undefined;
   const output = (await pilot.sample({})).summary.firstFailure?.output;
-  return audits.find((own) => own.audit!.of.replaceAll('\0', ', ') === output)?.bumped[0].input;
+  return audits.find((own) => nameInFailure(own.audit!.of) === output)?.bumped[0].input;
 }
 
 /** A bump that was not sized may itself be to blame, so a doubt is tried again with one that is. */

@@ -1,9 +1,9 @@
 /** How far an input can be moved for a difference, and how much bias that may leave. */
 import { range } from '../../../generator/collections.js';
-import { InputError, inputError } from '../../../generator/errors.js';
+import { inputError } from '../../../generator/errors.js';
 import { isTable } from '../../../generator/kernel/nudge.js';
 import { initialEvaluator } from '../../../generator/model/initial.js';
-import { bindParameters } from '../../../generator/model/parameters.js';
+import { allows } from '../../../generator/model/parameters.js';
 import { entryOf } from '../../../generator/model/slot.js';
 import type { Job } from '../../job/job.js';
 import { reachOf } from '../../job/variants.js';
@@ -68,12 +68,7 @@ export function isWithinBounds(run: Run, name: string, bump: Bump): boolean {
         typeof value === 'number'
           ? value + shift
           : value.map((own, n) => own + ((entry ?? n) === n ? shift : 0));
-      try {
-        return !!bindParameters(model, { ...parameters, [source.name]: moved });
-      } catch (error) {
-        if (error instanceof InputError) return false;
-        throw error;
-      }
+      return allows(model, { ...parameters, [source.name]: moved });
     }
     const state = model.states.find(({ variable }) => variable === source)!;
     const evaluate = initialEvaluator(model, outset);

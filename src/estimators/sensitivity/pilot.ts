@@ -8,6 +8,7 @@ import type { Estimates } from '../../runtime/estimate.js';
 import type { Bump } from '../../runtime/plan.js';
 import { sampled, type Sample } from '../bias/sampler.js';
 import { secondsAPath } from '../cost.js';
+import { areFew } from '../dropped.js';
 import { MEANS_ONLY, type Driver } from '../estimator.js';
 import { allowedBumpBias, roundingOf } from './bumps.js';
 import { ownerOf } from './columns.js';
@@ -87,7 +88,8 @@ export class Pilot {
   ): Promise<(Trial & { rows: Estimates[] }) | undefined> {
     const { plan, outset } = this.job;
     const { rows: all, summary } = await this.sample(bumps, least);
-    if (summary.failed > (plan.dropFailures ? Math.sqrt(summary.count) / 4 : 0)) return undefined;
+    const { failed, count } = summary;
+    if (plan.dropFailures ? !areFew(failed, count) : failed > 0) return undefined;
     const rows = all.filter(({ t }) => t > outset.t).map(({ observables }) => observables);
     const [terms, differences] = partition(this.madeBy(key), ({ isTerm }) => !!isTerm);
     const profilesIn = (raw: Estimates): Trial['profiles'] =>

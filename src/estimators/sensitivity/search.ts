@@ -14,7 +14,7 @@ export interface Reading {
 }
 
 /** The first and the second difference of one output, each times its power of the bump: the terms of a Taylor series. */
-export interface Profile {
+interface Profile {
   readonly source: string;
   readonly terms: readonly Reading[];
   /** The spread of the first term over that of the output. Near 1 the runs of a path have nothing in common. */

@@ -2,7 +2,7 @@
 import type { Audit } from './audit.js';
 import type { Evaluation } from './samples.js';
 
-export interface Effort {
+interface Effort {
   readonly paths: number;
   /** Of one batch. Slopes only steer and scale the errors, and cost far more than means, so they take few paths. */
   readonly pathsForSlopes: number;

@@ -31,7 +31,7 @@ export interface Slopes {
 const FLOOR = 1e-9;
 
 /** In standard errors: how far from 0 the slopes must be in any direction, and in one parameter alone. */
-export interface Care {
+interface Care {
   readonly surely: number;
   readonly alone: number;
 }

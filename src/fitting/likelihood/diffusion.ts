@@ -34,7 +34,7 @@ import { isExact, type Column, type Series } from './likelihood.js';
 import type { Observed } from './scalar.js';
 
 /** A column whose value, or its logarithm, is normal given the state. An exact one has a deviation of 0. */
-export interface NormalColumn {
+interface NormalColumn {
   readonly mean: Expr;
   readonly sd: Expr;
   readonly logged: boolean;

@@ -6,7 +6,7 @@ import type { Model } from '../../../generator/model/model.js';
 import { evaluateScript } from '../../job/script.js';
 import type { Parameters } from '../../job/work.js';
 
-export type Formulas = (parameters: Parameters, t?: number) => number[];
+type Formulas = (parameters: Parameters, t?: number) => number[];
 
 export function compileFormulas(model: Model, formulas: readonly Expr[]): Formulas {
   const k = new Builder();

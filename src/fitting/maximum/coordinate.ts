@@ -1,7 +1,7 @@
 /** Coordinates for a search, which have no bounds. */
 import type { Free } from '../free.js';
 
-export interface Coordinate {
+interface Coordinate {
   of(x: number): number;
   at(u: number): number;
   /** dx/du. */

@@ -41,7 +41,7 @@ export async function noiseOfSeed(search: Search, { f }: Chart, peak: Peak): Pro
 }
 
 /** The value at this step less that with no step, and the standard error of that. */
-export interface Bias {
+interface Bias {
   readonly mean: number;
   readonly stderr: number;
 }

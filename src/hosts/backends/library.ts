@@ -3,7 +3,7 @@ import type Koffi from 'koffi';
 import { createRequire } from 'node:module';
 import type { NativeFile } from '../../compile/artifact.js';
 
-export interface Library {
+interface Library {
   /** What every routine is given to work on. */
   readonly memory: Float64Array;
   routine(name: string): (argument?: number) => void;
