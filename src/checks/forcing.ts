@@ -4,99 +4,30 @@
  */
 import { add, mul, sub } from '../../generator/algebra/arithmetic.js';
 import {
-  freeVariables,
   hasRole,
   isConstant,
   isStepFunction,
-  nodesOf,
   TIME,
   ZERO,
   type Expr,
 } from '../../generator/algebra/expr.js';
 import { substitution } from '../../generator/algebra/indexing.js';
-import { symbolsIn, toText } from '../../generator/algebra/notations.js';
-import { cellOf } from '../../generator/algebra/positions.js';
-import { argumentsOf, type Spline } from '../../generator/algebra/spline.js';
+import { toText } from '../../generator/algebra/notations.js';
 import { range } from '../../generator/collections.js';
-import { initialEvaluator } from '../../generator/model/initial.js';
 import type { Model, State } from '../../generator/model/model.js';
-import { dynamicsOf, followedBy } from '../../generator/model/switches.js';
+import { followedBy } from '../../generator/model/switches.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import type { Run } from '../../schemes/advice.js';
 import type { Setting } from '../job/job.js';
-import {
-  bounds,
-  OPERATIONS,
-  type Curve,
-  type Interval,
-  type TimeFormula,
-} from '../runtime/interval.js';
+import { bounds, type Interval, type TimeFormula } from '../runtime/interval.js';
 import { stretchesOf, type Plan } from '../runtime/plan.js';
+import { forcingsIn, valueAt } from './time-formulas.js';
 
-interface Forcing {
-  readonly formula: Expr;
-  readonly tree: TimeFormula;
-}
-
-/** The runtime has no bounds on these, and something of the same shape stands in. */
-const OUTLINED = ['erf', 'erfc', 'exprel', 'lookup', 'piece'];
-
-const MOST_SYMBOLS = 500;
-const MOST_FORMULAS = 200;
 /** Of bounds, for one formula. A wave shows at once, and the search goes first where a pulse may be. */
 const EFFORT = 3000;
 const SAMPLES = 64;
 /** A turn within a step counts if it is this share of the formula's range. A wave passes with five steps a period. */
 const TURN = 0.1;
-
-/** The parts of the formulas that vary with t, with the state held where it starts. */
-function forcingsIn(
-  model: Model,
-  run: Run,
-  formulas: readonly Expr[],
-  wanted: (part: Expr) => boolean,
-): Forcing[] {
-  const varies = (part: Expr): boolean => freeVariables(part).has(TIME);
-  const evaluate = initialEvaluator(model, run);
-  const treeOf = (part: Expr): TimeFormula => {
-    if (!varies(part)) return evaluate(part);
-    if (part.op === 'lookup') return outlineOf(part);
-    if (part.op === 'piece') return treeOf(part.args[0]);
-    if (part.op === 'exprel') return ['exp', ['mul', 0.5, treeOf(part.args[0])]];
-    if (part.op === 'erfc') return ['add', 1, ['mul', -1, ['tanh', treeOf(part.args[0])]]];
-    return part === TIME ? 't' : [part.op === 'erf' ? 'tanh' : part.op, ...part.args.map(treeOf)];
-  };
-  /** The broken line along the argument that varies, through the row that the other is in. */
-  const outlineOf = (part: Expr): Curve => {
-    const [{ axes, values }, args] = [(part.args[0] as Spline).grid, argumentsOf(part)];
-    const axis = args.findIndex(varies);
-    const knots = axes[axis].data;
-    if (axes.length === 1) return { of: treeOf(args[0]), knots, values: values.data };
-    const other = evaluate(args[1 - axis]);
-    const row = Math.max(
-      axes[1 - axis].data.findLastIndex((knot) => knot <= other),
-      0,
-    );
-    const at = (n: number): number =>
-      values.data![
-        cellOf(
-          axis ? [row, n] : [n, row],
-          axes.map(({ length }) => length!),
-        )
-      ];
-    return { of: treeOf(args[axis]), knots, values: knots.map((_, n) => at(n)) };
-  };
-  const isBoundable = (whole: Expr): boolean =>
-    symbolsIn(whole) <= MOST_SYMBOLS &&
-    nodesOf([whole]).every(
-      (part) =>
-        part === TIME || !varies(part) || OUTLINED.includes(part.op) || part.op in OPERATIONS,
-    );
-  return nodesOf(formulas.filter(varies))
-    .filter((part) => part !== TIME && varies(part) && wanted(part) && isBoundable(part))
-    .slice(0, MOST_FORMULAS)
-    .map((formula) => ({ formula, tree: treeOf(formula) }));
-}
 
 /** A state that moves at a constant rate, such as the phase of a drive, is the time by another name. */
 function withoutClocks(
@@ -118,8 +49,6 @@ function withoutClocks(
     ),
   );
 }
-
-const valueAt = (tree: TimeFormula, t: number): number => bounds(tree, [t, t])[0];
 
 function spread(values: readonly number[]): number {
   const finite = values.filter(Number.isFinite);
@@ -259,44 +188,4 @@ function hiddenTurn(
     );
   };
   return amongSteps(whole);
-}
-
-/** Whether a coefficient is infinite, or has no value, at single times of the run: only at its end, or elsewhere too. */
-export function singularTimes(model: Model, run: Run): Run['singular'] {
-  const dynamics = dynamicsOf(model);
-  const mixed = nodesOf(dynamics.filter((formula) => hasRole(formula, 'time'))).filter((part) =>
-    hasRole(part, 'state', 'noise'),
-  );
-  const largest = new Set([...dynamics, ...mixed.flatMap(({ args }) => args)]);
-  const forcings = forcingsIn(
-    model,
-    run,
-    dynamics,
-    (part) => largest.has(part) && !hasRole(part, 'state', 'noise'),
-  );
-  const [from, to] = [run.t, run.t + run.length];
-  const grain = 1e-12 * Math.max(Math.abs(from), Math.abs(to));
-  const hasPole = (
-    tree: TimeFormula,
-    a: number,
-    b: number,
-    effort = { left: EFFORT / 10 },
-  ): boolean => {
-    const [low, high] = bounds(tree, [a, b]);
-    if (!(high - low === Infinity || Math.abs(low) === Infinity) || --effort.left < 0) return false;
-    if (b - a > grain)
-      return hasPole(tree, a, (a + b) / 2, effort) || hasPole(tree, (a + b) / 2, b, effort);
-    // Bounds are also lost beside a root that a switch guards, and an exponential may merely overflow.
-    const size = (...times: number[]): number =>
-      Math.max(...times.filter((t) => t >= from && t <= to).map((t) => Math.abs(valueAt(tree, t))));
-    const further = size(a - 1e6 * grain, b + 1e6 * grain);
-    return Number.isFinite(further) && !(size(a, b) <= 1.5 * further);
-  };
-  const lastMoment = to - 1e7 * grain;
-  if (forcings.some(({ tree }) => hasPole(tree, from, lastMoment))) return 'elsewhere';
-  return forcings.some(
-    ({ tree }) => hasPole(tree, lastMoment, to) || hasPole(tree, to - grain / 2, to + grain / 2),
-  )
-    ? 'end'
-    : undefined;
 }

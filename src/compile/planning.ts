@@ -1,7 +1,7 @@
 /** The plan of a run, once its estimator has had its say. */
 import { withinLimit } from '../../generator/limits.js';
 import type { Model } from '../../generator/model/model.js';
-import { leastAdaptiveSteps } from '../checks/coarseness.js';
+import { leastAdaptiveSteps } from '../checks/unadapted.js';
 import { ESTIMATORS } from '../estimators/index.js';
 import type { Estimation, JobOverrides } from '../job/job.js';
 import { countReported, modelDefaults, resolvePlan } from '../job/settings.js';

@@ -1,7 +1,7 @@
 /** Steps that are halved until their local error is within `atol + rtol |x|`. */
 import { demand } from '../../generator/errors.js';
 import { adaptive } from '../../generator/scheme/adaptive.js';
-import { unadapted } from '../checks/coarseness.js';
+import { unadapted } from '../checks/unadapted.js';
 import type { Estimation } from '../job/job.js';
 import { numeric } from '../job/option.js';
 import type { Result } from '../runtime/result.js';

@@ -11,7 +11,8 @@ import type { Ensemble } from '../estimators/estimator.js';
 import type { Job } from '../job/job.js';
 import type { Backend } from '../job/work.js';
 import { countChunks, type Plan } from '../runtime/plan.js';
-import { identify, readPart, writePart, type Part, type ShardNumber } from './shard-file.js';
+import { identify } from './identity.js';
+import { readPart, writePart, type Part, type ShardNumber } from './shard-file.js';
 import { computesTheSame, differenceOfRuns, isSameBuild, mixedBuilds } from './upgrade.js';
 
 const SECONDS_BETWEEN_SAVES = 1;

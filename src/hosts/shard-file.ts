@@ -3,11 +3,9 @@ import { inputError } from '../../generator/errors.js';
 import type { Underway } from '../driver/underway.js';
 import type { ResultMetadata } from '../estimators/estimator.js';
 import { readText, writeAtomically } from '../files.js';
-import { type Job, type KernelSpec } from '../job/job.js';
-import type { Backend, Parameters } from '../job/work.js';
-import type { Plan } from '../runtime/plan.js';
 import type { Summary } from '../runtime/tally.js';
-import { describeBuild, digest, type Build } from './build.js';
+import { digest, type Build } from './build.js';
+import type { Identity } from './identity.js';
 
 const FORMAT = 'itogen-shard';
 const VERSION = 1;
@@ -16,14 +14,6 @@ export interface ShardNumber {
   /** From 0. */
   readonly index: number;
   readonly count: number;
-}
-
-/** Everything that parts of one run have in common. */
-export interface Identity {
-  readonly recipe: KernelSpec;
-  readonly parameters: Parameters;
-  readonly plan: Plan;
-  readonly build: Build;
 }
 
 export interface Part {
@@ -40,16 +30,6 @@ export interface Part {
   readonly further?: readonly Part[];
   readonly seed?: number;
 }
-
-export const identify = (
-  { recipe, parameters, plan, kernel }: Job,
-  backend: Backend,
-): Identity => ({
-  recipe,
-  parameters,
-  plan,
-  build: describeBuild(kernel, backend),
-});
 
 /** JSON keeps every finite double exactly; the others go as text. */
 export type EncodedSummary = Omit<
@@ -173,34 +153,4 @@ export function readPart(file: string): Part {
   if (!stored.content || digest(stored.content) !== stored.checksum)
     return refuse('this shard is damaged: its checksum is wrong', 'Run it again.');
   return decodePart(stored.content);
-}
-
-/** The order of the estimators is no part of a run. */
-const byName = (record: object = {}): object =>
-  Object.fromEntries(Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1)));
-
-const ASPECTS: Readonly<Record<string, (identity: Identity) => unknown>> = {
-  model: ({ recipe }) => recipe.model,
-  method: ({ recipe: { method, estimator } }) => ({ method, estimator: byName(estimator) }),
-  'parameter values': ({ parameters }) => parameters,
-  seed: ({ plan }) => plan.seed,
-  'number of paths': ({ plan }) => plan.paths,
-  'time grid': ({ plan }) => plan.spans,
-  'size of the bumps': ({ plan }) => byName(plan.bumps),
-  'treatment of failed paths': ({ plan }) => plan.dropFailures,
-  statistics: ({ plan }) => [plan.quantiles, plan.covariance],
-  'sampling of the signals': ({ plan }) => plan.sampling,
-  'back end': ({ build }) => build.backend,
-  'use of fused multiply-add': ({ build }) => build.fused,
-  'version of itogen': ({ build }) => build.version,
-  'build of itogen': ({ build, plan }) => [build.kernel, plan.chunkSize],
-};
-
-/** The first thing in which two runs differ, if any. */
-export function difference(a: Identity, b: Identity): string | undefined {
-  for (const [name, aspect] of Object.entries(ASPECTS)) {
-    const [x, y] = [a, b].map((identity) => JSON.stringify(aspect(identity)));
-    if (x !== y) return x.length + y.length < 60 ? `${name} (${x} against ${y})` : name;
-  }
-  return undefined;
 }

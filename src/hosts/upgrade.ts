@@ -7,7 +7,8 @@ import { scalarOutputs } from '../job/work.js';
 import { STOP } from '../runtime/result.js';
 import type { Summary } from '../runtime/tally.js';
 import type { Build } from './build.js';
-import { difference, type Identity, type Part } from './shard-file.js';
+import { difference, type Identity } from './identity.js';
+import type { Part } from './shard-file.js';
 
 /** At least so many finished paths are computed again, or all if there are fewer. */
 const WITNESSES = 1024;

@@ -8,7 +8,7 @@ import type { Job } from '../../job/job.js';
 import type { Backend } from '../../job/work.js';
 import { totalSteps } from '../../runtime/plan.js';
 import type { Summary } from '../../runtime/tally.js';
-import { identify, type Identity } from '../shard-file.js';
+import { identify, type Identity } from '../identity.js';
 import { readAddress, type Address } from './address.js';
 import {
   clusterError,

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import type { Range } from '../../driver/pool.js';
 import type { Summary } from '../../runtime/tally.js';
 import { digest } from '../build.js';
-import { decodeSummary, type Identity } from '../shard-file.js';
+import type { Identity } from '../identity.js';
+import { decodeSummary } from '../shard-file.js';
 import { answers, writeTicket, type Reply, type Ticket } from './protocol.js';
 
 export interface Entry {

@@ -4,7 +4,8 @@
  */
 import type { Range } from '../../driver/pool.js';
 import type { Summary } from '../../runtime/tally.js';
-import type { EncodedSummary, Identity } from '../shard-file.js';
+import type { Identity } from '../identity.js';
+import type { EncodedSummary } from '../shard-file.js';
 
 /** Every key starts with this, so that one pattern gives a user the right to them. */
 export const PREFIX = 'bull:itogen';

@@ -7,8 +7,8 @@ import { Session } from '../../driver/session.js';
 import { VERSION } from '../../package.js';
 import type { Summary } from '../../runtime/tally.js';
 import { describeBuild, digest } from '../build.js';
+import { difference, type Identity } from '../identity.js';
 import { openSession } from '../sessions.js';
-import { difference, type Identity } from '../shard-file.js';
 
 const MOST_KEPT = 4;
 
