@@ -3,6 +3,7 @@ import { addAll, mul } from '../generator/algebra/arithmetic.js';
 import type { Expr } from '../generator/algebra/expr.js';
 import { Entry } from '../generator/document.js';
 import type { Model, State } from '../generator/model/model.js';
+import { labelOf } from '../generator/model/slot.js';
 import { Vector } from '../generator/model/vector.js';
 import { numberOption, type OptionSpec } from '../generator/scheme/options.js';
 
@@ -43,9 +44,28 @@ export function weighing({ states }: Model, { rows, entry }: Weights): (v: Vecto
   if (rows.length === 1 && rows[0].length === 1) return (v) => v.times(rows[0][0]);
   if (rows.some(({ length }) => length !== n) || (rows.length > 1 && rows.length !== n))
     entry!.fail(`this does not fit the model's ${n} state(s)`, `Give one number, or ${n} a row.`);
+  if (rows.length > 1) requireMatchingEntries(states, rows, entry!);
   const component = (v: Vector, state: State, i: number): Expr =>
     rows.length === 1
       ? mul(rows[0][i], v.get(state))
       : addAll(states.map((other, j) => mul(rows[i][j], v.get(other, state.index))));
   return (v) => new Vector(states.map((state, i) => [state, component(v, state, i)]));
+}
+
+/** A weight joins two arrays entry by entry, so each entry of its row needs one in its column. */
+function requireMatchingEntries(
+  states: readonly State[],
+  rows: Weights['rows'],
+  entry: Entry,
+): void {
+  states.forEach((row, i) => {
+    const odd = states.find(
+      ({ index }, j) => rows[i][j] !== 0 && index && index.length < (row.index?.length ?? Infinity),
+    );
+    if (odd)
+      entry.fail(
+        `the row of ${labelOf(row)} weighs ${labelOf(odd)}, an array of another size`,
+        'Make that weight 0.',
+      );
+  });
 }

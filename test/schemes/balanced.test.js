@@ -12,6 +12,10 @@ const MODELS = {
   linear: model({ x: 1, y: 1 }, 'dx = (y - 2*x)*dt + (x + y)*dW/2', 'dy = -y*dt + (y - x/2)*dW/2'),
 };
 const OPTIMAL = { rule: 'optimal' };
+const THREE_SIZES = {
+  ...model({ s: 1, 'x[i]': 1, 'y[j]': 1 }, 'ds = dW', 'dx[i] = dW', 'dy[j] = dW'),
+  indices: { i: { size: 5 }, j: { size: 2 } },
+};
 
 test.each([
   ['balanced-euler', {}, 'general', 0.5],
@@ -101,6 +105,8 @@ test.each([
   ['sso1', OPTIMAL, model({ x: 1, v: 1 }, 'dx = v*dt', 'dv = x*dW'), /invertible Q/],
   ['sso1', { ...OPTIMAL, d0: 1 }, MODELS.linear, /option.rule: a rule derives/],
   ['sso1', { d0: '1,0;0' }, MODELS.linear, /option.d0: this does not fit/],
+  ['balanced-euler', { d0: '1,1,0;0,1,0;0,0,1' }, THREE_SIZES, /d0: the row of s weighs x/],
+  ['balanced-euler', { d0: '1,0,0;1,1,1;0,0,1' }, THREE_SIZES, /d0: the row of x\[i\] weighs y/],
   ['balanced-euler', { d1: -1 }, MODELS.linear, /option.d1: -1 is out of range/],
 ])('%s %j is refused (%#)', async (scheme, options, source, reason) => {
   await expect(run(source, { scheme, options })).rejects.toThrow(reason);
