@@ -22,20 +22,21 @@ import { element, substitution, sumOver, termAt } from '../algebra/indexing.js';
 import { ANY, ranges, type Range } from '../algebra/range.js';
 import { cached, partition } from '../collections.js';
 import { slopedIn } from './activity.js';
-import { Builder } from './builder.js';
+import type { Builder } from './builder.js';
 import { independenceOf } from './independence.js';
 import {
+  declaredWithin,
   isCounting,
   mapBlock,
   overAll,
   read,
   sizeOf,
-  statementsOf,
   written,
   type Block,
   type Loop,
   type Statement,
 } from './kernel.js';
+import { PassLog } from './pass-log.js';
 
 /** Its message continues "reverse mode cannot undo". */
 export class Irreversible extends Error {}
@@ -63,14 +64,6 @@ type Compound = Statement & { kind: 'for' | 'while' };
 /** For each output, the adjoint of each active variable that is in scope. */
 type Scopes = readonly Map<Variable, Variable>[];
 
-export const eachEntry = (k: Builder, length: number, body: (at: Index) => void): void => {
-  const at = index('n', length);
-  k.each(at, () => body(at));
-};
-
-const declaredIn = (block: Block): Variable[] =>
-  block.flatMap((own) => (own.kind === 'let' ? own.target : []));
-
 /**
  * Code that turns the adjoints after a block into those before it, and changes nothing else. The block has no draws.
  * `values` stand for what it reads, and must hold a local copy of each array that it both reads and changes.
@@ -84,7 +77,7 @@ export function adjointOf(
 ): void {
   const scopes = outputs.map(({ kept }) => new Map(kept));
   const reverser = new Reverser(outputs, k, values.keys());
-  const scoped = new Set(declaredIn(statementsOf(block)));
+  const scoped = new Set(declaredWithin(block));
   const lasting = [...written(block)].filter((own) => own.role !== 'index' && !scoped.has(own));
   reverser.declare([...lasting, ...seeds], scopes);
   seeds.forEach((seed, n) => scopes[n].has(seed) && k.set(scopes[n].get(seed)!, 1));
@@ -114,7 +107,7 @@ class Reverser {
         if (!active.has(own) || scopes[n].has(own)) continue;
         const [name, length] = [`bar_${own.name}`, own.length];
         const bar = length ? k.array(name, length) : k.variable(name, 0);
-        if (length) eachEntry(k, length, (at) => k.set(bar, 0, at));
+        if (length) k.eachEntry(length, (at) => k.set(bar, 0, at));
         scopes[n].set(own, bar);
       }
     }
@@ -122,7 +115,9 @@ class Reverser {
 
   block(block: Block, before: Values, outer: Scopes): void {
     const [values, scopes] = [new Map(before), outer.map((scope) => new Map(scope))];
-    this.declare(declaredIn(block), scopes);
+    // Those of an inner block get their adjoints when its turn comes.
+    const locals = block.flatMap((own) => (own.kind === 'let' ? own.target : []));
+    this.declare(locals, scopes);
     const backward = block.flatMap((own) => {
       if (own.kind === 'let' || own.kind === 'set') return [this.assignment(own, values, scopes)];
       return 'body' in own ? [this.compound(own, values, scopes)] : [];
@@ -214,7 +209,7 @@ class Reverser {
 
   private compound(statement: Compound, values: Values, scopes: Scopes): Block {
     const { k } = this;
-    const inner = new Set(declaredIn(statementsOf([statement])));
+    const inner = new Set(declaredWithin([statement]));
     const changed = [...written([statement])].filter(
       (own) => own.role !== 'index' && !inner.has(own),
     );
@@ -323,49 +318,9 @@ class Reverser {
     const { k } = this;
     const copy = k.array(`earlier_${array.name}`, array.length!);
     const move = (to: Variable, from: Variable): void =>
-      eachEntry(k, array.length!, (at) => k.set(to, element(from, at), at));
+      k.eachEntry(array.length!, (at) => k.set(to, element(from, at), at));
     move(copy, array);
     return k.block(() => move(array, copy));
-  }
-}
-
-/** The values that some variables had as each pass of a loop began. */
-class PassLog {
-  private readonly logs: Variable[];
-
-  constructor(
-    private readonly k: Builder,
-    private readonly variables: readonly Variable[],
-    passes: number,
-  ) {
-    this.logs = variables.map(({ name, length = 1 }) =>
-      k.array(`${name}_by_pass`, passes * length),
-    );
-  }
-
-  note(pass: Expr): void {
-    const { k } = this;
-    this.variables.forEach((own, n) => {
-      const { length } = own;
-      if (length)
-        eachEntry(k, length, (at) =>
-          k.set(this.logs[n], element(own, at), add(mul(length, pass), at)),
-        );
-      else k.set(this.logs[n], own, pass);
-    });
-  }
-
-  /** Puts the arrays back, and gives the scalars new names. */
-  recall(pass: Expr): Variable[] {
-    const { k } = this;
-    return this.variables.map((own, n) => {
-      const { name, length } = own;
-      if (!length) return k.variable(name, element(this.logs[n], pass));
-      eachEntry(k, length, (at) =>
-        k.set(own, element(this.logs[n], add(mul(length, pass), at)), at),
-      );
-      return own;
-    });
   }
 }
 
@@ -386,7 +341,7 @@ function hasOrderlessPasses(loop: Loop): boolean {
 /** The block on the variables that stand for its own, and with new locals. */
 function renamed(block: Block, values: Values): Block {
   const all = new Map(values);
-  for (const own of declaredIn(statementsOf(block)))
+  for (const own of declaredWithin(block))
     if (own.role !== 'index')
       all.set(own, variable(own.name, 'local', { ordinal: own.rank % 2 ** 24 }));
   return mapBlock(

@@ -16,7 +16,10 @@ import { entryOf, type Slot } from '../model/model.js';
 import type { Vector } from '../model/vector.js';
 import { mapStatements, type Block, type Statement } from './kernel.js';
 
-type Traits = Pick<Statement & { kind: 'while' }, 'passes' | 'seldom' | 'withoutSlope'>;
+type Traits = Pick<
+  Statement & { kind: 'while' },
+  'converges' | 'passes' | 'seldom' | 'withoutSlope'
+>;
 
 /** Writes kernel statements, so that a scheme or routine reads as ordinary code. */
 export class Builder {
@@ -156,12 +159,7 @@ export class Builder {
 
   /** Like `repeat`, for a body that improves on a solution until it is good enough. */
   converge(limit: number, body: () => Expr, initially: Expr = ONE): Variable {
-    const flag = this.repeat(limit, body, initially);
-    this.statements.push({
-      ...(this.statements.pop() as Statement & { kind: 'while' }),
-      converges: true,
-    });
-    return flag;
+    return this.repeat(limit, body, initially, { converges: true });
   }
 
   when(condition: Expr, body: () => void): void {
@@ -221,6 +219,12 @@ export class Builder {
   each(over: Index | undefined, body: () => void): void {
     if (over) this.loop(over, ZERO, constant(over.length), body);
     else body();
+  }
+
+  /** Runs `body` at each position of an array that has no index of its own. */
+  eachEntry(length: number, body: (at: Index) => void): void {
+    const at = index('n', length);
+    this.each(at, () => body(at));
   }
 
   private loop(counter: Index, from: Expr, to: Expr, write: () => void): void {

@@ -164,6 +164,10 @@ export const read = (block: Block): Set<Variable> =>
       .flatMap((expr) => [...freeVariables(expr)]),
   );
 
+/** The scalars that a `let` declares at any depth, once for each declaration. */
+export const declaredWithin = (block: Block): Variable[] =>
+  statementsOf(block).flatMap((statement) => (statement.kind === 'let' ? statement.target : []));
+
 /** The variables that some statement changes after their declaration. */
 export const reassigned = (block: Block): Set<Variable> =>
   new Set(
@@ -189,7 +193,7 @@ export const overAll = (indices: readonly Index[], body: Block): Block =>
   );
 
 /** Whether a loop takes every value of its index. */
-export const isWhole = ({ index, from, to }: Statement & { kind: 'for' }): boolean =>
+export const isWhole = ({ index, from, to }: Loop): boolean =>
   from === ZERO && to === constant(index.length);
 
 /** The block with every expression, and with `rename` every variable that it writes, replaced. */

@@ -20,7 +20,7 @@ import { curvatureSlopes, valuesOf } from '../algebra/interpolation.js';
 import { cell } from '../algebra/positions.js';
 import type { Grid, Spline } from '../algebra/spline.js';
 import { Flow } from './activity.js';
-import { adjointOf, eachEntry, type Adjoints } from './adjoint.js';
+import { adjointOf, type Adjoints } from './adjoint.js';
 import { Builder } from './builder.js';
 import { PHASE, Phase, type Gradient } from './hosted.js';
 import { allBlocks, mapBlock, written, type Block, type Kernel } from './kernel.js';
@@ -177,7 +177,7 @@ function throughSplines(grid: Grid, kept: Adjoints['kept'], k: Builder): void {
     const n = sizes[axis];
     const over = (places: Expr[]): void => {
       if (places.length < sizes.length)
-        return eachEntry(k, sizes[places.length], (at) => over([...places, at]));
+        return k.eachEntry(sizes[places.length], (at) => over([...places, at]));
       const term = (i: Expr): Expr =>
         mul(
           element(curvatureSlopes(grid.axes[axis]), cell([i, places[axis]], [n, n])),

@@ -15,7 +15,7 @@ import {
   type Variable,
 } from '../algebra/expr.js';
 import { element } from '../algebra/indexing.js';
-import { eachEntry, Irreversible } from './adjoint.js';
+import { Irreversible } from './adjoint.js';
 import { Builder } from './builder.js';
 import {
   draws,
@@ -189,7 +189,7 @@ const declaredBy = (block: Block): Variable[] =>
 function hold(own: Variable, { k, transfer, row, pass, passes }: Walk): void {
   const { length } = own;
   const first = add(row.width, mul(pass, length ?? 1));
-  if (length) eachEntry(k, length, (at) => transfer(own, at, add(first, at)));
+  if (length) k.eachEntry(length, (at) => transfer(own, at, add(first, at)));
   else transfer(own, undefined, first);
   row.width += passes * (length ?? 1);
 }

@@ -8,9 +8,8 @@ import {
   type Expr,
   type Variable,
 } from '../../algebra/expr.js';
-import { expressionsOf, statementsOf, type Block } from '../../kernel/kernel.js';
+import { declaredWithin, expressionsOf, statementsOf, type Block } from '../../kernel/kernel.js';
 import { Range, Ranges, storesTo } from './ranges.js';
-import { declaredIn } from './tidy.js';
 
 export type Test =
   /** `expr` is a comparison, a flag, or a number that holds if it is not 0. */
@@ -39,7 +38,7 @@ export class Logic {
     kept: ReadonlySet<Variable> = new Set(),
     whole: readonly Variable[] = [],
   ) {
-    const own = new Set(declaredIn(block).filter(({ role }) => role === 'local'));
+    const own = new Set(declaredWithin(block).filter(({ role }) => role === 'local'));
     const statements = statementsOf(block);
     this.ranges = new Ranges(block, own, whole);
     for (const { target, value } of storesTo(block, own))

@@ -9,12 +9,12 @@ import {
 } from '../../algebra/expr.js';
 import {
   allBlocks,
+  declaredWithin,
   statementsOf,
   type Block,
   type Kernel,
   type Statement,
 } from '../../kernel/kernel.js';
-import { declaredIn } from './tidy.js';
 
 /** Each holds those before it. All but the last are finite, so that 0 times one of them is 0. */
 export const Range = { truth: 0, count: 1, whole: 2, any: 3 } as const;
@@ -32,7 +32,7 @@ export function wholeStates(kernel: Kernel): Variable[] {
   const drawn = new Set(
     statementsOf(block).flatMap((own) => (own.kind === 'normal' ? own.targets : [])),
   );
-  const own = [...kernel.state, ...declaredIn(block)].filter((found) => !drawn.has(found));
+  const own = [...kernel.state, ...declaredWithin(block)].filter((found) => !drawn.has(found));
   const ranges = new Ranges(block, new Set(own), []);
   return kernel.state.filter((found) => !found.length && ranges.of(found) < Range.any);
 }

@@ -6,6 +6,7 @@ import { freeVariables, MINUS_ONE, type Expr, type Variable } from '../../algebr
 import { cached, memoize } from '../../collections.js';
 import { isTemporary, repeatsBase } from '../../kernel/cse.js';
 import {
+  declaredWithin,
   expressionsOf,
   read,
   reassigned,
@@ -21,12 +22,9 @@ const writtenBy = memoize((statement: Statement) => written([statement]));
 const isScalarStore = (statement: Statement): statement is Statement & { kind: 'let' | 'set' } =>
   statement.kind === 'let' || (statement.kind === 'set' && !statement.subscript);
 
-export const declaredIn = (block: Block): Variable[] =>
-  statementsOf(block).flatMap((statement) => (statement.kind === 'let' ? statement.target : []));
-
 /** Without the values that nothing reads. `kept` are read after the block. */
 export function withoutDeadStores(block: Block, kept: ReadonlySet<Variable>): Block {
-  const own = new Set(declaredIn(block));
+  const own = new Set(declaredWithin(block));
   const needed = new Set(kept);
   const sources = new Map<Variable, Variable[]>();
   for (const statement of statementsOf(block)) {
@@ -87,7 +85,7 @@ export function inlinable(block: Block, kept: ReadonlySet<Variable>): Map<Expr, 
   const counts = countReads(block);
   const unfit = new Set([...kept, ...reassigned(block)]);
   const seen = new Set<Variable>();
-  for (const target of declaredIn(block)) (seen.has(target) ? unfit : seen).add(target);
+  for (const target of declaredWithin(block)) (seen.has(target) ? unfit : seen).add(target);
   const inputsOf = (expr: Expr): Variable[] =>
     [...freeVariables(expr)].flatMap((found) =>
       inlined.has(found) ? inputsOf(inlined.get(found)!) : found,
