@@ -60,8 +60,8 @@ export function gmres(
     max(mul(REDUCTION, residual), select(eq(size, 0), 0, div(negligible, size))),
   );
   const unsolved = lt(target, residual);
-  const R = new Table(k, 'R', BASIS);
-  const [cos, sin, g] = ['cos', 'sin', 'g'].map((name) => new Table(k, name, BASIS, 1));
+  const R = Table.zeros(k, 'R', BASIS);
+  const [cos, sin, g] = ['cos', 'sin', 'g'].map((name) => Table.zeros(k, name, BASIS, 1));
 
   const cycle = (): Expr => {
     w.set(unit.minus(A(x.value)));

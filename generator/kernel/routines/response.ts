@@ -26,7 +26,11 @@ export function responseLaw(k: Builder, A: Matrix, B: Matrix, h: Expr): Response
   k.set(s, div(s, pow(2, EXTRA_HALVINGS)));
 
   const [D, M] = [Table.of(k, 'D', Z), Table.of(k, 'M', B)];
-  const [C, work, DM] = [new Table(k, 'C', n), new Table(k, 'work', n), new Table(k, 'DM', n, m)];
+  const [C, work, DM] = [
+    Table.zeros(k, 'C', n),
+    Table.zeros(k, 'work', n),
+    Table.zeros(k, 'DM', n, m),
+  ];
   const advance = (weight: number): void => {
     DM.fill(D.times(M.at));
     M.fill((i, j) => add(M.at(i, j), div(DM.at(i, j), 2)));
@@ -53,10 +57,10 @@ export function responseLaw(k: Builder, A: Matrix, B: Matrix, h: Expr): Response
  */
 function rootOf(k: Builder, C: Table): Matrix {
   const n = C.rows;
-  const [scale, chosen] = ['scale', 'chosen'].map((name) => new Table(k, name, n, 1));
+  const [scale, chosen] = ['scale', 'chosen'].map((name) => Table.zeros(k, name, n, 1));
   // A row without variance keeps its covariances: they are 0, but their sensitivities are not.
   scale.fill((i) => select(le(C.at(i, i), 0), 1, div(1, sqrt(C.at(i, i)))));
-  const [rest, R] = ['rest', 'R'].map((name) => new Table(k, name, n));
+  const [rest, R] = ['rest', 'R'].map((name) => Table.zeros(k, name, n));
   rest.fill((i, j) => mul(C.at(i, j), scale.at(i, 0), scale.at(j, 0)));
   k.for('column', 0, n, (column) => {
     const pivot = k.variable('pivot', ZERO);

@@ -1,22 +1,11 @@
 /** The φ-functions of a general matrix: a series at Z/2^s, and then s doublings of the argument. */
-import {
-  abs,
-  add,
-  addAll,
-  div,
-  eq,
-  lt,
-  max,
-  mul,
-  select,
-  sub,
-  type Operand,
-} from '../../algebra/arithmetic.js';
+import { abs, add, addAll, div, eq, lt, max, mul, select, sub } from '../../algebra/arithmetic.js';
 import { NAN, ONE, ZERO, type Expr, type Variable } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
 import { matrix, reachable, type Matrix } from '../../algebra/matrix.js';
 import { range } from '../../collections.js';
 import type { Builder } from '../builder.js';
+import { Table } from './table.js';
 
 /** Within this norm, the first term left out is below 2⁻¹⁴/15!, or 5·10⁻¹⁷. */
 const RADIUS = 0.5;
@@ -43,36 +32,6 @@ export function halvedToFit(k: Builder, name: string, size: Expr, radius: number
   return scale;
 }
 
-type Entries = (i: Operand, j: Operand) => Expr;
-
-/** A square matrix in an array of the kernel. */
-class Stored {
-  private readonly array: Variable;
-
-  constructor(
-    private readonly k: Builder,
-    name: string,
-    private readonly n: number,
-  ) {
-    this.array = k.array(name, n * n);
-  }
-
-  readonly at: Entries = (i, j) => element(this.array, add(mul(i, this.n), j));
-
-  put(i: Operand, j: Operand, value: Expr): void {
-    this.k.set(this.array, value, add(mul(i, this.n), j));
-  }
-
-  fill(entry: (i: Expr, j: Expr) => Expr): void {
-    const { k, n } = this;
-    k.for('i', 0, n, (i) => k.for('j', 0, n, (j) => this.put(i, j, entry(i, j))));
-  }
-
-  times(other: Stored): Entries {
-    return (i, j) => addAll(range(this.n).map((l) => mul(this.at(i, l), other.at(l, j))));
-  }
-}
-
 /** e^Z, φ_1(Z), ..., φ_order(Z). */
 export function scaleAndSquare(k: Builder, argument: Matrix, order: number): Matrix[] {
   const n = argument.length;
@@ -80,39 +39,38 @@ export function scaleAndSquare(k: Builder, argument: Matrix, order: number): Mat
   const norm = k.let('norm', rowNorm(entries));
   const scale = halvedToFit(k, 'scale', norm, RADIUS);
 
-  const [Z, work] = ['Z', 'work'].map((name) => new Stored(k, name, n));
-  Z.fill(() => ZERO);
-  entries.forEach((row, i) => row.forEach((z, j) => z !== ZERO && Z.put(i, j, mul(scale, z))));
+  const scaled = matrix(n, (i, j) => mul(scale, entries[i][j]));
+  const [Z, work] = [Table.of(k, 'Z', scaled), new Table(k, 'work', n)];
 
   const top = Math.max(order, 1);
-  const phi = range(top + 1).map((p) => new Stored(k, `phi${p}`, n));
+  const phi = range(top + 1).map((p) => new Table(k, `phi${p}`, n));
   const [E, last] = [phi[0], phi[top]];
   const unit = (i: Expr, j: Expr, p: number): Expr => select(eq(i, j), inverseFactorial(p), 0);
   last.fill((i, j) => unit(i, j, top));
   k.for('term', 0, DEGREE, (term) => {
     const weight = k.let('weight', div(1, sub(DEGREE + top, term)));
-    work.fill(Z.times(last));
+    work.fill(Z.times(last.at));
     last.fill((i, j) => add(unit(i, j, top), mul(weight, work.at(i, j))));
   });
   for (let p = top - 1; p >= 0; p--)
-    phi[p].fill((i, j) => add(unit(i, j, p), Z.times(phi[p + 1])(i, j)));
+    phi[p].fill((i, j) => add(unit(i, j, p), Z.times(phi[p + 1].at)(i, j)));
 
   // Beside a stiff mode a slow one is scaled to 1 + tiny, and squaring would magnify the rounding of
   // that sum. So the diagonal of e^Z − I is squared along, and trusted for as long as it is small.
   const excess = k.array('excess', n);
-  k.for('i', 0, n, (i) => k.set(excess, Z.times(phi[1])(i, i), i));
+  k.for('i', 0, n, (i) => k.set(excess, Z.times(phi[1].at)(i, i), i));
   const double = (): Expr => {
     for (let p = order; p >= 1; p--) {
       const lower = (i: Expr, j: Expr): Expr[] =>
         range(p).map((q) => mul(inverseFactorial(q), phi[p - q].at(i, j)));
-      work.fill((i, j) => div(add(E.times(phi[p])(i, j), ...lower(i, j)), 2 ** p));
+      work.fill((i, j) => div(add(E.times(phi[p].at)(i, j), ...lower(i, j)), 2 ** p));
       phi[p].fill(work.at);
     }
-    work.fill(E.times(E));
+    work.fill(E.times(E.at));
     k.for('i', 0, n, (i) => {
       const old = element(excess, i);
       E.put(i, i, ZERO);
-      const next = k.let('next', add(mul(old, add(2, old)), E.times(E)(i, i)));
+      const next = k.let('next', add(mul(old, add(2, old)), E.times(E.at)(i, i)));
       const small = lt(abs(next), 0.5);
       work.put(i, i, select(small, add(1, next), work.at(i, i)));
       k.set(excess, select(small, next, sub(work.at(i, i), 1)), i);

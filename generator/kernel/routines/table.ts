@@ -5,9 +5,9 @@ import type { Matrix } from '../../algebra/matrix.js';
 import { range } from '../../collections.js';
 import type { Builder } from '../builder.js';
 
-export type Entries = (i: Operand, j: Operand) => Expr;
+type Entries = (i: Operand, j: Operand) => Expr;
 
-/** A matrix of any shape in an array of the kernel, so that the code which works on it is loops. It starts at 0. */
+/** A matrix of any shape in an array of the kernel, so that the code which works on it is loops. */
 export class Table {
   private readonly array: Variable;
 
@@ -18,11 +18,17 @@ export class Table {
     readonly columns = rows,
   ) {
     this.array = k.array(name, rows * columns);
-    this.fill(() => ZERO);
+  }
+
+  /** A new one holds whatever its last use left. This one is cleared. */
+  static zeros(k: Builder, name: string, rows: number, columns = rows): Table {
+    const table = new Table(k, name, rows, columns);
+    table.fill(() => ZERO);
+    return table;
   }
 
   static of(k: Builder, name: string, A: Matrix): Table {
-    const table = new Table(k, name, A.length, A[0].length);
+    const table = Table.zeros(k, name, A.length, A[0].length);
     A.forEach((row, i) => row.forEach((a, j) => a !== ZERO && table.put(i, j, a)));
     return table;
   }
@@ -33,7 +39,7 @@ export class Table {
     this.k.set(this.array, value, add(mul(i, this.columns), j));
   }
 
-  fill(entry: Entries): void {
+  fill(entry: (i: Expr, j: Expr) => Expr): void {
     const { k, rows, columns } = this;
     k.for('i', 0, rows, (i) => k.for('j', 0, columns, (j) => this.put(i, j, entry(i, j))));
   }
