@@ -25,3 +25,10 @@ export function partition<T>(items: readonly T[], test: (item: T) => boolean): [
   for (const item of items) parts[test(item) ? 0 : 1].push(item);
   return parts;
 }
+
+/** The `first` items and all that `next` leads to from them, in the order in which they are met. */
+export function closure<T>(first: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const reached = new Set(first);
+  for (const item of reached) for (const other of next(item)) reached.add(other);
+  return reached;
+}

@@ -1,6 +1,6 @@
 /** Along which variables a derivative can flow. */
 import { isReduction, isStepFunction, traversal, type Variable } from '../algebra/expr.js';
-import { cached } from '../collections.js';
+import { cached, closure } from '../collections.js';
 import { statementsOf, type Block } from './kernel.js';
 
 const NONE: ReadonlySet<Variable> = new Set();
@@ -34,13 +34,8 @@ export class Flow {
 
   /** The variables on some way from one of the inputs to one of the outputs, those included. */
   between(inputs: Iterable<Variable>, outputs: Iterable<Variable>): Set<Variable> {
-    const useful = closure(outputs, this.sources);
-    return new Set([...closure(inputs, this.targets)].filter((found) => useful.has(found)));
+    const useful = closure(outputs, (found) => this.sources.get(found) ?? []);
+    const moved = closure(inputs, (found) => this.targets.get(found) ?? []);
+    return new Set([...moved].filter((found) => useful.has(found)));
   }
-}
-
-function closure(first: Iterable<Variable>, next: Map<Variable, Variable[]>): Set<Variable> {
-  const reached = new Set(first);
-  for (const found of reached) next.get(found)?.forEach((other) => reached.add(other));
-  return reached;
 }

@@ -10,7 +10,7 @@ import {
 import { functionNames } from '../../generator/algebra/library.js';
 import { FUNCTION_NAMES, parse } from '../../generator/algebra/parse.js';
 import { asName, ExpressionError, tokenize } from '../../generator/algebra/tokens.js';
-import { cached } from '../../generator/collections.js';
+import { cached, closure } from '../../generator/collections.js';
 import { documentFromObject, type Entry } from '../../generator/document.js';
 import type { Calculus } from '../../generator/model/model.js';
 import type { GivenOptions } from '../../generator/scheme/options.js';
@@ -129,11 +129,10 @@ export function readFormula(document: Entry, given: GivenOptions = {}): Formula 
     return [own.name, { name: own.name, indices, value }];
   });
   const mentions = new Map(stages.map(([name, { value }]) => [name, terms.stagesIn(value)]));
-  const needs = [...mentions].map(([name, direct]): [string, Set<string>] => {
-    const reached = new Set(direct);
-    for (const other of reached) mentions.get(other)!.forEach((further) => reached.add(further));
-    return [name, reached];
-  });
+  const needs = [...mentions].map(([name, direct]): [string, Set<string>] => [
+    name,
+    closure(direct, (other) => mentions.get(other)!),
+  ]);
   return { calculus, terms, stages: new Map(stages), needs: new Map(needs), numbers };
 }
 

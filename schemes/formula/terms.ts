@@ -3,7 +3,7 @@
  * model can give a value: the state, a coefficient, an integral, a sum over the noises.
  */
 import { freeVariables, variable, type Expr, type Variable } from '../../generator/algebra/expr.js';
-import { cached } from '../../generator/collections.js';
+import { cached, closure } from '../../generator/collections.js';
 import type { Calculus } from '../../generator/model/model.js';
 
 /** A subscript: 0 for time, 1 for the only noise, or an index that runs over the noises. */
@@ -54,10 +54,9 @@ export class Terms {
 
   /** Those, and all within their arguments. */
   within(expr: Expr): Term[] {
-    const found = new Set(this.in(expr));
-    for (const term of found)
-      if ('args' in term) term.args.flatMap((arg) => this.in(arg)).forEach((own) => found.add(own));
-    return [...found];
+    const inner = (term: Term): Term[] =>
+      'args' in term ? term.args.flatMap((arg) => this.in(arg)) : [];
+    return [...closure(this.in(expr), inner)];
   }
 
   stagesIn(expr: Expr): string[] {

@@ -1,7 +1,7 @@
 /** Unrolls a tableau into a step. Only the stages that the result needs are written, and equal ones once. */
 import { add, div, mul, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
-import { cached, memoize } from '../../generator/collections.js';
+import { cached, closure, memoize } from '../../generator/collections.js';
 import { Sde, type Channel } from '../../generator/model/sde.js';
 import { secondOrderSplit } from '../../generator/model/second-order.js';
 import { Vector } from '../../generator/model/vector.js';
@@ -27,12 +27,10 @@ function groupByEvaluation(terms: readonly Term[]): Term[][] {
   return groups;
 }
 
+const parents = ({ terms }: Stage): Stage[] => terms.map(({ at }) => at);
+
 /** The stages that a stage depends on, however indirectly. */
-const ancestors = memoize((stage: Stage): Set<Stage> => {
-  const found = new Set(stage.terms.map(({ at }) => at));
-  for (const other of found) for (const { at } of other.terms) found.add(at);
-  return found;
-});
+const ancestors = memoize((stage: Stage) => closure(parents(stage), parents));
 
 const IMPLICIT_DIFFUSION = 'its diffusion stages are implicit, which this family does not allow';
 

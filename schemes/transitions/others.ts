@@ -1,6 +1,7 @@
 /** The states that have no transition law: they take a standard step, and see the solved ones at both ends. */
 import { add, call, div, max, min, mul } from '../../generator/algebra/arithmetic.js';
 import { freeVariables, hasRole, ZERO, type Expr } from '../../generator/algebra/expr.js';
+import { closure } from '../../generator/collections.js';
 import { watchedByEvents } from '../../generator/model/events.js';
 import { type Model, type State } from '../../generator/model/model.js';
 import { entryOf, type Slot } from '../../generator/model/slot.js';
@@ -69,11 +70,12 @@ export function followedPart(model: Model, solved: ReadonlySet<Slot>): Model {
   const stateOf = new Map(states.map((state) => [state.variable, state]));
   const readBy = (formulas: readonly Expr[]): State[] =>
     formulas.flatMap((f) => [...freeVariables(f)].flatMap((found) => stateOf.get(found) ?? []));
-  const followed = new Set<Slot>([
+  const watched = [
     ...states.filter((state) => !solved.has(state)),
     ...readBy([stop ?? ZERO, ...tracks.map(({ of }) => of), ...watchedByEvents(model)]),
-  ]);
-  for (const state of followed)
-    for (const input of readBy([drift.get(state), noiseTerm.get(state)])) followed.add(input);
+  ];
+  const followed = closure<Slot>(watched, (state) =>
+    readBy([drift.get(state), noiseTerm.get(state)]),
+  );
   return { ...model, drift: drift.map((value, state) => (followed.has(state) ? value : ZERO)) };
 }

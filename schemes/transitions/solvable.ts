@@ -9,7 +9,7 @@ import {
   type Expr,
 } from '../../generator/algebra/expr.js';
 import { reachable, submatrix, type Matrix } from '../../generator/algebra/matrix.js';
-import { cached, memoize, range } from '../../generator/collections.js';
+import { cached, closure, memoize, range } from '../../generator/collections.js';
 import { type Model, type State, type Wiener } from '../../generator/model/model.js';
 import { affineDrift, ratesByWiener } from '../../generator/model/relaxation.js';
 import { entryOf } from '../../generator/model/slot.js';
@@ -89,11 +89,8 @@ function linearRows(model: Model): Map<State, Row> {
     rows.set(state, { slopes, rest: form.rest });
     for (const input of inputs) cached(readers, input, () => []).push(state);
   }
-  const spoilt = new Set(model.states.filter((state) => !rows.has(state)));
-  for (const state of spoilt) {
-    rows.delete(state);
-    for (const reader of readers.get(state) ?? []) spoilt.add(reader);
-  }
+  const spoilt = model.states.filter((state) => !rows.has(state));
+  for (const state of closure(spoilt, (own) => readers.get(own) ?? [])) rows.delete(state);
   return rows;
 }
 
@@ -114,8 +111,7 @@ function groupsOf(
   const left = new Set(rows.keys());
   const groups = [];
   for (const first of left) {
-    const group = new Set<State | Wiener>([first]);
-    for (const member of group) for (const other of links.get(member)!) group.add(other);
+    const group = closure<State | Wiener>([first], (member) => links.get(member)!);
     const members = [...group].sort((a, b) => a.variable.rank - b.variable.rank);
     const states = members.filter((member) => 'initial' in member);
     for (const state of states) left.delete(state);

@@ -4,7 +4,7 @@ import { along } from '../../algebra/derivative.js';
 import { freeIndices, ZERO } from '../../algebra/expr.js';
 import { substitute } from '../../algebra/indexing.js';
 import { matrix, type Matrix } from '../../algebra/matrix.js';
-import { cached } from '../../collections.js';
+import { cached, closure } from '../../collections.js';
 import { jacobian, type JacobianEntry } from '../../model/jacobian.js';
 import type { Slot } from '../../model/slot.js';
 import { Vector } from '../../model/vector.js';
@@ -68,11 +68,8 @@ export class Operator {
     const left = new Set(this.slots);
     const parts: Operator[] = [];
     for (const first of left) {
-      const reached = new Set([first]);
-      for (const slot of reached) {
-        left.delete(slot);
-        for (const next of links.get(slot)!) reached.add(next);
-      }
+      const reached = closure([first], (slot) => links.get(slot)!);
+      for (const slot of reached) left.delete(slot);
       parts.push(this.within(this.slots.filter((slot) => reached.has(slot))));
     }
     return parts;

@@ -1,7 +1,7 @@
 import { abs, add, div, lt, mul, select, sub } from '../../algebra/arithmetic.js';
 import { constant, ZERO, type Expr } from '../../algebra/expr.js';
 import { element } from '../../algebra/indexing.js';
-import { range } from '../../collections.js';
+import { closure, range } from '../../collections.js';
 import { dot, submatrix, type Matrix } from '../../algebra/matrix.js';
 import type { Builder } from '../builder.js';
 import { eliminate } from './eliminate.js';
@@ -25,11 +25,7 @@ export function solve(k: Builder, A: Matrix, b: readonly Expr[]): Expr[] {
 
 /** The groups of unknowns that depend on each other, each after those that it needs. `links` are each row's columns. */
 export function blocksOf(links: readonly (readonly number[])[]): number[][] {
-  const needs = links.map((_, i) => {
-    const reached = new Set([i]);
-    for (const j of reached) for (const next of links[j]) reached.add(next);
-    return reached;
-  });
+  const needs = links.map((_, i) => closure([i], (j) => links[j]));
   return needs
     .map((reached, i) => range(links.length).filter((j) => reached.has(j) && needs[j].has(i)))
     .filter(([first], i) => first === i)
