@@ -1,3 +1,7 @@
+import { addAll } from '../generator/algebra/arithmetic.js';
+import type { Expr } from '../generator/algebra/expr.js';
+import { summed } from '../generator/algebra/indexing.js';
+import type { Channel, Sde } from '../generator/model/sde.js';
 import type { Vector } from '../generator/model/vector.js';
 import type { StepContext } from '../generator/scheme/scheme.js';
 import { denseNoiseTerm } from './correlated.js';
@@ -19,3 +23,9 @@ export function eulerTerms(context: StepContext<unknown>): {
       );
   return { a, bdW, noiseTerm: dense ?? sde.noiseTerm };
 }
+
+/** Σ_j term(j), over every position of an array too. It is `Sde.sum` for numbers. */
+export const overNoises = (sde: Sde, term: (j: Channel) => Expr, depth = 0): Expr =>
+  addAll(
+    sde.wieners.map((wiener) => sde.channel(wiener, depth)).map((j) => summed(j.position, term(j))),
+  );

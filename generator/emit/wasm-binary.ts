@@ -95,7 +95,7 @@ export const OPCODES = {
 
 export type Mnemonic = keyof typeof OPCODES;
 
-export interface Signature {
+interface Signature {
   readonly name: string;
   readonly parameters: readonly number[];
   readonly results: readonly number[];

@@ -51,7 +51,7 @@ export type IntegerOp =
   | 'int.fromLane';
 
 /** The first operand is the address in bytes, and the immediate is added to it. */
-export type MemoryOp =
+type MemoryOp =
   | 'load'
   | 'loadSplat'
   | 'store'

@@ -7,7 +7,7 @@ import { past, type Slots } from './shape.js';
 import type { Spread } from './spread.js';
 
 /** Translates as if the loop took a single pass, with these values of its positions. */
-export type AtPass = <T>(positions: ReadonlyMap<Variable, Int>, write: () => T) => T;
+type AtPass = <T>(positions: ReadonlyMap<Variable, Int>, write: () => T) => T;
 
 export class Passes {
   readonly count: number;

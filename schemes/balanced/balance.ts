@@ -1,10 +1,10 @@
-import { abs, addAll, type Operand } from '../../generator/algebra/arithmetic.js';
+import { abs, type Operand } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
-import { summed } from '../../generator/algebra/indexing.js';
 import type { Channel, Sde } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import type { StepContext } from '../../generator/scheme/scheme.js';
 import { solveStages } from '../implicit.js';
+import { overNoises } from '../terms.js';
 import { weighing, type Weights } from '../weights.js';
 
 /** A matrix, by what it does to a vector. */
@@ -28,10 +28,4 @@ export const declared =
 
 /** Σ_j |integral(j)|. */
 export const totalSize = (sde: Sde, integral: (j: Channel) => Expr): Expr =>
-  addAll(
-    sde.wieners.map((wiener) => {
-      const j = sde.channel(wiener);
-      const size = abs(integral(j));
-      return summed(j.position, size);
-    }),
-  );
+  overNoises(sde, (j) => abs(integral(j)));

@@ -10,11 +10,12 @@ import {
   type Expr,
   type Variable,
 } from '../../generator/algebra/expr.js';
-import { rebuild, summed } from '../../generator/algebra/indexing.js';
+import { rebuild } from '../../generator/algebra/indexing.js';
 import { cached, partition } from '../../generator/collections.js';
 import type { Channel } from '../../generator/model/sde.js';
 import { Vector } from '../../generator/model/vector.js';
 import { Refusal, type StepContext } from '../../generator/scheme/scheme.js';
+import { overNoises } from '../terms.js';
 import type { Integrals, Integrator } from './integrals.js';
 import { integratorOf, labelOf } from './labels.js';
 import type { Formula, Stage } from './read.js';
@@ -177,8 +178,7 @@ export class Evaluation {
     });
     if (this.formula.terms.isVector(summand))
       return sde.sum((j) => this.vector(summand, at(j)), sde.wieners, depth);
-    const channels = sde.wieners.map((wiener) => sde.channel(wiener, depth));
-    return addAll(channels.map((j) => summed(j.position, this.value(summand, at(j)) as Expr)));
+    return overNoises(sde, (j) => this.value(summand, at(j)) as Expr, depth);
   }
 
   private stage(name: string, channels: readonly Channel[], depth: number): Vector {

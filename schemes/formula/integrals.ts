@@ -57,10 +57,8 @@ export class Integrals {
   }
 
   private area(j: Channel, k: Channel): Expr {
-    if (j.wiener.variable.rank > k.wiener.variable.rank) return neg(this.area(k, j));
-    const clash = this.context.structure.interactions.some(
-      (pair) => !pair.verdict.holds && pair.j.wiener === j.wiener && pair.k.wiener === k.wiener,
-    );
-    return clash ? levyArea(this.context, j, k) : ZERO;
+    return j.wiener.variable.rank > k.wiener.variable.rank
+      ? neg(this.area(k, j))
+      : levyArea(this.context, j, k);
   }
 }

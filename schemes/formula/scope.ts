@@ -36,7 +36,7 @@ export interface Named {
   value(letters: readonly Letter[]): Expr;
 }
 
-export interface Vocabulary {
+interface Vocabulary {
   readonly terms: Terms;
   readonly calculus: Calculus;
   readonly names: ReadonlyMap<string, Named>;

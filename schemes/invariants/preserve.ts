@@ -28,12 +28,13 @@ interface Correction {
   readonly tolerant?: boolean;
   orders?(base: OrderTable): OrderTable;
   caveat?(invariants: number): string | undefined;
-  /** `order` is the strong order of the scheme on this model. */
   apply(path: Approach, context: StepContext<unknown>, given: Given): void;
 }
 
 interface Given {
+  /** The strong order of the scheme on this model. */
   readonly order: number | null;
+  /** The tolerance. */
   readonly alpha: number;
 }
 

@@ -8,7 +8,7 @@ import {
 } from '../../generator/scheme/scheme.js';
 
 /** A sum over the jumps within a step, which starts anew with each step. */
-export interface JumpSum {
+interface JumpSum {
   readonly value: Vector;
   add(term: Vector): void;
 }

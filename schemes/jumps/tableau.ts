@@ -86,7 +86,7 @@ function requireConsistent(tableau: JumpTableau): void {
   );
 }
 
-/** Keeps each noise's marks, newest first, and gives S. */
+/** Keeps each noise's marks in the order of their arrival, and gives S. */
 function summedJumps({ sde, memory, jumps, k }: StepContext<unknown>): {
   S: Vector;
   overflow: Expr;

@@ -24,11 +24,7 @@ import { randomSign } from '../noise/unitless.js';
 type Context = StepContext<unknown>;
 
 /** The increment N. Its stages start from A and B, and move along the columns at C. */
-export type NoiseStep = (
-  context: Context,
-  points: [A: Vector, B: Vector, C: Vector],
-  t: Expr,
-) => Vector;
+type NoiseStep = (context: Context, points: [A: Vector, B: Vector, C: Vector], t: Expr) => Vector;
 
 /** S(point) v, for v over the Wiener processes. */
 export const spread = ({ sde }: Context, point: Vector, v: Vector, t: Expr = TIME): Vector =>

@@ -38,14 +38,16 @@ export type AreaOptions = OptionValues<typeof AREA_OPTIONS>;
 export const keepsOrderOne = ({ area, terms }: AreaOptions): boolean =>
   area === 'gaines-lyons' || (area !== 'none' && terms === undefined);
 
-/** The Lévy area A_jk = I_jk − I_kj of two noises that do not commute, j before k. */
+/** The Lévy area A_jk = I_jk − I_kj of two noises, j before k. Where they commute it has no effect, and is 0. */
 export function levyArea(
   { noise, structure, options }: StepContext<AreaOptions>,
   j: Channel,
   k: Channel,
 ): Expr {
   const { area, terms } = options;
-  if (area === 'none') return ZERO;
+  const clashes = structure.interactions.filter(({ verdict }) => !verdict.holds);
+  const matters = clashes.some((pair) => pair.j.wiener === j.wiener && pair.k.wiener === k.wiener);
+  if (area === 'none' || !matters) return ZERO;
   if (j.position ?? k.position) {
     throw new Refusal(
       `${channelName(j)} and ${channelName(k)} do not commute, and Lévy areas are not drawn for arrays of noises`,
@@ -54,9 +56,7 @@ export function levyArea(
   noise.increments();
   const source = noise.source('areas', () => {
     // Areas that share a noise depend on each other, so all are drawn together.
-    const couples = structure.interactions
-      .filter(({ verdict }) => !verdict.holds)
-      .map((pair) => [pair.j.wiener, pair.k.wiener]);
+    const couples = clashes.map((pair) => [pair.j.wiener, pair.k.wiener]);
     const involved = [...new Set(couples.flat())].sort((a, b) => a.variable.rank - b.variable.rank);
     const slots = couples.map(([a, b]) => noise.slot(`A_${a.name}_${b.name}`));
     const request = {

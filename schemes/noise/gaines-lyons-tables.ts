@@ -64,7 +64,7 @@ export interface Piece extends Cell {
 }
 
 /** What lies between the boxes' top, `low`, and f. f less its bilinear interpolant is within ±`squeeze`. */
-export interface Wedge extends Cell {
+interface Wedge extends Cell {
   readonly low: number;
   readonly high: number;
   readonly corners: readonly number[];

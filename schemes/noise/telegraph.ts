@@ -21,7 +21,7 @@ import type { Jump } from '../../generator/model/model.js';
 import type { Noise } from '../../generator/scheme/noise.js';
 import { centredUniform } from './unitless.js';
 
-export interface Switching {
+interface Switching {
   /** The integral over the step of the signal divided by its first value. */
   readonly dwell: Expr;
   /** 1 if the signal ends with the other sign, else 0. */

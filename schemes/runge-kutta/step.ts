@@ -1,6 +1,6 @@
 /** Unrolls a tableau into a step. Only the stages that the result needs are written, and equal ones once. */
 import { add, div, mul, pow, sqrt, sub } from '../../generator/algebra/arithmetic.js';
-import { ZERO, type Expr } from '../../generator/algebra/expr.js';
+import type { Expr } from '../../generator/algebra/expr.js';
 import { cached, closure, memoize } from '../../generator/collections.js';
 import { Sde, type Channel } from '../../generator/model/sde.js';
 import { secondOrderSplit } from '../../generator/model/second-order.js';
@@ -151,7 +151,7 @@ export function rungeKuttaStep(context: Context, tableau: Tableau): Vector {
 }
 
 function draws(context: Context, { sharedSigns }: Tableau, l: Channel, owner: Channel): Draws {
-  const { sde, structure, noise, h } = context;
+  const { sde, noise, h } = context;
   const dW = (j: Channel): Expr => {
     noise.increments();
     return sde.dW(j);
@@ -171,10 +171,7 @@ function draws(context: Context, { sharedSigns }: Tableau, l: Channel, owner: Ch
     I() {
       if (l === owner) return div(sub(pow(dW(l), 2), h), 2);
       const [a, b, sign] = ordered();
-      const clash = structure.interactions.some(
-        ({ j, k, verdict }) => !verdict.holds && j.wiener === a.wiener && k.wiener === b.wiener,
-      );
-      return div(add(mul(dW(a), dW(b)), clash ? mul(sign, levyArea(context, a, b)) : ZERO), 2);
+      return div(add(mul(dW(a), dW(b)), mul(sign, levyArea(context, a, b))), 2);
     },
     area() {
       const [a, b, sign] = ordered();

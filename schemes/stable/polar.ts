@@ -2,7 +2,6 @@
 import {
   abs,
   add,
-  addAll,
   call,
   div,
   eq,
@@ -14,7 +13,6 @@ import {
   sub,
 } from '../../generator/algebra/arithmetic.js';
 import type { Expr } from '../../generator/algebra/expr.js';
-import { summed } from '../../generator/algebra/indexing.js';
 import { memoize } from '../../generator/collections.js';
 import type { Builder } from '../../generator/kernel/builder.js';
 import type { Channel } from '../../generator/model/sde.js';
@@ -23,6 +21,7 @@ import { choiceOption } from '../../generator/scheme/options.js';
 import type { OrderTable, StepContext } from '../../generator/scheme/scheme.js';
 import { centredUniform, randomSign } from '../noise/unitless.js';
 import { stored } from '../space.js';
+import { overNoises } from '../terms.js';
 
 export const MARDONES = 'Mardones and Mora (2013)';
 
@@ -106,26 +105,22 @@ export function polarStep(
 /** A vector for each noise. */
 export type Columns = (j: Channel) => Vector;
 
-/** Σ_j term(j), over every position of an array. */
-const overNoises = ({ sde }: Context, term: (j: Channel) => Expr): Expr =>
-  addAll(sde.wieners.map((wiener) => sde.channel(wiener)).map((j) => summed(j.position, term(j))));
-
 /** The noise as a unit vector v sees it, given each S_k v. */
 export function radialNoise(
   context: Context,
   v: Vector,
   Sv: Columns,
 ): { l: (j: Channel) => Expr; shift: Expr; r0: Expr } {
-  const { k, h } = context;
+  const { sde, k, h } = context;
   const l = memoize((j: Channel) => k.store('l', v.dot(Sv(j)), j.position));
-  const kick = overNoises(context, (j) => mul(increment(context, j), l(j)));
+  const kick = overNoises(sde, (j) => mul(increment(context, j), l(j)));
   const n = k.let(
     'n',
-    overNoises(context, (j) => Sv(j).dot(Sv(j))),
+    overNoises(sde, (j) => Sv(j).dot(Sv(j))),
   );
   const squares = k.let(
     'squares',
-    overNoises(context, (j) => mul(l(j), l(j))),
+    overNoises(sde, (j) => mul(l(j), l(j))),
   );
   return {
     l,
@@ -144,7 +139,7 @@ export const turningNoise = (
 ): Vector =>
   context.sde
     .sum((j) => Su(j).times(increment(context, j)))
-    .minus(u.times(overNoises(context, (j) => mul(increment(context, j), l(j)))));
+    .minus(u.times(overNoises(context.sde, (j) => mul(increment(context, j), l(j)))));
 
 /** Euler's step for the direction, from b(ρu)/ρ and each σ_k(ρu)/ρ. */
 export function eulerMove(context: Context, u: Vector, Bu: Vector, Su: Columns): Move {

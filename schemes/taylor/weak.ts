@@ -38,7 +38,7 @@ export const milsteinTalayWeak = defineScheme({
   step: (context) =>
     taylorStep(context, {
       keeps: (word) => orderOf(word) <= 1,
-      sample: (...word) => withCoins(context, ...word),
+      sample: (word, alphabet) => withCoins(context, word, alphabet),
     }),
 });
 
@@ -56,7 +56,7 @@ export const weakTaylor2 = defineScheme({
   step: (context) =>
     taylorStep(context, {
       keeps: (word) => word.length <= 2,
-      sample: (...word) => withCoins(context, ...word),
+      sample: (word, alphabet) => withCoins(context, word, alphabet),
     }),
 });
 

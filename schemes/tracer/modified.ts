@@ -13,7 +13,7 @@ import { tracerOf, type Tracer } from './flow.js';
 import { EXPLICIT, weightsFor, type Weights } from './splitting.js';
 
 /** a1, and B1 dW. */
-export interface Modification {
+interface Modification {
   readonly drift: Vector;
   readonly noiseTerm: Vector;
 }

@@ -43,7 +43,7 @@ export interface Triple {
   readonly coefficients: Coefficients;
 }
 
-export interface TwoPhase extends Implied {
+interface TwoPhase extends Implied {
   readonly triples: readonly Triple[];
 }
 

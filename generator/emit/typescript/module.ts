@@ -13,7 +13,7 @@ import type { HostLayout } from '../../../src/runtime/layout.js';
 import { commentLines, inert } from './names.js';
 import type { SolverParts } from './parts.js';
 
-export interface Heading {
+interface Heading {
   /** The first line, by which `generate` knows its own files. */
   readonly mark: string;
   readonly paragraphs: readonly string[];

@@ -5,7 +5,7 @@ import type { Builder } from '../builder.js';
 import { divisor, flushed } from './rounding.js';
 
 /** How a matrix of `size` rows is stored, and where its nonzeros can be. */
-export interface Storage {
+interface Storage {
   readonly size: number;
   readonly length: number;
   readonly place: (i: Operand, j: Operand) => Expr;
