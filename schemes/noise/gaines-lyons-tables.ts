@@ -137,7 +137,7 @@ export function wedges(): Wedge[] {
   return [...core, ...tail.filter(({ probability }) => probability > 2e-11)];
 }
 
-/** StepperInstance's alias table: choose a column at random, and keep it with probability `keep`, or else take its alias. */
+/** Walker's alias table: choose a column at random, and keep it with probability `keep`, or else take its alias. */
 export function aliasTable(weights: readonly number[]): { keep: number[]; alias: number[] } {
   const total = weights.reduce((a, b) => a + b);
   const keep = weights.map((weight) => (weight * weights.length) / total);
