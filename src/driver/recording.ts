@@ -33,6 +33,7 @@ export class Recorder {
   private taken = 0;
   private segments = 0;
   private readonly isFinite: Uint8Array;
+  private analysesAt = 0;
 
   /** Nothing unless the plan asks for signals and the kernel has them. */
   static of(plan: Plan, outputs: readonly string[], capacity: number): Recorder | undefined {
@@ -80,6 +81,7 @@ export class Recorder {
       capacity: this.capacity,
       start: (firstPath, count, t) => {
         [this.paths, this.taken, this.segments] = [count, 0, 0];
+        this.analysesAt = this.endOf(0);
         this.isFinite.fill(1);
         for (const { blocks } of this.channels)
           for (const own of blocks) for (const block of own) block.segments = 0;
@@ -125,31 +127,36 @@ export class Recorder {
 
   private sample(source: Machine, t: number): void {
     const { values, columns, paths } = this;
-    const { segment, block } = this.sampling;
+    const { segment } = this.sampling;
     source.observe(t, values, 0, columns, columns);
     const place = this.taken++ % segment;
     for (const { column, rings } of this.channels)
       for (let path = 0; path < paths; path++)
         rings[path * (segment + GAP) + place] = values[path * columns + column];
-
-    const count = countSegments(this.sampling);
-    const [inBlock, nth] = [Math.floor(this.segments / count), this.segments % count];
-    const offset = nth && Math.round((nth * (block - segment)) / (count - 1));
-    if (this.taken === inBlock * block + offset + segment) this.analyse(inBlock);
+    if (this.taken === this.analysesAt) this.analyse();
   }
 
-  private analyse(inBlock: number): void {
+  /** Counts the samples up to the end of a path's segment number `n`. */
+  private endOf(n: number): number {
+    const { segment, block } = this.sampling;
+    const count = countSegments(this.sampling);
+    const offset = count > 1 ? Math.round(((n % count) * (block - segment)) / (count - 1)) : 0;
+    return Math.floor(n / count) * block + offset + segment;
+  }
+
+  private analyse(): void {
     const { samples } = this;
     const { segment } = this.sampling;
     const oldest = this.taken % segment;
+    const block = Math.floor(this.segments / countSegments(this.sampling));
     for (const { rings, analyser, blocks } of this.channels) {
       for (let path = 0, first = 0; path < this.paths; path++, first += segment + GAP) {
         samples.set(rings.subarray(first + oldest, first + segment));
         samples.set(rings.subarray(first, first + oldest), segment - oldest);
-        analyser.addSegment(blocks[path][inBlock], samples);
+        analyser.addSegment(blocks[path][block], samples);
       }
     }
-    this.segments++;
+    this.analysesAt = this.endOf(++this.segments);
   }
 
   private keep(path: number): void {

@@ -11,13 +11,11 @@ import {
 } from '../compile/conflicts.js';
 import { Recent } from '../compile/recent.js';
 import type { Settled } from '../estimators/bias/reading.js';
-import { settle, type Precedent } from '../estimators/bias/settle.js';
+import type { Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
-import { settleSlopes } from '../estimators/sensitivity/settle.js';
-import { settleSignals } from '../estimators/signals/settle.js';
-import { signalsIn } from '../estimators/signals/signals.js';
-import type { Job, Slopes } from '../job/job.js';
+import { settleRun } from '../estimators/settle.js';
+import type { Job } from '../job/job.js';
 import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';
 import type { Backend, Work } from '../job/work.js';
@@ -86,33 +84,16 @@ export class Runner implements Solver {
     });
   }
 
-  /** The scheme, the step, the bumps and the sampling, which depend on neither the seed nor the place. A tolerance chooses its own steps. */
+  /** The scheme, the step, the bumps and the sampling, which depend on neither the seed nor the place. */
   async settle(options: RunOptions, precedent?: Precedent): Promise<Settled> {
     if (precedent?.binding && precedent.check && options.check !== false) {
       const { binding: _binding, ...kept } = precedent;
       return kept;
     }
     const { seed: _seed, ...own } = jobOptionsIn(options);
-    const forMeans = (start: Precedent | undefined, more: Settled): Promise<Settled> =>
-      settle(this.driver(options, more), own, start);
-    const withStep = async (slopes?: Slopes): Promise<Settled> => {
-      const kept = slopes && { slopes };
-      if (options.tolerance !== undefined) return { ...kept };
-      const first = await forMeans(precedent, { slopes });
-      if (options.check === false || signalsIn(options).length === 0) return { ...first, ...kept };
-      const binding = !!precedent?.binding;
-      const { dt, signals } = await settleSignals(this.driver(options), own, first, binding);
-      // The means get the bias of the step that the signals need.
-      const last =
-        dt === first.dt
-          ? first
-          : await forMeans({ choice: first.choice, dt, binding: true }, { slopes, signals });
-      return { ...last, dt, signals, ...kept };
-    };
     const known = this.settled.get([own, precedent], () => ({}));
-    return (known.value ??= await (options.sensitivity?.length && !precedent?.slopes
-      ? settleSlopes((settled) => this.driver(options, settled), own, withStep)
-      : withStep(precedent?.slopes)));
+    const driverFor = (settled: Settled): Driver => this.driver(options, settled);
+    return (known.value ??= await settleRun(driverFor, own, precedent));
   }
 
   close(): Promise<void> {

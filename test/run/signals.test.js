@@ -110,6 +110,12 @@ describe('with no step given, closed forms are met by', () => {
     );
   });
 
+  test('a process with a faint, fast line, which its usual interval would fold into the range', async () => {
+    const options = { seed: 1, tEnd: 100, averageFrom: 5, paths: 200, spectrum: ['y'] };
+    const { spectra } = await run(ou(), { ...options, observe: { y: 'x + 0.02*sin(124*pi*t)' } });
+    expectSpectrum(spectra.y, lorentzian(0.5, 1));
+  });
+
   test('a square-root process, on a scheme with a bias', async () => {
     const model = {
       ...ou(1),

@@ -1,9 +1,11 @@
 /** Sampling folds every higher frequency onto one below half its rate. Frequencies here are over that rate. */
 import { range } from '../../../generator/collections.js';
 import { TAIL_BANDS } from './layout.js';
+import type { Point } from './moments.js';
 
 /** A spectrum that falls more slowly has not begun its tail, and one that falls faster folds nothing of note. */
 const [SLOWEST, FASTEST] = [1.2, 6];
+const OF_A_DIFFUSION = 2;
 const TERMS = 8;
 
 /** What a density of f^−power adds at `f`. */
@@ -25,8 +27,8 @@ function meanOver([low, high]: readonly [number, number], power: number): number
  * What was folded onto each frequency, if the density goes on falling by the power law that gives these means over the
  * `TAIL_BANDS`. Nothing if it does not fall.
  */
-export function foldedTail(lower: number, upper: number): ((f: number) => number) | undefined {
-  if (!(upper > 0)) return () => 0;
+export function foldedTail(lower: number, upper: number): ((f: number) => Point) | undefined {
+  if (!(upper > 0)) return () => ({ value: 0, stderr: 0 });
   const fallsMore = (power: number): boolean =>
     meanOver(TAIL_BANDS[0], power) / meanOver(TAIL_BANDS[1], power) > lower / upper;
   if (fallsMore(SLOWEST)) return undefined;
@@ -35,6 +37,10 @@ export function foldedTail(lower: number, upper: number): ((f: number) => number
     const middle = (low + high) / 2;
     [low, high] = fallsMore(middle) ? [low, middle] : [middle, high];
   }
-  const size = upper / meanOver(TAIL_BANDS[1], low);
-  return (f) => size * folded(f, low);
+  const [fitted, usual] = [low, Math.max(low, OF_A_DIFFUSION)].map((power) => {
+    const size = upper / meanOver(TAIL_BANDS[1], power);
+    return (f: number): number => size * folded(f, power);
+  });
+  // A slower fall may be the shoulder of a faster mode, and the truth then lies between the two.
+  return (f) => ({ value: fitted(f), stderr: Math.abs(fitted(f) - usual(f)) / 2 });
 }

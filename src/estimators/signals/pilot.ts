@@ -8,7 +8,7 @@ import { readSignals, type SignalReading } from './reading.js';
 import { firstSegment } from './sampling.js';
 
 /** Of one core, for one sample of one signal: fetching it, and its share of the transforms. */
-const SECONDS_A_SAMPLE = 4e-8;
+const SECONDS_A_SAMPLE = 1e-7;
 
 export function secondsWithSignals(job: Job): number {
   const { signals, blocks, block } = job.plan.sampling!;

@@ -55,10 +55,10 @@ export class SignalReading {
     const folded = foldedTail(this.curves.at(tail).value, this.curves.at(tail + 1).value);
     return (
       folded &&
-      this.periodogram.map(({ value, stderr }, k) => ({
-        value: Math.max(value - folded(k / size), 0),
-        stderr,
-      }))
+      this.periodogram.map(({ value, stderr }, k) => {
+        const own = folded(k / size);
+        return { value: Math.max(value - own.value, 0), stderr: Math.hypot(stderr, own.stderr) };
+      })
     );
   }
 

@@ -1,6 +1,7 @@
 /** Whether samples at some interval would follow the signals, from pilot paths that are sampled more often. */
 import { range } from '../../../generator/collections.js';
 import type { Job } from '../../job/job.js';
+import type { Sampling } from '../../runtime/plan.js';
 import { pilotOf } from './pilot.js';
 import type { SignalReading } from './reading.js';
 import { USUAL_SEGMENT } from './sampling.js';
@@ -13,6 +14,8 @@ const PATHS = 16;
 const FALL = 0.02;
 /** The most that one frequency may fold onto another, over the density there. A tail of 1/f² has 0.02, and one that is flat has 1. */
 const FOLD = 0.3;
+/** What stands so high, and so surely, above the frequencies before it would pass for a peak, and may fold less. */
+const LINE = { height: 4, errors: 3, fold: 0.02 };
 /** Below this share of the highest density there is only rounding. */
 const ROUNDING = 1e-16;
 
@@ -29,29 +32,40 @@ export function probeOf(run: Job): Job {
   });
 }
 
-/** How far the autocorrelation falls within `every`. */
-function fallWithin(probe: SignalReading, every: number): number {
+/** Whether the autocorrelation falls little within `every`. */
+export function changesLittle(probe: SignalReading, every: number): boolean {
   const reach = every / probe.sampling.every;
   const falls = range(Math.ceil(reach) + 1).map((n) => 1 - probe.curves.normalised(n).value);
   const [before, after] = falls.slice(-2);
-  return Math.max(...falls.slice(0, -1), after - (after - before) * (Math.ceil(reach) - reach));
+  const atEnd = after - (after - before) * (Math.ceil(reach) - reach);
+  return Math.max(...falls.slice(0, -1), atEnd) <= FALL;
 }
 
-/** Whether something too fast for samples at `every` would show in their `band`. */
-export function aliases(probe: SignalReading, every: number, band: number): boolean {
+/** Whether something too fast for samples at `every` would show in the spectrum of the `run`. */
+export function aliases(probe: SignalReading, run: Sampling, every: number): boolean {
   const cycles = probe.frequencies.map((f) => f * every);
-  const density = probe.periodogram.map(({ value }) => value);
-  const nearEdge = density.filter((_, k) => cycles[k] > 0.75 * band && cycles[k] <= band);
+  const { periodogram } = probe;
+  const density = periodogram.map(({ value }) => value);
+  const meanOf = (some: readonly number[]): number =>
+    some.reduce((sum, own) => sum + own, 0) / some.length;
   const least = Math.max(
-    nearEdge.reduce((sum, own) => sum + own, 0) / nearEdge.length,
+    meanOf(density.filter((_, k) => cycles[k] > 0.75 * run.band && cycles[k] <= run.band)),
     ROUNDING * Math.max(...density),
   );
+  // A line grows with the length of a segment, and the run's are the longer.
+  const length = Math.min(USUAL_SEGMENT * every, run.block * run.every);
+  const growth = Math.max(length / (probe.sampling.segment * probe.sampling.every), 1);
   return cycles.some((own, k) => {
     const onto = Math.abs(own - Math.round(own));
-    if (own < 0.5 || onto > band) return false;
-    return density[k] > FOLD * Math.max(density[Math.round(onto / cycles[1])], least);
+    if (own < 0.5 || onto > run.band) return false;
+    const there = Math.max(density[Math.round(onto / cycles[1])], least);
+    const around = meanOf(density.slice(Math.max(k - 40, 0), k - 8));
+    const isLine =
+      density[k] > LINE.height * around &&
+      density[k] - around > LINE.errors * periodogram[k].stderr;
+    return isLine ? growth * density[k] > LINE.fold * there : density[k] > FOLD * there;
   });
 }
 
-export const follows = (probe: SignalReading, every: number, band: number): boolean =>
-  !probe.varies || (fallWithin(probe, every) <= FALL && !aliases(probe, every, band));
+export const follows = (probe: SignalReading, run: Sampling, every: number): boolean =>
+  !probe.varies || (changesLittle(probe, every) && !aliases(probe, run, every));

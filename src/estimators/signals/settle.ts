@@ -14,12 +14,14 @@ import { MEANS_ONLY, type Driver } from '../estimator.js';
 import { groupOf, GROUPS, worstBias } from './bias.js';
 import { pilotOf, readPilot, secondsWithSignals } from './pilot.js';
 import { coarseSampling, SMEAR } from './report.js';
-import { aliases, follows, probeOf } from './resolution.js';
+import { aliases, changesLittle, follows, probeOf } from './resolution.js';
 import type { SignalOptions } from './signals.js';
 
 /** Seconds that one pilot may take, unless a fifth of the run or the budget is more. */
 const PATIENCE = 3;
 const MOST_ROUNDS = 12;
+/** Rounds for the sake of something fast and faint, which may have no end. */
+const MOST_CHASES = 3;
 /** Samples. A block is not thinned to fewer, and a segment is not lengthened to more. */
 const LEAST_BLOCK = 512;
 const LONGEST_SEGMENT = 2 ** 17;
@@ -64,6 +66,7 @@ class Search {
       !modelDefaults(run.model).dt &&
       !isBinding &&
       run.orders.weak !== null;
+    if (this.isStepOpen && options.sampleEvery! < run.outset.h) this.dt = options.sampleEvery;
     this.budget = options.budget ?? Math.max(BUDGET, GROWTH * secondsWithSignals(run));
   }
 
@@ -78,14 +81,15 @@ class Search {
   /** The longest that follows every signal. */
   async chooseInterval(): Promise<void> {
     const isOpen = this.options.sampleEvery === undefined;
-    let mayThin = isOpen;
+    let [mayThin, chases] = [isOpen, 0];
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      const { every, band, block, segment, step } = this.sampling;
+      const { sampling } = this;
+      const { every, block, segment, step } = sampling;
       const probe = probeOf(this.job());
       const readings = this.isAffordable(probe) && (await readPilot(this.driver, probe));
       if (!(this.isProbed = !!readings) || !readings) return;
       const serves = (factor: number): boolean =>
-        readings.every((own) => follows(own, factor * every, band));
+        readings.every((own) => follows(own, sampling, factor * every));
       if (serves(1)) {
         const least = this.segment === undefined ? block : segment;
         const thinner = [2, 4, 8, 16].filter(
@@ -97,13 +101,15 @@ class Search {
         continue;
       }
       mayThin = false;
+      if (readings.every((own) => !own.varies || changesLittle(own, every))) chases++;
       const shorter = [serves(1 / 2) ? 2 : 4, 2].map((factor) => every / factor);
       const isTaken = (own: number): boolean =>
         (this.isStepOpen || own >= step * (1 - 1e-9)) &&
         this.tryOut({ sampleEvery: own, dt: own < step ? own : this.dt });
-      if (isOpen && round < MOST_ROUNDS - 1 && shorter.some(isTaken)) continue;
+      if (isOpen && round < MOST_ROUNDS - 1 && chases <= MOST_CHASES && shorter.some(isTaken))
+        continue;
       const folded = readings.filter(
-        (own) => own.signal.spectrum && own.varies && aliases(own, every, band),
+        (own) => own.signal.spectrum && own.varies && aliases(own, sampling, every),
       );
       const names = folded.map(({ signal }) => signal.name);
       this.warnings.push(

@@ -33,6 +33,7 @@ export const UNTOUCHED = {
   seed: '',
 };
 
+/** A link leaves out the fields that are as here, so to change one changes what stored links show. */
 export const BLANK: State = {
   ...UNTOUCHED,
   name: 'model',

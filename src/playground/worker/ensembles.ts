@@ -11,12 +11,12 @@ import { localPool } from '../../driver/local-pool.js';
 import { report, type RunResult } from '../../driver/report.js';
 import { Session } from '../../driver/session.js';
 import { Runner } from '../../driver/solver.js';
+import { RunTally } from '../../driver/tally.js';
 import type { Settled } from '../../estimators/bias/reading.js';
 import type { ResultMetadata } from '../../estimators/estimator.js';
 import type { Job } from '../../job/job.js';
 import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import type { Work } from '../../job/work.js';
-import { Tally } from '../../runtime/tally.js';
 import { MOST_ROWS, type Outcome, type Samples } from '../protocol.js';
 import { pacer } from './pacer.js';
 import { Plotted } from './plotted.js';
@@ -65,7 +65,7 @@ export class Ensembles {
       async integrate(session, job, { describe, onProgress, signal }) {
         plotted = new Plotted(job);
         samples = await plotted.sample(session, options);
-        const [tally, isDue, began] = [new Tally(), pacer(), performance.now()];
+        const [tally, isDue, began] = [new RunTally(), pacer(), performance.now()];
         const metadata = (): ResultMetadata => describe([], tally.total.firstFailure);
         const { seconds } = await session.integrate(job, {
           tally,
