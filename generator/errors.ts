@@ -87,3 +87,9 @@ export function demand(
 
 /** An estimate as a message shows it. */
 export const roughly = (value: number): number => Number(value.toPrecision(2));
+
+/** A whole number, with commas between its thousands. */
+export const grouped = (n: number): string => String(n).replace(/\B(?=(\d{3})+$)/g, ',');
+
+export const counted = (n: number, noun: string): string =>
+  `${grouped(n)} ${noun}${n === 1 ? '' : 's'}`;

@@ -1,5 +1,5 @@
 /** How large an input may be, and what may grow from it. docs/files.md lists these for users. */
-import { InputError, type Place } from './errors.js';
+import { grouped, InputError, type Place } from './errors.js';
 
 interface Limit {
   readonly most: number;
@@ -75,8 +75,8 @@ export class TooLarge extends InputError {
   override readonly code = 'too-large';
 }
 
-const grouped = (size: number): string =>
-  size < 1e15 ? String(Math.round(size)).replace(/\B(?=(\d{3})+$)/g, ',') : size.toPrecision(2);
+const shown = (size: number): string =>
+  size < 1e15 ? grouped(Math.round(size)) : size.toPrecision(2);
 
 /** Refuses a `size` past the limit. `subject` leads up to the number, as in "the model has". */
 export function withinLimit(
@@ -87,6 +87,6 @@ export function withinLimit(
 ): void {
   const { most, unit, hint } = LIMITS[name];
   if (size <= most) return;
-  const reason = `${subject} ${grouped(size)} ${unit}, and the limit is ${grouped(most)}`;
+  const reason = `${subject} ${shown(size)} ${unit}, and the limit is ${grouped(most)}`;
   throw new TooLarge(reason, hint, place);
 }

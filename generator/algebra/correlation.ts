@@ -9,7 +9,7 @@ import {
   type Matrix,
   type Spectrum,
   type Vector,
-} from './spectrum.js';
+} from './eigen.js';
 
 /** A pivot this small is the rounding error of a zero: the matrix is singular there. */
 const ROUNDING = 1e-12;

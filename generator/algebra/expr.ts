@@ -124,6 +124,11 @@ export function constant(number: Rational | number): Constant {
 export const fraction = (numerator: number, denominator: number): Constant =>
   constant(Rational.of(numerator, denominator));
 
+/** Of one role. */
+const ORDINALS = 2 ** 24;
+
+export const ordinalOf = ({ rank }: Variable): number => rank % ORDINALS;
+
 export function variable(
   name: string,
   role: Role,
@@ -134,7 +139,7 @@ export function variable(
     data,
   }: { ordinal?: number } & Pick<Variable, 'length' | 'shape' | 'data'> = {},
 ): Variable {
-  const rank = ROLES.indexOf(role) * 2 ** 24 + ordinal;
+  const rank = ROLES.indexOf(role) * ORDINALS + ordinal;
   const hash = mix(7, rank);
   const id = nextId++;
   return { op: 'variable', name, role, length, shape, data, id, args: [], rank, depth: 0, hash };

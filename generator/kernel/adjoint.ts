@@ -11,6 +11,7 @@ import {
   index,
   isReduction,
   ONE,
+  ordinalOf,
   variable,
   ZERO,
   type Expr,
@@ -343,7 +344,7 @@ function renamed(block: Block, values: Values): Block {
   const all = new Map(values);
   for (const own of declaredWithin(block))
     if (own.role !== 'index')
-      all.set(own, variable(own.name, 'local', { ordinal: own.rank % 2 ** 24 }));
+      all.set(own, variable(own.name, 'local', { ordinal: ordinalOf(own) }));
   return mapBlock(
     block,
     substitution(all),

@@ -1,4 +1,4 @@
-import { ONE, TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
+import { ONE, ordinalOf, TIME, variable, type Expr, type Variable } from '../algebra/expr.js';
 import { substitution } from '../algebra/indexing.js';
 import { cached } from '../collections.js';
 import type { Slot } from '../model/model.js';
@@ -22,7 +22,7 @@ export class Copy {
       if (own.role !== 'index')
         cached(this.twins, own, () =>
           variable(own.name, role ?? own.role, {
-            ordinal: own.rank % 2 ** 24,
+            ordinal: ordinalOf(own),
             length: own.length,
             shape: own.shape,
           }),

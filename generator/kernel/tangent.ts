@@ -1,6 +1,14 @@
 /** Forward differentiation of a whole kernel: beside each value, its derivative with respect to each parameter. */
 import { along, type Direction } from '../algebra/derivative.js';
-import { dependsOn, ONE, variable, ZERO, type Expr, type Variable } from '../algebra/expr.js';
+import {
+  dependsOn,
+  ONE,
+  ordinalOf,
+  variable,
+  ZERO,
+  type Expr,
+  type Variable,
+} from '../algebra/expr.js';
 import { element } from '../algebra/indexing.js';
 import { Flow } from './activity.js';
 import {
@@ -30,10 +38,10 @@ class Tangent {
         if (statement.kind !== 'let' && statement.kind !== 'set') continue;
         const { target, value } = statement;
         if (this.twins.has(target) || !active.has(target) || this.slope(value) === ZERO) continue;
-        const { name, role, rank, length } = target;
+        const { name, role, length } = target;
         this.twins.set(
           target,
-          variable(`d_${name}_${input.name}`, role, { ordinal: rank % 2 ** 24, length }),
+          variable(`d_${name}_${input.name}`, role, { ordinal: ordinalOf(target), length }),
         );
       }
     }

@@ -1,11 +1,12 @@
 /** The result of a run as text for people. */
+import { counted, grouped } from '../../generator/errors.js';
 import { ordersText } from '../../generator/scheme/stated.js';
 import type { ArrayHeader, RunResult } from '../driver/report.js';
 import type { Extrapolation } from '../estimators/romberg.js';
 import type { Estimate, Estimates } from '../runtime/estimate.js';
 import { derivativesText } from './derivatives-text.js';
 import { signalsText } from './signals-text.js';
-import { count, estimatesTable, meanAndError, significant, table } from './tables.js';
+import { estimatesTable, meanAndError, significant, table } from './tables.js';
 
 export function heading(result: RunResult): string {
   const {
@@ -23,7 +24,7 @@ export function heading(result: RunResult): string {
   return [
     `${scheme}: ${ordersText(result)}`,
     schemeReason && `chosen because ${schemeReason}`,
-    `${count(paths)} paths, ${count(steps)} step${steps === 1 ? '' : 's'} of ${result.rejectedSteps === undefined ? '' : 'at most '}${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
+    `${counted(paths, 'path')}, ${counted(steps, 'step')} of ${result.rejectedSteps === undefined ? '' : 'at most '}${significant(dt)}, seed ${seed}, ${backend}, ${seconds.toFixed(2)} s`,
     result.tolerance &&
       `a root-mean-square error of ${result.tolerance} ${result.toleranceReached ? 'is' : 'is NOT'} reached, on ${result.levels!.length} levels`,
     result.rejectedSteps !== undefined &&
@@ -37,9 +38,9 @@ export function heading(result: RunResult): string {
       `a sample every ${significant(result.sampleEvery)}, in segments of ${significant(result.segment!)}`,
     result.extrapolation && 'extrapolated to a step of 0',
     result.stoppedPaths !== undefined &&
-      `${count(result.stoppedPaths)} paths stopped, and ${count(result.unstoppedPaths!)} did not`,
-    boundaryPaths > 0 && `${count(boundaryPaths)} paths left the domain`,
-    failedPaths > 0 && `${count(failedPaths)} paths failed`,
+      `${counted(result.stoppedPaths, 'path')} stopped, and ${grouped(result.unstoppedPaths!)} did not`,
+    boundaryPaths > 0 && `${counted(boundaryPaths, 'path')} left the domain`,
+    failedPaths > 0 && `${counted(failedPaths, 'path')} failed`,
   ]
     .filter(Boolean)
     .join('\n');
@@ -80,7 +81,7 @@ export function headerText({ header }: ArrayHeader): string[] {
     header.length > MOST_NAMES
       ? `${header.slice(0, MOST_NAMES - 1).join(', ')}, ..., ${header.at(-1)} (--json names all)`
       : header.join(', ');
-  return [`The array's ${count(header.length)} columns: ${names}`];
+  return [`The array's ${grouped(header.length)} columns: ${names}`];
 }
 
 function rombergText(
@@ -126,7 +127,7 @@ export function extras(result: RunResult): string[] {
   const titled = (title: string, estimates?: Estimates): string[] =>
     estimates ? [`${title}:\n${estimatesTable([], [[[], estimates]])}`] : [];
   const byLevel = levels?.map(
-    ({ dt, paths, observables: own }) => [[significant(dt), count(paths)], own] as const,
+    ({ dt, paths, observables: own }) => [[significant(dt), grouped(paths)], own] as const,
   );
   return [
     ...derivativesText(observables),

@@ -1,6 +1,7 @@
 /** Spectra and autocorrelations as tables for people. */
+import { counted } from '../../generator/errors.js';
 import type { RunResult } from '../driver/report.js';
-import { count, meanAndError, significant, table } from './tables.js';
+import { meanAndError, significant, table } from './tables.js';
 
 type Known = readonly (number | null)[];
 
@@ -20,7 +21,7 @@ function curveText(
       ? [[significant(own, 4), ...meanAndError({ mean: values[n], stderr: errors[n] })]]
       : [],
   );
-  return `${title}, at ${rows.length} of ${count(at.length)} points (--json has all):\n${table([[...header, 'stderr'], ...rows], 0)}`;
+  return `${title}, at ${rows.length} of ${counted(at.length, 'point')} (--json has all):\n${table([[...header, 'stderr'], ...rows], 0)}`;
 }
 
 export const signalsText = ({ spectra = {}, autocorrelations = {} }: RunResult): string[] => [

@@ -1,6 +1,7 @@
 /** Convergence and stability as text for people. */
+import { counted } from '../../generator/errors.js';
 import type { Convergence, Criterion, Stability } from '../studies/results.js';
-import { count, significant, table } from './tables.js';
+import { significant, table } from './tables.js';
 
 export function convergenceText({
   scheme,
@@ -31,7 +32,7 @@ export function convergenceText({
       ? 'not measured'
       : `${order.toFixed(3)}, 95% interval ${interval!.map((end) => end.toFixed(3)).join(' to ')}`;
   return [
-    `${scheme}: ${kind} error of ${of.length > 6 ? 'the state' : of.join(', ')} on ${count(paths)} paths, seed ${seed}\nagainst ${against}`,
+    `${scheme}: ${kind} error of ${of.length > 6 ? 'the state' : of.join(', ')} on ${counted(paths, 'path')}, seed ${seed}\nagainst ${against}`,
     table([['dt', 'error', 'stderr', ''], ...rows], Infinity),
     `order ${measured}; declared ${expectedOrder ?? 'none'}${roughness ? ` for smooth coefficients, but ${roughness}` : ''}`,
   ].join('\n\n');

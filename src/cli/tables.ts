@@ -10,8 +10,6 @@ export function table(rows: readonly (readonly string[])[], numeric = 1): string
   return rows.map((row) => row.map(cell).join('  ').trimEnd()).join('\n');
 }
 
-export const count = (n: number): string => String(n).replace(/\B(?=(\d{3})+$)/g, ',');
-
 export function significant(value: number | null, digits = 6): string {
   if (value === null) return '-';
   const rounded = Number(value.toPrecision(digits));

@@ -1,8 +1,8 @@
 /** What the driver needs of the place where it runs: Node, or a browser. */
 import type { Warning } from '../../generator/warnings.js';
 import type { RunOptions } from '../compile/conflicts.js';
-import type { Settled } from '../estimators/bias/reading.js';
 import type { Ensemble, EnsembleRequest, ResultMetadata } from '../estimators/estimator.js';
+import type { Settled } from '../estimators/settled.js';
 import type { Job } from '../job/job.js';
 import type { ExecutionOptions } from '../job/options.js';
 import type { Backend, Work } from '../job/work.js';

@@ -10,11 +10,11 @@ import {
   type RunOptions,
 } from '../compile/conflicts.js';
 import { Recent } from '../compile/recent.js';
-import type { Settled } from '../estimators/bias/reading.js';
 import type { Precedent } from '../estimators/bias/settle.js';
 import type { Driver, Ensemble, EnsembleRequest } from '../estimators/estimator.js';
 import { ESTIMATORS } from '../estimators/index.js';
 import { settleRun } from '../estimators/settle.js';
+import type { Settled } from '../estimators/settled.js';
 import type { Job } from '../job/job.js';
 import { PATHS_THAT_FILL } from '../job/lanes.js';
 import { checkOptions, copyOf } from '../job/option.js';

@@ -17,7 +17,7 @@ import type { Sensitivity } from '../runtime/estimate.js';
 import type { Plan } from '../runtime/plan.js';
 import type { Result } from '../runtime/result.js';
 import type { Summary } from '../runtime/tally.js';
-import type { Settled } from './bias/reading.js';
+import type { Settled } from './settled.js';
 
 /** `Settings` is what its options become, and `Fields` is what it adds to a result. */
 export interface Estimator<Declared = Options, Settings = unknown, Fields = object> {

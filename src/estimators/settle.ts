@@ -1,11 +1,11 @@
 /** All that pilot paths settle before a run: the scheme, the step, the bumps of derivatives and the sampling of signals. */
 import type { Slopes } from '../job/job.js';
 import type { PlainOptions } from '../job/options.js';
-import type { Settled } from './bias/reading.js';
 import { settle, type Precedent } from './bias/settle.js';
 import type { Driver } from './estimator.js';
 import type { EstimatorOptions } from './index.js';
 import { settleSlopes } from './sensitivity/settle.js';
+import type { Settled } from './settled.js';
 import { settleSignals } from './signals/settle.js';
 import { signalsIn } from './signals/signals.js';
 

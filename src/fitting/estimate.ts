@@ -1,5 +1,5 @@
 /** The result of `fit`: the maximum of the likelihood, and all that is known against it. */
-import type { Matrix } from '../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../generator/algebra/eigen.js';
 import { roughly } from '../../generator/errors.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { whereIs, type Evaluation, type Method } from './likelihood/likelihood.js';

@@ -1,5 +1,5 @@
 /** The inverse of a curvature that may be flat in some directions. */
-import { decompose, symmetric, type Matrix } from '../../generator/algebra/spectrum.js';
+import { decompose, symmetric, type Matrix } from '../../generator/algebra/eigen.js';
 
 /** What rounding leaves of a zero eigenvalue, with a margin. */
 const RESOLUTION = 1e-11;

@@ -1,5 +1,5 @@
 /** The little linear algebra that searches need. */
-import { decompose, dot, symmetric, type Matrix } from '../../generator/algebra/spectrum.js';
+import { decompose, dot, symmetric, type Matrix } from '../../generator/algebra/eigen.js';
 import { range } from '../../generator/collections.js';
 
 export type Numbers = readonly number[];

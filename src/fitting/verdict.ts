@@ -1,5 +1,5 @@
 /** What the end of a search says: the parameters with their errors, and all that is wrong with them. */
-import type { Matrix } from '../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../generator/algebra/eigen.js';
 import { range } from '../../generator/collections.js';
 import { warned, warning, type Warned, type Warning } from '../../generator/warnings.js';
 import type { Free } from './free.js';

@@ -11,7 +11,7 @@ import {
   Struct,
   type Data,
 } from 'apache-arrow';
-import { inputError } from '../../generator/errors.js';
+import { grouped, inputError } from '../../generator/errors.js';
 import type { AtomicFile } from '../files.js';
 import { inBlocks, type PathTable, type TableWriter } from './path-table.js';
 
@@ -48,7 +48,7 @@ export function arrowWriter(file: AtomicFile, table: PathTable): TableWriter {
   if (header.length > MOST_COLUMNS)
     throw inputError(
       'too-large',
-      `the table would have ${header.length.toLocaleString('en')} columns, and the limit for Arrow is ${MOST_COLUMNS.toLocaleString('en')}`,
+      `the table would have ${grouped(header.length)} columns, and the limit for Arrow is ${grouped(MOST_COLUMNS)}`,
       'Write an .npy file.',
       { path: 'out' },
     );

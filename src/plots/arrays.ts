@@ -2,6 +2,7 @@
 import { dot, line, ruleX, type Markish } from '@observablehq/plot';
 import { countOf, entryName, strideOf } from '../../generator/algebra/positions.js';
 import { range } from '../../generator/collections.js';
+import { counted } from '../../generator/errors.js';
 import { axisOf, type Dimension } from './axes.js';
 import { coloursFor } from './colours.js';
 import {
@@ -10,7 +11,6 @@ import {
   extent,
   type ColourScale,
   COLOURS,
-  count,
   emptyFigure,
   GREY,
   INK,
@@ -170,7 +170,7 @@ function coloursOf(rows: readonly Float64Array[]): ColourScale {
 const spaceTimeFigure = ({ label, free, thinning }: Part, { t, first }: ArraySample): Figure =>
   heatMap({
     title: `${label} against time, on the first path`,
-    note: sentences(`At ${count(t.length, 'time')}.`, thinning),
+    note: sentences(`At ${counted(t.length, 'time')}.`, thinning),
     x: { name: 't', values: t, kind: 'time' },
     y: free[0],
     at: (row, site) => first[row][site],
@@ -212,7 +212,7 @@ function profileFigure(
     title,
     note: sentences(
       hasPath && 'Blue: the first path.',
-      hasBand && `Orange: the mean of ${count(ends.length, 'path')}. Shaded: 90% of them.`,
+      hasBand && `Orange: the mean of ${counted(ends.length, 'path')}. Shaded: 90% of them.`,
       thinning,
     ),
     options: { x: { ...axisOf(index).scale, inset: 6 }, y: { inset: 6 }, marks },
@@ -276,7 +276,7 @@ function particleFigures(
     return {
       title: `${label} on the first path`,
       note: sentences(
-        `Rings: at the start. Dots: at t = ${numeral(t.at(-1)!)}. Lines: ${count(trails.length, 'trail')}.`,
+        `Rings: at the start. Dots: at t = ${numeral(t.at(-1)!)}. Lines: ${counted(trails.length, 'trail')}.`,
         !first.at(-1)!.every(Number.isFinite) && 'The path did not stay finite.',
         thinning,
       ),

@@ -1,4 +1,5 @@
 /** The figures of a run. */
+import { counted, grouped } from '../../generator/errors.js';
 import type { RunResult } from '../driver/report.js';
 import type { Job } from '../job/job.js';
 import type { ExecutionOptions, PlainOptions } from '../job/options.js';
@@ -7,7 +8,7 @@ import { nameOf } from '../studies/density.js';
 import { viewsOf } from './arrays.js';
 import { histogramFigure } from './bars.js';
 import { observableFigures, snapshotsOf } from './estimates.js';
-import { count, sentences, spreadOver, withFootnote, type Figure } from './figure.js';
+import { sentences, spreadOver, withFootnote, type Figure } from './figure.js';
 import { groupOf, histogram, stopsFigure } from './histogram.js';
 import { pathsFigure, portrait, type Fan } from './paths.js';
 import { sample, sampleArrays } from './sample.js';
@@ -39,10 +40,10 @@ export async function ensembleFigures(
   const hasPaths = states.length + scalars.length > 0;
   const footnote = sentences(
     failedPaths > 0 &&
-      `${failedPaths.toLocaleString('en-US')} of ${count(paths, 'path')} failed. Bands and histograms leave them out, and are biased by that.`,
+      `${grouped(failedPaths)} of ${counted(paths, 'path')} failed. Bands and histograms leave them out, and are biased by that.`,
     hasPaths &&
       steps > own &&
-      `The run took ${count(own, 'step')}. The paths here are others, on ${steps}.`,
+      `The run took ${counted(own, 'step')}. The paths here are others, on ${steps}.`,
     hasPaths &&
       steps < FEWEST_STEPS &&
       `Nothing is known of a path between its ${steps + 1} points.`,

@@ -1,5 +1,6 @@
 /** The figures that come from results alone: of a sweep, and of an array of observables. */
 import { range } from '../../generator/collections.js';
+import { counted } from '../../generator/errors.js';
 import type { RunResult } from '../driver/report.js';
 import type { Estimate } from '../runtime/estimate.js';
 import type { Snapshot } from '../runtime/result.js';
@@ -7,7 +8,6 @@ import type { Dimension } from './axes.js';
 import { readingOf, type Reading } from './curves.js';
 import {
   COLOURS,
-  count,
   emptyFigure,
   numeral,
   percent,
@@ -90,7 +90,7 @@ function subjectFigures(
 
 /** Against its indices at the end and, if it has one index and the run has saved times, against time too. */
 export function observableFigures(subject: Subject, result: RunResult, end: number): Figure[] {
-  const paths = count(result.paths - result.failedPaths, 'path');
+  const paths = counted(result.paths - result.failedPaths, 'path');
   const last = subjectFigures(
     subject,
     result,
@@ -124,7 +124,7 @@ export function sweepFigures(points: readonly Point[], subjects: readonly Subjec
   const byPlace = new Map(points.map((own) => [Object.values(own.parameters).join(), own]));
   const resultAt = (point: readonly number[]): Point => byPlace.get(point.join())!;
   const isUniform = points.every(({ paths }) => paths === first.paths);
-  const note = isUniform ? `${count(first.paths, 'path')} a point.` : '';
+  const note = isUniform ? `${counted(first.paths, 'path')} a point.` : '';
 
   const passage = (first.passage ? PASSAGE : []).flatMap(([key, title]) =>
     tableFigures({ title, note, dimensions, at: (point) => meanOf(resultAt(point).passage![key]) }),
@@ -150,7 +150,7 @@ export function sweepFigures(points: readonly Point[], subjects: readonly Subjec
   return failed > 0
     ? withFootnote(
         figures,
-        `Paths failed at ${failed} of ${count(points.length, 'point')}. ${fate}`,
+        `Paths failed at ${failed} of ${counted(points.length, 'point')}. ${fate}`,
       )
     : figures;
 }

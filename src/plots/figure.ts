@@ -40,9 +40,6 @@ export const LAYOUT = { width: 480, frameHeight: 244, left: 64, right: 24, chara
 
 const MOST_IN_A_LABEL = 24;
 
-export const count = (n: number, noun: string): string =>
-  `${n.toLocaleString('en-US')} ${noun}${n === 1 ? '' : 's'}`;
-
 export const sentences = (...parts: (string | false | undefined)[]): string =>
   parts.filter(Boolean).join(' ');
 

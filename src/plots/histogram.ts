@@ -1,6 +1,7 @@
 /** Histograms of a run, against the exact stationary density where that is known. */
 import { ZERO, type Expr } from '../../generator/algebra/expr.js';
 import { range } from '../../generator/collections.js';
+import { counted, grouped } from '../../generator/errors.js';
 import { isEventful } from '../../generator/model/events.js';
 import { tidied } from '../../generator/model/linear.js';
 import type { Model, State } from '../../generator/model/model.js';
@@ -18,16 +19,7 @@ import {
   type Marginal,
 } from '../studies/density.js';
 import { histogramFigure, type Histogram } from './bars.js';
-import {
-  bodyOf,
-  count,
-  emptyFigure,
-  extent,
-  isFlat,
-  numeral,
-  sentences,
-  type Figure,
-} from './figure.js';
+import { bodyOf, emptyFigure, extent, isFlat, numeral, sentences, type Figure } from './figure.js';
 import { FEW_PATHS, type Sample } from './paths.js';
 
 const BINS = 60;
@@ -86,9 +78,9 @@ export function histogram(
   const bins = binned(values, weights && pooled(weights), span);
   const beyond = values.filter((value) => value < span[0] || value > span[1]).length;
   const note = sentences(
-    `Of ${count(kept, 'path')}.`,
+    `Of ${counted(kept, 'path')}.`,
     beyond > 0 &&
-      `Not shown: ${count(beyond, 'value')} far out. All lie from ${extent(values)
+      `Not shown: ${counted(beyond, 'value')} far out. All lie from ${extent(values)
         .map((end) => numeral(end, 3))
         .join(' to ')}.`,
   );
@@ -145,10 +137,10 @@ function curve({ x, density, mass }: Marginal, [low, high]: number[]): Histogram
 /** The stopping times of those among `paths` that have one. */
 export function stopsFigure(stops: readonly number[], paths: number): Figure {
   const title = 'stopping time';
-  if (stops.length === 0) return emptyFigure(title, `None of ${count(paths, 'path')} stopped.`);
+  if (stops.length === 0) return emptyFigure(title, `None of ${counted(paths, 'path')} stopped.`);
   return histogramFigure('t', {
     title,
-    note: `${stops.length.toLocaleString('en-US')} of ${count(paths, 'path')} stopped.`,
+    note: `${grouped(stops.length)} of ${counted(paths, 'path')} stopped.`,
     bins: binned(Float64Array.from(stops), undefined, extent(stops)),
   });
 }

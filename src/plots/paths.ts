@@ -1,16 +1,8 @@
 /** Sample paths against time, within bands of quantiles, and against each other. */
 import { areaY, dot, line, type Markish } from '@observablehq/plot';
 import { range } from '../../generator/collections.js';
-import {
-  ACCENT,
-  count,
-  emptyFigure,
-  INK,
-  percent,
-  sentences,
-  spreadOver,
-  type Figure,
-} from './figure.js';
+import { counted, grouped } from '../../generator/errors.js';
+import { ACCENT, emptyFigure, INK, percent, sentences, spreadOver, type Figure } from './figure.js';
 
 export interface Sample {
   readonly t: readonly number[];
@@ -91,7 +83,7 @@ export function pathsFigure(
   const axes = { x: { label: 't' }, y: { inset: 4 } };
   if (!fan)
     return {
-      title: `${name}: ${count(lines.length, 'sample path')}`,
+      title: `${name}: ${counted(lines.length, 'sample path')}`,
       note: sentences(stopped),
       options: { ...axes, marks: lines },
     };
@@ -106,16 +98,16 @@ export function pathsFigure(
   const dots = (hasDots ? own.levels : []).map(({ values: y }) =>
     dot(y, { x: own!.x, y, r: isOwn ? 2 : 3, fill: ACCENT }),
   );
-  const whose = count(isOwn ? own.paths : paths.length, 'path');
+  const whose = counted(isOwn ? own.paths : paths.length, 'path');
   return {
     title: probabilities
       ? `${name}: quantiles at ${probabilities.map(percent).join(', ')}`
       : `${name}: median, 50% and 90% bands of ${whose}`,
     note: sentences(
-      isOwn && `Of all ${whose}, at ${count(own.x.length, 'saved time')}.`,
+      isOwn && `Of all ${whose}, at ${counted(own.x.length, 'saved time')}.`,
       probabilities && !isOwn && `Lines: of the first ${whose}.`,
-      hasDots && !isOwn && `Dots: of all ${own.paths.toLocaleString('en-US')}.`,
-      `Thin blue lines: ${count(lines.length, 'sample path')}.`,
+      hasDots && !isOwn && `Dots: of all ${grouped(own.paths)}.`,
+      `Thin blue lines: ${counted(lines.length, 'sample path')}.`,
       stopped,
     ),
     options: { ...axes, marks: [...bandsOf(fan), ...lines, ...curves, ...dots] },
@@ -132,7 +124,7 @@ export function portrait(sample: Sample, xName: string, yName: string): Figure {
   );
   return {
     title,
-    note: `Lines: ${count(trails.length, 'sample path')}. Dots: the end of ${count(xs.length, 'path')}.`,
+    note: `Lines: ${counted(trails.length, 'sample path')}. Dots: the end of ${counted(xs.length, 'path')}.`,
     options: {
       x: { label: xName, inset: 4 },
       y: { label: yName, inset: 4 },

@@ -9,6 +9,7 @@ import {
   hasRole,
   isReduction,
   nodesOf,
+  ordinalOf,
   TIME,
   variable,
   ZERO,
@@ -42,8 +43,8 @@ import { Course, freshStep } from './course.js';
 /** The position, which to the site's own model is a constant. */
 const SITE = variable('site', 'parameter');
 
-const scalarFor = ({ variable: { name, role, rank } }: Slot): Variable =>
-  variable(name, role, { ordinal: rank % 2 ** 24 });
+const scalarFor = ({ variable: own }: Slot): Variable =>
+  variable(own.name, own.role, { ordinal: ordinalOf(own) });
 
 const atMiddle = (expr: Expr): Expr => switchedAt(expr, add(TIME, div(STEP, 2)));
 

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { counted, grouped } from '../../../generator/errors.js';
 import { CALIBRATE_OPTIONS } from '../../api/options.js';
 import type { Calibration } from '../../fitting/calibration/result.js';
 import { parametersTable, reportSearch } from '../fitting.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, meanAndError, significant, table } from '../tables.js';
+import { meanAndError, significant, table } from '../tables.js';
 
 export function addCalibrate(program: Command): void {
   const command = program
@@ -48,10 +49,10 @@ function text(result: Calibration): string {
   });
   const which =
     shown.length < targets.length
-      ? `; the largest ${shown.length} of ${count(targets.length)}`
+      ? `; the largest ${shown.length} of ${grouped(targets.length)}`
       : '';
   return [
-    `${scheme}: ${count(paths)} paths${ensembles > 1 ? ` in each of ${ensembles} ensembles` : ''}, dt = ${significant(dt, 4)}, seed ${seed}`,
+    `${scheme}: ${counted(paths, 'path')}${ensembles > 1 ? ` in each of ${ensembles} ensembles` : ''}, dt = ${significant(dt, 4)}, seed ${seed}`,
     parametersTable(result),
     `Residuals: ${significant(misfit, 2)} in root mean square${which}\n${table([['', 't', ...columns, 'target', 'model', 'stderr', 'residual'], ...rows])}`,
   ].join('\n\n');

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { counted } from '../../../generator/errors.js';
 import { COMPARE_OPTIONS } from '../../api/options.js';
 import type { Comparison } from '../../studies/results.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, significant, table } from '../tables.js';
+import { significant, table } from '../tables.js';
 import { answer, supervised } from '../terminal.js';
 import { addKindFlags, kindOf } from './converge.js';
 
@@ -46,7 +47,7 @@ function text({
     ];
   });
   return [
-    `${kind} errors against ${reference === 'exact' ? 'the exact solution' : reference} on ${count(paths)} paths, seed ${seed}\ntimes in microseconds a path on one core, ${backend}`,
+    `${kind} errors against ${reference === 'exact' ? 'the exact solution' : reference} on ${counted(paths, 'path')}, seed ${seed}\ntimes in microseconds a path on one core, ${backend}`,
     table([
       [
         '',

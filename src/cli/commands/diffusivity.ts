@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { counted, grouped } from '../../../generator/errors.js';
 import type { Diffusivity } from '../../api/diffusivity.js';
 import { DIFFUSIVITY_OPTIONS } from '../../api/options.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, meanAndError, significant, table } from '../tables.js';
+import { meanAndError, significant, table } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 export function addDiffusivity(program: Command): void {
@@ -31,7 +32,7 @@ function text({ scheme, paths, steps, dt, seed, of, curve }: Diffusivity): strin
     ...pairs.map(([i, j]) => meanAndError(tensor[i][j]).join(' ± ')),
   ]);
   return [
-    `${scheme}: ${count(paths)} paths, ${count(steps)} steps of ${significant(dt)}, seed ${seed}`,
+    `${scheme}: ${counted(paths, 'path')}, ${grouped(steps)} steps of ${significant(dt)}, seed ${seed}`,
     table([['t', ...pairs.map(([i, j]) => `D(${of[i]}, ${of[j]})`)], ...rows], 0),
   ].join('\n\n');
 }

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { counted, grouped } from '../../../generator/errors.js';
 import { FIT_OPTIONS } from '../../api/options.js';
 import type { FitResult } from '../../fitting/estimate.js';
 import { parametersTable, reportSearch } from '../fitting.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, meanAndError, significant } from '../tables.js';
+import { meanAndError, significant } from '../tables.js';
 
 export function addFit(program: Command): void {
   const command = program
@@ -28,8 +29,8 @@ function text(result: FitResult): string {
   const { likelihood, reason, observations, series, paths, dt, seed } = result;
   const { logLikelihood: mean, logLikelihoodStderr: stderr } = result;
   const settings = [
-    `${count(observations)} values${series > 1 ? ` in ${count(series)} series` : ''}`,
-    paths && `${count(paths)} paths`,
+    `${grouped(observations)} values${series > 1 ? ` in ${grouped(series)} series` : ''}`,
+    paths && `${counted(paths, 'path')}`,
     dt && `steps of up to ${significant(dt, 3)}`,
     `seed ${seed}`,
   ];

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { counted } from '../../../generator/errors.js';
 import type { Lyapunov } from '../../api/lyapunov.js';
 import { LYAPUNOV_OPTIONS } from '../../api/options.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
-import { count, meanAndError, significant } from '../tables.js';
+import { meanAndError, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 export function addLyapunov(program: Command): void {
@@ -29,7 +30,7 @@ function text(result: Lyapunov): string {
   const shown = ({ exponent, stderr, dt }: Lyapunov['coarse']): string =>
     `${meanAndError({ mean: exponent, stderr }).join(' ± ')} at dt = ${significant(dt)}`;
   return [
-    `${scheme}: ${count(paths)} paths, growth from t = ${averageFrom} to ${tEnd}, seed ${seed}`,
+    `${scheme}: ${counted(paths, 'path')}, growth from t = ${averageFrom} to ${tEnd}, seed ${seed}`,
     `top Lyapunov exponent ${shown(result)}`,
     `for comparison, ${shown(coarse)}`,
   ].join('\n');

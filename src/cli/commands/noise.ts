@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { grouped } from '../../../generator/errors.js';
 import { NOISE_OPTIONS } from '../../api/options.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { headerText } from '../run-text.js';
-import { count } from '../tables.js';
 import { answer, supervised, warn } from '../terminal.js';
 
 export function addNoise(program: Command): void {
@@ -21,7 +21,7 @@ export function addNoise(program: Command): void {
       warn(result);
       answer(result, flags.json, ({ scheme, paths, steps, seed }) =>
         [
-          `${options.out}: the noise of ${scheme} for ${count(paths)} path(s) of ${count(steps)} steps, seed ${seed}`,
+          `${options.out}: the noise of ${scheme} for ${grouped(paths)} path(s) of ${grouped(steps)} steps, seed ${seed}`,
           ...headerText(result),
         ].join('\n'),
       );

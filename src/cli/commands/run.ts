@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { inputError } from '../../../generator/errors.js';
+import { counted, grouped, inputError } from '../../../generator/errors.js';
 import type { SweepResult } from '../../api/sweep.js';
 import { ALL_OPTIONS, rejectConflicts, type RunOptions } from '../../compile/conflicts.js';
 import type { RunResult } from '../../driver/report.js';
@@ -15,7 +15,7 @@ import {
   type Flags,
 } from '../flags.js';
 import { extras, heading, runText } from '../run-text.js';
-import { count, estimatesTable, significant } from '../tables.js';
+import { estimatesTable, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
 type Given = RunOptions & { shard?: ShardNumber; sweep?: Record<string, number[]> };
@@ -52,7 +52,7 @@ async function execute(model: string, flags: Flags): Promise<void> {
       result,
       flags.json,
       ({ paths, failedPaths, out }) =>
-        `shard ${shard.index}/${shard.count}: ${count(paths)} paths, ${count(failedPaths)} failed, written to ${out}`,
+        `shard ${shard.index}/${shard.count}: ${counted(paths, 'path')}, ${grouped(failedPaths)} failed, written to ${out}`,
     );
     warn(result);
     if (result.failedPaths > 0 && options.onFailure !== 'drop')

@@ -4,6 +4,7 @@ import { warning, type Warning } from '../../../generator/warnings.js';
 import { avoiding } from '../../../schemes/classic/advice.js';
 import { hiddenForcing } from '../../checks/forcing.js';
 import { instability, unfollowedMode } from '../../checks/instability.js';
+import type { Settled } from '../settled.js';
 import { errorPerPath } from './interpret.js';
 import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
 import { FOR_THE_FEWEST_PATHS, PROBING, toChoose, toJudge } from './limits.js';
@@ -14,7 +15,6 @@ import {
   MATTERS,
   SURELY,
   type Reading,
-  type Settled,
   type StepCheck,
 } from './reading.js';
 import { allowedBiases } from './trial.js';

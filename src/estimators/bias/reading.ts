@@ -1,7 +1,5 @@
 /** What pilot paths show of one observable at one time, and how much of that can be allowed. */
 import type { Warning } from '../../../generator/warnings.js';
-import type { Choice } from '../../../schemes/advice.js';
-import type { Slopes } from '../../job/job.js';
 
 export interface Reading {
   readonly name: string;
@@ -123,23 +121,4 @@ export interface StepCheck {
   readonly cause?: string;
   /** What is to be said if no bias is sure. */
   readonly warnings?: readonly Warning[];
-}
-
-/** What a run left open. */
-export interface Settled {
-  readonly choice?: Choice;
-  readonly dt?: number;
-  /** Absent if no check was wanted. */
-  readonly check?: StepCheck;
-  readonly slopes?: Slopes;
-  readonly signals?: SettledSignals;
-}
-
-/** What pilot paths have shown of the signals of spectra and autocorrelations. */
-export interface SettledSignals {
-  readonly sampleEvery?: number;
-  readonly segment?: number;
-  /** Whether they have judged the rate of sampling. */
-  readonly isProbed: boolean;
-  readonly warnings: readonly Warning[];
 }

@@ -1,8 +1,8 @@
 /** The cheapest scheme and step whose bias is allowed. */
+import type { Settled } from '../settled.js';
 import { checkOf, settledAt, tooCostly, unknownBias } from './judge.js';
 import { Ladder, MOST_HALVINGS, sureExcess, type Rung } from './ladder.js';
 import { BUDGET, PROBING, toChoose } from './limits.js';
-import { type Settled } from './reading.js';
 
 /** Other schemes take about this long to build and to try. */
 const WORTH_A_RACE = 0.5;

@@ -17,10 +17,10 @@ import type { PlainOptions } from '../../job/options.js';
 import { modelDefaults } from '../../job/settings.js';
 import type { Driver, Estimator } from '../estimator.js';
 import { ESTIMATORS } from '../index.js';
+import type { Settled } from '../settled.js';
 import { judgeStep, unknownBias } from './judge.js';
 import { Ladder } from './ladder.js';
 import { BUDGET, GROWTH, toChoose, toJudge } from './limits.js';
-import { type Settled } from './reading.js';
 import { exactIfBiased, lastResortsOf, rivalsOf } from './rivals.js';
 import { chooseStep } from './search.js';
 

@@ -20,6 +20,7 @@ import {
 import type { Model } from '../../../generator/model/model.js';
 import { Sde } from '../../../generator/model/sde.js';
 import { labelOf } from '../../../generator/model/slot.js';
+import { asWritten } from '../../../generator/model/written.js';
 import { reversedAtWalls } from '../../../generator/scheme/boundary.js';
 import type { Method } from '../../../generator/scheme/stepper.js';
 import { BY_A_SWEEP, refuse, type Input } from './inputs.js';
@@ -72,7 +73,7 @@ export class Obstacles {
       const kink = nodesOf([formula]).find(
         (own) => (KINKS.includes(own.op) || isStepFunction(own)) && isMoved(own),
       );
-      if (kink) return `${what} has a kink at ${toText(kink)}`;
+      if (kink) return `${what} has a kink at ${asWritten(model, kink)}`;
     }
     return undefined;
   }
@@ -161,7 +162,7 @@ export class Obstacles {
   private ofJumps(formulas: readonly Described[]): string | undefined {
     for (const [what, formula] of formulas) {
       const jump = findJump(formula, this.moving);
-      if (jump) return `${what} may jump at ${toText(jump)}`;
+      if (jump) return `${what} may jump at ${asWritten(this.model, jump)}`;
     }
     return undefined;
   }

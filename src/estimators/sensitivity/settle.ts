@@ -1,8 +1,8 @@
 /** Settles which inputs are wild, and how wide each bump is. */
 import type { Slopes } from '../../job/job.js';
 import type { Bump } from '../../runtime/plan.js';
-import type { Settled } from '../bias/reading.js';
 import type { Driver } from '../estimator.js';
+import type { Settled } from '../settled.js';
 import { audit } from './audit.js';
 import { bumpedInputs, isWithinBounds, scaled, widestBumps } from './bumps.js';
 import { Pilot, type Bumps, type PilotOptions } from './pilot.js';

@@ -7,6 +7,8 @@ import type { Point } from './moments.js';
 const [SLOWEST, FASTEST] = [1.2, 6];
 const OF_A_DIFFUSION = 2;
 const TERMS = 8;
+/** Times the median of its band. */
+const LINE = 4;
 
 /** What a density of f^−power adds at `f`. */
 function folded(f: number, power: number): number {
@@ -23,15 +25,25 @@ function meanOver([low, high]: readonly [number, number], power: number): number
   return places.reduce((sum, f) => sum + f ** -power + folded(f, power), 0) / TERMS;
 }
 
-/**
- * What was folded onto each frequency, if the density goes on falling by the power law that gives these means over the
- * `TAIL_BANDS`. Nothing if it does not fall.
- */
-export function foldedTail(lower: number, upper: number): ((f: number) => Point) | undefined {
-  if (!(upper > 0)) return () => ({ value: 0, stderr: 0 });
+/** The mean of a band without its lines, which are no part of the tail. */
+function levelOf(band: readonly number[]): number {
+  const median = band.toSorted((a, b) => a - b)[band.length >> 1];
+  const smooth = band.filter((own) => own <= LINE * median);
+  return smooth.reduce((sum, own) => sum + own, 0) / smooth.length;
+}
+
+export interface Tail {
+  /** Set if the density hardly falls, so that what was folded is only a guess. */
+  readonly isFlat: boolean;
+  readonly foldedOnto: (f: number) => Point;
+}
+
+/** The power law that gives the densities in the `TAIL_BANDS`, if it goes on beyond them. */
+export function tailOf(bands: readonly (readonly number[])[]): Tail {
+  const [lower, upper] = bands.map(levelOf);
+  if (!(upper > 0)) return { isFlat: false, foldedOnto: () => ({ value: 0, stderr: 0 }) };
   const fallsMore = (power: number): boolean =>
     meanOver(TAIL_BANDS[0], power) / meanOver(TAIL_BANDS[1], power) > lower / upper;
-  if (fallsMore(SLOWEST)) return undefined;
   let [low, high] = [SLOWEST, FASTEST];
   while (high - low > 1e-4) {
     const middle = (low + high) / 2;
@@ -42,5 +54,9 @@ export function foldedTail(lower: number, upper: number): ((f: number) => Point)
     return (f: number): number => size * folded(f, power);
   });
   // A slower fall may be the shoulder of a faster mode, and the truth then lies between the two.
-  return (f) => ({ value: fitted(f), stderr: Math.abs(fitted(f) - usual(f)) / 2 });
+  const foldedOnto = (f: number): Point => ({
+    value: fitted(f),
+    stderr: Math.abs(fitted(f) - usual(f)) / 2,
+  });
+  return { isFlat: fallsMore(SLOWEST), foldedOnto };
 }

@@ -115,7 +115,7 @@ export class Analyser {
 
   private addPeriodogram({ a, b }: Block, samples: Float64Array, weight: number): void {
     const { input, window, windowed, ofConstant } = this;
-    const { size, tail, spectrum, frequencies } = this.layout;
+    const { size, tails, inATail, spectrum, frequencies } = this.layout;
     for (let i = 0; i < samples.length; i++) input[i] = window[i] * samples[i];
     windowed.transform(input.fill(0, samples.length, size));
     const { re, im } = windowed;
@@ -123,10 +123,9 @@ export class Analyser {
       a[spectrum + k] += weight * (re[k] * re[k] + im[k] * im[k]);
       b[spectrum + k] += 2 * weight * (re[k] * ofConstant.re[k] + im[k] * ofConstant.im[k]);
     }
-    TAIL_BANDS.forEach(([low, high], band) => {
-      let sum = 0;
-      for (let k = low * size; k <= high * size; k++) sum += re[k] * re[k] + im[k] * im[k];
-      a[tail + band] += (weight * sum) / ((high - low) * size + 1);
+    TAIL_BANDS.forEach(([low], band) => {
+      for (let n = 0, k = low * size; n < inATail; n++, k++)
+        a[tails[band] + n] += weight * (re[k] * re[k] + im[k] * im[k]);
     });
   }
 }

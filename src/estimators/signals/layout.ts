@@ -24,8 +24,10 @@ export interface Layout {
   readonly lags: number;
   /** The first of two points: the changes of the mean and of the variance within a block. */
   readonly drift: number;
-  /** The first point of the `TAIL_BANDS`, and that of the frequencies. */
-  readonly tail: number;
+  /** The first point of each of the `TAIL_BANDS`, and how many each has. */
+  readonly tails: readonly number[];
+  readonly inATail: number;
+  /** Likewise of the frequencies that are reported. */
   readonly spectrum: number;
   readonly frequencies: number;
   /** Of the spectrum's transform. */
@@ -41,6 +43,9 @@ export function layoutOf({ segment, band }: Sampling, signal: Signal): Layout {
   const lags = Math.floor(segment / stride / 2) + 1;
   const size = powerOfTwoFrom(segment);
   const frequencies = signal.spectrum ? Math.floor(band * size) + 1 : 0;
-  const [drift, tail, spectrum] = [lags, lags + 2, lags + 2 + TAIL_BANDS.length];
-  return { stride, lags, drift, tail, spectrum, frequencies, size, points: spectrum + frequencies };
+  const inATail = signal.spectrum ? size / 16 + 1 : 0;
+  const tails = TAIL_BANDS.map((_, n) => lags + 2 + n * inATail);
+  const spectrum = tails.at(-1)! + inATail;
+  const points = spectrum + frequencies;
+  return { stride, lags, drift: lags, tails, inATail, spectrum, frequencies, size, points };
 }

@@ -1,7 +1,7 @@
 /** The moments of one signal, as its spectrum and its autocorrelation, and as what they say against themselves. */
 import { range } from '../../../generator/collections.js';
 import type { Sampling, Signal } from '../../runtime/plan.js';
-import { foldedTail } from './aliasing.js';
+import { tailOf, type Tail } from './aliasing.js';
 import { countSegments } from './blocks.js';
 import { EARLY, layoutOf, type Layout } from './layout.js';
 import { Curves, type Point } from './moments.js';
@@ -49,17 +49,21 @@ export class SignalReading {
     return range(frequencies).map((k) => this.curves.at(spectrum + k));
   }
 
-  /** The periodogram less what was folded into it. Nothing if that cannot be told. */
-  get spectrum(): Point[] | undefined {
-    const { tail, size } = this.layout;
-    const folded = foldedTail(this.curves.at(tail).value, this.curves.at(tail + 1).value);
-    return (
-      folded &&
-      this.periodogram.map(({ value, stderr }, k) => {
-        const own = folded(k / size);
-        return { value: Math.max(value - own.value, 0), stderr: Math.hypot(stderr, own.stderr) };
-      })
-    );
+  get tail(): Tail {
+    const { tails, inATail } = this.layout;
+    return tailOf(tails.map((first) => range(inATail).map((n) => this.curves.at(first + n).value)));
+  }
+
+  /** The periodogram less what was folded into it. */
+  get spectrum(): Point[] {
+    const { foldedOnto } = this.tail;
+    return this.periodogram.map(({ value, stderr }, k) => {
+      const folded = foldedOnto(k / this.layout.size);
+      return {
+        value: Math.max(value - folded.value, 0),
+        stderr: Math.hypot(stderr, folded.stderr),
+      };
+    });
   }
 
   /** About the standard error of a density over its value. */

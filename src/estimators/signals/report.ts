@@ -61,7 +61,7 @@ export function signalFields(readings: readonly SignalReading[], isValid: boolea
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };
   const spectra = byName('spectrum', (own) => {
-    const points = own.spectrum ?? own.periodogram;
+    const points = own.spectrum;
     return {
       frequency: own.frequencies.map(tidy),
       density: column(points, 'value'),
@@ -122,7 +122,7 @@ export function warnOfSignals(
       ),
   );
   about(
-    (own) => !isProbed && own.signal.spectrum && own.varies && !own.spectrum,
+    (own) => !isProbed && own.signal.spectrum && own.varies && own.tail.isFlat,
     (names) => warn('coarse-sampling', coarseSampling(names, every)),
   );
   about(

@@ -1,5 +1,5 @@
 /** How far the parameters at a point may be from the true ones, and for which reasons. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
 import { invert } from '../invert.js';

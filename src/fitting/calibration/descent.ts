@@ -1,5 +1,5 @@
 /** Levenberg and Marquardt's method within bounds, for residuals that take time to compute. */
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
 import { invert } from '../invert.js';

@@ -1,5 +1,5 @@
 /** The misfit as a function of the parameters, at one number of paths and on the scheme and the step last settled. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { InputError } from '../../../generator/errors.js';
 import type { Free } from '../free.js';

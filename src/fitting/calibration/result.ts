@@ -1,5 +1,5 @@
 /** The end of a calibration as its result, with all that is to be said against it. */
-import { dot } from '../../../generator/algebra/spectrum.js';
+import { dot } from '../../../generator/algebra/eigen.js';
 import { roughly } from '../../../generator/errors.js';
 import { warning, warningsOf, type Warned, type Warning } from '../../../generator/warnings.js';
 import type { Free } from '../free.js';

@@ -1,5 +1,5 @@
 /** Slopes come from paths, and have noise. Where the means do not change at all, that noise would pass for knowledge. */
-import { decompose, dot, symmetric, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { decompose, dot, symmetric, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import {
   applied,

@@ -1,5 +1,5 @@
 /** What a peak may be wrong by, besides the chance of the data: its seed, its step and its shape. */
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { gram, moved, scaled, type Point } from '../linear.js';
 import { gainOfHalving } from './effort.js';

@@ -2,7 +2,7 @@
  * From a poor start to near the maximum, by an evolution strategy that adapts its covariance (CMA-ES). It goes by the
  * ranks of its trials alone, so noise, cliffs and points without a likelihood do it little harm.
  */
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { eigen, gram, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape } from './landscape.js';

@@ -1,5 +1,5 @@
 /** What a method of search takes and gives. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import type { Point } from '../linear.js';
 
 /** The log-likelihood in coordinates. Calls with one seed share their random numbers. */

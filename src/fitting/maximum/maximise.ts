@@ -1,5 +1,5 @@
 /** The whole search: near the maximum at little cost, then its top, at shorter steps until those no longer move it. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import { inputError } from '../../../generator/errors.js';
 import { whereIs } from '../likelihood/likelihood.js';
 import type { Point } from '../linear.js';

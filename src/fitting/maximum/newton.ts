@@ -1,5 +1,5 @@
 /** The maximum of a smooth likelihood and its curvature, by Newton's method on central differences. */
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { applied, eigen, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape, Peak } from './landscape.js';

@@ -12,7 +12,7 @@ import {
   traversal,
   type Expr,
 } from '../../../generator/algebra/expr.js';
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { cached, partition } from '../../../generator/collections.js';
 import type { ParameterValues } from '../../../generator/model/model.js';
 import { valuation } from '../../../generator/model/parameters.js';

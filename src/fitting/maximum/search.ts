@@ -1,5 +1,5 @@
 /** Where a search stands: its point and its effort, and the likelihood as its methods see it. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { pause } from '../../driver/local-pool.js';
 import type { Parameters } from '../../job/work.js';

@@ -1,5 +1,5 @@
 /** The highest point at one effort: the stages of a search, and its dealings with bounds and plateaus. */
-import type { Matrix } from '../../../generator/algebra/spectrum.js';
+import type { Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { eigen, gram, scaled, type Point } from '../linear.js';
 import { boundAt } from '../verdict.js';

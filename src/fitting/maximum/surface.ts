@@ -2,7 +2,7 @@
  * The maximum of a rough likelihood and its curvature, from a parabola that is fitted to many values around it. The
  * fit also gives the error that the noise leaves in the top.
  */
-import { dot, type Matrix } from '../../../generator/algebra/spectrum.js';
+import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { invert } from '../invert.js';
 import { applied, eigen, gram, moved, scaled, type Point } from '../linear.js';

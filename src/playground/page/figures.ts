@@ -1,14 +1,8 @@
 /** The page's plots. They are figures like the command's, drawn at the width that they are given. */
 import { plot, type ScaleOptions } from '@observablehq/plot';
+import { counted } from '../../../generator/errors.js';
 import { histogramFigure } from '../../plots/bars.js';
-import {
-  count,
-  emptyFigure,
-  numeral,
-  sentences,
-  tickLabel,
-  type Figure,
-} from '../../plots/figure.js';
+import { emptyFigure, numeral, sentences, tickLabel, type Figure } from '../../plots/figure.js';
 import { pathsFigure } from '../../plots/paths.js';
 import type { Histogram, Samples } from '../protocol.js';
 import { element, fill } from './dom.js';
@@ -72,7 +66,7 @@ export function samplesFigure(name: string, samples: Samples): Figure {
   const note = sentences(
     figure.note,
     samples.isFiner && "They take shorter steps than the run's.",
-    lost > 0 && `Left out: ${count(lost, 'path')} on which it was not finite.`,
+    lost > 0 && `Left out: ${counted(lost, 'path')} on which it was not finite.`,
   );
   return { ...figure, note };
 }
@@ -84,7 +78,7 @@ export function countsFigure(
 ): Figure {
   const beyond = total - counts.reduce((a, b) => a + b, 0);
   const note = sentences(
-    `Of ${count(total, 'path')}.`,
+    `Of ${counted(total, 'path')}.`,
     beyond > 0 && `${numeral((100 * beyond) / total, 2)}% lie beyond.`,
   );
   if (total === 0) return emptyFigure(title, 'No path has one.');

@@ -2,7 +2,7 @@
 import { documentFromObject } from '../../../generator/document.js';
 import { readNumber } from '../../../generator/model/read/numbers.js';
 import type { RunOptions } from '../../compile/conflicts.js';
-import type { Settled } from '../../estimators/bias/reading.js';
+import type { Settled } from '../../estimators/settled.js';
 import { PATHS_THAT_FILL } from '../../job/lanes.js';
 import { modelDefaults, modelSettings } from '../../job/settings.js';
 import { secondsOf } from '../../job/work.js';

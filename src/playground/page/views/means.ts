@@ -1,7 +1,8 @@
 /** The table of means, and how they were come by. */
+import { counted, grouped } from '../../../../generator/errors.js';
 import { shown } from '../../../api/faults.js';
 import { extras, heading } from '../../../cli/run-text.js';
-import { count, estimateRows, significant } from '../../../cli/tables.js';
+import { estimateRows, significant } from '../../../cli/tables.js';
 import { MOST_ROWS, type Outcome } from '../../protocol.js';
 import { element, scrolling } from '../dom.js';
 import { paragraphs } from '../messages.js';
@@ -33,7 +34,7 @@ export function meansOf({ result, wanted, isPreview }: Outcome): (HTMLElement | 
   const atEnd = isPreview
     ? rows.map((row, n) => [...row, n === 0 ? 'bias' : 'not measured'])
     : rows;
-  const part = `${count(paths)} of ${count(wanted)} paths`;
+  const part = `${grouped(paths)} of ${counted(wanted, 'path')}`;
   const caveat = isPreview
     ? `A preview: ${part}, on a step that is not checked.`
     : paths < wanted && `So far: ${part}.`;

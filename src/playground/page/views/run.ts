@@ -1,6 +1,7 @@
 /** The results of the model, which follow the editor, the sliders and the settings. */
+import { counted } from '../../../../generator/errors.js';
 import { shown } from '../../../api/faults.js';
-import { count, significant } from '../../../cli/tables.js';
+import { significant } from '../../../cli/tables.js';
 import { shortened } from '../../../plots/figure.js';
 import {
   FORMULA_FILE,
@@ -69,7 +70,7 @@ export function mountRun(
     fill(
       byId('chosen'),
       element('strong', {}, shown(result.scheme)),
-      `, ${count(result.steps)} step${result.steps === 1 ? '' : 's'} of ${significant(result.dt, 4)}`,
+      `, ${counted(result.steps, 'step')} of ${significant(result.dt, 4)}`,
     );
     plot(!!update.samples);
     fill(byId('means'), ...meansOf(outcome));
