@@ -11,9 +11,12 @@ export function asWritten({ readings }: Model, formula: Expr): string {
   const written = traversal<Expr>((expr, recur) => {
     const call = (name: string, of: Expr, dates: string): Expr =>
       variable(`${name}(${toText(recur(of))}, ${dates})`, 'local');
-    const [own, taken] = [readingOf(expr), expr.op === 'select' && readingOf(expr.args[0])];
+    const own = readingOf(expr);
     if (own) return call(own.kind, own.of, own.dates.label);
     if (expr.op === 'constant' || expr.op === 'variable') return expr;
+    // The choice is on whether any date has been taken.
+    const taken =
+      expr.op === 'select' && expr.args[0].op === 'ne' && readingOf(expr.args[0].args[0]);
     if (!taken || taken.of !== ONE) return rebuild(expr, expr.args.map(recur));
     const kind = readingOf(expr.args[1])?.kind ?? 'average';
     return call(kind === 'last' ? 'at' : kind, expr.args[2], taken.dates.label);
