@@ -37,7 +37,7 @@ export function orderOfBias({ model, method, orders, recipe }: Job, strayed: num
 }
 
 /** The whole bias over the part of it that a quarter of the step removes. */
-const tailOf = (order: number): number => 1 / (1 - PARTS ** -order);
+export const tailOf = (order: number): number => 1 / (1 - PARTS ** -order);
 
 /** The error of a mean over the spread of a path. Student's t is wider than the normal law. */
 export const errorPerPath = (count: number): number => (1 + 6 / count) / Math.sqrt(count);

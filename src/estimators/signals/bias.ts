@@ -2,7 +2,7 @@
 import { range } from '../../../generator/collections.js';
 import { roughly } from '../../../generator/errors.js';
 import type { Job } from '../../job/job.js';
-import { PARTS } from '../bias/pilot.js';
+import { tailOf } from '../bias/interpret.js';
 import { OF_THE_ERROR } from '../bias/reading.js';
 import type { Driver } from '../estimator.js';
 import { countSegments } from './blocks.js';
@@ -53,9 +53,7 @@ export async function worstBias(
   const segments = run.plan.paths * sampling.blocks * countSegments(sampling);
   const biasOf = (changes: readonly number[]): number => {
     const { mean, sd } = scatterOf(changes);
-    return Math.abs(mean) > (SURELY * sd) / Math.sqrt(changes.length)
-      ? mean / (1 - PARTS ** -order)
-      : 0;
+    return Math.abs(mean) > (SURELY * sd) / Math.sqrt(changes.length) ? mean * tailOf(order) : 0;
   };
   return sampling.signals
     .flatMap((signal, n) => {

@@ -93,12 +93,12 @@ class Search {
         readings.every((own) => follows(own, sampling, factor * every));
       if (serves(1)) {
         const least = this.segment === undefined ? block : segment;
-        const thinner = [2, 4, 8, 16].filter(
-          (factor, n, all) =>
-            mayThin && least / factor >= LEAST_BLOCK && all.slice(0, n + 1).every(serves),
-        );
-        if (thinner.length > 0) this.sampleEvery = every * thinner.at(-1)!;
-        if (thinner.length < 4) return;
+        const isTooLong = (factor: number): boolean =>
+          !mayThin || least / factor < LEAST_BLOCK || !serves(factor);
+        const tooLong = [2, 4, 8, 16].find(isTooLong);
+        const thinning = tooLong ? tooLong / 2 : 16;
+        if (thinning > 1) this.sampleEvery = every * thinning;
+        if (tooLong) return;
         continue;
       }
       mayThin = false;
