@@ -1,6 +1,6 @@
 import { dot, line, ruleX, text } from '@observablehq/plot';
 import type { Convergence } from '../studies/results.js';
-import { emptyFigure, INK, numeral, sentences, tickLabel, type Figure } from './figure.js';
+import { emptyFigure, GREY, INK, numeral, sentences, tickLabel, type Figure } from './figure.js';
 
 export function convergenceFigures({
   scheme,
@@ -21,7 +21,7 @@ export function convergenceFigures({
     const end: [number, number] = [last.dt, first.error * (last.dt / first.dt) ** slope];
     return [
       line([[first.dt, first.error], end], {
-        stroke: '#888',
+        stroke: GREY,
         strokeDasharray: '4 3',
         strokeWidth: 1,
       }),

@@ -36,19 +36,26 @@ export async function ensembleFigures(
     ...arrays.flatMap((own) => (own.isState ? [] : observableFigures(own, result, end))),
   ];
   const { failedPaths, paths } = result;
-  const [steps, own] = [job, given].map(({ plan }) => totalSteps(plan));
-  const hasPaths = states.length + scalars.length > 0;
   const footnote = sentences(
     failedPaths > 0 &&
       `${grouped(failedPaths)} of ${counted(paths, 'path')} failed. Bands and histograms leave them out, and are biased by that.`,
-    hasPaths &&
-      steps > own &&
-      `The run took ${counted(own, 'step')}. The paths here are others, on ${steps}.`,
-    hasPaths &&
-      steps < FEWEST_STEPS &&
-      `Nothing is known of a path between its ${steps + 1} points.`,
+    states.length + scalars.length > 0 && noteOnSteps(job, given),
   );
   return withFootnote(figures, footnote);
+}
+
+/** Where the paths that are `drawn` tell another story than the `run`. */
+function noteOnSteps(drawn: Job, run: Job): string {
+  const [steps, own] = [drawn, run].map(({ plan }) => totalSteps(plan));
+  const { adapt, extrapolate } = run.recipe.estimator;
+  return sentences(
+    steps > own &&
+      (adapt
+        ? `The paths here are others, within the same tolerances, at ${steps + 1} times.`
+        : `The run took ${counted(own, 'step')}. The paths here are others, on ${steps}.`),
+    !!extrapolate && 'Paths are not extrapolated, and keep the bias of their step.',
+    steps < FEWEST_STEPS && `Nothing is known of a path between its ${steps + 1} points.`,
+  );
 }
 
 async function arrayFigures(

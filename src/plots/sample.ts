@@ -46,7 +46,7 @@ export async function sample(
   wanted: readonly string[],
   options: ExecutionOptions,
 ): Promise<Sample> {
-  const kernel = plainKernel(job.model, job.method);
+  const kernel = plainKernel(job.model, job.method, job.recipe.estimator.adapt);
   const columns = columnNames(kernel.outputs);
   const extras = [DIAGNOSTIC + WEIGHT, ...STOP].filter((name) => columns.includes(name));
   const places = new Map([...wanted, ...extras].map((name) => [name, columns.indexOf(name)]));
@@ -72,7 +72,7 @@ export async function sampleArrays(
   wanted: readonly Wanted[],
   options: ExecutionOptions,
 ): Promise<ArraySample[]> {
-  const kernel = plainKernel(job.model, job.method);
+  const kernel = plainKernel(job.model, job.method, job.recipe.estimator.adapt);
   const offsetOf = (name: string): number => {
     const place = kernel.outputs.findIndex((own) => own.name === name && own.length);
     return kernel.outputs.slice(0, place).reduce((sum, { length = 1 }) => sum + length, 0);

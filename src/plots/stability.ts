@@ -1,6 +1,6 @@
 import { frame, line, rect } from '@observablehq/plot';
 import type { Stability, StabilityPoint } from '../studies/results.js';
-import { ACCENT, INK, type Figure } from './figure.js';
+import { ACCENT, GREY, INK, type Figure } from './figure.js';
 
 /** With the slope of the line y = slope x on which the equation's own region ends. */
 const SENSES = [
@@ -43,7 +43,7 @@ export function stabilityFigures(
             },
           ),
           line(edge, { stroke: ACCENT, strokeWidth: 2 }),
-          frame({ stroke: '#888' }),
+          frame({ stroke: GREY }),
         ],
       },
     };

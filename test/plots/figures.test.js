@@ -274,6 +274,15 @@ describe('a scalar', () => {
     expect(coarse.panels[0].shapes('line').flat(2)).toHaveLength(2);
   });
 
+  test('of an adaptive run is drawn from adaptive paths', async () => {
+    // Euler's step on this grid would blow up at once.
+    const model = { state: { x: 5 }, equations: ['dx = -40*x^3*dt'] };
+    const { panels } = await ran(model, { paths: 1, rtol: 1e-4 });
+    const [[path]] = panels[0].shapes('line');
+    expect(path).toHaveLength(9);
+    for (const [t, x] of path.slice(1)) expectNear(x, 1 / Math.sqrt(80 * t + 1 / 25));
+  });
+
   test('that is constant, whole or far out has a histogram that says so', async () => {
     const observe = { one: '1 + 0*t', side: 'x > 0', wild: 'x > 2.5 ? 1e30 : x' };
     const { panels } = await ran(WIENER, { paths: 1000, observe, plotOf: Object.keys(observe) });
