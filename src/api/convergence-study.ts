@@ -10,12 +10,13 @@ import type { Method } from '../../generator/scheme/stepper.js';
 import { warned, warning } from '../../generator/warnings.js';
 import { adviceFor } from '../checks/advice.js';
 import type { Session } from '../driver/session.js';
+import { pastFor } from '../job/dates.js';
 import { methodWarnings, resolveMethod, type TableauReader } from '../job/method.js';
 import { modelSettings, resolvePlan } from '../job/settings.js';
 import { gridFor } from '../job/switches.js';
 import type { Parameters, Work } from '../job/work.js';
 import { longestStep, totalSteps, type Plan } from '../runtime/plan.js';
-import { errorKernel, type Design } from '../studies/errors.js';
+import { errorKernel, partsOf, type Design } from '../studies/errors.js';
 import { Groups, STATISTICS } from '../studies/jackknife.js';
 import { judge } from '../studies/order.js';
 import type { Convergence } from '../studies/results.js';
@@ -42,12 +43,10 @@ export function convergenceStudy(
   const method = resolveMethod(model, options, files);
   const design = resolveDesign(model, method, options);
   const statistic = documentFromObject(options.statistic ?? 'mean', 'statistic').choice(STATISTICS);
-  const { plan, warnings: ofGrid } = gridFor(
-    model,
-    bindParameters(model, parameters),
-    studyPlan(model, design, options),
-    { bridge: method.bridge },
-  );
+  const values = bindParameters(model, parameters);
+  const { plan, warnings: ofGrid } = gridFor(model, values, studyPlan(model, design, options), {
+    bridge: method.bridge,
+  });
   demand(
     design.kind === 'strong' || (statistic === 'mean' && !design.relative),
     'kind',
@@ -60,13 +59,14 @@ export function convergenceStudy(
     'a median keeps every path in memory',
     `Take at most ${MOST_PATHS_FOR_A_MEDIAN}.`,
   );
+  const past = pastFor(model, values, plan, partsOf(design));
   const {
     kernel,
     orders,
     warnings: ofAreas,
-  } = errorKernel(model, method, design, longestStep(plan));
+  } = errorKernel(model, { ...method, past }, design, longestStep(plan));
 
-  const rough = roughnessOf(model, bindParameters(model, parameters));
+  const rough = roughnessOf(model, values);
   const [work, columns] = [{ kernel, plan, parameters }, design.levels + 1];
 
   const measure = async (session: Session): Promise<Convergence> => {

@@ -32,6 +32,10 @@ interface Quantity {
   readonly index?: Slot['index'];
 }
 
+/** How many of the shortest steps there are to one of the longest. */
+export const partsOf = ({ levels, reference }: Design): number =>
+  2 ** (levels - 1) * (reference === 'exact' ? 1 : reference === 'self' ? 2 : reference.refine);
+
 /** The outputs are the error of each level, and then the size of the reference. `dt` is the longest step. */
 export function errorKernel(
   model: Model,
@@ -41,11 +45,9 @@ export function errorKernel(
 ): Pick<Program, 'kernel' | 'orders'> & { warnings: Warning[] } {
   const { kind, reference, relative } = design;
   const [k, noise] = [new Builder(), new Noise(model)];
-  const finest = 2 ** design.levels * (typeof reference === 'object' ? reference.refine : 1);
   const build = (chosen: Method): Stepper =>
     explained(model, chosen, () => {
-      const past = method.past && method.past * finest;
-      const built = buildStepper(model, { ...chosen, past }, noise, k);
+      const built = buildStepper(model, { ...chosen, past: method.past }, noise, k);
       if (built.weight)
         throw new Refusal('it distorts time, so its states cannot be compared at a given one');
       return built;

@@ -24,6 +24,16 @@ const scalar = (equation, start, rest) => ({
 const EULER = { scheme: 'euler-maruyama', seed: 1 };
 
 describe('converge', () => {
+  test('remembers a delay over as many steps as its finest level takes', async () => {
+    // That is 8,000, twice the room that a kernel has unless it asks for more.
+    const model = { state: { x: 1 }, history: { x: 1 }, equations: ['dx = -x(t - 1)*dt'] };
+    const options = { ...EULER, tEnd: 4, dt: 0.002, levels: 4, paths: 20 };
+    const { failedPaths, order } = await converge(model, options);
+    expect(failedPaths).toBe(0);
+    // A step sees the delayed value at its middle, so here it is the midpoint rule.
+    expect(order).toBeCloseTo(2, 2);
+  });
+
   test('measures errors that are known exactly', async () => {
     // For dX = X dW the mean-square error of Euler is e − (1 + h)^n.
     const model = scalar('dX = X dW', 1, { exact: { X: 'X exp(W - t/2)' } });
