@@ -27,6 +27,8 @@ export interface Change {
   readonly value: Expr;
   /** Whether the value is added to the old one. */
   readonly adds?: boolean;
+  /** What a change to a register means to the model's author. Empty if it is mere bookkeeping. */
+  readonly meaning?: string;
 }
 
 export interface Mark {
@@ -50,6 +52,8 @@ export interface Action {
   /** They are simultaneous. Of two for one entry, the later wins. */
   readonly changes: readonly Change[];
   readonly place: Place;
+  /** Set if the model's author did not write it. */
+  readonly isImplied?: boolean;
 }
 
 /** Formulas in the parameters. Without `from`, the multiples of `every` that come after the start. */
@@ -177,14 +181,19 @@ export const stops = ({ changes }: Action): boolean =>
 export const watchesStop = ({ stop, events }: Happenings): boolean =>
   !!stop && (stop !== STOPPING || events.some((event) => isCrossing(event) && stops(event)));
 
-export function describeEvent(event: ModelEvent): string {
+/** A line for each, but for those that only keep the books, as the end of a hold does. */
+export const describeEvents = (events: readonly ModelEvent[]): string[] =>
+  events.filter(({ isImplied }) => !isImplied).map(describeEvent);
+
+function describeEvent(event: ModelEvent): string {
   const { name, guard, changes } = event;
   const trigger = isDated(event)
     ? `at ${event.dates.label}`
     : `${isRandom(event) ? 'at rate' : 'when'} ${toText(triggerOf(event)[0])}`;
   const sets = changes
     .filter(({ slot }) => slot.variable !== FAULT)
-    .map((change) => `${toText(oldValue(change))} = ${toText(newValue(change))}`);
+    .map((change) => change.meaning ?? `${toText(oldValue(change))} = ${toText(newValue(change))}`)
+    .filter(Boolean);
   return `${name}, ${trigger}${guard === ONE ? '' : ` if ${toText(guard)}`}: ${sets.join(', ') || 'nothing changes'}`;
 }
 

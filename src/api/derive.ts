@@ -5,7 +5,7 @@ import { requirePrintable, toFullText, toLatex } from '../../generator/algebra/n
 import type { Evidence } from '../../generator/algebra/zero.js';
 import { bounded } from '../../generator/effort.js';
 import { demand, inputError, suggest } from '../../generator/errors.js';
-import { describeEvent } from '../../generator/model/events.js';
+import { describeEvents } from '../../generator/model/events.js';
 import { columnIndex, jacobian } from '../../generator/model/jacobian.js';
 import { type Distribution, type Model } from '../../generator/model/model.js';
 import { bindParameters, valuation } from '../../generator/model/parameters.js';
@@ -22,6 +22,7 @@ import type { Vector } from '../../generator/model/vector.js';
 import { warned, type Warned } from '../../generator/warnings.js';
 import type { ModelSpec } from '../../schemes/sections.js';
 import { checkOptions, type Values } from '../job/option.js';
+import { modelSettings } from '../job/settings.js';
 import { openModel, type ModelSource } from '../source.js';
 import { modifiedEquation } from '../studies/modified.js';
 import { DERIVE_OPTIONS } from './options.js';
@@ -153,7 +154,7 @@ function derivation(model: Model, options: DeriveOptions): Derivation {
       marks: Object.fromEntries(marks.map(({ variable, law }) => [variable.name, lawText(law)])),
       effect: model.states.map((state) => show(effect.get(state))),
     })),
-    ...(model.events.length > 0 && { events: model.events.map(describeEvent) }),
+    ...(model.events.length > 0 && { events: describeEvents(model.events) }),
     ...warned(model.warnings),
   };
 }
@@ -222,15 +223,12 @@ function evaluatorAt(model: Model, at: Readonly<Record<string, number>>): (expr:
     if (!known.includes(name)) fail(`unknown name "${name}"`, suggest(name, known));
     if (!Number.isFinite(value)) fail(`"${name}" is not a finite number`, 'Give one.');
   }
-  const parameters = valuation(
-    bindParameters(
-      model,
-      Object.fromEntries([...given].filter(([name]) => parameterNames.includes(name))),
-    ),
-  );
+  const set = Object.fromEntries([...given].filter(([name]) => parameterNames.includes(name)));
+  const parameters = valuation(bindParameters(model, set));
   const evaluate: (expr: Expr) => number = evaluator((found, position) => {
     if (found.role === 'parameter') return parameters(found, position);
-    if (given.has(found.name) || found === TIME) return given.get(found.name) ?? 0;
+    if (given.has(found.name)) return given.get(found.name)!;
+    if (found === TIME) return modelSettings(model, set).tStart ?? 0;
     const { initial } = model.states.find(({ variable }) => variable === found)!;
     return initial.law === 'fixed'
       ? evaluate(initial.args[0])

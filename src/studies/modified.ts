@@ -74,6 +74,7 @@ export function modifiedEquation(
     parameters: { ...own.parameters, [h.name]: Number(step.toPrecision(12)) },
     state: { ...byState(({ initial }) => law(initial)), ...own.state },
     ...(own.tables && { tables: own.tables }),
+    ...(own.dates && { dates: own.dates }),
     ...(own.definitions && { definitions: own.definitions }),
     noise: noises.map(({ name }) => name),
     drift: byState((x) => toText(corrected(sde.drift.get(x), drift.get(x)))),

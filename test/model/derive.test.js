@@ -127,7 +127,28 @@ describe('structure', () => {
   });
 });
 
+test('events are told as they were written, without what keeps their books', () => {
+  expect(derive('neurons').events).toEqual([
+    'spike, when v[i] >= 1: v[j] = v[j] - J, v[i] = 0, v[i] is held for refractory, with free_v[i] = 0',
+  ]);
+  expect(derive('autocallable').events.at(-1)).toBe(
+    'autocall, at quarters if S >= 100: the path stops',
+  );
+});
+
+test('a modified equation keeps the dates that its observables read', () => {
+  const rest = { dates: { fixings: [0.25, 0.5] }, observables: { a: 'average(x, fixings)' } };
+  const { modified } = derive(model(['dx = -x*dt + dW'], rest), { modified: 'euler-maruyama' });
+  expect(Object.keys(modified.dates)).toEqual(['fixings']);
+});
+
 describe('operators', () => {
+  test("are taken at the model's initial time, unless one is given", () => {
+    const late = model(['dx = t*x*dt + dW'], { simulate: { tStart: 3, tEnd: 4 } });
+    const drift = (at) => values(derive(late, { at }).operators.a);
+    expect([drift({ x: 2 }), drift({ x: 2, t: 5 })]).toEqual([[6], [10]]);
+  });
+
   test("are Heston's, worked by hand", () => {
     const [S, v, mu, kappa, theta, xi, rho] = [90, 0.09, -0.01, 4, 0.25, 0.7, -0.5];
     const [root, c] = [Math.sqrt(v), Math.sqrt(1 - rho * rho)];

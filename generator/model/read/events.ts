@@ -11,6 +11,7 @@ import {
   type Variable,
 } from '../../algebra/expr.js';
 import { substitution } from '../../algebra/indexing.js';
+import { toText } from '../../algebra/notations.js';
 import { cached } from '../../collections.js';
 import type { Entry } from '../../document.js';
 import {
@@ -159,10 +160,13 @@ class Reader {
     for (const { slot, position, value, given } of entries(fields.hold)) {
       const { free, until } = this.hold(slot, given);
       this.demandNonnegative(value, `the time for which ${name} holds`, given, axis);
-      changes.push({ slot: free, position, value: ZERO });
-      changes.push({ slot: until, position, value: add(TIME, value) });
+      const [held, flag] = [slot, free].map((own) => toText(entryOf(own, position)));
+      const meaning = `${held} is held for ${toText(value)}, with ${flag} = 0`;
+      changes.push({ slot: free, position, value: ZERO, meaning });
+      changes.push({ slot: until, position, value: add(TIME, value), meaning: '' });
     }
-    if (fields.stop?.isTrue()) changes.push({ slot: { variable: STOPPING }, value: ONE });
+    if (fields.stop?.isTrue())
+      changes.push({ slot: { variable: STOPPING }, value: ONE, meaning: 'the path stops' });
     const isParticular = (change: Change): number => +!isBroad(change, action);
     return {
       ...action,
@@ -185,6 +189,7 @@ class Reader {
         marks: [],
         changes: [{ slot: free, position: index, value: ONE }],
         place,
+        isImplied: true,
       });
       return { free, until };
     });
@@ -226,7 +231,7 @@ export function sparingHeld<E extends Action>(event: E, free: Events['free']): E
 export function counted<E extends Action>(event: E, names: Names): E {
   const { total, each } = names.records.events.get(event.name) ?? {};
   const counts = [total, each].flatMap((slot) =>
-    slot ? { slot, position: slot.index, value: ONE, adds: true } : [],
+    slot ? { slot, position: slot.index, value: ONE, adds: true, meaning: '' } : [],
   );
   return { ...event, changes: [...event.changes, ...counts] };
 }

@@ -5,7 +5,7 @@ import { substitution } from '../../algebra/indexing.js';
 import { toText } from '../../algebra/notations.js';
 import type { Entry } from '../../document.js';
 import type { Warning } from '../../warnings.js';
-import { datesOf, describeEvent, formulasOf, STOPPING, stops } from '../events.js';
+import { datesOf, describeEvents, formulasOf, STOPPING, stops } from '../events.js';
 import { requireConserved } from '../invariants.js';
 import { type Model } from '../model.js';
 import { labelOf } from '../slot.js';
@@ -223,7 +223,7 @@ export function readModelWith(families: readonly Section[], document: Entry): Mo
     statement: [
       ...[...differentials].map(([state, value]) => `d${labelOf(state)} = ${toText(value)}`),
       ...(correlation?.statement ?? []),
-      ...events.map(describeEvent),
+      ...describeEvents(events),
     ],
     warnings: [...names.warnings, ...warnings, ...(correlation?.warnings ?? [])],
     document,

@@ -3,7 +3,7 @@ import type { Expr, Variable } from '../../../generator/algebra/expr.js';
 import { LATEX, latexName, toText } from '../../../generator/algebra/notations.js';
 import { Level, Printer } from '../../../generator/algebra/print.js';
 import {
-  describeEvent,
+  describeEvents,
   isRandom,
   STOPPING,
   type RandomEvent,
@@ -61,7 +61,7 @@ export function typeset(model: Model): Pick<Description, 'equations' | 'notes'> 
     .map((line) => line())
     .filter(({ length }) => length <= MOST.characters);
 
-  const isTypeset = new Set(reactions.map(describeEvent));
+  const isTypeset = new Set(describeEvents(reactions));
   const notes = [
     ...statement.slice(differentials.size).filter((line) => !isTypeset.has(line)),
     ...jumps.map(({ name, rate }) => `${name} jumps at rate ${toText(rate)}`),
