@@ -76,6 +76,7 @@ export const WARNING_CODES = {
   'unused-data': 'a column of the data is left out',
   'backend-changed': 'the native build failed, and WebAssembly ran in its place',
   'types-not-written': "a bundler's plugin could not put the declarations beside a model",
+  'wrong-ending': 'a generated file is not in the language that its ending suggests',
   'mixed-builds': 'parts of the run come from different builds of itogen',
 } as const;
 

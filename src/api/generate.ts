@@ -1,7 +1,10 @@
+import { extname } from 'node:path';
 import { inputError } from '../../generator/errors.js';
+import { warned, warning, warningsOf, type Warning } from '../../generator/warnings.js';
 import { presentContent, writeAtomically } from '../files.js';
 import { checkOptions } from '../job/option.js';
 import { compilerOf, type ModelSource } from '../source.js';
+import { TARGETS, type TargetName } from '../targets/index.js';
 import { GENERATE_OPTIONS } from './generate-options.js';
 import type { Documented } from './options.js';
 import { solverCode, type SolverCode } from './solver-code.js';
@@ -27,7 +30,33 @@ export async function generate(
       path: 'check',
     });
   const result = await solverCode(compilerOf(source), ofCode);
-  return out === undefined ? result : { ...result, status: renew(out, result.code, check) };
+  if (out === undefined) return result;
+  return {
+    ...result,
+    ...warned(warningsOf(result), wrongEnding(out, options.target ?? 'ts')),
+    status: renew(out, result.code, check),
+  };
+}
+
+const LANGUAGES: Readonly<Record<string, string>> = {
+  '.c': 'C',
+  '.ts': 'TypeScript',
+  '.js': 'JavaScript',
+  '.mjs': 'JavaScript',
+  '.cjs': 'JavaScript',
+  '.wasm': 'WebAssembly',
+};
+
+/** The name of a file does not choose the target, though its user may think so. */
+function wrongEnding(out: string, target: TargetName): Warning[] {
+  const { extension } = TARGETS[target];
+  const [meant, written] = [LANGUAGES[extname(out).toLowerCase()], LANGUAGES[extension]];
+  return warning(
+    'wrong-ending',
+    meant &&
+      meant !== written &&
+      `${out} gets ${written} and not ${meant}; end its name in ${extension}${meant === 'C' ? ', or add --target c' : ''}`,
+  );
 }
 
 /** Brings a generated file up to date, or with `check` only says whether it is. */

@@ -27,7 +27,6 @@ export interface NoiseExport extends Warned, ArrayHeader {
   readonly steps: number;
   /** After `path` and `t`. */
   readonly columns: readonly string[];
-  /** On how the model was read. */
 }
 
 const MOST_STEPS = 1e6;

@@ -46,21 +46,24 @@ export function heading(result: RunResult): string {
     .join('\n');
 }
 
+function seriesTable({ series }: RunResult): string {
+  return estimatesTable(
+    ['t'],
+    series.map(({ t, observables, passage }) => [
+      [significant(t, 10)],
+      { ...observables, ...(passage && { '(stopped)': passage.probability }) },
+    ]),
+  );
+}
+
+/** For one point of a sweep. */
+export const seriesText = (result: RunResult): string[] =>
+  result.series.length > 0 ? [`At the saved times:\n${seriesTable(result)}`] : [];
+
 export function runText(result: RunResult): string {
   const { series, observables } = result;
   const tables = [
-    ...(series.length > 0
-      ? [
-          estimatesTable(
-            ['t'],
-            series.map(({ t, observables: at, passage }) => [
-              [significant(t, 10)],
-              { ...at, ...(passage && { '(stopped)': passage.probability }) },
-            ]),
-          ),
-          'At the end:',
-        ]
-      : []),
+    ...(series.length > 0 ? [seriesTable(result), 'At the end:'] : []),
     Object.keys(observables).length > 0
       ? estimatesTable([], [[[], observables]])
       : 'The model has no scalar state and no observable. Add one with --observe, or write the paths with --out.',

@@ -64,5 +64,5 @@ export function shapeFor(kernel: Kernel, width: number, paths: number, threads =
     : 2048;
   while (copies > 1 && (width * copies >= 2 * paths || width * copies * valuesOf(kernel) > room))
     copies /= 2;
-  return { width, copies: copies };
+  return { width, copies };
 }

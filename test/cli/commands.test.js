@@ -156,6 +156,32 @@ describe('run', () => {
       );
     }
   });
+
+  test('--sweep shows the saved times of each point', () => {
+    const ramp = file('ramp.yaml', 'parameters: {a: 1}\nstate: {x: 0}\nequations: [dx = a*dt]');
+    const { stdout } = cli(['run', ramp, '--sweep', 'a=2,6', '--save-at', 0.25]);
+    expect(stdout).toMatch(
+      /At a = 2\..*\n.*\n0\.25 +x +0\.5 [^]*At a = 6\..*\n.*\n0\.25 +x +1\.5 /,
+    );
+  });
+});
+
+test("compare shows the model's warnings, and names each scheme's", () => {
+  const text =
+    'state: {x: 1, y: 1}\nnoise: [W]\ndrift: {x: -x}\ndiffusion: {x: {W: sqrt(abs(x))}, y: {W: 1}}';
+  const schemes = ['--schemes', 'heun,euler-maruyama', '--levels', 2];
+  const { stdout, stderr } = cli(['compare', file('root.yaml', text), ...schemes, '--seed', 1]);
+  expect(stderr).toContain('[missing-drift]');
+  expect(stderr).not.toContain('[rough-diffusion]');
+  expect(stdout).toMatch(/^heun .*rough-diffusion/m);
+});
+
+test('generate says when the ending of --out is of another language', () => {
+  const warnings = (name, ...flags) =>
+    cli(['generate', 'gbm', '--out', join(scratch(), name), '--json', ...flags]).json()
+      .warningCodes;
+  expect([warnings('gbm.js'), warnings('gbm.c')]).toEqual([['wrong-ending'], ['wrong-ending']]);
+  expect(warnings('gbm.c', '--target', 'c')).toEqual([]);
 });
 
 test('generate writes, checks, and spares files that are not its own', () => {

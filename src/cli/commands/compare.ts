@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { counted } from '../../../generator/errors.js';
+import { warned, warningsOf, type Warned, type Warning } from '../../../generator/warnings.js';
 import { COMPARE_OPTIONS } from '../../api/options.js';
 import type { Comparison } from '../../studies/results.js';
 import { addFlags, jsonFlag, libraryOptions, modelArgument, type Flags } from '../flags.js';
 import { significant, table } from '../tables.js';
-import { answer, supervised } from '../terminal.js';
+import { answer, supervised, warn } from '../terminal.js';
 import { addKindFlags, kindOf } from './converge.js';
 
 export function addCompare(program: Command): void {
@@ -17,12 +18,19 @@ export function addCompare(program: Command): void {
     .action(async (model: string, flags: Flags) => {
       const { compare } = await import('../../api/compare.js');
       const options = { ...libraryOptions(COMPARE_OPTIONS, flags), kind: kindOf(flags) };
-      answer(
-        await supervised((supervision) => compare(model, { ...options, ...supervision })),
-        flags.json,
-        text,
+      const result = await supervised((supervision) =>
+        compare(model, { ...options, ...supervision }),
       );
+      answer(result, flags.json, text);
+      warn(sharedWarnings(result));
     });
+}
+
+/** What is said with every scheme is about the model or the study. */
+function sharedWarnings({ schemes }: Comparison): Warned {
+  const isShared = ({ text }: Warning): boolean =>
+    schemes.every(({ warnings }) => warnings.includes(text));
+  return warned(warningsOf(schemes[0]).filter(isShared));
 }
 
 function text({
@@ -46,6 +54,9 @@ function text({
       microseconds(secondsToTarget),
     ];
   });
+  const doubts = schemes.flatMap(({ scheme, warningCodes }) =>
+    warningCodes.length > 0 ? [[scheme, [...new Set(warningCodes)].join(', ')]] : [],
+  );
   return [
     `${kind} errors against ${reference === 'exact' ? 'the exact solution' : reference} on ${counted(paths, 'path')}, seed ${seed}\ntimes in microseconds a path on one core, ${backend}`,
     table([
@@ -58,6 +69,7 @@ function text({
       ],
       ...rows,
     ]),
+    ...(doubts.length > 0 ? [`Warnings (--json has their text):\n${table(doubts, Infinity)}`] : []),
     ...(skipped.length > 0
       ? [`Not measured:\n${skipped.map(({ reason }) => reason).join('\n')}`]
       : []),

@@ -14,7 +14,7 @@ import {
   numbers,
   type Flags,
 } from '../flags.js';
-import { extras, heading, runText } from '../run-text.js';
+import { extras, heading, runText, seriesText } from '../run-text.js';
 import { estimatesTable, significant } from '../tables.js';
 import { answer, Status, supervised, warn } from '../terminal.js';
 
@@ -88,6 +88,7 @@ function sweepText({ sweep }: SweepResult): string {
     seconds: total('seconds'),
     failedPaths: total('failedPaths'),
     stoppedPaths: undefined,
+    toleranceReached: sweep.every(({ toleranceReached }) => toleranceReached),
     boundaryPaths: total('boundaryPaths'),
   };
   const groups = sweep.map(
@@ -98,7 +99,9 @@ function sweepText({ sweep }: SweepResult): string {
     const point = Object.entries(result.parameters).map(
       ([name, value]) => `${name} = ${significant(value, 10)}`,
     );
-    return extras(result).map((text) => `At ${point.join(', ')}. ${text}`);
+    return [...seriesText(result), ...extras(result)].map(
+      (text) => `At ${point.join(', ')}. ${text}`,
+    );
   });
   return [heading(all), estimatesTable(Object.keys(sweep[0].parameters), groups), ...further].join(
     '\n\n',
