@@ -18,6 +18,16 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
 
 export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
+export const sumOf = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
+
+/** The standard deviation of a sample, and 0 for a single value. */
+export function deviationOf(values: readonly number[]): number {
+  const mean = meanOf(values);
+  return Math.sqrt(sumOf(values.map((own) => (own - mean) ** 2)) / Math.max(values.length - 1, 1));
+}
+
 export const factorial = (n: number): number => (n === 0 ? 1 : n * factorial(n - 1));
 
 export function partition<T>(items: readonly T[], test: (item: T) => boolean): [T[], T[]] {

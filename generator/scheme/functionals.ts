@@ -5,7 +5,7 @@ import { substitute } from '../algebra/indexing.js';
 import type { Builder } from '../kernel/builder.js';
 import { ON_GRID, STEP } from '../kernel/kernel.js';
 import { stopCondition } from '../model/barriers.js';
-import { entryOf, type Model, type Slot } from '../model/model.js';
+import { entryOf, hasExtremes, type Model, type Slot } from '../model/model.js';
 import { clipper } from '../model/sde.js';
 import { atGridPoint, switchesInTime } from '../model/switches.js';
 import { Vector } from '../model/vector.js';
@@ -15,7 +15,7 @@ import type { Orders, Stepper } from './scheme.js';
 
 /** The trapezoid rule has weak order 2, and a bridge only 1. */
 export function whenFollowed({ stop, tracks, wieners }: Model, { strong, weak }: Orders): Orders {
-  const rough = wieners.length > 0 && (stop ?? tracks.some(({ kind }) => kind !== 'integral'));
+  const rough = wieners.length > 0 && (stop ?? hasExtremes({ tracks }));
   const most = rough ? 1 : (stop ?? tracks.length > 0) ? 2 : Infinity;
   return { strong, weak: weak && Math.min(weak, most) };
 }

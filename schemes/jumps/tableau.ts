@@ -8,7 +8,7 @@
 import { add, addAll, lt, mul, select } from '../../generator/algebra/arithmetic.js';
 import { index, NAN, ZERO, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { substitution, sumOver } from '../../generator/algebra/indexing.js';
-import { range } from '../../generator/collections.js';
+import { range, sumOf } from '../../generator/collections.js';
 import { Entry } from '../../generator/document.js';
 import { demand } from '../../generator/errors.js';
 import { entryOf } from '../../generator/model/model.js';
@@ -41,8 +41,6 @@ const OPTIONS = {
 };
 export type JumpTableau = Readonly<Record<keyof typeof OPTIONS, Rows>>;
 
-const sum = (row: readonly number[]): number => row.reduce((a, b) => a + b, 0);
-
 function requireConsistent(tableau: JumpTableau): void {
   const {
     B,
@@ -72,11 +70,11 @@ function requireConsistent(tableau: JumpTableau): void {
         given.every((row, i) => row.slice(i).every((entry) => entry === 0)),
         'a stage may use only earlier ones',
       );
-    else holds(name, near(sum(given[0]), 1), 'the weights do not sum to 1');
+    else holds(name, near(sumOf(given[0]), 1), 'the weights do not sum to 1');
   }
   holds(
     'B',
-    near(sum(beta.map((weight, i) => weight * sum(B[i]))), 0.5),
+    near(sumOf(beta.map((weight, i) => weight * sumOf(B[i]))), 0.5),
     'beta·Be is not 1/2, so the limit is not the Stratonovich solution',
   );
   holds(
@@ -150,7 +148,7 @@ export const jumpSrk = defineScheme({
     for (const i of range(A.length)) {
       const at = sde.at(
         k.stage(`Y${i + 1}`, `Stage ${i + 1}`, combined(A[i], B[i], C[i])),
-        add(t, mul(sum(A[i]), h)),
+        add(t, mul(sumOf(A[i]), h)),
       );
       slopes.push(
         [sde.drift.times(h), sde.noiseTerm, S].map((part, kind) =>

@@ -1,5 +1,6 @@
 /** The result of `fit`: the maximum of the likelihood, and all that is known against it. */
 import type { Matrix } from '../../generator/algebra/eigen.js';
+import { deviationOf, meanOf } from '../../generator/collections.js';
 import { roughly } from '../../generator/errors.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { whereIs, type Evaluation, type Method } from './likelihood/likelihood.js';
@@ -8,7 +9,6 @@ import { bottleneckOf, replicas } from './maximum/effort.js';
 import { exceeds, misshapen } from './maximum/errors.js';
 import { maximise, type Maximum } from './maximum/maximise.js';
 import { withSpares } from './maximum/redundancy.js';
-import { deviationOf, meanOf } from './maximum/samples.js';
 import { Interruption, type Search } from './maximum/search.js';
 import type { Data } from './observations.js';
 import { misfits, residualsOf, type Residual } from './residuals.js';

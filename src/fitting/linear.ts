@@ -1,13 +1,12 @@
 /** The little linear algebra that searches need. */
 import { decompose, dot, symmetric, type Matrix } from '../../generator/algebra/eigen.js';
-import { range } from '../../generator/collections.js';
+import { meanOf, range } from '../../generator/collections.js';
 
 export type Numbers = readonly number[];
 
 /** A value for each parameter or coordinate. */
 export type Point = Numbers;
 
-export const sum = (values: Numbers): number => values.reduce((a, b) => a + b, 0);
 export const squared = (u: Numbers): number => dot(u, u);
 export const minus = (u: Numbers, v: Numbers): number[] => u.map((x, i) => x - v[i]);
 export const scaled = (u: Numbers, factor: number): number[] => u.map((own) => own * factor);
@@ -20,8 +19,7 @@ export const unit = (n: number, i: number): number[] => range(n).map((j) => Numb
 
 export const applied = (a: Matrix, v: Numbers): number[] => a.map((row) => dot(row, v));
 export const transposed = (a: Matrix): number[][] => a[0].map((_, j) => a.map((row) => row[j]));
-export const meanRow = (rows: Matrix): number[] =>
-  transposed(rows).map((own) => sum(own) / rows.length);
+export const meanRow = (rows: Matrix): number[] => transposed(rows).map(meanOf);
 
 /** AᵀA, which is Σ row rowᵀ. Give the number of columns if there may be no rows. */
 export const gram = (a: Matrix, n = a[0].length): number[][] =>

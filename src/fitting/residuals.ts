@@ -1,9 +1,9 @@
 /** Each value of the data beside what the fitted model expected of it, and what those say against the model. */
-import { cached } from '../../generator/collections.js';
+import { cached, sumOf } from '../../generator/collections.js';
 import { roughly } from '../../generator/errors.js';
 import { warning, type Warning } from '../../generator/warnings.js';
 import { whereIs, type Forecast, type Observations } from './likelihood/likelihood.js';
-import { squared, sum } from './linear.js';
+import { squared } from './linear.js';
 import type { Data } from './observations.js';
 
 export interface Residual {
@@ -54,7 +54,7 @@ export function misfits(residuals: readonly Residual[], { thinTails }: Data): Wa
     const follows = (k: number): boolean => k > 0 && all[k - 1].series === all[k].series;
     // Each statistic is set against its own scatter, so that heavy tails raise no alarm.
     const isOff = (terms: readonly number[]): boolean =>
-      Math.abs(sum(terms)) > SURPRISE * Math.sqrt(squared(terms));
+      Math.abs(sumOf(terms)) > SURPRISE * Math.sqrt(squared(terms));
     const size = Math.sqrt(squared(z) / z.length);
     const fault = isOff(z)
       ? 'lie to one side'

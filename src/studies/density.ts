@@ -4,7 +4,7 @@ import { evaluator, type Valuation } from '../../generator/algebra/evaluate.js';
 import { constant, hasRole, isReduction, type Expr } from '../../generator/algebra/expr.js';
 import { substitute } from '../../generator/algebra/indexing.js';
 import { entryName } from '../../generator/algebra/positions.js';
-import { range } from '../../generator/collections.js';
+import { range, sumOf } from '../../generator/collections.js';
 import { equilibrium } from '../../generator/model/equilibrium.js';
 import { entryOf, type Model, type State } from '../../generator/model/model.js';
 
@@ -101,9 +101,9 @@ export function marginal(
     const peak = logs.flat().reduce((a, b) => Math.max(a, b));
     const [dx, dy] = [widths(xs), ys ? widths(ys) : [1]];
     const cells = logs.map((row, i) => row.map((log, j) => Math.exp(log - peak) * dx[i] * dy[j]));
-    const total = sum(cells.flat());
-    const mass = cells.map((row) => sum(row) / total);
-    const across = ys ? ys.map((_, j) => sum(cells.map((row) => row[j])) / total) : [];
+    const total = sumOf(cells.flat());
+    const mass = cells.map((row) => sumOf(row) / total);
+    const across = ys ? ys.map((_, j) => sumOf(cells.map((row) => row[j])) / total) : [];
     if (!(outermost(mass) + outermost(across) < TOLERANCE)) return undefined;
     return {
       x: xs,
@@ -117,10 +117,8 @@ export function marginal(
   return fine && Math.abs(fine.logTotal - coarse.logTotal) < TOLERANCE ? fine : undefined;
 }
 
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-
 const outermost = (mass: readonly number[]): number =>
-  sum(mass.filter((_, i) => Math.min(i, mass.length - 1 - i) < mass.length / 20));
+  sumOf(mass.filter((_, i) => Math.min(i, mass.length - 1 - i) < mass.length / 20));
 
 /** The weights of the trapezoid rule. */
 const widths = (x: readonly number[]): number[] =>

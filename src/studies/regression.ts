@@ -1,18 +1,15 @@
 /** The slope of errors against step size, with an honest interval. */
-import { range } from '../../generator/collections.js';
+import { meanOf, range } from '../../generator/collections.js';
 
 /** The 97.5% points of Student's t, from one degree of freedom on; later ones differ little. */
 const STUDENT = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228];
 const student = (freedom: number): number => STUDENT[freedom - 1] ?? 1.96 + 2.55 / freedom;
 
-const average = (values: readonly number[]): number =>
-  values.reduce((a, b) => a + b) / values.length;
-
 /** From the estimates that each leave out one group of paths. */
 export function jackknifeError(replicates: readonly number[]): number {
-  const centre = average(replicates);
+  const centre = meanOf(replicates);
   return Math.sqrt(
-    (replicates.length - 1) * average(replicates.map((value) => (value - centre) ** 2)),
+    (replicates.length - 1) * meanOf(replicates.map((value) => (value - centre) ** 2)),
   );
 }
 
@@ -22,10 +19,10 @@ export function fitPower(
   errors: readonly number[],
 ): { order: number; logConstant: number; scatter: number } {
   const [x, y] = [dts.map(Math.log), errors.map(Math.log)];
-  const [x0, y0] = [average(x), average(y)];
-  const spread = average(x.map((value) => (value - x0) ** 2));
-  const order = average(range(x.length).map((i) => (x[i] - x0) * (y[i] - y0))) / spread;
-  const residual = average(range(x.length).map((i) => (y[i] - y0 - order * (x[i] - x0)) ** 2));
+  const [x0, y0] = [meanOf(x), meanOf(y)];
+  const spread = meanOf(x.map((value) => (value - x0) ** 2));
+  const order = meanOf(range(x.length).map((i) => (x[i] - x0) * (y[i] - y0))) / spread;
+  const residual = meanOf(range(x.length).map((i) => (y[i] - y0 - order * (x[i] - x0)) ** 2));
   return {
     order,
     logConstant: y0 - order * x0,

@@ -2,7 +2,7 @@
  * The conditions on a Runge–Kutta tableau with summed jumps (Huang, Shi and Zhang, table 3.1). A node is time, the
  * Wiener process or the count of jumps. Trees of one and of two nodes decide between strong order ½ and 1.
  */
-import { range } from '../../generator/collections.js';
+import { range, sumOf } from '../../generator/collections.js';
 import type { JumpTableau } from '../../schemes/jumps/tableau.js';
 import { weightedCourses } from './courses.js';
 import { RandomVariables } from './moments.js';
@@ -16,8 +16,6 @@ const FIELDS = ['f', 'g', 'c'];
 
 /** The colours from the leaf to the root. */
 const TREES = range(3).flatMap((root) => [[root], ...range(3).map((leaf) => [leaf, root])]);
-
-const total = (terms: readonly number[]): number => terms.reduce((a, b) => a + b, 0);
 
 /** The trees whose error has a mean square of a lower power of h than 2 `order` + 1. */
 export function unmetJumpTrees(
@@ -52,7 +50,7 @@ export function unmetJumpTrees(
   return TREES.flatMap((tree): Failure[] => {
     const [root, leaf] = tree.toReversed();
     const [[weights], stages] = [[alpha, beta, gamma][root], [A, B, C][leaf]];
-    const elementary = total(weights.map((weight, i) => weight * (stages ? total(stages[i]) : 1)));
+    const elementary = sumOf(weights.map((weight, i) => weight * (stages ? sumOf(stages[i]) : 1)));
     for (let jumps = 0; 2 * powerOf(tree) + jumps < 2 * order + 1; jumps++) {
       const squares = weightedCourses([undefined], jumps, () => 1).map(({ course, weight }) => {
         const times = course.map(({ at }) => at);
@@ -82,4 +80,4 @@ export function unmetJumpTrees(
 
 /** The power of h that an integral has for a given number of jumps. */
 const powerOf = (word: readonly number[]): number =>
-  total(word.map((colour) => (colour === TIME ? 1 : colour === WIENER ? 0.5 : 0)));
+  sumOf(word.map((colour) => (colour === TIME ? 1 : colour === WIENER ? 0.5 : 0)));

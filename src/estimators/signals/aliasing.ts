@@ -1,5 +1,5 @@
 /** Sampling folds every higher frequency onto one below half its rate. Frequencies here are over that rate. */
-import { range } from '../../../generator/collections.js';
+import { meanOf, range } from '../../../generator/collections.js';
 import { TAIL_BANDS } from './layout.js';
 import type { Point } from './moments.js';
 
@@ -28,8 +28,7 @@ function meanOver([low, high]: readonly [number, number], power: number): number
 /** The mean of a band without its lines, which are no part of the tail. */
 function levelOf(band: readonly number[]): number {
   const median = band.toSorted((a, b) => a - b)[band.length >> 1];
-  const smooth = band.filter((own) => own <= LINE * median);
-  return smooth.reduce((sum, own) => sum + own, 0) / smooth.length;
+  return meanOf(band.filter((own) => own <= LINE * median));
 }
 
 export interface Tail {

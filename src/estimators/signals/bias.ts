@@ -1,5 +1,5 @@
 /** The bias that the step gives to spectra and autocorrelations, from groups of coupled pilot paths. */
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import { roughly } from '../../../generator/errors.js';
 import type { Job } from '../../job/job.js';
 import { tailOf } from '../bias/interpret.js';
@@ -52,7 +52,7 @@ export async function worstBias(
   const sampling = run.plan.sampling!;
   const segments = run.plan.paths * sampling.blocks * countSegments(sampling);
   const biasOf = (changes: readonly number[]): number => {
-    const { mean, sd } = scatterOf(changes);
+    const [mean, sd] = [meanOf(changes), deviationOf(changes)];
     return Math.abs(mean) > (SURELY * sd) / Math.sqrt(changes.length) ? mean * tailOf(order) : 0;
   };
   return sampling.signals
@@ -102,7 +102,7 @@ const ofAutocorrelation: Judge = (pairs, segments, biasOf) => {
   const curves = pairs.map((pair) => pair.map(({ autocorrelation }) => autocorrelation));
   return lags.flatMap((lag, n) => {
     const bias = biasOf(curves.map(([coarse, fine]) => coarse[n].value - fine[n].value));
-    const { sd } = scatterOf(curves.map(([, fine]) => fine[n].value));
+    const sd = deviationOf(curves.map(([, fine]) => fine[n].value));
     const stderr = sd * Math.sqrt(PATHS_A_GROUP / segments);
     const excess = Math.abs(bias) / Math.max(OF_THE_ERROR * stderr, OF_THE_CORRELATION);
     if (excess <= 1) return [];
@@ -112,9 +112,3 @@ const ofAutocorrelation: Judge = (pairs, segments, biasOf) => {
     };
   });
 };
-
-function scatterOf(values: readonly number[]): { mean: number; sd: number } {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
-  return { mean, sd: Math.sqrt(squares / (values.length - 1)) };
-}

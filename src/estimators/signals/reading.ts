@@ -13,6 +13,7 @@ export class SignalReading {
   readonly curves: Curves;
   readonly variance: Point;
   private readonly layout: Layout;
+  private points?: readonly Point[];
 
   constructor(
     readonly sampling: Sampling,
@@ -44,9 +45,9 @@ export class SignalReading {
   }
 
   /** Of the samples, with all that they fold into it. */
-  get periodogram(): Point[] {
+  get periodogram(): readonly Point[] {
     const { frequencies, spectrum } = this.layout;
-    return range(frequencies).map((k) => this.curves.at(spectrum + k));
+    return (this.points ??= range(frequencies).map((k) => this.curves.at(spectrum + k)));
   }
 
   get tail(): Tail {

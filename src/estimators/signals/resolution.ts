@@ -1,5 +1,5 @@
 /** Whether samples at some interval would follow the signals, from pilot paths that are sampled more often. */
-import { range } from '../../../generator/collections.js';
+import { meanOf, range } from '../../../generator/collections.js';
 import type { Job } from '../../job/job.js';
 import type { Sampling } from '../../runtime/plan.js';
 import { pilotOf } from './pilot.js';
@@ -46,8 +46,6 @@ export function aliases(probe: SignalReading, run: Sampling, every: number): boo
   const cycles = probe.frequencies.map((f) => f * every);
   const { periodogram } = probe;
   const density = periodogram.map(({ value }) => value);
-  const meanOf = (some: readonly number[]): number =>
-    some.reduce((sum, own) => sum + own, 0) / some.length;
   const least = Math.max(
     meanOf(density.filter((_, k) => cycles[k] > 0.75 * run.band && cycles[k] <= run.band)),
     ROUNDING * Math.max(...density),

@@ -1,9 +1,9 @@
 /** How far the parameters at a point may be from the true ones, and for which reasons. */
 import type { Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { range, sumOf } from '../../../generator/collections.js';
 import type { Free } from '../free.js';
 import { invert } from '../invert.js';
-import { applied, deviations, gram, meanRow, minus, squared, sum, transposed } from '../linear.js';
+import { applied, deviations, gram, meanRow, minus, squared, transposed } from '../linear.js';
 import { boundAt } from '../verdict.js';
 import { lastStep } from './descent.js';
 import type { Batch, Evaluation } from './samples.js';
@@ -78,9 +78,9 @@ export function audit(
   const shifts = batches.map(({ biases = residuals.map(() => 0) }) => response(biases));
   const [bias, doubt] = [meanRow(shifts), gram(deviations(shifts))];
 
-  const rank = Math.round(sum(inverse.map((row, i) => applied([row], curvature[i])[0])));
+  const rank = Math.round(sumOf(inverse.map((row, i) => applied([row], curvature[i])[0])));
   const freedom = count - rank;
-  const noise = sum(noises.map(unfitted));
+  const noise = sumOf(noises.map(unfitted));
   const excess = Math.max(unfitted(residuals) - noise, 0);
   const variance = freedom > 0 ? excess / freedom : 0;
   const remainder = lastStep(free, matrix, position);

@@ -1,9 +1,10 @@
 /** The end of a calibration as its result, with all that is to be said against it. */
 import { dot } from '../../../generator/algebra/eigen.js';
+import { sumOf } from '../../../generator/collections.js';
 import { roughly } from '../../../generator/errors.js';
 import { warning, warningsOf, type Warned, type Warning } from '../../../generator/warnings.js';
 import type { Free } from '../free.js';
-import { squared, sum, type Numbers } from '../linear.js';
+import { squared, type Numbers } from '../linear.js';
 import { verdict, type Fitted } from '../verdict.js';
 import type { Audit, ErrorParts } from './audit.js';
 import { biasExcesses } from './effort.js';
@@ -36,7 +37,7 @@ export interface Calibration extends Fitted {
 }
 
 export const misfitOf = (targets: readonly Target[], weightedResiduals: Numbers): number =>
-  Math.sqrt(squared(weightedResiduals) / sum(targets.map(({ weight }) => weight)));
+  Math.sqrt(squared(weightedResiduals) / sumOf(targets.map(({ weight }) => weight)));
 
 /** A misfit is poor beyond this share of the targets' size. */
 const POOR = 0.05;
@@ -126,7 +127,7 @@ function isPoorFit(targets: readonly Target[], { excess, noise }: Audit): boolea
       weights,
       values.map((value) => (value - middle) ** 2),
     );
-  const spread = about(dot(weights, values) / sum(weights));
+  const spread = about(dot(weights, values) / sumOf(weights));
   const allowed = Math.min(POOR ** 2 * about(0), spread / 2 + 1e-6 * about(0));
   return excess > allowed + 16 * noise;
 }

@@ -1,13 +1,12 @@
 /** Slopes come from paths, and have noise. Where the means do not change at all, that noise would pass for knowledge. */
 import { decompose, dot, symmetric, type Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { range, sumOf } from '../../../generator/collections.js';
 import {
   applied,
   deviations,
   gram,
   meanRow,
   squared,
-  sum,
   transposed,
   type Numbers,
 } from '../linear.js';
@@ -61,7 +60,7 @@ export function distinctSlopes(batches: readonly SlopeBatch[], { surely, alone }
     const changes = noises.map((noise) => applied(noise, direction));
     // Noise that looks like a steeper direction only tilts this one.
     const rests = changes.map((change) => without(change, seen));
-    const doubt = sum(rests.map(squared));
+    const doubt = sumOf(rests.map(squared));
     // Noise that is spread over many targets has a steadier size, and needs less of a margin.
     const spread = doubt ** 2 / squared(rests.flatMap((rest) => applied(rests, rest))) || 1;
     const margin = (1 + (surely - 1) / Math.sqrt(spread)) ** 2;
@@ -69,7 +68,7 @@ export function distinctSlopes(batches: readonly SlopeBatch[], { surely, alone }
       seen.push(applied(mean, direction).map((x) => x / Math.sqrt(values[k])));
     } else {
       flat.push(direction);
-      resolution = Math.max(resolution, values[k], sum(changes.map(squared)));
+      resolution = Math.max(resolution, values[k], sumOf(changes.map(squared)));
       isBlurred ||= doubt > FLOOR;
     }
   }

@@ -1,7 +1,7 @@
 /** How many particles and steps a likelihood gets. Costs are counted and never timed, so a seed repeats a fit anywhere. */
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import type { Evaluation } from '../likelihood/likelihood.js';
-import { deviationOf, inTurn, meanOf } from './samples.js';
+import { inTurn } from './in-turn.js';
 import type { Search } from './search.js';
 
 /** The standard deviation of one log-likelihood that is aimed at. Many noisy values serve as well as a few sharp ones. */

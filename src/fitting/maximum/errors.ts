@@ -1,10 +1,10 @@
 /** What a peak may be wrong by, besides the chance of the data: its seed, its step and its shape. */
 import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import { gram, moved, scaled, type Point } from '../linear.js';
 import { gainOfHalving } from './effort.js';
 import type { Objective, Peak } from './landscape.js';
-import { deviationOf, inTurn, meanOf } from './samples.js';
+import { inTurn } from './in-turn.js';
 import type { Chart, Search } from './search.js';
 
 /** The lengths of differences, in standard errors. A rough likelihood needs a long one, to both sides. */

@@ -3,10 +3,10 @@
  * ranks of its trials alone, so noise, cliffs and points without a likelihood do it little harm.
  */
 import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { meanOf, range } from '../../../generator/collections.js';
 import { eigen, gram, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape } from './landscape.js';
-import { inTurn, meanOf } from './samples.js';
+import { inTurn } from './in-turn.js';
 
 /** It has stalled if so many generations were no better than as many before them. */
 const PATIENCE = 12;

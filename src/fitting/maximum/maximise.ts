@@ -1,11 +1,11 @@
 /** The whole search: near the maximum at little cost, then its top, at shorter steps until those no longer move it. */
 import type { Matrix } from '../../../generator/algebra/eigen.js';
+import { meanOf } from '../../../generator/collections.js';
 import { inputError } from '../../../generator/errors.js';
 import { whereIs } from '../likelihood/likelihood.js';
 import type { Point } from '../linear.js';
 import { chooseSteering, firstEffort, gainOfHalving, halve, mayHalve, quieten } from './effort.js';
 import { exceeds, noiseOfSeed, stepBias, type StepBias } from './errors.js';
-import { meanOf } from './samples.js';
 import type { Search } from './search.js';
 import { approach, NEARBY, summit, type Summit } from './summit.js';
 

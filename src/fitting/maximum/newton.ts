@@ -3,7 +3,7 @@ import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
 import { range } from '../../../generator/collections.js';
 import { applied, eigen, moved, scaled, unit, type Point } from '../linear.js';
 import type { Landscape, Peak } from './landscape.js';
-import { inTurn } from './samples.js';
+import { inTurn } from './in-turn.js';
 
 type Smooth = (u: Point) => Promise<number>;
 

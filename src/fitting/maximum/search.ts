@@ -11,7 +11,7 @@ import type { Point } from '../linear.js';
 import { namedValues, type Iteration } from '../verdict.js';
 import { coordinateOf } from './coordinate.js';
 import type { Landscape } from './landscape.js';
-import { inTurn } from './samples.js';
+import { inTurn } from './in-turn.js';
 
 export interface Problem {
   readonly free: readonly Free[];

@@ -1,13 +1,13 @@
 /** The highest point at one effort: the stages of a search, and its dealings with bounds and plateaus. */
 import type { Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import { eigen, gram, scaled, type Point } from '../linear.js';
 import { boundAt } from '../verdict.js';
 import { explore } from './explore.js';
 import type { Peak } from './landscape.js';
 import { newton } from './newton.js';
 import { sufficient } from './redundancy.js';
-import { deviationOf, inTurn, meanOf } from './samples.js';
+import { inTurn } from './in-turn.js';
 import type { Chart, Search } from './search.js';
 import { surface } from './surface.js';
 

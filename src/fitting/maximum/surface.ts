@@ -3,11 +3,11 @@
  * fit also gives the error that the noise leaves in the top.
  */
 import { dot, type Matrix } from '../../../generator/algebra/eigen.js';
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import { invert } from '../invert.js';
 import { applied, eigen, gram, moved, scaled, type Point } from '../linear.js';
 import type { Landscape, Peak } from './landscape.js';
-import { deviationOf, inTurn, meanOf } from './samples.js';
+import { inTurn } from './in-turn.js';
 
 const MOST_ROUNDS = 20;
 /** What is aimed at, in standard errors for the top, and as a share for the curvature. */

@@ -1,5 +1,5 @@
 /** How fast products of independent random matrices grow. */
-import { range } from '../../../generator/collections.js';
+import { deviationOf, meanOf, range } from '../../../generator/collections.js';
 import { Random } from '../../runtime/random.js';
 import type { Sample } from './step.js';
 
@@ -88,9 +88,7 @@ export function almostSureGrowth(sample: Sample): Growth {
   const rates = range(BATCHES + 1)
     .map(batch)
     .slice(1);
-  const value = rates.reduce((sum, rate) => sum + rate) / BATCHES;
-  const squares = rates.reduce((sum, rate) => sum + (rate - value) ** 2, 0);
-  return { value, error: Math.sqrt(squares / (BATCHES * (BATCHES - 1))) };
+  return { value: meanOf(rates), error: deviationOf(rates) / Math.sqrt(BATCHES) };
 }
 
 /** As many nodes again, each as often as its weight says. */
