@@ -20,8 +20,9 @@ async function bundle(entry, options) {
     legalComments: 'none',
     ...options,
   });
+  // A module that a package turns off for browsers leaves only an empty stub.
   const packages = Object.entries(Object.values(metafile.outputs)[0].inputs)
-    .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
+    .filter(([file, { bytesInOutput }]) => bytesInOutput > 0 && !file.startsWith('(disabled):'))
     .flatMap(([file]) => /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
   return { text: outputFiles[0].text, packages: [...new Set(packages)] };
 }
