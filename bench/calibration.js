@@ -7,6 +7,7 @@ import {
   hestonWithoutFeller,
   scores,
 } from '../test/support/calibration.js';
+import { csvOf } from '../test/support/series.js';
 import { CLI, measure, modelFile, scratch, showTargets, target } from './harness.js';
 
 const CASES = { met: hestonWithFeller, broken: hestonWithoutFeller };
@@ -15,7 +16,7 @@ export default function calibration() {
   for (const [name, make] of Object.entries(CASES)) {
     const { model, truth, targets } = make();
     const file = join(scratch, `${name}.csv`);
-    writeFileSync(file, [Object.keys(targets[0]), ...targets.map(Object.values)].join('\n'));
+    writeFileSync(file, csvOf(targets));
     const flags = ['--targets', file, '--free', Object.keys(truth), '--seed', 1, '--json'];
     // With an empty cache, the time includes the C compiler's.
     const env = { ...process.env, ITOGEN_CACHE: join(scratch, `cache-${name}`) };

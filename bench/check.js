@@ -1,5 +1,5 @@
 // What it costs to measure the bias of a run whose step is given.
-import { COMPILED, figure, measure, runArguments, show } from './harness.js';
+import { COMPILED, figure, itogen, show } from './harness.js';
 import { PATH_MULTIPLES, STEPS, WORKLOADS } from './workloads.js';
 
 const SMALL = ['gbm', 'heston', 'lorenz96', 'washboard'].map((name) => [name, WORKLOADS[name]]);
@@ -11,8 +11,8 @@ function timed(model, flags) {
   const least = (runs, of) => Math.min(...runs.map(of));
   const [checked, bare] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
-    checked.push(measure(process.execPath, runArguments(model, flags)));
-    bare.push(measure(process.execPath, [...runArguments(model, flags), '--no-check']));
+    checked.push(itogen(model, flags));
+    bare.push(itogen(model, { ...flags, 'no-check': true }));
   }
   const around = ({ wall, seconds }) => wall - seconds;
   return [least(bare, ({ wall }) => wall), least(checked, around) - least(bare, around)];

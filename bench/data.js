@@ -1,41 +1,25 @@
 // Models with tables, lattices, networks and correlation matrices: how soon they start, how they grow, and a look-up's speed.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { range } from '../dist/generator/collections.js';
 import {
+  cold,
   COMPILED,
   fastest,
   itogen,
-  measure,
   modelFile,
-  REPORT_MEMORY,
-  runArguments,
   scratch,
   showTargets,
   target,
+  withPeak,
 } from './harness.js';
 import { againstNumba } from './peers.js';
-import { STEPS } from './workloads.js';
-
-const range = (n) => Array.from({ length: n }, (_, i) => i);
+import { field, STEPS } from './workloads.js';
 
 function dataFile(name, rows) {
   writeFileSync(join(scratch, `${name}.csv`), rows.join('\n'));
   return `${name}.csv`;
 }
-
-const lattice = (rows, columns) =>
-  modelFile(`lattice${rows}x${columns}`, {
-    indices: {
-      i: { size: rows, boundary: 'periodic' },
-      j: { size: columns, boundary: 'periodic' },
-    },
-    state: { 'u[i,j]': 0 },
-    noise: ['W[i,j]'],
-    equations: [
-      'du[i,j] = (u[i+1,j] + u[i-1,j] + u[i,j+1] + u[i,j-1] - 5*u[i,j] - u[i,j]^3)*dt + dW[i,j]',
-    ],
-    observables: { variance: `sum(i, j, u[i,j]^2)/${rows * columns}` },
-  });
 
 /** Each node has `degree` edges, scattered over all the others. */
 function network(nodes, degree) {
@@ -92,9 +76,8 @@ function surface(times, even = true) {
 }
 
 function firstSteps() {
-  let caches = 0;
   const models = {
-    'a 256 × 256 lattice': lattice(256, 256),
+    'a 256 × 256 lattice': field(256),
     '10,000 nodes, 100,000 edges': network(1e4, 10),
     '200 correlated assets': basket(200),
     'a 200 × 200 surface': surface(200),
@@ -102,32 +85,27 @@ function firstSteps() {
   const rows = COMPILED.flatMap((backend) =>
     Object.entries(models).map(([name, model]) => {
       const flags = { backend, 't-end': 0.001, dt: 0.001, paths: 8 };
-      const cold = () =>
-        itogen(model, flags, { ...process.env, ITOGEN_CACHE: join(scratch, `data${caches++}`) });
-      return target(`${backend}, ${name}`, fastest([cold], 'wall')[0].wall, '<=', 2);
+      const [{ wall }] = fastest([() => cold(model, flags)], 'wall');
+      return target(`${backend}, ${name}`, wall, '<=', 2);
     }),
   );
   showTargets('Seconds from the shell to the first step, with nothing cached', rows);
 }
 
-const peakOf = ({ log }) => Number(log.trim().split('\n').at(-1));
-
 function growth() {
   const pairs = {
     edges: [network(1e4, 10), network(1e4, 100), { paths: 16, dt: 1 / 32 }],
-    sites: [lattice(80, 80), lattice(250, 256), { paths: 16, dt: 1 / 256 }],
+    sites: [field(80), field(250, 256), { paths: 16, dt: 1 / 256 }],
     'table rows': [surface(200), surface(2000), { paths: 2 ** 17, dt: 1 / STEPS }],
   };
   const rows = COMPILED.flatMap((backend) =>
     Object.entries(pairs).flatMap(([name, [small, large, size]]) => {
       const flags = { scheme: 'euler-maruyama', backend, threads: 1, ...size };
-      const trial = (model) => () =>
-        measure(process.execPath, [...REPORT_MEMORY, ...runArguments(model, flags)]);
-      const [a, b] = fastest([small, large].map(trial));
+      const [a, b] = fastest([small, large].map((model) => () => withPeak(model, flags)));
       return [
         target(`${backend}, ${name}: stepping`, b.seconds / a.seconds, '<=', 12),
         target(`${backend}, ${name}: the whole command`, b.wall / a.wall, '<=', 12),
-        target(`${backend}, ${name}: memory`, peakOf(b) / peakOf(a), '<=', 12),
+        target(`${backend}, ${name}: memory`, b.peak / a.peak, '<=', 12),
       ];
     }),
   );

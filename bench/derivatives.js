@@ -1,4 +1,5 @@
 // What derivatives cost: a few in forward mode, and those in every node of a surface in reverse mode.
+import { range } from '../dist/generator/collections.js';
 import {
   COMPILED,
   fastest,
@@ -25,8 +26,6 @@ export function sensitivities() {
   );
   showTargets('A run with three sensitivities, in plain runs', rows);
 }
-
-const range = (n) => Array.from({ length: n }, (_, i) => i);
 
 /** The model of bench/peers/reverse_jax.py. */
 function surface() {
@@ -79,7 +78,7 @@ export function reverse() {
       0,
     );
     // Ours has more paths, and so the smaller error.
-    const other = theirs.find(({ mean, stderr }) => Math.abs(vega - mean) > 5 * stderr);
+    const other = theirs.find(({ mean, stderr }) => !(Math.abs(vega - mean) <= 5 * stderr));
     if (other)
       throw new Error(
         `the vega is ${vega}, and that of ${other.name} ${other.mean} ± ${other.stderr}`,

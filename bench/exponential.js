@@ -1,14 +1,5 @@
 // What an exponential step costs on a stiff lattice, at 100 times the explicit limit of the step.
-import {
-  COMPILED,
-  fastest,
-  figure,
-  measure,
-  runArguments,
-  show,
-  showTargets,
-  target,
-} from './harness.js';
+import { COMPILED, fastest, figure, itogen, show, showTargets, target } from './harness.js';
 import { chain } from './stiff.js';
 
 const SCHEMES = ['stochastic-exponential-euler', 'serk-w2', 'lawson-trapezoidal-drift'];
@@ -20,9 +11,8 @@ export default function exponential() {
   const [rows, targets] = [[], []];
   for (const backend of COMPILED) {
     const timed = (scheme, size, dt) => {
-      const flags = { scheme, backend, threads: 1, paths: PATHS, dt };
-      return () =>
-        measure(process.execPath, [...runArguments(chain(size, 'periodic'), flags), '--no-check']);
+      const flags = { scheme, backend, threads: 1, paths: PATHS, dt, 'no-check': true };
+      return () => itogen(chain(size, 'periodic'), flags);
     };
     const [euler] = fastest([timed('euler-maruyama', 1000, 0.9 * EXPLICIT_LIMIT)]);
     for (const scheme of SCHEMES) {

@@ -76,7 +76,7 @@ export async function generated() {
     ),
     target(
       "heston: the readable solver's speed over NumPy's",
-      peer?.seconds / own?.seconds,
+      peer && peer.seconds / own.seconds,
       '>=',
       0.8,
     ),

@@ -30,7 +30,7 @@ export function measure(command, args, env = process.env) {
   return { ...JSON.parse(stdout), wall: (performance.now() - began) / 1000, log: stderr };
 }
 
-export const runArguments = (model, flags) => [
+const runArguments = (model, flags) => [
   CLI,
   'run',
   model,
@@ -44,13 +44,28 @@ export const runArguments = (model, flags) => [
 export const itogen = (model, flags, env) =>
   measure(process.execPath, runArguments(model, flags), env);
 
+/** A run with nothing cached. */
+export const cold = (model, flags) =>
+  itogen(model, flags, {
+    ...process.env,
+    ITOGEN_CACHE: mkdtempSync(join(scratch, 'cache-')),
+    // Where this is set, Node reads its certificates before it runs anything.
+    NODE_EXTRA_CA_CERTS: undefined,
+  });
+
 /** Arguments with which Node writes its peak memory to stderr as it ends. */
-export const REPORT_MEMORY = [
+const REPORT_MEMORY = [
   '--import',
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))',
 ];
 
-export const hasCompiler =
+/** A run, with its `peak` memory in kilobytes. */
+export function withPeak(model, flags) {
+  const result = measure(process.execPath, [...REPORT_MEMORY, ...runArguments(model, flags)]);
+  return { ...result, peak: Number(result.log.trim().split('\n').at(-1)) };
+}
+
+const hasCompiler =
   spawnSync(process.execPath, runArguments('gbm', { backend: 'native', paths: 1 }).map(String))
     .status === 0;
 export const COMPILED = hasCompiler ? ['wasm', 'native'] : ['wasm'];
@@ -69,16 +84,23 @@ export function fastest(trials, key = 'seconds') {
   return best;
 }
 
+/** The seconds of one run over those of another. Each is a model and its flags. */
+export function ratio(first, second) {
+  const [a, b] = fastest([first, second].map((args) => () => itogen(...args)));
+  return a.seconds / b.seconds;
+}
+
 export const figure = (value) => (value >= 1000 ? String(Math.round(value)) : value.toPrecision(3));
 
 export const show = (title, rows) => console.log(`\n${title}\n${table(rows)}`);
 
-/** A row for a table of targets. A missed target is reported, and is no failure. */
+/** A row for a table of targets. A missed target is reported, and is no failure. Without a value it was not measured. */
 export function target(what, value, relation, bound) {
-  if (bound === undefined) return [what, figure(value), '', ''];
-  if (Number.isNaN(value)) return [what, 'skipped', `${relation} ${bound}`, ''];
+  const goal = bound === undefined ? '' : `${relation} ${bound}`;
+  if (value === undefined) return [what, 'skipped', goal, ''];
+  if (!goal) return [what, figure(value), '', ''];
   const met = relation === '>=' ? value >= bound : value <= bound;
-  return [what, figure(value), `${relation} ${bound}`, met ? 'met' : 'MISSED'];
+  return [what, figure(value), goal, met ? 'met' : 'MISSED'];
 }
 
 export const showTargets = (title, rows) => show(title, [['', 'measured', 'target', ''], ...rows]);

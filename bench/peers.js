@@ -118,9 +118,10 @@ export default function comparePeers() {
   const ratios = (title, among) => {
     const over = (backend, name, bound) => {
       const best = Math.min(...among.map((label) => times[name][label] ?? Infinity));
+      const own = times[name][backend];
       return target(
         `${backend}, ${name}`,
-        best < Infinity ? best / times[name][backend] : NaN,
+        own && best < Infinity ? best / own : undefined,
         '>=',
         bound,
       );
@@ -137,7 +138,7 @@ export default function comparePeers() {
   );
 }
 
-export function checkAgreement(name, contenders, results) {
+function checkAgreement(name, contenders, results) {
   const reference = results.reduce((a, b) => (b.stderr < a.stderr ? b : a));
   results.forEach(({ mean, stderr }, i) => {
     if (Math.abs(mean - reference.mean) <= 4 * Math.hypot(stderr, reference.stderr)) return;

@@ -1,16 +1,14 @@
 // Threads, start-up, growth with the size of the problem, and memory.
-import { join } from 'node:path';
+
 import {
+  cold,
   COMPILED,
   fastest,
-  itogen,
-  measure,
   modelFile,
-  REPORT_MEMORY,
-  runArguments,
-  scratch,
+  ratio,
   showTargets,
   target,
+  withPeak,
 } from './harness.js';
 import { basket, ring } from './workloads.js';
 
@@ -27,11 +25,6 @@ function writtenOut(size) {
         `d${x(i)} = ((${x(i + 1)} - ${x(i - 2)})*${x(i - 1)} - ${x(i)} + 8)*dt + 0.1*${x(i)}*dW${i}`,
     ),
   });
-}
-
-function ratio(first, second) {
-  const [a, b] = fastest([first, second].map((args) => () => itogen(...args)));
-  return a.seconds / b.seconds;
 }
 
 export function threads() {
@@ -51,15 +44,7 @@ export function threads() {
 }
 
 export function startUp() {
-  let caches = 0;
-  const cold = (model, flags) => () =>
-    itogen(model, flags, {
-      ...process.env,
-      ITOGEN_CACHE: join(scratch, `cache${caches++}`),
-      // Where this is set, Node reads its certificates before it runs anything.
-      NODE_EXTRA_CA_CERTS: undefined,
-    });
-  const wall = (model, flags) => fastest([cold(model, flags)], 'wall')[0].wall;
+  const wall = (model, flags) => fastest([() => cold(model, flags)], 'wall')[0].wall;
   const oneStep = { 't-end': 0.001, dt: 0.001, paths: 64 };
   showTargets('Seconds from the shell, with nothing cached', [
     target('heston, 1000 paths', wall('heston', { paths: 1000 }), '<=', 0.25),
@@ -112,15 +97,7 @@ export function growth() {
 
 export function memory() {
   const peak = (flags) =>
-    Number(
-      measure(process.execPath, [
-        ...REPORT_MEMORY,
-        ...runArguments('heston', { backend: 'wasm', threads: 1, 'no-check': true, ...flags }),
-      ])
-        .log.trim()
-        .split('\n')
-        .at(-1),
-    );
+    withPeak('heston', { backend: 'wasm', threads: 1, 'no-check': true, ...flags }).peak;
   const small = peak({ paths: 1e5, dt: 0.04 });
   showTargets(`Peak memory over the ${Math.round(small / 1024)} MB of 10^5 paths`, [
     target('10^7 paths', peak({ paths: 1e7, dt: 0.04 }) / small, '<=', 1.25),

@@ -5,6 +5,7 @@ import {
   figure,
   itogen,
   modelFile,
+  ratio,
   show,
   showTargets,
   target,
@@ -40,11 +41,6 @@ const exactAt = (rate) => (rate / (rate + GROWTH)) * (Math.expm1(GROWTH) / GROWT
 
 /** Euler is unstable with fewer than rate/2 steps, so the gain grows in proportion to the rate. */
 const RATES = [1e4, 1e5];
-
-function ratio(first, second) {
-  const [a, b] = fastest([first, second].map((args) => () => itogen(...args)));
-  return a.seconds / b.seconds;
-}
 
 /** The run with the fewest steps, of a sequence a quarter apart, whose mean is surely within 1%. */
 function withinOnePercent(rate, scheme, backend, fewest) {

@@ -1,4 +1,4 @@
-// What an accuracy costs, and what derivatives add.
+// What an accuracy costs with --tolerance, against Euler's scheme alone.
 import { run } from 'itogen';
 import { COMPILED, figure, show, showTargets, target } from './harness.js';
 

@@ -25,15 +25,18 @@ export const basket = (size) =>
     observables: { call: `exp(-r*t)*max(sum(i, S[i])/${size} - 100, 0)` },
   });
 
-const field = (side) =>
-  modelFile(`field${side}`, {
-    indices: { i: { size: side, boundary: 'periodic' }, j: { size: side, boundary: 'periodic' } },
+export const field = (rows, columns = rows) =>
+  modelFile(`field${rows}x${columns}`, {
+    indices: {
+      i: { size: rows, boundary: 'periodic' },
+      j: { size: columns, boundary: 'periodic' },
+    },
     state: { 'u[i,j]': 0 },
     noise: ['W[i,j]'],
     equations: [
       'du[i,j] = (u[i+1,j] + u[i-1,j] + u[i,j+1] + u[i,j-1] - 5*u[i,j] - u[i,j]^3)*dt + dW[i,j]',
     ],
-    observables: { variance: `sum(i, j, u[i,j]^2)/${side ** 2}` },
+    observables: { variance: `sum(i, j, u[i,j]^2)/${rows * columns}` },
   });
 
 const pairs = (size) =>
