@@ -90,6 +90,7 @@ const portable = (output) =>
 const literally = (text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 
 function expectSession(session, folder) {
+  expect(session).toMatch(/^\$ /);
   for (const [, command, shown] of session.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
     const status = shown.startsWith('error:') ? 2 : 0;
     const [printed, expected] = [shell(command, folder, status), shown].map(portable);

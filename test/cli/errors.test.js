@@ -124,21 +124,3 @@ test.each([
 
 test('the library refuses a misspelt option', () =>
   expect(run('gbm', { tend: 2 })).rejects.toThrow(/Did you mean "tEnd"/));
-
-test('a file is read however it was saved', async () => {
-  const mean = async (content) =>
-    (await run(file('model.yaml', content), { paths: 10, seed: 1 })).observables.X.mean;
-  const typed = `calculus: Itô\n${edited('mu: 0.1', 'mu:\u00a0"1/10"')}`.replaceAll('\n', '\r\n');
-  const json = JSON.stringify(
-    {
-      parameters: { mu: 0.1, sigma: 0.2 },
-      state: { X: 1 },
-      noise: ['W'],
-      equations: ['dX = mu*X*dt + sigma*X*dW'],
-    },
-    null,
-    '\t',
-  );
-  for (const content of [`\ufeff${typed}`, Buffer.from(`\ufeff${typed}`, 'utf16le'), json])
-    expect(await mean(content)).toBe(await mean(GOOD));
-});

@@ -6,11 +6,11 @@ import { calibrate, run } from '../../src/index.ts';
 import { CALLS } from '../support/calibration.js';
 import { blackScholes } from '../support/finance.js';
 import { cli, expectClose, expectMean, file, launch, scratch, until } from '../support/index.js';
+import { csvOf } from '../support/series.js';
 
 const SMALL = { paths: 4000, seed: 1, threads: 1, backend: 'wasm' };
 const expectFound = ({ value, stderr }, truth) => expectMean({ mean: value, stderr }, truth);
-const csv = (rows) =>
-  file('targets.csv', [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n'));
+const csv = (rows) => file('targets.csv', csvOf(rows));
 
 describe('columns', () => {
   const rows = [0.5, 2].flatMap((T) =>

@@ -1,28 +1,15 @@
 /** Damaged input gives a result or an `InputError`. FUZZ_RUNS and FUZZ_SEED search further. */
 import fc from 'fast-check';
-import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { isFormula, readFormula } from '../../schemes/formula/read.ts';
 import { readNoiseTable } from '../../src/hosts/noise-table.ts';
-import { resolveJob } from '../../src/source.ts';
 import { InputError } from '../../src/index.ts';
 import { readTableau } from '../../schemes/runge-kutta/tableau.ts';
-import { readDocument } from '../../src/source.ts';
+import { readDocument, resolveJob } from '../../src/source.ts';
 import { file, scratch } from '../support/index.js';
+import { MODELS, SCHEMES } from './samples.js';
 
 const { FUZZ_RUNS = 200, FUZZ_SEED = 1 } = process.env;
-
-const examples = (folder) =>
-  readdirSync(folder, { recursive: true })
-    .filter((name) => /\.(md|yaml)$/.test(name))
-    .flatMap((name) => {
-      const text = readFileSync(`${folder}/${name}`, 'utf8');
-      return name.endsWith('.yaml')
-        ? text
-        : [...text.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, block]) => block);
-    });
-const SAMPLES = [...examples('models'), ...examples('docs')];
-const isTableau = (text) => text.startsWith('family:');
 
 const WORDS =
   `0 -1 0.5 1e308 1e-320 1e30 2^1e9 1/0 0^0 log(0) sqrt(-1) .inf null ~ [] {} [1] [[]] {a:1}
@@ -74,7 +61,7 @@ function readScheme(path) {
 const compile = (path) => resolveJob(path, { dt: 0.5 });
 
 test.each([
-  ['models', damaged(SAMPLES.filter((text) => !isTableau(text))), compile],
+  ['models', damaged(MODELS), compile],
   [
     'formulas',
     formula.map(
@@ -83,7 +70,7 @@ test.each([
     ),
     compile,
   ],
-  ['tableaux and schemes', damaged(SAMPLES.filter(isTableau)), readScheme],
+  ['tableaux and schemes', damaged(SCHEMES), readScheme],
   ['tables of noise', damaged(['path,t,h,dW\n0,0,0,0\n0,1,1,"-0.5"\n']), readNoiseTable],
   ['bytes', fc.uint8Array({ maxLength: 12 }), compile],
 ])('damaged %s never crash a reader', async (_, inputs, read) => {

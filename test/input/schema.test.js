@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -6,20 +6,13 @@ import { CATALOGUE } from '../../schemes/catalogue.ts';
 import { run } from '../../src/index.ts';
 import { FORMULAS } from '../support/scheme-formulas.js';
 import { GAUSS, RK4 } from '../support/tableaux.js';
+import { MODELS, SCHEMES } from './samples.js';
 
 const schema = JSON.parse(readFileSync('schema/model.json', 'utf8'));
 const validate = new Ajv().compile(schema);
-const texts = (folder) =>
-  readdirSync(folder)
-    .filter((name) => /\.(yaml|md)$/.test(name))
-    .map((name) => readFileSync(`${folder}/${name}`, 'utf8'));
-
 test('the schema takes every example and every model in the manual', () => {
-  const blocks = texts('docs').flatMap((page) =>
-    [...page.matchAll(/^```yaml\n(?!family:)(.*?)^```/gms)].map(([, code]) => code),
-  );
-  for (const text of [...texts('models'), ...blocks])
-    expect(validate(parse(text)) || validate.errors, text).toBe(true);
+  expect(MODELS.length).toBeGreaterThan(0);
+  for (const text of MODELS) expect(validate(parse(text)) || validate.errors, text).toBe(true);
 });
 
 test('it has the keys that the reader has', async () => {
@@ -40,9 +33,7 @@ describe("a tableau's schema", () => {
 
   test('takes those of the catalogue and of the manual', () => {
     const published = CATALOGUE.flatMap(({ document }) => document?.toData() ?? []);
-    const shown = texts('docs').flatMap((page) =>
-      [...page.matchAll(/^```yaml\n(family:.*?)^```/gms)].map(([, code]) => parse(code)),
-    );
+    const shown = SCHEMES.map((text) => parse(text));
     expect(Math.min(published.length, shown.length)).toBeGreaterThan(0);
     for (const tableau of [...published, ...shown, GAUSS[3], ...Object.values(FORMULAS)])
       expect(accepts(tableau) || accepts.errors, JSON.stringify(tableau)).toBe(true);

@@ -4,9 +4,8 @@ import { optimize } from '../../generator/kernel/optimize.ts';
 import { lower } from '../../generator/lower/lower.ts';
 import { jacobian } from '../../generator/model/jacobian.ts';
 import { toText } from '../../generator/algebra/notations.ts';
-import { resolveJob } from '../../src/source.ts';
 import { derive, run } from '../../src/index.ts';
-import { openModel } from '../../src/source.ts';
+import { openModel, resolveJob } from '../../src/source.ts';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 
@@ -54,6 +53,7 @@ test('code does not grow with the size, and a mean field costs one pass', () => 
   const lines = (size) => printC(lower(kernel(size), { width: 8, copies: 1 })).split('\n').length;
   expect(lines(10000)).toBe(lines(100));
   const loops = kernel(10).step.filter(({ kind }) => kind === 'for');
+  expect(loops.length).toBeGreaterThan(0);
   expect(loops.flatMap(({ body }) => body.filter(({ kind }) => kind === 'for'))).toEqual([]);
 });
 

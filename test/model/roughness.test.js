@@ -81,6 +81,7 @@ const OSCILLATING = scalar(0, 'x > 0 ? 1 : 0.3', { state: { x: 0 }, observables:
 
 // x is a martingale, and spends the share 0.3/1.3 of its time above 0. Heun would have a mean of 0.23.
 test('every scheme that takes a discontinuous diffusion has the right limit there', async () => {
+  // A scheme that distorts time has no value at the end.
   const ids = schemes(OSCILLATING).flatMap(({ id, applicable }) =>
     applicable && id !== 'lm-time-rescaled' ? id : [],
   );

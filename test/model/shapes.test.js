@@ -290,8 +290,11 @@ describe('arrays of observables', () => {
       observables: { 'call[k,m]': 'max(S - K[k]*T[m], 0)^2', 'power[k]': 'S^(k + 2)' },
       controls: { 'power[k]': 'exp((k + 2)*(k + 1)*t/32)' },
     });
-    const path = file('model.json', text);
-    expect(cli(['run', path, '--seed', 1, '--json']).json().warnings).toEqual([]);
+    const controlled = cli(['run', file('model.json', text), '--seed', 1, '--json']).json();
+    expect(controlled.warnings).toEqual([]);
+    // Where S > 0.225 this call is a parabola, which the square and the cube of S all but span.
+    const { stderr, variance } = controlled.observables['call[0,0]'];
+    expect(stderr).toBeLessThan(Math.sqrt(variance / controlled.paths) / 10);
     const { observables } = cli([
       'run',
       file('model.json', JSON.stringify(model)),

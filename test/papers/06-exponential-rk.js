@@ -96,17 +96,21 @@ function generatorTerms() {
   return [first.a, first['L0 a'], second['L0 a']].map((vector) => vector[2].value);
 }
 
-async function localOrder() {
-  const [u, Lu, LLu] = generatorTerms();
-  const checks = [];
-  for (const [scheme, order] of Object.entries({ 'serk-w1': 2, 'serk-w1-d2': 2, 'serk-w2': 3 })) {
-    const errors = [];
-    for (const h of [2 ** -9, 2 ** -10]) {
-      const mean = (await oneStep(NONLINEAR, { scheme }, h)).u;
-      errors.push([h, Math.abs(mean - (u + h * Lu + (h * h * LLu) / 2))]);
-    }
-    checks.push(within(`${scheme}, slope`, order, logSlope(errors), 0.15));
+/** Of the error in the mean of u after one step. */
+async function localSlope(method, [u, Lu, LLu]) {
+  const errors = [];
+  for (const h of [2 ** -9, 2 ** -10]) {
+    const mean = (await oneStep(NONLINEAR, method, h)).u;
+    errors.push([h, Math.abs(mean - (u + h * Lu + (h * h * LLu) / 2))]);
   }
+  return logSlope(errors);
+}
+
+async function localOrder() {
+  const terms = generatorTerms();
+  const checks = [];
+  for (const [scheme, order] of Object.entries({ 'serk-w1': 2, 'serk-w1-d2': 2, 'serk-w2': 3 }))
+    checks.push(within(`${scheme}, slope`, order, await localSlope({ scheme }, terms), 0.15));
   return checks;
 }
 
@@ -143,21 +147,15 @@ async function stability() {
 }
 
 async function freeParameters() {
-  const [u, Lu, LLu] = generatorTerms();
+  const terms = generatorTerms();
   const checks = [];
   for (const options of [
     { a1: 0, a2: 1 },
     { p: 0, q: 1 },
     { ...HALVES, B: 0.25, p: 3, q: -0.5 },
   ]) {
-    const errors = [];
-    for (const h of [2 ** -9, 2 ** -10]) {
-      const mean = (await oneStep(NONLINEAR, { scheme: 'serk-w2', options }, h)).u;
-      errors.push([h, Math.abs(mean - (u + h * Lu + (h * h * LLu) / 2))]);
-    }
-    checks.push(
-      within(`serk-w2, ${JSON.stringify(options)}, local slope`, 3, logSlope(errors), 0.15),
-    );
+    const slope = await localSlope({ scheme: 'serk-w2', options }, terms);
+    checks.push(within(`serk-w2, ${JSON.stringify(options)}, local slope`, 3, slope, 0.15));
   }
   const quiet = semilinear(NONLINEAR.state, ['sin(y)', 'x y/2'], [0, 0], [0, 0]);
   const end = async (method) =>

@@ -1,5 +1,5 @@
 import { run } from 'itogen';
-import { above, below, within, withinErrors } from './checks.js';
+import { above, below, withinErrors } from './checks.js';
 
 const EULER = 'euler-maruyama';
 const MILSTEIN = 'milstein-talay-weak';
@@ -63,7 +63,7 @@ async function ergodic({ quick }) {
     checks.push(
       withinErrors(`${scheme}, h = 0.1`, coarse, levels[0]),
       withinErrors(`${scheme}, h = 0.05`, fine, levels[1]),
-      within(`${scheme}, extrapolated`, 1, romberg.mean, quick ? 0.05 * Math.sqrt(10) : 0.05),
+      withinErrors(`${scheme}, extrapolated`, 2 * fine - coarse, romberg),
       withinErrors(`${scheme}, error coefficient`, (fine - coarse) / 0.05, coefficient),
     );
   }

@@ -354,7 +354,7 @@ describe('adaptive steps', () => {
       rtol: 1e-5,
       paths: 1,
     });
-    expect(Math.abs(observables.x.mean)).toBeLessThan(1e-4);
+    expect(Math.abs(observables.x.mean ?? NaN)).toBeLessThan(1e-4);
     expect(warnings.join()).toMatch(/control the states and not maximum/);
   });
 

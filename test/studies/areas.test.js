@@ -79,8 +79,9 @@ test('mrongowius-roessler stays within its bound, and its error falls as 1/terms
     return (study.levels[0].error * terms) / Math.sqrt(8 / (12 * Math.PI ** 2));
   };
   for (const terms of [2, 8]) {
-    expect(await errorWith(terms)).toBeLessThan(1);
-    expect(await errorWith(terms)).toBeGreaterThan(0.5);
+    const share = await errorWith(terms);
+    expect(share).toBeLessThan(1);
+    expect(share).toBeGreaterThan(0.5);
   }
 });
 

@@ -88,6 +88,7 @@ test.each([
   ['a momentum in a chain', CHAIN, 'p[3]', normal(2)],
 ])('the exact density with %s', (_, spec, name, exact, options) => {
   const { x, density, mass } = marginalOf(spec, name, options);
+  expect(mass.reduce((a, b) => a + b)).toBeCloseTo(1, 9);
   const distance = x.reduce(
     (sum, at, i) => sum + (mass[i] && mass[i] * Math.abs(exact(at) / density[i] - 1)),
     0,

@@ -232,7 +232,7 @@ describe('a pilot refutes the derivative of paths', () => {
 describe('a difference', () => {
   const QUICK = { ...EXACT, paths: 4096, of: ['digital'], sensitivity: 'S' };
 
-  test('is that of a sweep, to the bit on every back end and however it is split', async () => {
+  test('is that of separate runs on every back end, and has the same bits however it is split', async () => {
     const options = { ...QUICK, bump: { S: 2 }, check: false };
     const at = async (S) =>
       (await run(OPTIONS, { ...EXACT, paths: 4096, check: false, set: { S } })).observables.digital

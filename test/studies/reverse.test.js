@@ -185,7 +185,7 @@ test('with jumps each entry takes a run of its own, unless reverse mode is deman
 });
 
 test.each([5, 4 * 64, 4 * 64 + 1, 100_003])(
-  'each of %d steps is undone once, in order, from fewer checkpoints than its square root',
+  'each of %d steps is undone once, in order, from at most 65 checkpoints or its square root',
   (steps) => {
     const tape = { steps: 4, kept: 1 };
     let [now, phase, made, undone] = [0, 0, 0, steps];

@@ -356,7 +356,7 @@ describe('with other options', () => {
   });
 
   test.each([
-    ['a rare step', { observables: { f: 'x + 100*(x > 4)' } }, 100 * normalCdf(-4), undefined],
+    ['a rare step', { observables: { f: 'x + 300*(x > 4)' } }, 300 * normalCdf(-4), undefined],
     ['a rare event', { events: { loss: { rate: 3e-5, set: { x: 'x + 300' } } } }, 0.009, undefined],
     [
       'a far tail',
