@@ -18,6 +18,7 @@ import {
   withoutTime,
 } from '../support/index.js';
 import { refusalOf } from '../support/plain.js';
+import { density } from './common.js';
 
 const OPTIONS = {
   parameters: { r: 0.05, sigma: 0.2, K: 100, B: 90 },
@@ -316,7 +317,6 @@ describe('a difference', () => {
     };
     const { near } = (await run(model, { seed: 1, paths: 1e5, dt: 1, sensitivity: 'x' }))
       .observables;
-    const density = (z) => Math.exp(-(z ** 2) / 2) / Math.sqrt(2 * Math.PI);
     expectSlope(near.sensitivities.x, density(1.5) - density(0.5), 0.03);
   });
 
