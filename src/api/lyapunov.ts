@@ -5,7 +5,7 @@ import { warned, warning, type Warned, type Warning } from '../../generator/warn
 import { RULES } from '../../schemes/stable/bilinear.js';
 import { openSession } from '../hosts/sessions.js';
 import { checkOptions } from '../job/option.js';
-import { modelSettings, resolvePlan } from '../job/settings.js';
+import { resolvePlan } from '../job/settings.js';
 import type { Plan } from '../runtime/plan.js';
 import { makeResult, type Result } from '../runtime/result.js';
 import { resolveInputs, type ModelSource } from '../source.js';
@@ -57,8 +57,7 @@ export async function lyapunov(
     onProgress,
     signal,
   } = options;
-  const given = options.seed ?? modelSettings(model, options.set).seed;
-  const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: given });
+  const { seed } = resolvePlan(undefined, { tEnd, dt, paths, seed: options.seed });
   if (!(averageFrom >= 0 && averageFrom < tEnd)) {
     throw inputError(
       'invalid-option',
