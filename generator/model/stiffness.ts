@@ -1,8 +1,11 @@
 /** How fast the drift changes a disturbance of the state. */
+import { div, mul } from '../algebra/arithmetic.js';
+import { lineOf } from '../algebra/edges.js';
 import { evaluator, type Valuation } from '../algebra/evaluate.js';
 import {
   dependsOn,
   hasRole,
+  index,
   isConstant,
   isReduction,
   table,
@@ -14,7 +17,7 @@ import {
   type Index,
   type Variable,
 } from '../algebra/expr.js';
-import { element, leftOut, rebuild, substitute } from '../algebra/indexing.js';
+import { element, leftOut, rebuild, substitute, summed } from '../algebra/indexing.js';
 import { cached, memoize, range } from '../collections.js';
 import { jacobian } from './jacobian.js';
 import { typicalValue } from './laws.js';
@@ -44,6 +47,10 @@ const STIFF = 1.5;
 const STEEP = 0.75;
 /** Of a longer array, only this many sites are looked at before all of them are. */
 const SCREENED = 64;
+/** The evaluator takes about a second for this many terms of forces between all pairs. */
+const MOST_PAIRS = 2e5;
+const LEAST_PARTNERS = 8;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const ITERATIONS = 60;
 /** |λ − |λ||/|λ| is 2 for pure decay and √2 for pure oscillation. */
 const DECAYING = 1.7;
@@ -98,7 +105,7 @@ export const modesVary = memoize((model: Model): boolean =>
  * entries is left out, and so is any slope that is not finite.
  */
 export function fastMode(model: Model, outset: InitialConditions): Mode | undefined {
-  const nonzeros = linearisation(model, outset);
+  const nonzeros = linearisationOf(model, outset);
   const rowSums = new Map<number, number>();
   for (const [row, , value] of nonzeros(SCREENED))
     rowSums.set(row, (rowSums.get(row) ?? 0) + Math.abs(value));
@@ -109,7 +116,9 @@ export function fastMode(model: Model, outset: InitialConditions): Mode | undefi
   const rate = spectralRadius(J, size, 0);
   if (!(rate * outset.h > STEEP)) return undefined;
   const turn = spectralRadius(J, size, rate) / rate;
-  const kind = turn > DECAYING ? 'decay' : turn > GROWING ? 'oscillation' : 'growth';
+  // At a saddle the growth counts, since the implicit step that would cure the decay reverses it.
+  const grows = turn <= GROWING || spectralRadius(J, size, -rate) / rate > DECAYING;
+  const kind = grows ? 'growth' : turn > DECAYING ? 'decay' : 'oscillation';
   return kind === 'growth' || rate * outset.h > STIFF ? { kind, rate } : undefined;
 }
 
@@ -124,6 +133,14 @@ const sparseEntries = memoize((model: Model) =>
     return diagonal === ZERO ? [] : { row, column, position: row.index, value: diagonal };
   }),
 );
+
+const known = memoize((_: Model) => new WeakMap<ParameterValues, Map<string, Nonzero[]>>());
+
+/** Several families of schemes ask about the same start. */
+function linearisationOf(model: Model, outset: InitialConditions): (most: number) => Nonzero[] {
+  const own = cached(known(model), outset.parameters, () => new Map<string, Nonzero[]>());
+  return (most) => cached(own, `${outset.t} ${most}`, () => linearisation(model, outset)(most));
+}
 
 /** The drift's Jacobian, in at most so many rows of each array. A random initial state counts as its mean. */
 function linearisation(model: Model, outset: InitialConditions): (most: number) => Nonzero[] {
@@ -157,7 +174,8 @@ function linearisation(model: Model, outset: InitialConditions): (most: number) 
     if (expr.op !== 'sum') return expr;
     const [j, body] = expr.args as [Index, Expr];
     const { position, term } = leftOut(body, j) ?? {};
-    if (!term || dependsOn(term, (found) => found.role === 'index' && found !== j)) return expr;
+    if (!term || dependsOn(term, (found) => found.role === 'index' && found !== j))
+      return sampled(expr, Math.max(Math.floor(MOST_PAIRS / next), LEAST_PARTNERS));
     const summand = recur(term);
     return element(
       table('others', sumsOfOthers(range(j.length).map((n) => at(n)(summand)))),
@@ -180,6 +198,17 @@ function linearisation(model: Model, outset: InitialConditions): (most: number) 
         });
       })
       .filter(([, , value]) => Number.isFinite(value));
+}
+
+/** A sum of forces, from at most so many of its terms. Constant weights are all added, since one may outweigh the rest. */
+function sampled(sum: Expr, most: number): Expr {
+  const [j, body] = sum.args as [Index, Expr];
+  if (j.length <= most || lineOf(sum) || !hasRole(body, 'state')) return sum;
+  // Steps of the golden ratio share no period with the sites.
+  const places = range(most).map((n) => Math.floor(j.length * ((n * GOLDEN) % 1)));
+  const n = index('partner', most);
+  const term = substitute(body, j, element(table('partners', places), n));
+  return mul(div(j.length, most), summed(n, term));
 }
 
 /** For each term, the sum of all the rest. */

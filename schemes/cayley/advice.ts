@@ -26,7 +26,7 @@ export const CAYLEY_ADVICE: readonly Advice[] = [
       !stiffRate(model, run) && {
         ids: ['cayley-langevin'],
         reason:
-          'the model is a wave equation on a lattice, whose fast modes an explicit step would amplify',
+          'the model has the form of a wave equation on a lattice, whose fast modes an explicit step would amplify',
       },
   },
 ];

@@ -49,6 +49,26 @@ test('an oscillation that is too fast is warned of, unless the scheme follows it
   expect(await warned(spring, { ...options, scheme: 'stochastic-exponential-euler' })).toBe('');
 });
 
+test('at a saddle auto takes no implicit step, which would reverse the growth', async () => {
+  // The modes are ±30. An implicit step of 0.06 multiplies the growing one by −1.25 in place of 6.
+  const saddle = { state: { q: 1e-9, p: 0 }, drift: { q: 'p', p: '900*sin(q)' } };
+  const result = await run(saddle, { ...QUICK, paths: 1, tEnd: 0.06, dt: 0.06, check: false });
+  expect(result.observables.q.mean).toBeGreaterThan(1e-9);
+  expect(await warned(saddle, { dt: 0.06, tEnd: 0.06 })).toMatch(/grows at a rate of about 30/);
+});
+
+test('the stiffness of forces between all pairs is found from a sample of them', async () => {
+  const crowd = {
+    indices: { i: { size: 1000 }, j: { size: 1000 } },
+    state: { 'x[i]': 'i/500' },
+    equations: ['dx[i] = sum(j, tanh(x[j] - x[i]))*dt'],
+  };
+  const options = { ...QUICK, paths: 1, tEnd: 0.01, dt: 0.01, check: false };
+  const [, rate] = /decays at a rate of about (\d+)/.exec((await run(crowd, options)).schemeReason);
+  // In the middle the slopes add up to 1000 tanh 1. The reason gives two digits.
+  expect(Math.abs(rate - 1000 * Math.tanh(1))).toBeLessThanOrEqual(10);
+});
+
 test('a reflecting wall reverses the momentum', async () => {
   const walled = particle('q^2/2', 1, { domain: { q: [0, null] } });
   const { q, p } = (
