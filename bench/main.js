@@ -16,6 +16,7 @@ import playground from './playground.js';
 import { growth, memory, startUp, threads } from './scaling.js';
 import qe from './qe.js';
 import refusals from './refusals.js';
+import signals from './signals.js';
 import sobol from './sobol.js';
 import solver from './solver.js';
 import stiff from './stiff.js';
@@ -39,6 +40,7 @@ const SECTIONS = {
   lattice,
   passage,
   kinetics,
+  signals,
   ...DATA_SECTIONS,
   sobol,
   multilevel,

@@ -63,6 +63,8 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       { ...SMALL, extrapolate: true },
       { ...SMALL, quantiles: [0.5], covariance: true },
       { ...SMALL, hermite: true },
+      { ...SMALL, shortfall: [0.9] },
+      { ...SMALL, paths: 70, tEnd: 40, spectrum: ['v'], autocorrelation: ['v'], sampleEvery: 0.1 },
       { seed: 1, tolerance: 0.2 },
       { ...SMALL, backend: 'ts', paths: 33, set: { r: -0 }, observe: { angle: 'atan2(r, -1)' } },
     ];
