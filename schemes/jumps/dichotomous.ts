@@ -3,6 +3,7 @@ import { mul } from '../../generator/algebra/arithmetic.js';
 import { partial } from '../../generator/algebra/derivative.js';
 import { freeVariables, ZERO, type Expr, type Variable } from '../../generator/algebra/expr.js';
 import { substitution } from '../../generator/algebra/indexing.js';
+import { formulasOf, isDated, watchedByEvents } from '../../generator/model/events.js';
 import { labelOf, type Model } from '../../generator/model/model.js';
 import { Vector } from '../../generator/model/vector.js';
 import { choiceOption } from '../../generator/scheme/options.js';
@@ -36,9 +37,11 @@ function needsEverySwitch(model: Model): string | undefined {
     model.stop ?? ZERO,
     ...model.tracks.map(({ of }) => of),
     ...model.jumps.flatMap(({ effect, telegraph }) => (telegraph ? [] : effect.values)),
+    ...model.events.flatMap((event) => (isDated(event) ? [] : formulasOf(event))),
+    ...watchedByEvents(model),
   ];
   return others.some(hasSignal)
-    ? 'a stop, a jump or a functional of the path reads the signal between steps'
+    ? 'a stop, a jump, an event or a functional of the path reads the signal between steps'
     : undefined;
 }
 

@@ -232,6 +232,18 @@ describe('telegraph noise', () => {
     (scheme) => expectBackendsAgree(driven('cos(x) xi', 700), { scheme }),
   );
 
+  test('auto visits every switch if an event watches the signal', async () => {
+    const counter = {
+      state: { n: 0 },
+      noise: { xi: { type: 'telegraph', amplitude: 1, rate: 500 } },
+      equations: ['dn = 0*xi*dt'],
+      events: { up: { when: 'xi > 0', set: { n: 'n + 1' } } },
+    };
+    // Every other switch is upwards.
+    const { observables } = await run(counter, { dt: 0.1, paths: 500, seed: 1, check: false });
+    expectMean(observables.n, 250);
+  });
+
   test('what needs every switch is refused', async () => {
     const options = { scheme: 'dichotomous-taylor' };
     await expect(run(driven('exp(xi)'), options)).rejects.toThrow(/not of the form f \+ g\*xi/);
