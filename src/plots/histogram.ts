@@ -19,10 +19,10 @@ import {
   type Marginal,
 } from '../studies/density.js';
 import { histogramFigure, type Histogram } from './bars.js';
+import { binningOf, binOf } from './bins.js';
 import { bodyOf, emptyFigure, extent, isFlat, numeral, sentences, type Figure } from './figure.js';
 import { FEW_PATHS, type Sample } from './paths.js';
 
-const BINS = 60;
 /** The share of the exact density that may be cut off at each side. */
 const TAIL = 0.001;
 
@@ -100,24 +100,21 @@ function bulkOf(values: Float64Array): Bulk {
   return { centre: quantile(0.5), spread: (quantile(0.75) - quantile(0.25)) / 2 };
 }
 
-/** Values that differ only by rounding have one bin, of no width. Each bin of whole numbers holds equally many of them. */
+/** Values that differ only by rounding have one bin, of no width. */
 function binned(
   values: Float64Array,
   weights: Float64Array | undefined,
   [low, high]: number[],
 ): Histogram['bins'] {
   if (isFlat([low, high])) return [{ from: low, to: low, height: Infinity }];
-  const wanted = Math.min(BINS, Math.ceil(Math.sqrt(values.length)));
-  const isWhole = values.every(Number.isSafeInteger);
-  const [start, span] = isWhole ? [low - 0.5, high - low + 1] : [low, high - low];
-  const width = isWhole ? Math.ceil(span / wanted) : span / wanted;
-  const sums = new Float64Array(isWhole ? Math.ceil(span / width) : wanted);
+  const binning = binningOf(values.slice().sort(), [low, high]);
+  const { start, width, count } = binning;
+  const sums = new Float64Array(count);
   values.forEach((x, i) => {
-    if (x < low || x > high) return;
-    sums[Math.min(Math.floor((x - start) / width), sums.length - 1)] += weights?.[i] ?? 1;
+    if (x >= low && x <= high) sums[binOf(binning, x) ?? count - 1] += weights?.[i] ?? 1;
   });
   const total = weights?.reduce((a, b) => a + b) ?? values.length;
-  return range(sums.length).map((i) => ({
+  return range(count).map((i) => ({
     from: start + i * width,
     to: start + (i + 1) * width,
     height: sums[i] / total / width,

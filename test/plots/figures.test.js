@@ -283,6 +283,14 @@ describe('a scalar', () => {
     for (const [t, x] of path.slice(1)) expectNear(x, 1 / Math.sqrt(80 * t + 1 / 25));
   });
 
+  test('on a lattice has equally many of its points in each bin', async () => {
+    // The 30 bins that 900 paths call for would hold one or two of 45 values by turns. Pairs make 23.
+    const model = { ...WIENER, state: { x: { uniform: [0, 45] } }, equations: ['dx = 0*dW'] };
+    const observe = { cents: 'floor(x)/100' };
+    const { panels } = await ran(model, { paths: 900, observe, plotOf: ['cents'] });
+    expect(panels[1].marks('rect')[0].childNodes).toHaveLength(23);
+  });
+
   test('that is constant, whole or far out has a histogram that says so', async () => {
     const observe = { one: '1 + 0*t', side: 'x > 0', wild: 'x > 2.5 ? 1e30 : x' };
     const { panels } = await ran(WIENER, { paths: 1000, observe, plotOf: Object.keys(observe) });
