@@ -1,7 +1,7 @@
-// Negative controls: the statistical helpers must fail on a wrong claim, and on too little evidence for a right one.
+// Negative controls: the helpers must fail on a wrong claim, and on too little evidence for a right one.
 import { describe, expect, test } from 'vitest';
 import { run } from '../src/index.ts';
-import { expectMean } from './support/index.js';
+import { expectClose, expectMean } from './support/index.js';
 import { expectMeasuredOrder, expectOrder, model, NONLINEAR } from './support/nonlinear.js';
 
 describe('expectMean', () => {
@@ -36,12 +36,35 @@ describe('expectMean', () => {
   });
 
   test.each([
-    [NaN, 0.01],
-    [null, 0.01],
-    [1, NaN],
-    [1, 0],
+    [NaN, 0.01, /wrong mean/],
+    [null, 0.01, /wrong mean/],
+    [1, NaN, /greater than 0/],
+    [1, 0, /greater than 0/],
+    [1, Infinity, /too imprecise/],
+  ])('refuses %s ± %s', (mean, stderr, message) =>
+    expect(() => expectMean({ mean, stderr }, 1)).toThrow(message),
+  );
+});
+
+describe('expectClose', () => {
+  test('accepts an error within the tolerance, and no larger one', () => {
+    expectClose([[1 + 5e-10], 5e-13], [1, 0]);
+    for (const wrong of [
+      [1 + 2e-9, 0],
+      [1, 2e-12],
+    ])
+      expect(() => expectClose(wrong, [1, 0])).toThrow(/against/);
+  });
+
+  test.each([
+    [null, 0],
+    [0, null],
+    [null, null],
+    [NaN, NaN],
     [1, Infinity],
-  ])('refuses %s ± %s', (mean, stderr) => expect(() => expectMean({ mean, stderr }, 1)).toThrow());
+  ])('refuses %s against %s', (got, wanted) =>
+    expect(() => expectClose(got, wanted)).toThrow(/against/),
+  );
 });
 
 describe('expectOrder', () => {

@@ -67,13 +67,14 @@ export function expectMean(
   expect(Math.abs(mean - exact), `wrong mean: ${about}`).toBeLessThan(allowance);
 }
 
+/** Values below 10⁻³ are held to `relative` times that. A failed run's null is close to nothing, not even to 0. */
 export function expectClose(actual, expected, relative = 1e-9) {
   const [got, wanted] = [actual, expected].map((values) => [values].flat(Infinity));
   expect(got.length).toBe(wanted.length);
   expect(got.length).toBeGreaterThan(0);
-  const worst = got.findIndex(
-    (x, i) => !(Math.abs(x - wanted[i]) <= relative * Math.max(Math.abs(wanted[i]), 1e-3)),
-  );
+  const isClose = (x, y) =>
+    [x, y].every(Number.isFinite) && Math.abs(x - y) <= relative * Math.max(Math.abs(y), 1e-3);
+  const worst = got.findIndex((x, i) => !isClose(x, wanted[i]));
   expect(worst, `${got[worst]} against ${wanted[worst]}`).toBe(-1);
 }
 
