@@ -74,6 +74,7 @@ describe('the bias of a given step', () => {
       controls: { x: 'exp(-2 t)' },
     };
     const { twice, x } = (await run(controlled, options)).observables;
+    expect(twice.bias).toBeTypeOf('number');
     expect(Math.abs(twice.bias)).toBeLessThan(1e-9);
     expectBias(x, euler(h) - Math.exp(-2));
   });

@@ -254,6 +254,10 @@ describe.runIf(COMPILERS.length > 0)('a solver in C', () => {
     const [[S]] = await pathsOf('models/gbm.yaml', { ...same, paths: 1 });
     for (const compiler of COMPILERS)
       expectClose(Number(shell(`${compiler} ${STRICT.join(' ')} -O2 main.c -lm; ./a.out`)), S);
-    expect(spawnSync('cc', ['-ffast-math', '-fsyntax-only', 'gbm.c'], { cwd }).status).not.toBe(0);
+    const loose = spawnSync('cc', ['-ffast-math', '-fsyntax-only', 'gbm.c'], { cwd });
+    expect([loose.status, String(loose.stderr)]).toEqual([
+      1,
+      expect.stringMatching(/without -ffast-math/),
+    ]);
   });
 });

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { findToolchain } from '../../src/hosts/backends/toolchain.ts';
 import { run } from '../../src/index.ts';
-import { cli, file, hasCompiler, launch, scratch, until } from '../support/index.js';
+import { available, cli, file, hasCompiler, launch, scratch, until } from '../support/index.js';
 import { isRunning } from '../support/processes.js';
 
 const SMALL = ['run', 'washboard', '--paths', 100, '--seed', 1, '--json'];
 const NATIVE = [...SMALL, '--backend', 'native'];
 const LARGE = ['run', 'heston', '--paths', 1e6, '--json'];
 
-const hasClang = spawnSync('clang', ['--version']).status === 0;
+const hasClang = available(spawnSync('clang', ['--version']).status === 0);
 
 afterEach(() => vi.unstubAllEnvs());
 

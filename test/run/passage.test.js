@@ -85,7 +85,9 @@ describe('stop', () => {
           { ...QUICK, dt: 0.01, paths: 2000 },
         )
       ).stoppedPaths;
-    expect(await captured('x^2 + y^2 <= 0.01')).toBe(await captured('sqrt(x^2 + y^2) <= 0.1'));
+    const byDistance = await captured('sqrt(x^2 + y^2) <= 0.1');
+    expect(byDistance).toBeGreaterThan(0);
+    expect(await captured('x^2 + y^2 <= 0.01')).toBe(byDistance);
   });
 
   test('a barrier counts only where the rest of the condition holds, and may move', async () => {

@@ -147,7 +147,7 @@ describe('reactions', () => {
 
   test('extinction has its exact chance, and stops at its exact time', async () => {
     const model = { ...BIRTH_DEATH, stop: 'X == 0' };
-    const { passage } = await run(model, {
+    const { passage, observables } = await run(model, {
       ...QUICK,
       set: { X: 1 },
       tEnd: 2,
@@ -155,6 +155,7 @@ describe('reactions', () => {
     });
     const extinct = (t) => (1.1 * Math.expm1(0.1 * t)) / (1.1 * Math.exp(0.1 * t) - 1);
     expectMean(passage.probability, extinct(2));
+    expectMean(observables.early, extinct(0.5));
     const death = await run(model, { ...QUICK, set: { X: 3, birth: 0, death: 1 }, tEnd: 100 });
     expectMean(death.passage.time, 1 + 1 / 2 + 1 / 3);
   });

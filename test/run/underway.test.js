@@ -97,14 +97,21 @@ test('a single path that is interrupted goes on from its checkpoint, with other 
   const [{ steps }] = underway();
   expect(steps).toBeGreaterThan(0);
 
-  const fractions = [];
+  // A run that starts again has the same bits. This copy claims nearly all steps, so only one that goes on is misled.
+  const forged = join(scratch(), 'forged.checkpoint');
+  const part = readPart(checkpoint);
+  writePart(forged, { ...part, underway: [{ ...part.underway[0], steps: 19_999 }] });
   const rest = { ...options, check: false, threads: 2 };
+  const misled = await run(model, { ...rest, checkpoint: forged });
+
+  const fractions = [];
   const resumed = await run(model, {
     ...rest,
     checkpoint,
     onProgress: (own) => fractions.push(own),
   });
   expect(withoutTime(resumed)).toEqual(withoutTime(await run(model, rest)));
+  expect(misled.observables).not.toEqual(resumed.observables);
   expect(fractions.length).toBeGreaterThan(20);
   expect(fractions.at(-1)).toBe(1);
   expect(underway()).toBeUndefined();

@@ -214,7 +214,7 @@ test('on a forced nonlinear lattice the strong order is 1, and 2 without noise',
     levels: 3,
     paths: 64,
   };
-  expect((await converge(noisy, study)).order).toBeCloseTo(1, 0.6);
+  expect(Math.abs((await converge(noisy, study)).order - 1)).toBeLessThan(0.125);
   expect((await converge(quiet, study)).order).toBeCloseTo(2, 1);
 });
 
@@ -437,10 +437,8 @@ describe('masses other than 1', () => {
 
   test('keep strong order 1, on every back end', async () => {
     const study = { ...SMALL, reference: 'heun', dt: 1 / 32, levels: 3, paths: 200 };
-    expect((await converge(pair, { ...study, scheme: 'cayley-langevin' })).order).toBeCloseTo(
-      1,
-      0.6,
-    );
+    const { order } = await converge(pair, { ...study, scheme: 'cayley-langevin' });
+    expect(Math.abs(order - 1)).toBeLessThan(0.125);
     await expectBackendsAgree(pair, { scheme: 'cayley-langevin' });
   });
 

@@ -13,6 +13,7 @@ import { openModel } from '../../src/source.ts';
 import { expectBackendsAgree, expectClose, logSlope, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 import { expectation, lawsOf, outcomes } from '../support/outcomes.js';
+import { endsOf } from '../support/plain.js';
 
 const plane = (dx, dy, more) => ({
   state: { x: 0.7, y: 0.4 },
@@ -241,9 +242,8 @@ describe('the stable schemes', () => {
   );
 
   test.each([...BILINEAR, 'norm-direction'])('%s stays at the origin', async (scheme) => {
-    expect((await ends(MODELS.bilinear, { scheme, set: { x: 0, y: 0 } })).map(Math.abs)).toEqual([
-      0,
-    ]);
+    const [end] = await endsOf(MODELS.bilinear, { scheme, paths: 1, set: { x: 0, y: 0 } });
+    expect([end.x, end.y].map(Math.abs)).toEqual([0, 0]);
   });
 
   test('the affine scheme starts from 0', async () => {

@@ -88,10 +88,10 @@ test('on 20 correlated assets, a refusal takes the work of two runs at most, and
   );
 });
 
-test('work past the bound ends in an error, and leaves the next task its own bound', () => {
+test('work past the bound ends in a refusal, and leaves the next task its own bound', () => {
   const scheme = CATALOGUE.find(({ id }) => id === 'ito-taylor-1.5');
   const write = (n) => tryScheme(openModel(basket(n)), { scheme: { ...scheme, fit: undefined } });
-  expect(bounded(() => write(12), 20_000)).toBeInstanceOf(Refusal);
+  expect(bounded(() => write(12), 20_000).message).toMatch(/more work than it was allowed/);
   expect(write(5)).toEqual({ strong: 1.5, weak: 2 });
 });
 

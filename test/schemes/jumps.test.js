@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { converge, exportNoise, lyapunov, moments, run, schemes } from '../../src/index.ts';
 import { mertonCall } from '../support/finance.js';
@@ -28,7 +29,9 @@ describe('Poisson jumps', () => {
   );
 
   test("the example's description has the series' value", () =>
-    expect(mertonCall()).toBeCloseTo(12.761289, 6));
+    expect(readFileSync('models/merton.yaml', 'utf8')).toContain(
+      `value is ${mertonCall().toFixed(6)},`,
+    ));
 
   test('every law of marks has its mean and variance, with many jumps a step', async () => {
     const laws = {

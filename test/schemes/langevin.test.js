@@ -296,7 +296,8 @@ describe('stationary averages', () => {
       const { qq, qp, pp } = stationaryCovariance(solver, h);
       return Math.hypot(qq - 1 / 6, qp, pp - 1);
     };
-    expect(logSlope([0.04, 0.02].map((h) => [h, error(h)]))).toBeCloseTo(order, 0.5);
+    const slope = logSlope([0.04, 0.02].map((h) => [h, error(h)]));
+    expect(Math.abs(slope - order)).toBeLessThan(0.15);
   });
 
   const QUARTIC = measure((x) => x ** 4 / 2, -2.8, 2.8, 40);
@@ -308,7 +309,8 @@ describe('stationary averages', () => {
   ])('%s has order 2 against quadrature', (scheme, sigma) => {
     const solver = solverOf(line('x^4/4', { sigma }), scheme);
     const bias = (h) => brownianLaw(solver, h, QUARTIC)((x) => [x * x])[0] - SQUARE;
-    expect(logSlope([0.02, 0.01].map((h) => [h, Math.abs(bias(h))]))).toBeCloseTo(2, 0.5);
+    const slope = logSlope([0.02, 0.01].map((h) => [h, Math.abs(bias(h))]));
+    expect(Math.abs(slope - 2)).toBeLessThan(0.15);
   });
 
   test('the sample at the end belongs to the end, and has the variance that the state lacks', async () => {

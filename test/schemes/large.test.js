@@ -10,7 +10,7 @@ import { latticeChecks, LINEAR } from '../support/stiff.js';
 const end = async (model, options) =>
   Object.values((await endsOf(model, { paths: 1, ...options }))[0]);
 
-/** The largest error, against the largest entry. */
+/** The largest error, which is relative for an entry above 1. */
 const distance = (own, wanted) =>
   Math.max(
     ...own.map((value, i) => Math.abs(value - wanted[i]) / Math.max(1, Math.abs(wanted[i]))),

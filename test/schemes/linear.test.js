@@ -23,7 +23,7 @@ describe('the linear part', () => {
 
   test('may be declared, or declared empty, or switched off', async () => {
     const declaring = (drift) => ({ structure: { linear: { drift } } });
-    expectClose(await lawsonStep('-3 x', declaring({ x: '-a x' })), 0);
+    expectClose(await lawsonStep('-4 x', declaring({ x: '-a x' })), -exp(-2));
     expectClose(await lawsonStep('-x^3', declaring({ x: '-3 x' })), exp(-3) * 3);
     expectClose(await lawsonStep('-3 x', declaring({})), -2);
     expectClose(await lawsonStep('-3 x', {}, { exponent: 'none' }), -2);
