@@ -13,7 +13,7 @@ import { identify } from '../../src/hosts/identity.ts';
 import { encodeSummary } from '../../src/hosts/shard-file.ts';
 import { compile, run, sweep } from '../../src/index.ts';
 import { hasCompiler, scratch, until, withoutTime } from '../support/index.js';
-import { bitsOf, eventually, hasRedis, test } from '../support/redis.js';
+import { bitsOf, hasRedis, test } from '../support/redis.js';
 
 const SMALL = { paths: 3000, seed: 1, dt: 0.1, backend: 'wasm' };
 /** Long enough to be interrupted. */
@@ -44,7 +44,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
     await cluster.worker(redis, { threads: 1 });
     const solver = await compile('gbm', { ...SMALL, redis, wait: 5 });
     const { observables } = await solver.run();
-    await new Promise((resume) => setTimeout(resume, 6000));
+    await sleep(6000);
     expect((await solver.run()).observables).toEqual(observables);
     await solver.close();
   });
@@ -87,7 +87,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       const [first, second] = [100, 140].map((K) => ({ ...SMALL, set: { K } }));
       const start = (options) => bitsOf('heston', { ...options, redis: server.url, wait });
       const runs = [start(first)];
-      await eventually(() => waiting(server.admin));
+      await until(() => waiting(server.admin));
       await server.kill();
       await server.start();
       runs.push(start(second));
@@ -129,7 +129,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       const { url: redis, admin } = await cluster.redis();
       const patient = bitsOf('gbm', { ...SMALL, redis, wait });
       const hasty = run('gbm', { ...SMALL, redis, wait: 3 });
-      await eventually(async () => (await admin.keys('*:run:*')).length === 2);
+      await until(async () => (await admin.keys('*:run:*')).length === 2);
       await admin.config('SET', 'maxmemory', 1);
       await expect(hasty).rejects.toThrow(/refuses: OOM[^]*maxmemory/);
       await admin.config('SET', 'maxmemory', 0);
@@ -196,7 +196,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       const result = bitsOf('heston', { ...LONG, redis, wait });
       await until(() => worker.output.stderr.includes('chunks'));
       worker.child.kill('SIGSTOP');
-      await eventually(async () => (await admin.keys('*:worker:*')).length === 0);
+      await until(async () => (await admin.keys('*:worker:*')).length === 0);
       await expect(run('gbm', { redis, wait: 1 })).rejects.toThrow(/no worker has been/);
       worker.child.kill('SIGCONT');
       expect(await result).toEqual(await longBits());
@@ -243,7 +243,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       expect((await driver.ended).status).toBe(130);
       expect([await waiting(admin), await admin.keys('*:run:*')]).toEqual([0, []]);
       await run('gbm', { ...SMALL, redis, wait, saveEvery: 0.01 });
-      await eventually(async () => (await leftovers(admin)).length === 0);
+      await until(async () => (await leftovers(admin)).length === 0);
       expect(JSON.stringify(await admin.xrange(`${KEYS}:events`, '-', '+'))).not.toContain('mean');
     });
 
@@ -252,12 +252,12 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
     }) => {
       const { url, admin } = await cluster.redis();
       const driver = cluster.launch([...LONG_FLAGS, '--redis', url, '--wait', wait]);
-      await eventually(() => waiting(admin));
+      await until(() => waiting(admin));
       driver.child.kill('SIGKILL');
       await driver.ended;
       await admin.del(await admin.keys('*:run:*'));
       const { said } = await cluster.worker(url);
-      await eventually(async () => (await leftovers(admin)).length === 0);
+      await until(async () => (await leftovers(admin)).length === 0);
       expect(said).toEqual([]);
     });
   });
@@ -285,7 +285,7 @@ describe.runIf(hasRedis).concurrent('over Redis', () => {
       const jobs = [];
       const old = new Worker('itogen', async (job) => jobs.push(job), { connection: admin });
       cluster.endings.push(() => old.close(true));
-      await eventually(() => admin.exists('bull:itogen:stalled-check'));
+      await until(() => admin.exists('bull:itogen:stalled-check'));
       await expect(run('gbm', { redis, wait: 1 })).rejects.toThrow(/older version of itogen/);
       expect(jobs).toEqual([]);
     });
@@ -342,9 +342,9 @@ describe.runIf(hasRedis)('threads', () => {
     const { url: redis, admin } = await cluster.redis();
     const controller = new AbortController();
     const result = run('gbm', { ...LONG, paths: 1e9, redis, wait, signal: controller.signal });
-    await eventually(async () => (await waiting(admin)) === 8);
+    await until(async () => (await waiting(admin)) === 8);
     await enlist(admin, 'large', 20, 1e6);
-    await eventually(async () => (await waiting(admin)) === 40);
+    await until(async () => (await waiting(admin)) === 40);
     controller.abort(new Error('enough'));
     await expect(result).rejects.toThrow('enough');
   });

@@ -2,10 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
 import { neurons, siegert } from '../support/events.js';
 import { normalCdf } from '../support/finance.js';
-import { expectBackendsAgree, expectClose, expectMean } from '../support/index.js';
+import { expectBackendsAgree, expectClose, expectMean, meansOf } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1, check: false };
-const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
 const once = (model, options) => run(model, { ...QUICK, paths: 1, dt: 0.07, ...options });
 const RAMP = { state: { x: 0 }, drift: { x: 1 } };
 const WALK = { state: { x: 0, seen: 0 }, noise: 'W', equations: ['dx = dW'] };
@@ -94,7 +93,7 @@ describe('without noise', () => {
   test('a hold lasts exactly as long as it says', async () => {
     const events = { e: { when: 'x >= 1', set: { x: 0 }, hold: { x: 0.33 } } };
     const result = await once({ ...RAMP, events }, { tEnd: 4.5, observe: { n: 'count(e)' } });
-    expectClose(means(result), [4.5 - 3 * 1.33, 3]);
+    expectClose(meansOf(result), [4.5 - 3 * 1.33, 3]);
   });
 
   test('a ball bounces with an error of second order', async () => {
@@ -116,7 +115,7 @@ describe('without noise', () => {
       },
       observables: { a: 'count(up)', b: 'count(eager)', c: 'count(late)' },
     };
-    expect(means(await once(model, { tEnd: 12 })).slice(1)).toEqual([2, 3, 1]);
+    expect(meansOf(await once(model, { tEnd: 12 })).slice(1)).toEqual([2, 3, 1]);
   });
 
   test('an equality that a moving state would step over is refused', async () => {
@@ -146,7 +145,7 @@ describe('without noise', () => {
       events: { spike: { when: 'v[i] >= 1', set: { 'v[j]': 'v[j] + 0.3', 'v[i]': 0 } } },
       observables: { n: 'count(spike)', first: 'v[0]', second: 'v[1]' },
     };
-    expectClose(means(await once(model, { tEnd: 1.01 })), [3, 0, 0.3]);
+    expectClose(meansOf(await once(model, { tEnd: 1.01 })), [3, 0, 0.3]);
   });
 });
 
@@ -226,7 +225,7 @@ describe('two indices of one size', () => {
       },
       observables: { 'drawn[j]': 'm[j]' },
     });
-    expect(means(result)).toEqual([20, 10]);
+    expect(meansOf(result)).toEqual([20, 10]);
   });
 
   test('a wall reverses a momentum that is declared in the other index', async () => {
@@ -237,6 +236,6 @@ describe('two indices of one size', () => {
       domain: { 'x[i]': [0, 1] },
       observables: { 'speed[j]': 'v[j]' },
     };
-    expect(means(await once(model, { boundary: 'reflect' }))).toEqual([-1, 0.25]);
+    expect(meansOf(await once(model, { boundary: 'reflect' }))).toEqual([-1, 0.25]);
   });
 });

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { converge, generate, merge, run, runShard, sweep, verify } from '../../src/index.ts';
 import { simulate } from '../../src/runtime/index.ts';
-import { expectClose, file, scratch } from '../support/index.js';
+import { expectClose, scratch } from '../support/index.js';
+import { solverOf } from '../support/plain.js';
 
 const scalar = (equation, rest) => ({
   state: { x: 1 },
@@ -59,10 +60,7 @@ describe('a constant that is not a number', () => {
   );
 
   test('is refused by a generated solver too', async () => {
-    const { code } = await generate(
-      scalar('dx = sqrt(1 - rho^2)*dW', { parameters: { rho: 0.6 } }),
-    );
-    const { default: solver } = await import(file('solver.ts', code));
+    const solver = await solverOf(scalar('dx = sqrt(1 - rho^2)*dW', { parameters: { rho: 0.6 } }));
     expect(() => simulate(solver, { set: { rho: 1.2 } })).toThrow(/sqrt\(1 - rho\^2\)/);
   });
 });

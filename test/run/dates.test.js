@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
 import { ASIAN, geometricAsian, simpson } from '../support/events.js';
 import { blackScholes, GBM, lognormalCall } from '../support/finance.js';
-import { expectBackendsAgree, expectClose, expectMean } from '../support/index.js';
+import { expectBackendsAgree, expectClose, expectMean, meansOf } from '../support/index.js';
 
 // The scheme is exact on this model, and the step divides none of the dates.
 const EXACT = {
@@ -13,7 +13,6 @@ const EXACT = {
   scheme: 'exact-transition',
   dt: 0.07,
 };
-const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
 const CLOCK = { state: { x: 0 }, drift: { x: 1 } };
 const once = (model, options) =>
   run(model, { seed: 1, paths: 1, dt: 0.07, check: false, ...options });
@@ -87,7 +86,13 @@ describe('every grid meets the dates', () => {
         c2: 'average(x, c)',
       },
     };
-    expectClose(means(await once(model, { tStart: 0.3, tEnd: 1 })), [0.7, 7, 1.65, 0.7, 0.95 / 3]);
+    expectClose(meansOf(await once(model, { tStart: 0.3, tEnd: 1 })), [
+      0.7,
+      7,
+      1.65,
+      0.7,
+      0.95 / 3,
+    ]);
   });
 
   test('ten thousand dates are each met once', async () => {
@@ -108,7 +113,7 @@ describe('on a date', () => {
       observables: { first: 'at(x, 0)', read: 'at(x, 0.5)', n: 'count(scale) + count(never)' },
     };
     const result = await once(model, { saveAt: [0.5] });
-    for (const row of [result, result.series[0]]) expectClose(means(row), [20, 10, 10, 20, 2]);
+    for (const row of [result, result.series[0]]) expectClose(meansOf(row), [20, 10, 10, 20, 2]);
   });
 
   test('the entries of an array see each other as they were', async () => {
@@ -118,7 +123,7 @@ describe('on a date', () => {
       events: { 'turn[i]': { at: 0.5, set: { 'x[i]': 'x[i - 1]' } } },
       observables: { digits: '100*x[0] + 10*x[1] + x[2]', n: 'count(turn)' },
     };
-    expectClose(means(await once(model)), [312, 3]);
+    expectClose(meansOf(await once(model)), [312, 3]);
   });
 
   test.each([
@@ -135,14 +140,14 @@ describe('on a date', () => {
       events: { 'e[i]': { at: 0.5, ...action } },
       observables: { digits: '100*x[0] + 10*x[1] + x[2]' },
     };
-    expectClose(means(await once(model)), expected);
+    expectClose(meansOf(await once(model)), expected);
   });
 
   test('integrals, extremes and time averages see both sides of the event', async () => {
     const model = { ...CLOCK, events: { flip: { at: 0.5, set: { x: 'x - 2' } } } };
     const observe = { area: 'integral(x)', top: 'maximum(x)', near: 'minimum(abs(x - 0.6))' };
-    expectClose(means(await once(model, { observe })), [-1, -0.5, 0.5, 0.1]);
-    expectClose(means(await once(model, { averageFrom: 0 })), [-0.5]);
+    expectClose(meansOf(await once(model, { observe })), [-1, -0.5, 0.5, 0.1]);
+    expectClose(meansOf(await once(model, { averageFrom: 0 })), [-0.5]);
   });
 
   test('marks are drawn anew, and levels share them', async () => {

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { generate, run } from '../../src/index.ts';
+import { run } from '../../src/index.ts';
 import { simulate } from '../../src/runtime/index.ts';
 import { ASIAN, BIRTH_DEATH, DELAYED, HAWKES, neurons } from '../support/events.js';
-import { expectClose, file } from '../support/index.js';
+import { expectClose, meansOf } from '../support/index.js';
+import { solverOf } from '../support/plain.js';
 
-const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
 const PAYING = {
   ...ASIAN,
   parameters: { ...ASIAN.parameters, T: 0.5 },
@@ -19,16 +19,18 @@ test.each([
   ['reactions', BIRTH_DEATH, {}],
   ['a delay', DELAYED, { tau: 1.3 }],
 ])('a generated solver gives the numbers of a run, with %s', async (_, model, set) => {
-  const { code, scheme } = await generate(model);
-  const { default: solver } = await import(file('solver.ts', code));
+  const solver = await solverOf(model);
   const options = { seed: 1, paths: 20, dt: 0.07, tEnd: 6, set };
   const own = simulate(solver, options);
   expect(own.failedPaths).toBe(0);
-  expectClose(means(own), means(await run(model, { ...options, scheme, check: false })));
+  expectClose(
+    meansOf(own),
+    meansOf(await run(model, { ...options, scheme: solver.scheme, check: false })),
+  );
 });
 
 test('a generated solver refuses a step that its delay has no room for', async () => {
-  const { default: solver } = await import(file('solver.ts', (await generate(DELAYED)).code));
+  const solver = await solverOf(DELAYED);
   const options = { seed: 1, paths: 1, tEnd: 2 };
   expect(simulate(solver, { ...options, dt: 0.77 / 4000 }).failedPaths).toBe(0);
   expect(() => simulate(solver, { ...options, dt: 1e-4 })).toThrow(/this solver keeps 4092/);
@@ -40,7 +42,7 @@ test('a generated solver that starts after a reading gives no number', async () 
     equations: ['dx = dt'],
     observables: { gain: 'x - at(x, 0.5)' },
   };
-  const { default: solver } = await import(file('solver.ts', (await generate(model)).code));
+  const solver = await solverOf(model);
   const gain = (tStart) => simulate(solver, { paths: 1, tStart, tEnd: 2 }).observables.gain.mean;
   expectClose([gain(0), gain(0.5)], [1.5, 1.5]);
   expect(gain(1)).toBeNull();

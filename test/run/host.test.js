@@ -1,13 +1,14 @@
 /** The limits that batch systems and containers set. */
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cpuQuota } from '../../src/hosts/cores.ts';
 import { moments, run } from '../../src/index.ts';
 import { BACKENDS, scratch, until } from '../support/index.js';
 import { childrenOf, isRunning } from '../support/processes.js';
+import { tree } from '../support/projects.js';
 
 describe.runIf(process.platform === 'linux')('under ulimit -v 4000000', () => {
   const limited = (...args) => [
@@ -113,13 +114,9 @@ describe('the CPU quota', () => {
     ],
     ['a group outside the mount', '1:cpu:/else\n', v1('cpu', '/f00'), cfs('cg/cpu', 200000), 4],
   ])('%s', ([, cgroup, mountinfo, files, cores]) => {
-    const root = scratch();
     const all = { ...files, 'proc/self/cgroup': cgroup, 'proc/self/mountinfo': mountinfo };
-    for (const [name, text] of Object.entries(all).filter(([, text]) => text)) {
-      mkdirSync(dirname(join(root, name)), { recursive: true });
-      writeFileSync(join(root, name), text);
-    }
-    expect(cpuQuota(root)).toBe(cores);
+    const at = tree(Object.fromEntries(Object.entries(all).filter(([, text]) => text)));
+    expect(cpuQuota(at())).toBe(cores);
   });
 });
 

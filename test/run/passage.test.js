@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
-import { asianCall, blackScholes, GBM, normalCdf } from '../support/finance.js';
+import { asianCall, downAndOutCall, GBM, normalCdf } from '../support/finance.js';
 import { expectBackendsAgree, expectClose, expectMean, withoutTime } from '../support/index.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1, paths: 4e4 };
@@ -296,10 +296,7 @@ describe('functionals of the path', () => {
       },
     });
     expectMean(observables.asian, asianCall());
-    expectMean(
-      observables.barrier,
-      blackScholes() - 0.9 ** (0.1 / 0.04 - 1) * blackScholes({ S: 81 }),
-    );
+    expectMean(observables.barrier, downAndOutCall());
   });
 
   test('an integral sees each jump when it comes', async () => {

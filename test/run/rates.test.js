@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.ts';
 import { BIRTH_DEATH, HAWKES, hawkesCount } from '../support/events.js';
 import { expectBackendsAgree, expectClose, expectMean } from '../support/index.js';
+import { cirBond } from '../support/finance.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1, paths: 4e4 };
 const FIXED = { ...QUICK, check: false };
@@ -42,10 +43,7 @@ describe('a rate that changes', () => {
       domain: { y: [0, null] },
       events: { fail: { rate: 'y', stop: true } },
     };
-    const g = Math.sqrt(1 + 2 * 0.64);
-    const below = (g + 1) * Math.expm1(g) + 2 * g;
-    const bond =
-      ((2 * g * Math.exp((1 + g) / 2)) / below) ** (2 / 0.64) * Math.exp(-Math.expm1(g) / below);
+    const bond = cirBond({ r: 0.5, kappa: 1, theta: 1, xi: 0.8, T: 1 });
     expectMean((await run(model, QUICK)).passage.probability, 1 - bond);
     const levels = await run(model, {
       seed: 1,

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { RealTransform } from '../../src/estimators/signals/fft.ts';
 import { merge, run, runShard } from '../../src/index.ts';
-import { BACKENDS, cli, expectClose, expectMean, scratch } from '../support/index.js';
+import { BACKENDS, cli, expectClose, expectMean, scratch, withoutTime } from '../support/index.js';
 
 const ou = (mu = 0) => ({
   parameters: { theta: 1, mu },
@@ -191,7 +191,7 @@ describe('the same curves come from', () => {
       run(ou(), { ...options, ...more }),
     );
     for (const other of [merge(files.toReversed()), ...(await Promise.all(others))])
-      expect({ ...other, seconds: 0 }).toEqual({ ...whole, seconds: 0 });
+      expect(withoutTime(other)).toEqual(withoutTime(whole));
   });
 
   test.for([

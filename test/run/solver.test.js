@@ -3,11 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import * as browser from '../../src/browser.ts';
 import { compile, merge, run, sweep, verify } from '../../src/index.ts';
-import { normalCdf } from '../support/finance.js';
-import { expectClose, expectMean, scratch } from '../support/index.js';
-
-/** Without what depends on the clock. */
-const timeless = (result) => ({ ...result, seconds: 0 });
+import { blackScholes, normalCdf } from '../support/finance.js';
+import { expectClose, expectMean, scratch, withoutTime } from '../support/index.js';
 
 const CALL = {
   parameters: { r: 0.05, sigma: 0.2, K: 100, S0: 100 },
@@ -16,11 +13,6 @@ const CALL = {
   equations: ['dS = r*S*dt + sigma*S*dW'],
   observables: { call: 'exp(-r*t)*max(S - K, 0)' },
 };
-
-function blackScholes(K) {
-  const d = (Math.log(100 / K) + 0.05) / 0.2 + 0.1;
-  return 100 * normalCdf(d) - K * Math.exp(-0.05) * normalCdf(d - 0.2);
-}
 
 describe('a compiled solver', () => {
   const RELAXING = {
@@ -49,7 +41,7 @@ describe('a compiled solver', () => {
     for (const own of [...runs, ...runs.toReversed()]) {
       const all = { paths: 100, dt: 0.05, seed: 1, ...own, set: { k: 2, ...own.set } };
       const result = await solver.run(own);
-      expect(timeless(result)).toEqual(timeless(await run(RELAXING, all)));
+      expect(withoutTime(result)).toEqual(withoutTime(await run(RELAXING, all)));
       schemes.add(result.scheme);
     }
     // The stiff value got a scheme of its own.
@@ -111,7 +103,7 @@ describe('estimators combine', () => {
     const { sweep: points } = await sweep(CALL, { K: [90, 120] }, { tolerance: 0.02, seed: 1 });
     for (const { parameters, toleranceReached, observables } of points) {
       expect(toleranceReached).toBe(true);
-      expectMean(observables.call, blackScholes(parameters.K), observables.call.bias);
+      expectMean(observables.call, blackScholes({ K: parameters.K }), observables.call.bias);
     }
   });
 
@@ -127,7 +119,7 @@ describe('estimators combine', () => {
     let result;
     for (let seed = 0; seed < 40; seed++) {
       result = await solver.run({ seed });
-      errors.push(result.observables.call.mean - blackScholes(100));
+      errors.push(result.observables.call.mean - blackScholes());
     }
     await solver.close();
     // The root-mean-square of 40 normal errors has a relative deviation of 1/√80.
@@ -189,7 +181,9 @@ describe('estimators combine', () => {
       expect(JSON.parse(interrupted).content.further.length).toBeGreaterThan(0);
 
       const resumed = await run(CALL, options);
-      expect(timeless(resumed)).toEqual(timeless(await run(CALL, { ...own, seed: resumed.seed })));
+      expect(withoutTime(resumed)).toEqual(
+        withoutTime(await run(CALL, { ...own, seed: resumed.seed })),
+      );
       const again = [];
       await run(CALL, { ...options, onProgress: (fraction) => again.push(fraction) });
       expect(again).toEqual([]);
@@ -208,8 +202,8 @@ describe('itogen/browser', () => {
     async (own) => {
       const solver = await browser.compile(readFileSync('models/heston.yaml', 'utf8'));
       const options = { ...own, seed: 1 };
-      expect(timeless(await solver.run(options))).toEqual(
-        timeless(await run('heston', { ...options, backend: 'wasm' })),
+      expect(withoutTime(await solver.run(options))).toEqual(
+        withoutTime(await run('heston', { ...options, backend: 'wasm' })),
       );
     },
   );

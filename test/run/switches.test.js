@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { converge, generate, moments, replay, run, sweep } from '../../src/index.ts';
+import { converge, moments, replay, run, sweep } from '../../src/index.ts';
 import { bounds, OPERATIONS } from '../../src/runtime/interval.ts';
 import { simulate } from '../../src/runtime/index.ts';
-import { BACKENDS, expectBackendsAgree, expectClose, expectMean, file } from '../support/index.js';
+import { BACKENDS, expectBackendsAgree, expectClose, expectMean } from '../support/index.js';
 import { normalCdf } from '../support/finance.js';
+import { solverOf } from '../support/plain.js';
 
 const ode = (rate, rest) => ({ state: { x: 0 }, drift: { x: rate }, ...rest });
 const brownian = (rest) => ({ state: { x: 0 }, noise: ['W'], equations: ['dx = dW'], ...rest });
@@ -160,7 +161,7 @@ describe('the grid meets every switch', () => {
   });
 
   test('in a generated solver, whatever its parameters', async () => {
-    const { default: solver } = await import(file('solver.ts', (await generate(timed)).code));
+    const solver = await solverOf(timed);
     const { observables } = simulate(solver, { dt: 0.1, paths: 1, set: { T: 0.612 } });
     expectClose([observables.x.mean, observables.a.mean], [0.612, 0.306]);
   });

@@ -1,14 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, symlinkSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import { generate, run } from '../../src/index.ts';
 import { exampleNames } from '../../src/package.ts';
 import { simulate } from '../../src/runtime/index.ts';
 import { TYPESCRIPT } from '../released/observe.js';
-import { expectClose, file, scratch } from '../support/index.js';
+import { expectClose, file, meansOf, withoutTime } from '../support/index.js';
 import { solverOf } from '../support/plain.js';
+import { project } from '../support/projects.js';
 
 const WASM = { target: 'wasm' };
 const moments = ({ series }) =>
@@ -45,7 +45,7 @@ describe.each(exampleNames())('%s', (model) => {
 
 test('runs leave nothing behind for the next', async () => {
   const solver = await solverOf('escape', WASM);
-  const first = () => ({ ...simulate(solver, { seed: 1, paths: 700 }), seconds: 0 });
+  const first = () => withoutTime(simulate(solver, { seed: 1, paths: 700 }));
   const before = first();
   simulate(solver, { seed: 2, paths: 33, dt: 0.003 });
   expect(first()).toEqual(before);
@@ -62,10 +62,7 @@ test('parameters are set and checked as in the readable solver', async () => {
 });
 
 test('misspelt names of parameters and outputs fail tsc, and nothing else does', async () => {
-  const folder = scratch();
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(resolve('.'), join(folder, 'node_modules/itogen'));
-  file('package.json', '{ "type": "module" }', folder);
+  const folder = project({})();
   const modules = [];
   for (const model of ['heston', 'escape', 'local-volatility', 'field', 'epidemic'])
     modules.push(file(`${model}.ts`, (await generate(model, WASM)).code, folder));
@@ -102,6 +99,5 @@ test('without WebAssembly, a solver runs its readable steps on the same stream',
     console.log(JSON.stringify(simulate(solver, { seed: 1, paths: 40 })));`;
   const plain = JSON.parse(execFileSync(process.execPath, [file('main.mjs', script)]));
   expect(plain.backend).toBe('ts');
-  const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
-  expectClose(means(plain), means(simulate(solver, { seed: 1, paths: 40 })), 1e-12);
+  expectClose(meansOf(plain), meansOf(simulate(solver, { seed: 1, paths: 40 })), 1e-12);
 });

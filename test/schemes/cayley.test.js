@@ -4,10 +4,9 @@ import { written } from '../../generator/kernel/kernel.ts';
 import { optimize } from '../../generator/kernel/optimize.ts';
 import { Refusal } from '../../generator/scheme/scheme.ts';
 import { metropolizedCayley } from '../../schemes/cayley/splittings.ts';
-import { resolveJob } from '../../src/source.ts';
 import { tryScheme } from '../../generator/scheme/trial.ts';
 import { converge, run } from '../../src/index.ts';
-import { openModel } from '../../src/source.ts';
+import { openModel, resolveJob } from '../../src/source.ts';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import {
   arrayOf,

@@ -1,8 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { COLORED } from '../../schemes/colored/index.ts';
-import { tryScheme } from '../../generator/scheme/trial.ts';
 import { converge, replay, run, verify } from '../../src/index.ts';
-import { openModel } from '../../src/source.ts';
 import { secondMoments } from '../support/impulses.js';
 import {
   expectBackendsAgree,
@@ -13,6 +10,7 @@ import {
 } from '../support/index.js';
 import { expectOrder, model } from '../support/nonlinear.js';
 import { expectation, outcomes, SIGN, THREE_POINT } from '../support/outcomes.js';
+import { misfitOf, schemeOf } from '../support/schemes.js';
 
 const EXPONENTIAL = 'colored-exponential';
 const MIXED = 'colored-exponential-mixed';
@@ -22,8 +20,6 @@ const ou = (rate, sigma, start) => ({
   sigma,
   ...(start !== undefined && { start }),
 });
-const byId = (id) => COLORED.find((scheme) => scheme.id === id);
-const refusal = (id, spec) => tryScheme(openModel(spec), { scheme: byId(id) }).message;
 const QUICK = { seed: 1, threads: 1, backend: 'wasm' };
 
 describe(EXPONENTIAL, () => {
@@ -84,7 +80,7 @@ describe(EXPONENTIAL, () => {
   });
 
   test('has strong order 2 against the Taylor scheme', () =>
-    expectOrder(byId(EXPONENTIAL).probe, 2, {
+    expectOrder(schemeOf(EXPONENTIAL).probe, 2, {
       scheme: EXPONENTIAL,
       reference: 'ito-taylor-2',
       dt: 1 / 8,
@@ -134,7 +130,7 @@ describe(EXPONENTIAL, () => {
     [['dx = z dt + x dW1', 'dy = 0 dt'], /noise of x has dW1 in it/],
     [['dx = z dW2', 'dy = 0 dt'], /noise of x has z in it/],
   ])('refuses %j', (equations, reason) => {
-    expect(refusal(MIXED, driven(...equations))).toMatch(reason);
+    expect(misfitOf(MIXED, driven(...equations))).toMatch(reason);
   });
 
   test('the mixed scheme has weak order 2 under additive white noise', () => {
@@ -152,13 +148,13 @@ describe(EXPONENTIAL, () => {
 
   test('leaves white noise on other states to the mixed scheme', () => {
     const spec = driven('dx = z dt + dW2', 'dy = 0 dt');
-    expect(refusal(EXPONENTIAL, spec)).toMatch(/x has white noise/);
+    expect(misfitOf(EXPONENTIAL, spec)).toMatch(/x has white noise/);
   });
 });
 
 // The explicit schemes' weak orders, and their strong ones up to 2, are proved in verify/series.test.js.
 describe('the schemes of Milstein and Tretyakov', () => {
-  const { probe } = byId('colored-euler');
+  const { probe } = schemeOf('colored-euler');
   const WEIGHTS = { alpha: 0.3, beta: 0.6 };
 
   // With little drift, the random error in h^2.5 is not hidden by the systematic one in h³.
@@ -256,6 +252,6 @@ describe('the schemes of Milstein and Tretyakov', () => {
     [['dy = z dt', 'dz = z dW'], /noise of z depends on the state/],
     [['dy = z dt', 'dz = -z dt'], /no noise/],
   ])('they refuse %j', (equations, reason) => {
-    expect(refusal('colored-rk-2', model({ y: 1, z: 1 }, ...equations))).toMatch(reason);
+    expect(misfitOf('colored-rk-2', model({ y: 1, z: 1 }, ...equations))).toMatch(reason);
   });
 });

@@ -1,19 +1,15 @@
 // The orders of the exponential, Lawson, linearised and stable schemes, and what they refuse.
 import { describe, expect, test } from 'vitest';
-import { evaluator } from '../../generator/algebra/evaluate.ts';
 import { statementsOf } from '../../generator/kernel/kernel.ts';
 import { optimize } from '../../generator/kernel/optimize.ts';
-import { Sde } from '../../generator/model/sde.ts';
-import { Vector } from '../../generator/model/vector.ts';
-import { resolveJob } from '../../src/source.ts';
-import { CATALOGUE } from '../../schemes/catalogue.ts';
+import { openModel, resolveJob } from '../../src/source.ts';
 import { tryScheme } from '../../generator/scheme/trial.ts';
 import { converge, exportNoise, replay, run, schemes } from '../../src/index.ts';
-import { openModel } from '../../src/source.ts';
 import { expectBackendsAgree, expectClose, logSlope, pathsOf } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 import { expectation, lawsOf, outcomes } from '../support/outcomes.js';
 import { endsOf } from '../support/plain.js';
+import { generatorSeries, schemeOf } from '../support/schemes.js';
 
 const plane = (dx, dy, more) => ({
   state: { x: 0.7, y: 0.4 },
@@ -156,29 +152,12 @@ describe('one step has a weak error of one order more than the declared', () => 
         h,
         Math.abs(
           (await meanAfter(MODELS[name], { scheme, options }, h)) -
-            generatorSeries(MODELS[name], h),
+            generatorSeries(MODELS[name], h, { ...MODELS[name].state, t: 0 }),
         ),
       ]);
     expect(logSlope(errors)).toBeCloseTo(weakOrder + 1, 1);
   });
 });
-
-/** f + h L f + h² L² f/2 at the start, where L is the model's generator. */
-function generatorSeries(source, h) {
-  const model = openModel(source);
-  const [first] = model.states;
-  const start = new Map(
-    model.states.map(({ variable }) => [variable, source.state[variable.name]]),
-  );
-  const valueOf = evaluator((found) => start.get(found) ?? 0);
-  let term = new Vector([[first, model.observables.get('f')]]);
-  let sum = valueOf(term.get(first));
-  for (const weight of [h, h ** 2 / 2]) {
-    term = Sde.of(model, 'ito').L0(term);
-    sum += weight * valueOf(term.get(first));
-  }
-  return sum;
-}
 
 test.each(WIDEST)('the back ends agree on %s', (scheme, name) =>
   expectBackendsAgree(MODELS[name], { scheme }),
@@ -279,9 +258,7 @@ test('a model outside the class is refused with the reason', () => {
     return new Proxy(
       {},
       {
-        get: (_, id) =>
-          tryScheme(model, { scheme: CATALOGUE.find((scheme) => scheme.id === id) }).message ??
-          null,
+        get: (_, id) => tryScheme(model, { scheme: schemeOf(id) }).message ?? null,
       },
     );
   };
@@ -357,7 +334,7 @@ test('serk-w2 has weak order 2 on an array of noises that do not commute', async
   const errors = [];
   for (const h of [2 ** -10, 2 ** -11]) {
     const mean = await meanAfter(array, { scheme: 'serk-w2', options: { q: 0.5 } }, h);
-    errors.push([h, Math.abs(mean - generatorSeries(scalars, h))]);
+    errors.push([h, Math.abs(mean - generatorSeries(scalars, h, { ...scalars.state, t: 0 }))]);
   }
   expect(logSlope(errors)).toBeCloseTo(3, 1);
 });

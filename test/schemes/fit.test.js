@@ -7,6 +7,7 @@ import { tryScheme } from '../../generator/scheme/trial.ts';
 import { run, schemes, verify } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { NARROW_PROBES, PROBES } from '../../src/verify/probes.ts';
+import { schemeOf } from '../support/schemes.js';
 
 const built = (path) => new URL(`../../dist/${path}`, import.meta.url).href;
 
@@ -89,7 +90,7 @@ test('on 20 correlated assets, a refusal takes the work of two runs at most, and
 });
 
 test('work past the bound ends in a refusal, and leaves the next task its own bound', () => {
-  const scheme = CATALOGUE.find(({ id }) => id === 'ito-taylor-1.5');
+  const scheme = schemeOf('ito-taylor-1.5');
   const write = (n) => tryScheme(openModel(basket(n)), { scheme: { ...scheme, fit: undefined } });
   expect(bounded(() => write(12), 20_000).message).toMatch(/more work than it was allowed/);
   expect(write(5)).toEqual({ strong: 1.5, weak: 2 });

@@ -1,8 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { converge, exportNoise, lyapunov, moments, run, schemes } from '../../src/index.ts';
+import { converge, derive, exportNoise, lyapunov, moments, run, schemes } from '../../src/index.ts';
 import { mertonCall } from '../support/finance.js';
-import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
+import {
+  cli,
+  expectBackendsAgree,
+  expectClose,
+  expectMean,
+  file,
+  pathsOf,
+} from '../support/index.js';
 import { expectOrder } from '../support/nonlinear.js';
 
 const QUICK = { seed: 1, backend: 'wasm', threads: 1 };
@@ -171,6 +178,25 @@ describe('Poisson jumps', () => {
       message,
     ),
   );
+});
+
+test('derive shows jumps', () => {
+  const source = {
+    parameters: { lambda: 3 },
+    state: { x: 2, y: 0 },
+    noise: { N: { type: 'poisson', rate: 'lambda', marks: { z: { normal: [0, 0.5] } } } },
+    equations: ['dx = x*z*dN', 'dy = x*dN'],
+  };
+  expect(derive(source, { at: {} }).jumps).toEqual([
+    {
+      name: 'N',
+      rate: { expression: 'lambda', value: 3 },
+      marks: { z: 'normal(0, 0.5)' },
+      effect: [{ expression: 'x*z' }, { expression: 'x', value: 2 }],
+    },
+  ]);
+  const { stdout } = cli(['derive', file('jumps.json', JSON.stringify(source))]);
+  expect(stdout).toMatch(/N +rate +lambda\n +mark z +normal\(0, 0.5\)\n +adds to x +x\*z/);
 });
 
 describe('telegraph noise', () => {

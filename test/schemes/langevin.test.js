@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { CATALOGUE } from '../../schemes/catalogue.ts';
 import { bindParameters } from '../../generator/model/parameters.ts';
 import { underdampedSplit } from '../../generator/model/second-order.ts';
 import { kicks, ornsteinUhlenbeck, strang } from '../../schemes/splitting/flows.ts';
@@ -27,9 +26,9 @@ import {
 import { printScript } from '../../generator/emit/typescript/script.ts';
 import { evaluateScript } from '../../src/job/script.ts';
 import { buildProgram } from '../../src/compile/program.ts';
+import { schemeOf } from '../support/schemes.js';
 
 const TS = { backend: 'ts', threads: 1 };
-const schemeOf = (id) => CATALOGUE.find((scheme) => scheme.id === id);
 
 const particle = (potential, langevin = {}) => ({
   state: { q: 0.5, p: -0.3 },

@@ -13,6 +13,7 @@ import {
 } from '../support/index.js';
 import { indexed, writtenOut } from '../support/lattices.js';
 import { ADDITIVE, COMMUTATIVE, DIAGONAL, SCALAR, THREE_NOISES } from '../support/models.js';
+import { expectation, outcomes, SIGN, THREE_POINT } from '../support/outcomes.js';
 import { dataOf, GAUSS, RK4 } from '../support/tableaux.js';
 
 const ONE_STATE = { state: { X: 0.5 }, noise: 'W', equations: ['dX = (sin(2 X + t) - X) dt + dW'] };
@@ -87,21 +88,12 @@ test.each(['ri1', 'ri6', 'dri1'])(
       ],
       observables: { f: 'X^2 + Y^2' },
     };
-    // Every outcome of one step, as often as it is likely: the mean is exact, and its error is of order h³.
-    const die = [-Math.sqrt(3), 0, 0, 0, 0, Math.sqrt(3)];
-    const outcomes = die.flatMap((a) =>
-      die.flatMap((b) => [-1, 1].map((V) => ({ xi_W1: [0, a], xi_W2: [0, b], V_W1_W2: [0, V] }))),
-    );
+    // Over every outcome of one step the mean is exact, and its error is of order h³.
+    const laws = { xi_W1: THREE_POINT, xi_W2: THREE_POINT, V_W1_W2: SIGN };
     const errors = [];
     for (const h of [2 ** -9, 2 ** -10]) {
-      const { mean } = (
-        await replay(
-          model,
-          outcomes.map((values) => ({ t: [0, h], values })),
-          { scheme },
-        )
-      ).observables.f;
-      errors.push([h, Math.abs(mean - (0.25 + h / 2 + Math.exp(-2 * h)))]);
+      const { f } = await expectation(replay, model, outcomes(laws, h), { scheme });
+      errors.push([h, Math.abs(f - (0.25 + h / 2 + Math.exp(-2 * h)))]);
     }
     expect(Math.abs(logSlope(errors) - 3)).toBeLessThan(0.05);
   },
@@ -118,17 +110,11 @@ test.each(['rs1', 'rs2'])('%s measures weak order 2 with three noises', async (s
     ],
     observables: { f: 'X^2 + Y^2' },
   };
-  const die = [-Math.sqrt(3), 0, 0, 0, 0, Math.sqrt(3)];
-  const laws = { xi_A: die, xi_B: die, xi_C: die, V_A: [-1, 1], V_B: [-1, 1] };
-  const outcomes = Object.entries(laws).reduce(
-    (all, [name, law]) => all.flatMap((rest) => law.map((x) => ({ ...rest, [name]: [0, x] }))),
-    [{}],
-  );
+  const laws = { xi_A: THREE_POINT, xi_B: THREE_POINT, xi_C: THREE_POINT, V_A: SIGN, V_B: SIGN };
   const errors = [];
   for (const h of [2 ** -10, 2 ** -11]) {
-    const table = outcomes.map((values) => ({ t: [0, h], values }));
-    const { mean } = (await replay(model, table, { scheme })).observables.f;
-    errors.push([h, Math.abs(mean - (0.75 + h / 2 + Math.exp(-2 * h) / 2))]);
+    const { f } = await expectation(replay, model, outcomes(laws, h), { scheme });
+    errors.push([h, Math.abs(f - (0.75 + h / 2 + Math.exp(-2 * h) / 2))]);
   }
   expect(Math.abs(logSlope(errors) - 3)).toBeLessThan(0.05);
 });

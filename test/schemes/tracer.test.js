@@ -1,12 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { Sde } from '../../generator/model/sde.ts';
-import { Vector } from '../../generator/model/vector.ts';
-import { evaluator } from '../../generator/algebra/evaluate.ts';
 import { derive, diffusivity, exportNoise, replay, run } from '../../src/index.ts';
-import { openModel } from '../../src/source.ts';
 import { cli, expectBackendsAgree, expectClose, expectMean, file } from '../support/index.js';
 import { expectOrder, model } from '../support/nonlinear.js';
 import { expectation, outcomes, THREE_POINT } from '../support/outcomes.js';
+import { generatorSeries } from '../support/schemes.js';
 
 const [SPLIT, EXPLICIT, STRANG] = ['', '-explicit', '-strang'].map((s) => `symplectic-split${s}`);
 const START = { p: 0.5, q: -0.3 };
@@ -119,23 +116,14 @@ async function stepMean(source, method, h, f) {
   return (await expectation(replay, source, table, { ...method, observe: { f } })).f;
 }
 
-/** f + h L f + h² L² f / 2 for the generator L of the model. */
-function equationMean(source, h, f) {
-  const opened = openModel({ ...source, observables: { f } });
-  const sde = Sde.of(opened, 'ito');
-  const [first] = opened.states;
-  const at = { ...START, eta: 0.4, t: 0.4, h };
-  const value = (g) => evaluator(({ name }) => at[name])(g.get(first));
-  const F = new Vector([[first, opened.observables.get('f')]]);
-  return value(F) + h * value(sde.L0(F)) + (h * h * value(sde.L0(sde.L0(F)))) / 2;
-}
-
 const testFunction = (source) => `cos(p + 2*q${source === DRIVEN ? ' - eta' : ''})`;
 
 /** The error of one step, over h². It vanishes with h for weak order 2, and only then. */
 async function secondOrderTerm(source, method, equation) {
   const [h, f] = [1e-5, testFunction(source)];
-  return Math.abs((await stepMean(source, method, h, f)) - equationMean(equation, h, f)) / h ** 2;
+  const at = { ...START, eta: 0.4, t: 0.4, h };
+  const wanted = generatorSeries({ ...equation, observables: { f } }, h, at);
+  return Math.abs((await stepMean(source, method, h, f)) - wanted) / h ** 2;
 }
 
 async function expectModified(source, method) {
@@ -232,25 +220,6 @@ describe('the modified equation', () => {
   ])('is refused where there is none, case %#', (source, options, message) => {
     expect(() => derive(source, options)).toThrow(message);
   });
-});
-
-test('derive shows jumps', () => {
-  const source = {
-    parameters: { lambda: 3 },
-    state: { x: 2, y: 0 },
-    noise: { N: { type: 'poisson', rate: 'lambda', marks: { z: { normal: [0, 0.5] } } } },
-    equations: ['dx = x*z*dN', 'dy = x*dN'],
-  };
-  expect(derive(source, { at: {} }).jumps).toEqual([
-    {
-      name: 'N',
-      rate: { expression: 'lambda', value: 3 },
-      marks: { z: 'normal(0, 0.5)' },
-      effect: [{ expression: 'x*z' }, { expression: 'x', value: 2 }],
-    },
-  ]);
-  const { stdout } = cli(['derive', file('jumps.json', JSON.stringify(source))]);
-  expect(stdout).toMatch(/N +rate +lambda\n +mark z +normal\(0, 0.5\)\n +adds to x +x\*z/);
 });
 
 describe('diffusivity', () => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { exactPart, hasSquareRootFactor } from '../../schemes/transitions/index.ts';
 import { converge, run } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
-import { lognormalCall, normalCdf } from '../support/finance.js';
+import { cirBond, lognormalCall, normalCdf } from '../support/finance.js';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { expectOrder, model } from '../support/nonlinear.js';
 
@@ -314,11 +314,7 @@ describe('qe', () => {
 
   test('a bond, and a discounted price beside a second variance, a rate and jumps', () => {
     const [k, theta, xi, T] = [0.5, 0.05, 0.4, 2];
-    const gamma = sqrt(k ** 2 + 2 * xi ** 2);
-    const below = (gamma + k) * expm1(gamma * T) + 2 * gamma;
-    const bond =
-      ((2 * gamma * exp(((k + gamma) * T) / 2)) / below) ** ((2 * k * theta) / xi ** 2) *
-      exp((-2 * expm1(gamma * T) * 0.03) / below);
+    const bond = cirBond({ r: 0.03, kappa: k, theta, xi, T });
     const spec = model(
       { S: 1, v: 0.04, w: 0.09, r: 0.03 },
       'dS = (r + 0.1)*S*dt + S*(sqrt(v)*dW1 + sqrt(w)*dW2) - 0.1*S*dN',

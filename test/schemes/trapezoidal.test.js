@@ -1,17 +1,14 @@
 import { describe, expect, test } from 'vitest';
-import { trapezoidalPredictorCorrector } from '../../schemes/trapezoidal/predictor-corrector.ts';
 import { weakTrapezoidal } from '../../schemes/trapezoidal/weak.ts';
-import { tryScheme } from '../../generator/scheme/trial.ts';
 import { replay, run } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { stepOrder } from '../../src/verify/step-orders.ts';
 import { expectBackendsAgree, expectClose, expectMean, pathsOf } from '../support/index.js';
 import { model } from '../support/nonlinear.js';
+import { misfitOf } from '../support/schemes.js';
 
 const scheme = 'weak-trapezoidal';
 const QUICK = { scheme, seed: 1, threads: 1, backend: 'wasm' };
-const refusal = (spec, own = weakTrapezoidal) =>
-  tryScheme(openModel(spec), { scheme: own }).message;
 
 describe(scheme, () => {
   // The count of degenerate steps is carried, which would keep the step from being expanded.
@@ -124,7 +121,7 @@ describe(scheme, () => {
       /entries of x\[i\]/,
     ],
   ])('refuses a direction that turns, case %#', (spec, reason) =>
-    expect(refusal(spec)).toMatch(reason),
+    expect(misfitOf(scheme, spec)).toMatch(reason),
   );
 
   test.each([0, 1])('refuses θ = %d', (theta) =>
@@ -140,5 +137,5 @@ test.each([
     /W1 and W2 do not commute/,
   ],
 ])('the predictor–corrector refuses a diffusion that noise moves, case %#', (spec, reason) =>
-  expect(refusal(spec, trapezoidalPredictorCorrector)).toMatch(reason),
+  expect(misfitOf('trapezoidal-predictor-corrector', spec)).toMatch(reason),
 );

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { TWO_PHASE } from '../../schemes/two-phase/exponential.ts';
-import { tryScheme } from '../../generator/scheme/trial.ts';
 import { replay, run } from '../../src/index.ts';
 import { openModel } from '../../src/source.ts';
 import { stepOrder } from '../../src/verify/step-orders.ts';
+import { rungeKutta } from '../corpus/numerics.js';
 import { secondMoments, TWO_PHASE_COLUMNS, twoPhaseCovariance } from '../support/impulses.js';
 import {
   expectBackendsAgree,
@@ -13,6 +13,7 @@ import {
   pathsOf,
 } from '../support/index.js';
 import { expectOrder, model } from '../support/nonlinear.js';
+import { misfitOf } from '../support/schemes.js';
 
 const [FIRST, SECOND, COUPLED] = TWO_PHASE.map(({ id }) => id);
 const PAIRS = ['xx', 'UU', 'VV', 'xU', 'xV', 'UV'];
@@ -30,22 +31,6 @@ const cloud = (size, coefficients, [x, U, V], rest) => ({
   noise: ['W[i]'],
   ...rest,
 });
-
-/** The classical Runge–Kutta solution of y' = f(y) at t = 1. */
-function solve(f, y, steps = 200) {
-  const from = (slope, share) => y.map((value, i) => value + (share / steps) * slope[i]);
-  for (let n = 0; n < steps; n++) {
-    const k1 = f(y);
-    const k2 = f(from(k1, 0.5));
-    const k3 = f(from(k2, 0.5));
-    const k4 = f(from(k3, 1));
-    y = from(
-      k1.map((value, i) => value + 2 * k2[i] + 2 * k3[i] + k4[i]),
-      1 / 6,
-    );
-  }
-  return y;
-}
 
 describe('constant coefficients are exact', () => {
   async function expectCovariance(tau, T, exact, tolerance) {
@@ -73,7 +58,7 @@ describe('constant coefficients are exact', () => {
     ['at a step far below τ and T', 1e7, 3e7],
   ])('%s', (_, tau, T) => {
     const [a, b] = [1 / tau, 1 / T];
-    const moments = solve(
+    const moments = rungeKutta(
       ([, UU, VV, xU, xV, UV]) => [
         2 * xU,
         2 * a * (UV - UU),
@@ -83,7 +68,7 @@ describe('constant coefficients are exact', () => {
         a * VV - (a + b) * UV,
       ],
       PAIRS.map(() => 0),
-      1000,
+      1,
     );
     return expectCovariance(
       tau,
@@ -153,14 +138,18 @@ describe('coefficients that depend on ensemble means', () => {
       start,
       { definitions: { mU: 'sum(i, U[i])/3', mV: 'sum(i, V[i])/3' } },
     );
-    const exact = solve((y) => {
-      const [x, U, V] = [0, 3, 6].map((first) => y.slice(first, first + 3));
-      return [
-        ...U,
-        ...U.map((u, i) => (V[i] - u) * (1 + (V[i] - mean(U)) ** 2) + mean(x) - x[i]),
-        ...V.map((v) => Math.sin(mean(U)) - v * (1 + mean(V) ** 2)),
-      ];
-    }, start.flat());
+    const exact = rungeKutta(
+      (y) => {
+        const [x, U, V] = [0, 3, 6].map((first) => y.slice(first, first + 3));
+        return [
+          ...U,
+          ...U.map((u, i) => (V[i] - u) * (1 + (V[i] - mean(U)) ** 2) + mean(x) - x[i]),
+          ...V.map((v) => Math.sin(mean(U)) - v * (1 + mean(V) ** 2)),
+        ];
+      },
+      start.flat(),
+      1,
+    );
     const errors = [];
     for (const dt of [1 / 64, 1 / 128]) {
       const [end] = await pathsOf(spec, { scheme: COUPLED, dt, paths: 1, backend: 'ts' });
@@ -182,12 +171,13 @@ describe('coefficients that depend on ensemble means', () => {
         observables,
       },
     );
-    const exact = solve(
+    const exact = rungeKutta(
       ([UU, UV, VV]) => {
         const [a, b] = [2 + VV, 1 + 2 * UU];
         return [2 * a * (UV - UU), a * VV - (a + b) * UV, 2 + 3 * UU - 2 * b * VV];
       },
       [0, 0, 0],
+      1,
     );
     const result = await run(spec, { ...QUICK, scheme: COUPLED, dt: 1 / 16, paths: 100 });
     Object.values(result.observables).forEach((estimate, i) => expectMean(estimate, exact[i]));
@@ -258,9 +248,7 @@ describe('what does not fit', () => {
       },
       /W drives Q and another state/,
     ],
-  ])('is refused, case %#', (spec, reason) =>
-    expect(tryScheme(openModel(spec), { scheme: TWO_PHASE[2] }).message).toMatch(reason),
-  );
+  ])('is refused, case %#', (spec, reason) => expect(misfitOf(COUPLED, spec)).toMatch(reason));
 
   test.each([
     [{ tau: 1 }, /"T" is missing/],

@@ -46,7 +46,7 @@ export async function solverInC(model, options, flags = []) {
 }
 
 /** What `simulate` computes for each path, and NaN for one that fails. */
-export function rowsOf(solver, { tStart = 0, tEnd = 1, steps = 100, seed = 1, paths = 4, set }) {
+function rowsOf(solver, { tStart = 0, tEnd = 1, steps = 100, seed = 1, paths = 4, set }) {
   const rows = [];
   let failed;
   const watched = {

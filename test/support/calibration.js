@@ -1,5 +1,5 @@
 // Models with a poor start, the true parameters, and targets from closed forms.
-import { blackScholes, GBM, hestonCall, normalCdf } from './finance.js';
+import { blackScholes, downAndOutCall, GBM, hestonCall, normalCdf } from './finance.js';
 
 /** A row for each time and strike. */
 const quotes = (times, strikes, price, observable = 'call') =>
@@ -39,15 +39,6 @@ export const hestonWithFeller = () =>
 export const hestonWithoutFeller = () =>
   heston({ kappa: 1.5, theta: 0.04, xi: 0.6, rho: -0.7, v0: 0.05 });
 
-/** By the method of images. */
-function downAndOut(T, K, B, sigma) {
-  const power = (2 * 0.05) / sigma ** 2 - 1;
-  return (
-    blackScholes({ T, K, sigma }) -
-    (B / 100) ** power * blackScholes({ S: B ** 2 / 100, T, K, sigma })
-  );
-}
-
 /** The barrier stops the paths, so each of its values takes an ensemble. */
 export const BARRIERS = {
   model: {
@@ -58,7 +49,10 @@ export const BARRIERS = {
   },
   truth: { sigma: 0.25 },
   targets: [75, 85].flatMap((B) =>
-    quotes([0.5, 1], [100, 115], (T, K) => downAndOut(T, K, B, 0.25)).map((row) => ({ ...row, B })),
+    quotes([0.5, 1], [100, 115], (T, K) => downAndOutCall({ T, K, B, sigma: 0.25 })).map((row) => ({
+      ...row,
+      B,
+    })),
   ),
 };
 

@@ -46,10 +46,20 @@ export function hestonCall({ r, kappa, theta, xi, rho, start, tEnd }, strike) {
 export const digitalCall = ({ S = 100, sigma = 0.2 } = {}) =>
   Math.exp(-0.05) * normalCdf((Math.log(S / 100) + 0.05) / sigma - sigma / 2);
 
-/** With a barrier at 90, by reflection. */
-export const downAndOutCall = ({ S = 100, sigma = 0.2 } = {}) =>
-  blackScholes({ S, sigma }) -
-  (90 / S) ** (0.1 / sigma ** 2 - 1) * blackScholes({ S: 90 ** 2 / S, sigma });
+/** By reflection in a barrier B that is below the strike. */
+export const downAndOutCall = ({ S = 100, K = 100, B = 90, sigma = 0.2, T = 1 } = {}) =>
+  blackScholes({ S, K, sigma, T }) -
+  (B / S) ** (0.1 / sigma ** 2 - 1) * blackScholes({ S: B ** 2 / S, K, sigma, T });
+
+/** E exp(−∫r dt) up to T, for dr = kappa (theta − r) dt + xi √r dW (Cox, Ingersoll and Ross, 1985). */
+export function cirBond({ r, kappa, theta, xi, T }) {
+  const gamma = Math.sqrt(kappa ** 2 + 2 * xi ** 2);
+  const below = (gamma + kappa) * Math.expm1(gamma * T) + 2 * gamma;
+  return (
+    ((2 * gamma * Math.exp(((kappa + gamma) * T) / 2)) / below) ** ((2 * kappa * theta) / xi ** 2) *
+    Math.exp((-2 * Math.expm1(gamma * T) * r) / below)
+  );
+}
 
 /** Of a closed form, in some of the `values` that it takes, to six digits or so. */
 export function derivative(f, values, ...inputs) {

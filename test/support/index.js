@@ -43,8 +43,9 @@ export function launch(args, env = {}) {
   return { child, output, ended: once(child, 'close').then(([status]) => ({ status, ...output })) };
 }
 
+/** The condition may be asynchronous. */
 export async function until(condition) {
-  for (let waited = 0; !condition(); waited += 10) {
+  for (let waited = 0; !(await condition()); waited += 10) {
     if (waited > 60_000) throw new Error(`gave up waiting for ${condition}`);
     await sleep(10);
   }
@@ -99,6 +100,8 @@ export async function expectBackendsAgree(model, options) {
 
 /** Of Euler at the model's step of 0.004; docs/performance.md has the measurement. */
 export const HESTON_BIAS = 0.004;
+
+export const meansOf = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
 
 export const withoutTime = (result) => ({ ...result, seconds: 0 });
 

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { generate, run } from '../../src/index.ts';
 import { simulate } from '../../src/runtime/index.ts';
-import { expectClose, file } from './index.js';
+import { expectClose, file, meansOf } from './index.js';
 
 const SMALL = { seed: 1, paths: 4, tEnd: 0.5, dt: 1 / 16, check: false, backend: 'ts' };
 
@@ -40,9 +40,8 @@ export const solverOf = async (model, options) =>
 export async function expectGeneratedAgrees(model, options) {
   const solver = await solverOf(model);
   const settings = { seed: 1, paths: 8, ...options };
-  const means = ({ observables }) => Object.values(observables).map(({ mean }) => mean);
   const wanted = await run(model, { ...settings, scheme: solver.scheme, check: false });
-  expectClose(means(simulate(solver, settings)), means(wanted));
+  expectClose(meansOf(simulate(solver, settings)), meansOf(wanted));
 }
 
 export const refusalOf = (model, options) =>

@@ -2,7 +2,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { test as base } from 'vitest';
 import { run, startWorker } from '../../src/index.ts';
@@ -16,14 +15,6 @@ export async function freePort() {
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;
-}
-
-/** As `until`, for a condition that asks the server. */
-export async function eventually(condition) {
-  for (let waited = 0; !(await condition()); waited += 20) {
-    if (waited > 60_000) throw new Error(`gave up waiting for ${condition}`);
-    await sleep(20);
-  }
 }
 
 export const bitsOf = async (model, options) => withoutTime(await run(model, options));

@@ -31,7 +31,7 @@ export function sampled({ count, gap, start, next, seen = (state) => state }, ra
 }
 
 /** Over `gap`, in steps of at most `dt`. */
-export const stepwise = (dt, step) => (start, gap, t) => {
+const stepwise = (dt, step) => (start, gap, t) => {
   const steps = Math.ceil(gap / dt);
   let state = start;
   for (let n = 0; n < steps; n++) state = step(state, gap / steps, t + (n * gap) / steps);

@@ -1,7 +1,7 @@
-import { CATALOGUE } from '../../schemes/catalogue.ts';
+import { schemeOf } from './schemes.js';
 
 /** A tableau of the catalogue, as a file would hold it. */
-export const dataOf = (id) => CATALOGUE.find((scheme) => scheme.id === id).document.toData();
+export const dataOf = (id) => schemeOf(id).document.toData();
 
 export const RK4 = {
   family: 'rk',

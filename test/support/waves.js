@@ -61,7 +61,7 @@ export async function onePath(model, options) {
 export const worstError = (series) => Math.max(...series.map((H) => Math.abs(H / series[0] - 1)));
 
 /** The exact flow of u″ = −w² u over h, mode by mode and in place. */
-export function rotation(w, h) {
+function rotation(w, h) {
   const [cos, sin] = [Math.cos, Math.sin].map((f) => w.map((x) => f(h * x)));
   return (u, p) => {
     for (let i = 0; i < w.length; i++) {

@@ -13,9 +13,9 @@ import { declared } from '../../src/verify/report.ts';
 import { STEP_REACH, stepOrder } from '../../src/verify/step-orders.ts';
 import { cli } from '../support/index.js';
 import { model } from '../support/nonlinear.js';
+import { schemeOf } from '../support/schemes.js';
 
 const LISTED = schemes();
-const byId = (id) => CATALOGUE.find((scheme) => scheme.id === id);
 
 test('nearly all orders are derived, and the others say why not', () => {
   expect(LISTED.filter(({ derived }) => !derived).length).toBeLessThanOrEqual(13);
@@ -45,9 +45,9 @@ test.each(LISTED.map((info) => [info.id, info]))(
         info.weakOrder,
       ]);
     if (found.noise)
-      expect(tryScheme(modelOf(OF_CLASS[found.noise]), { scheme: byId(id) })).not.toBeInstanceOf(
-        Refusal,
-      );
+      expect(
+        tryScheme(modelOf(OF_CLASS[found.noise]), { scheme: schemeOf(id) }),
+      ).not.toBeInstanceOf(Refusal);
     else expect(found.condition).toContain(info.condition);
     expect(info.condition ?? '').not.toMatch(/\b[XYABC] (is|moves|depends)/);
   },
@@ -92,7 +92,7 @@ test('a class that a scheme does not take is not claimed', () => {
     strongOrder: null,
     failed: [{ kind: 'class', noise: 'general' }],
   });
-  expect(tryScheme(modelOf(json().probe), { scheme: byId('ito-taylor-1.5') })).toBeInstanceOf(
+  expect(tryScheme(modelOf(json().probe), { scheme: schemeOf('ito-taylor-1.5') })).toBeInstanceOf(
     Refusal,
   );
   expect(cli(['verify', 'sriw1']).stdout).toMatch(/^general +refused/m);
@@ -143,7 +143,7 @@ test.each([
   ['baoab', /^flight_/, true],
   ['cayley-langevin', /^kick_/, true],
 ])('%s loses an order if %s is changed by 1%% or dropped', (id, name, isState) => {
-  const scheme = byId(id);
+  const scheme = schemeOf(id);
   const probe = modelOf(coverageOf({ scheme }).probes[0]);
   const demands = declared(tryScheme(probe, { scheme }), 'general', STEP_REACH);
   const keeps = (own) =>
