@@ -45,7 +45,7 @@ const CASES = {
   'many blocks, from threads': running(WALK, { paths: 20_001, saveEvery: 0.25, threads: 2 }),
   'a stop, and its diagnostics': running('escape', { paths: 40, saveEvery: 0.5, dt: 0.01 }),
   'adaptive steps': running('gbm', { rtol: 0.01, saveEvery: 0.5 }),
-  'a zero with a sign': running({ ...WALK, observables: { zero: '-(X > 9)*X' } }),
+  '−0, which is written as 0': running({ ...WALK, observables: { zero: '-(X > 9)*X' } }),
   'awkward names': running({
     ...WALK,
     observables: Object.fromEntries(NAMES.map((name, i) => [name, `${i} + X`])),

@@ -56,25 +56,41 @@ test.each(LISTED.map((info) => [info.id, info]))(
 /** The longer recurrences share their code with these. */
 const isRepeat = (id) => /^(ab3|am3|bdf3|am2)-/.test(id);
 
+/** For the schemes that refuse the probe without noise: autonomous, at rest in 0, of one state, and linear. */
+const NARROW_ODES = [
+  model({ x: 1, y: 2 }, 'dx = sin(x + y)*dt', 'dy = x^2*dt'),
+  model({ x: 1, y: 2 }, 'dx = sin(y - x*t)*dt', 'dy = x*exp(y)*dt'),
+  model({ x: 1 }, 'dx = sin(x + x*t)*dt'),
+  model({ x: 1, y: 2 }, 'dx = (y - x)*dt', 'dy = -2*x*dt'),
+];
+
+/** Each class that a scheme declares besides the one that `verify` takes, if it accepts a model of that class. */
+function otherClassesOf(scheme) {
+  const { noise: verified } = coverageOf({ scheme });
+  return Object.keys(scheme.orders(readOptions(scheme.options)))
+    .filter((noise) => noise !== verified)
+    .flatMap((noise) => {
+      const probe = [PROBES[noise][noise === 'commutative' ? 1 : 0]]
+        .concat(noise === 'none' ? NARROW_ODES : [])
+        .map((spec) => modelOf(spec))
+        .find((own) => !(tryScheme(own, { scheme }) instanceof Refusal));
+      return probe ? [[scheme.id, noise, probe]] : [];
+    });
+}
+
 test.each(
-  CATALOGUE.filter((own) => !own.probe && !own.underived && !own.tableau && !isRepeat(own.id)).map(
-    (scheme) => [scheme.id, scheme],
-  ),
-)('the step of %s has the orders that it declares in its other classes', (_, scheme) => {
-  const { noise: verified, probes } = coverageOf({ scheme });
-  const others = Object.keys(scheme.orders(readOptions(scheme.options))).filter(
-    (noise) => noise !== verified,
-  );
-  expect(probes.length).toBeGreaterThan(0);
-  for (const noise of others) {
-    const probe = modelOf(PROBES[noise].at(noise === 'commutative' ? 1 : 0));
-    const fit = tryScheme(probe, { scheme });
-    for (const { goal, order } of fit instanceof Refusal ? [] : declared(fit, noise, STEP_REACH))
-      expect(stepOrder(probe, { scheme }, goal, order, 1), `${goal} order, ${noise}`).toEqual({
-        order,
-        obstacles: [],
-      });
-  }
+  CATALOGUE.filter(
+    (own) => !own.probe && !own.underived && !own.tableau && !isRepeat(own.id),
+  ).flatMap(otherClassesOf),
+)('the step of %s has the orders that it declares in the class %s', (id, noise, probe) => {
+  const method = { scheme: schemeOf(id) };
+  const demands = declared(tryScheme(probe, method), noise, STEP_REACH);
+  expect(demands.length).toBeGreaterThan(0);
+  for (const { goal, order } of demands)
+    expect(stepOrder(probe, method, goal, order, 1), `${goal} order`).toEqual({
+      order,
+      obstacles: [],
+    });
 });
 
 test('a class that a scheme does not take is not claimed', () => {
