@@ -7,6 +7,7 @@ import { fragmentOf, stateIn } from '../../src/playground/page/link.ts';
 import { BLANK } from '../../src/playground/page/state.ts';
 import { Bins } from '../../src/playground/worker/histogram.ts';
 import { slidersOf } from '../../src/playground/worker/sliders.ts';
+import { Workshop } from '../../src/playground/worker/workshop.ts';
 import { openModel } from '../../src/source.ts';
 
 describe('a link', () => {
@@ -91,4 +92,19 @@ test("a slider ends where the model's requirements do", () => {
     }),
   );
   expect([rho.min, rho.max, drift.min, drift.max]).toEqual([0, 1, -6, 6]);
+});
+
+test('two data files of one name are told apart, or refused', () => {
+  const model = `indices: { i: { size: 2 } }
+parameters: { 'a[i]': { file: rates.csv }, 'b[i]': { file: old/rates.csv } }
+state: { 'x[i]': 0 }
+equations: ['dx[i] = (a[i] - b[i])*dt']`;
+  const valuesWith = (files) => [
+    ...new Workshop({ model, formula: '', files, data: {} }).compiler.model.parameters.values(),
+  ];
+  expect(valuesWith({ 'rates.csv': '1\n2\n', 'old/rates.csv': '3\n4\n' })).toEqual([
+    [1, 2],
+    [3, 4],
+  ]);
+  expect(() => valuesWith({ 'rates.csv': '1\n2\n' })).toThrow(/no file old\/rates.csv/);
 });

@@ -38,7 +38,9 @@ export class Workshop {
   }
 
   compilerOf(text: string): Compiler {
-    const document = withFiles(documentFromText(text, MODEL_FILE), (name) => this.sheet(name));
+    const [bare, paths] = [documentFromText(text, MODEL_FILE), new Set<string>()];
+    withFiles(bare, (name) => (paths.add(name.text()), { file: name.text(), text: 'not read' }));
+    const document = withFiles(bare, (name) => this.sheet(name, [...paths]));
     requireModestSize(document);
     return new Compiler(document, this.tableau);
   }
@@ -49,12 +51,16 @@ export class Workshop {
     return (this.made = { compiler, ensembles: new Ensembles(compiler) });
   }
 
-  /** A dropped file has no folder, so it stands for any path that ends in its name. */
-  private sheet(name: Entry): Sheet {
+  /** A dropped file has no folder, so it stands for the path that ends in its name, if only one of the model's `paths` does. */
+  private sheet(name: Entry, paths: readonly string[]): Sheet {
     const [{ files, data }, file] = [this.source, name.text()];
-    const key = [baseName(file), file].find((own) => Object.hasOwn(files, own));
+    const twin = paths.find((other) => other !== file && baseName(other) === baseName(file));
+    const key = (twin ? [file] : [baseName(file), file]).find((own) => Object.hasOwn(files, own));
     if (key !== undefined) return { file, text: files[key] };
     if (Object.hasOwn(data, file)) return { file, text: data[file] };
-    return name.fail(`there is no file ${file}`, 'Drop it on the page.', 'file-access');
+    const hint = twin
+      ? `A dropped file has no folder, so give this one another name than ${twin} has.`
+      : 'Drop it on the page.';
+    return name.fail(`there is no file ${file}`, hint, 'file-access');
   }
 }
