@@ -235,9 +235,9 @@ function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd:
   }
   if (saveEvery === undefined) return [...saveAt];
   demand(
-    saveEvery > 0,
+    saveEvery > 0 && saveEvery < Infinity,
     'saveEvery',
-    `the interval must be positive, but is ${saveEvery}`,
+    `the interval must be ${saveEvery > 0 ? 'finite' : 'positive'}, but is ${saveEvery}`,
     'Give a length of time.',
   );
   const count = Math.floor(((tEnd - tStart) / saveEvery) * (1 + 1e-12));

@@ -210,3 +210,6 @@ describe('sensitivities', () => {
     );
   });
 });
+
+test('an interval between outputs that is infinite is refused', () =>
+  expect(run('gbm', { saveEvery: Infinity })).rejects.toThrow(/saveEvery: .*must be finite/));
