@@ -1,4 +1,4 @@
-import { inputError } from '../../generator/errors.js';
+import { InputError, inputError } from '../../generator/errors.js';
 import { warned, warning, warningsOf } from '../../generator/warnings.js';
 import { JOB_OPTIONS, rejectConflicts } from '../compile/conflicts.js';
 import { type RunResult } from '../driver/report.js';
@@ -56,7 +56,13 @@ export async function sweep(
     );
   // A bad value is found before any work.
   const sets = points.map((point) => ({ ...options.set, ...point }));
-  const models = sets.map((set) => compiler.inputs({ ...options, set }).model);
+  const models = sets.map((set) => {
+    try {
+      return compiler.inputs({ ...options, set }).model;
+    } catch (error) {
+      throw error instanceof InputError ? placed(error, Object.keys(values)) : error;
+    }
+  });
   const [model] = models;
   // Sizes may be swept, and the largest arrays have all the entries.
   const largest = models.reduce((a, b) => (b.observables.size > a.observables.size ? b : a));
@@ -98,6 +104,18 @@ export async function sweep(
     () => new Runner(compiler, NODE, isUniform ? points.length : 1).during(runAll),
     async (result) => (await import('../plots/estimates.js')).sweepFigures(result.sweep, subjects),
   );
+}
+
+/** A point reaches its run as values of `set`, but a fault in a swept one is the sweep's. */
+function placed(error: InputError, swept: readonly string[]): InputError {
+  const { code, reason, hint, place } = error;
+  const isSwept = swept.some(
+    (name) =>
+      place.path === `set.${name}` || (place.path === 'set' && reason.startsWith(`"${name}"`)),
+  );
+  return isSwept
+    ? inputError(code, reason, hint, { path: place.path!.replace('set', 'sweep') })
+    : error;
 }
 
 function grid(values: Readonly<Record<string, readonly number[]>>): Record<string, number>[] {

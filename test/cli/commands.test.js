@@ -157,6 +157,14 @@ describe('run', () => {
     }
   });
 
+  test.each([
+    [['--sweep', 'sigm=1,2', '--set', 'K=1'], '--sweep: "sigm" is not a parameter'],
+    [['--sweep', 'K=1,2', '--set', 'sigm=1'], '--set: "sigm" is not a parameter'],
+  ])('%j blames the flag that has the fault', (flags, message) => {
+    const { status, stderr } = cli(['run', 'gbm', ...flags]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+  });
+
   test('--sweep shows the saved times of each point', () => {
     const ramp = file('ramp.yaml', 'parameters: {a: 1}\nstate: {x: 0}\nequations: [dx = a*dt]');
     const { stdout } = cli(['run', ramp, '--sweep', 'a=2,6', '--save-at', 0.25]);

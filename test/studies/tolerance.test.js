@@ -89,3 +89,13 @@ test.each([
     new RegExp(`1e-7 was not reached: it would take ${hedge} .* s of one core`),
   );
 });
+
+test('a sweep has not reached a tolerance that its last point missed', () => {
+  const flags = ['--tolerance', 0.001, '--budget', 0.02, '--backend', 'wasm', '--seed', 1];
+  const over = (values) => cli(['run', 'gbm', '--sweep', `sigma=${values}`, ...flags]);
+  expect(over('0.001')).toMatchObject({ status: 0, stdout: expect.stringMatching(/is reached/) });
+  expect(over('0.001,0.5')).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/is NOT reached/),
+  });
+});
