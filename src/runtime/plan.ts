@@ -81,6 +81,12 @@ const ROUNDING = 16 * Number.EPSILON;
 export const coincide = (a: number, b: number, scale = 0): boolean =>
   Math.abs(a - b) <= ROUNDING * Math.max(Math.abs(a), Math.abs(scale));
 
+/** 0.3 for 0.30000000000000004: `t` to so many digits, unless that moves it by more than so many roundings. */
+export function asMeant(t: number, digits: number, roundings: number): number {
+  const short = Number(t.toPrecision(digits));
+  return Math.abs(short - t) <= roundings * Number.EPSILON * Math.abs(t) ? short : t;
+}
+
 export interface Plan extends Pick<Settings, 'quantiles' | 'covariance'> {
   readonly spans: readonly Span[];
   readonly paths: number;
@@ -147,7 +153,7 @@ export function makePlan(settings: Settings, breaks: readonly number[] = []): Pl
   demand(
     Number.isFinite(dt) && dt > 0,
     'dt',
-    `the step must be positive, but is ${dt}`,
+    `the step must be positive and finite, but is ${dt}`,
     `Try ${(tEnd - tStart) / 100}.`,
   );
   demand(
@@ -237,7 +243,7 @@ function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd:
   demand(
     saveEvery > 0 && saveEvery < Infinity,
     'saveEvery',
-    `the interval must be ${saveEvery > 0 ? 'finite' : 'positive'}, but is ${saveEvery}`,
+    `the interval must be positive and finite, but is ${saveEvery}`,
     'Give a length of time.',
   );
   const count = Math.floor(((tEnd - tStart) / saveEvery) * (1 + 1e-12));
@@ -247,12 +253,9 @@ function outputTimes({ saveAt = [], saveEvery }: Settings, tStart: number, tEnd:
     `this asks for ${count} output times`,
     `The limit is ${MOST_OUTPUT_TIMES}.`,
   );
-  // Fifteen digits turn 0.30000000000000004 back into the 0.3 that was meant, but must not move a time by more than rounding.
-  const regular = Array.from({ length: count + 1 }, (_, i) => {
-    const exact = tStart + i * saveEvery;
-    const short = Number(exact.toPrecision(15));
-    return i > 0 && Math.abs(short - exact) <= 2 * Number.EPSILON * Math.abs(exact) ? short : exact;
-  });
+  const regular = Array.from({ length: count + 1 }, (_, i) =>
+    i > 0 ? asMeant(tStart + i * saveEvery, 15, 2) : tStart,
+  );
   return [...saveAt, ...regular.map((t) => (tEnd - t < 1e-9 * saveEvery ? tEnd : t))];
 }
 

@@ -2,6 +2,7 @@
 import type { Calendar } from './dates.js';
 import { bounds, type TimeFormula } from './interval.js';
 import {
+  asMeant,
   coincide,
   stepWithin,
   type Plan,
@@ -45,7 +46,7 @@ function findChanges(
       search(formula, a, middle);
       search(formula, middle, b);
     } else if (`${bounds(formula, [a, a])[0]}` !== `${bounds(formula, [b, b])[0]}`) {
-      times.push(a <= 0 && b >= 0 ? 0 : asMeant(b));
+      times.push(a <= 0 && b >= 0 ? 0 : asMeant(b, 14, 4));
       patience = MOST_IN_VAIN;
     }
   };
@@ -56,12 +57,6 @@ function findChanges(
     else search(formula, from, to);
   }
   return left < 0 ? undefined : distinct(times);
-}
-
-/** 0.3 for 0.30000000000000004. */
-function asMeant(t: number): number {
-  const short = Number(t.toPrecision(14));
-  return Math.abs(short - t) <= 4 * Number.EPSILON * Math.abs(t) ? short : t;
 }
 
 const distinct = (times: number[]): number[] =>

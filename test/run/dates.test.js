@@ -212,4 +212,4 @@ describe('sensitivities', () => {
 });
 
 test('an interval between outputs that is infinite is refused', () =>
-  expect(run('gbm', { saveEvery: Infinity })).rejects.toThrow(/saveEvery: .*must be finite/));
+  expect(run('gbm', { saveEvery: Infinity })).rejects.toThrow(/saveEvery: .*and finite/));
