@@ -212,4 +212,6 @@ describe('sensitivities', () => {
 });
 
 test('an interval between outputs that is infinite is refused', () =>
-  expect(run('gbm', { saveEvery: Infinity })).rejects.toThrow(/saveEvery: .*and finite/));
+  expect(run('gbm', { saveEvery: Infinity })).rejects.toThrow(
+    /saveEvery: the interval must be positive and finite, but is Infinity/,
+  ));
